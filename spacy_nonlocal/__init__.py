@@ -1,0 +1,1 @@
+"""Named-entity recognition with evidence from a whole collection."""

@@ -1,0 +1,4 @@
+from spacy_nonlocal.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+"""The command line. Commands import the heavy modules when they run, so that help is instant."""
+
+import sys
+import warnings
+from importlib import import_module
+
+import typer
+
+from spacy_nonlocal.errors import NonlocalError
+from spacy_nonlocal.progress import showing_progress
+
+# Each is a module here that holds a function of the same name.
+COMMANDS = "convert train index tag evaluate explain search clusters lexicon".split()
+
+
+def make_app() -> typer.Typer:
+    app = typer.Typer(
+        help="Find names with evidence from their document and from the whole collection.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(lambda: None)
+    for name in COMMANDS:
+        try:
+            app.command()(getattr(import_module(f"{__name__}.{name}"), name))
+        except ModuleNotFoundError:
+            continue
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    with warnings.catch_warnings(), showing_progress():
+        warnings.showwarning = _show_warning
+        try:
+            make_app()(args=arguments, prog_name="spacy-nonlocal")
+        except (NonlocalError, OSError) as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(1)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"Warning: {message}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""spaCy shells: factories, annotation and serialisation."""

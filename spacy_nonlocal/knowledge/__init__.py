@@ -1,0 +1,1 @@
+"""What is learnt from unlabelled text and word lists."""

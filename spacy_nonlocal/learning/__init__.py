@@ -1,0 +1,1 @@
+"""Learners and decoding. These know arrays and nothing of spaCy."""

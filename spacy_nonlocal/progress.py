@@ -1,0 +1,32 @@
+"""Progress bars on standard error. The commands turn them on; the library is silent."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_shown: ContextVar[bool] = ContextVar("shown", default=False)
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    token = _shown.set(True)
+    try:
+        yield
+    finally:
+        _shown.reset(token)
+
+
+def track(items: Iterable[T], what: str, unit: str, total: int | None = None) -> Iterable[T]:
+    """Pass `items` through, with a bar if the work lasts more than a moment."""
+    if not _shown.get():
+        return items
+    import sys
+
+    from tqdm import tqdm
+
+    # A log file keeps every redraw, so it gets few.
+    interval = 0.2 if sys.stderr.isatty() else 15.0
+    return tqdm(items, desc=what, unit=f" {unit}", total=total, delay=1.0, mininterval=interval)

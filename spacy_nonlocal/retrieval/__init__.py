@@ -1,0 +1,1 @@
+"""Triggers, ranking and the collection."""
