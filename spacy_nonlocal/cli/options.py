@@ -1,0 +1,85 @@
+"""The options that every command which reads documents shares."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats import ReadOptions, Report
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+
+SENTENCES_PER_DOCUMENT = ReadOptions.sentences_per_document
+
+Encoding = Annotated[
+    str | None,
+    typer.Option("--encoding", metavar="NAME", help="The files' encoding, if it cannot be told."),
+]
+TextField = Annotated[
+    str | None,
+    typer.Option("--text-field", metavar="NAME", help="The JSON or CSV field that holds the text."),
+]
+Labels = Annotated[
+    str | None,
+    typer.Option("--labels", metavar="O,B-PER,...", help="Names for numeric tags, from 0 up."),
+]
+Strict = Annotated[bool, typer.Option("--strict", help="Refuse input that needs repair.")]
+TokenColumn = Annotated[
+    str | None,
+    typer.Option("--token-column", metavar="COLUMN", help="A header name, or a number from 1."),
+]
+TagColumn = Annotated[
+    str | None,
+    typer.Option("--tag-column", metavar="COLUMN", help="A header name, or a number from 1."),
+]
+SentencesPerDocument = Annotated[
+    int,
+    typer.Option(
+        "--sentences-per-document",
+        metavar="N",
+        help="The grouping for column files with no document marks; 0 keeps a file whole.",
+    ),
+]
+Lang = Annotated[str, typer.Option("--lang", metavar="CODE", help="spaCy's code for the language.")]
+
+
+@contextmanager
+def reading(
+    *,
+    encoding: str | None = None,
+    text_field: str | None = None,
+    labels: str | None = None,
+    strict: bool = False,
+    token_column: str | None = None,
+    tag_column: str | None = None,
+    sentences_per_document: int = SENTENCES_PER_DOCUMENT,
+) -> Iterator[tuple[ReadOptions, Report]]:
+    """Yield the options and a report to read with. The report is printed when the block ends."""
+    names = tuple(name.strip() for name in labels.split(",")) if labels is not None else None
+    if names is not None and not all(names):
+        raise InputError("--labels needs names with commas between them, as in O,B-PER,I-PER.")
+    options = ReadOptions(
+        encoding, text_field, names, strict, token_column, tag_column, sentences_per_document
+    )
+    report = Report()
+    try:
+        yield options, report
+    finally:
+        if summary := str(report):
+            print(summary, file=sys.stderr)
+
+
+def blank_pipeline(lang: str) -> "Language":
+    import spacy
+
+    try:
+        return spacy.blank(lang)
+    except ImportError as error:
+        raise InputError(
+            f"--lang {lang} cannot be loaded. Give a code that spaCy knows, or xx for any "
+            f"language. spaCy says: {error}"
+        ) from None

@@ -1,0 +1,30 @@
+"""The one layer through which every command reads and writes documents.
+
+spaCy is imported only when a Doc is made, so that the command line can import this at once.
+"""
+
+from spacy_nonlocal.formats.gold import read_annotated, without_entities
+from spacy_nonlocal.formats.options import ReadOptions
+from spacy_nonlocal.formats.reading import read_texts
+from spacy_nonlocal.formats.records import Mention, Record
+from spacy_nonlocal.formats.report import Report
+from spacy_nonlocal.formats.writing import (
+    OutputFormat,
+    check_output,
+    output_format,
+    write_documents,
+)
+
+__all__ = [
+    "Mention",
+    "OutputFormat",
+    "ReadOptions",
+    "Record",
+    "Report",
+    "check_output",
+    "output_format",
+    "read_annotated",
+    "read_texts",
+    "without_entities",
+    "write_documents",
+]

@@ -1,0 +1,126 @@
+"""One document in each of the output formats."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from typing import TYPE_CHECKING, Any
+
+from spacy_nonlocal.formats.docbin import unannotated_ranges
+from spacy_nonlocal.formats.records import Record, token_ranges
+
+if TYPE_CHECKING:
+    from spacy.tokens import Doc, Span
+
+# The byte-order mark is what makes Excel read UTF-8.
+CSV_HEADER = "\ufeffdocument,start,end,label,text,confidence,before,after\r\n".encode()
+_CONTEXT = 80
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+_GAPS = re.compile(r"[\s\x00-\x1f]+")
+_BREAKS = re.compile(r"[\t\r\n]")
+
+
+def confidence(span: Span) -> float | None:
+    value = span._.ner_confidence if span.has_extension("ner_confidence") else None
+    return None if value is None else round(float(value), 6)
+
+
+def jsonl_line(record: Record, doc: Doc) -> bytes:
+    text = record.text
+    data = dict(record.fields)
+    if "text" in data:
+        # The text came from another field, and this one must not be lost.
+        data["input_text"] = data.pop("text")
+    data["text"] = text
+    data.pop("unannotated", None)
+    if doc.has_annotation("ENT_IOB"):
+        data["spans"] = [_span_object(span, text) for span in doc.ents]
+        if ranges := unannotated_ranges(doc):
+            data["unannotated"] = ranges
+    else:
+        data.pop("spans", None)
+    if record.tokens is not None and "tokens" not in data:
+        data["tokens"] = [text[start:end] for start, end in token_ranges(doc)]
+    if record.sentence_starts is not None and len(doc) and doc.has_annotation("SENT_START"):
+        data["sents"] = [{"start": s.start_char, "end": s.end_char} for s in doc.sents]
+    line = json.dumps(data, ensure_ascii=False)
+    # Some readers break lines at these three. A lone surrogate can only be written escaped.
+    for character in "\x85\u2028\u2029":
+        line = line.replace(character, f"\\u{ord(character):04x}")
+    return line.encode("utf-8", "backslashreplace") + b"\n"
+
+
+def _span_object(span: Span, text: str) -> dict[str, Any]:
+    start, end = span.start_char, span.end_char
+    data = {"start": start, "end": end, "label": span.label_, "text": text[start:end]}
+    if (value := confidence(span)) is not None:
+        data["confidence"] = value
+    return data
+
+
+def conll_lines(record: Record, doc: Doc) -> bytes:
+    lines = ["-DOCSTART-\tO"]
+    own_tokens = set(record.tokens or ())
+    pending_break = True
+    for token, starts_sentence in zip(doc, _sentence_starts(doc)):
+        word, role = token.text, token.ent_iob_
+        pending_break |= starts_sentence and role != "I"
+        if word.isspace() and (
+            _BREAKS.search(word) or (token.idx, token.idx + len(word)) not in own_tokens
+        ):
+            continue
+        if pending_break:
+            lines.append("")
+            pending_break = False
+        tag = f"{role}-{token.ent_type_}" if token.ent_type else "O" if role else "-"
+        lines.append(f"{_BREAKS.sub(' ', word)}\t{tag}")
+    return "\n".join([*lines, "", ""]).encode()
+
+
+def _sentence_starts(doc: Doc) -> list[bool]:
+    if doc.has_annotation("SENT_START"):
+        return (doc.to_array("SENT_START") == 1).tolist()
+    from spacy.pipeline import Sentencizer
+
+    return Sentencizer().predict([doc])[0]
+
+
+def csv_rows(record: Record, doc: Doc) -> bytes:
+    text = record.text
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC)
+    for span in doc.ents:
+        start, end = span.start_char, span.end_char
+        before, after = text[max(0, start - _CONTEXT) : start], text[end : end + _CONTEXT]
+        writer.writerow(
+            [
+                _cell(record.source),
+                start,
+                end,
+                _cell(span.label_),
+                _cell(text[start:end]),
+                confidence(span),
+                _cell(before),
+                _cell(after),
+            ]
+        )
+    return buffer.getvalue().encode("utf-8", "replace")
+
+
+def _cell(text: str) -> str:
+    """Text on one line, which no spreadsheet will run as a formula."""
+    text = _GAPS.sub(" ", text).strip()
+    return "'" + text if text.startswith(_FORMULA_STARTS) else text
+
+
+def docbin_user_data(record: Record, doc: Doc) -> dict[Any, Any]:
+    data: dict[Any, Any] = {"source": record.source}
+    if record.fields:
+        data["fields"] = json.dumps(record.fields)
+    for span in doc.ents:
+        if (value := confidence(span)) is not None:
+            # This is where spaCy keeps the value of a span's extension.
+            data["._.", "ner_confidence", span.start_char, span.end_char] = value
+    return data

@@ -1,0 +1,205 @@
+"""From records to annotated Docs, mending spans that a sequence of tags could not hold."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.options import ReadOptions
+from spacy_nonlocal.formats.reading import Paths, as_paths, input_files, listed, read_file
+from spacy_nonlocal.formats.records import (
+    Mention,
+    Range,
+    Record,
+    make_doc,
+    set_sentences,
+    token_ranges,
+)
+from spacy_nonlocal.formats.report import Reading, Report, shown
+from spacy_nonlocal.formats.streams import describe
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+    from spacy.tokens import Doc
+
+_MISSING, _INSIDE, _OUTSIDE, _BEGIN = range(4)
+_DEFAULTS = ReadOptions()
+_EXPECTED = (
+    "Expected are columns of tokens and tags, JSON with spans or tags, brat or a DocBin; "
+    "--token-column and --tag-column name columns that were not recognised."
+)
+
+
+def read_annotated(
+    paths: Paths,
+    nlp: Language,
+    options: ReadOptions = _DEFAULTS,
+    report: Report | None = None,
+    *,
+    allow_plain: bool = False,
+) -> Iterator[tuple[Record, Doc]]:
+    """Each document with its gold Doc. Repairs go into `report`, or else into one warning.
+
+    A file with no annotation at all is refused, or passed over if it lies in a folder.
+    With `allow_plain` its documents are given too, with every token unannotated.
+    """
+    reading = Reading(options, True, report or Report())
+    paths = as_paths(paths)
+    found = False
+    for file in input_files(paths, reading):
+        path = describe(file.path)
+        # Documents with no annotation wait until the file shows that it has some.
+        waiting: list[Record] = []
+        usable = False
+        for record in read_file(file, reading):
+            waiting.append(record)
+            if usable or allow_plain or record.spans is not None:
+                found = usable = True
+                yield from ((held, _gold_doc(held, nlp, reading)) for held in waiting)
+                waiting = []
+        if usable:
+            continue
+        if file.in_folder:
+            reading.repair("file with no annotated documents", "skipped", path)
+        elif any(record.text for record in waiting):
+            raise InputError(f"{path}: no annotation was found. {_EXPECTED}")
+        else:
+            raise InputError(f"{path}: the file is empty, or holds no usable documents.")
+    if not found:
+        raise InputError(f"{listed(paths)}: there are no annotated documents here. {_EXPECTED}")
+    if report is None:
+        reading.warn_of_repairs()
+
+
+def without_entities(doc: Doc) -> Doc:
+    """A copy with the same tokens, token attributes and sentences, ready to be tagged."""
+    from spacy.tokens import Doc
+
+    copy = Doc(
+        doc.vocab, words=[t.text for t in doc], spaces=doc.to_array("SPACY").astype(bool).tolist()
+    )
+    kept = ["NORM", "SENT_START"]
+    kept += [name for name in ("TAG", "POS", "MORPH", "LEMMA") if doc.has_annotation(name)]
+    if len(doc):
+        copy.from_array(kept, doc.to_array(kept))
+    if "source" in doc.user_data:
+        copy.user_data["source"] = doc.user_data["source"]
+    return copy
+
+
+def _gold_doc(record: Record, nlp: Language, reading: Reading) -> Doc:
+    import numpy
+
+    if record.spans is None:
+        reading.repair("document with no annotation", "kept as unannotated", record.place)
+        return record.to_doc(nlp)
+    if not record.text and record.spans == []:
+        return record.to_doc(nlp)
+    spans = _disjoint(record, _trimmed(record, record.spans, reading), reading)
+    doc = _split_tokens(record.to_doc(nlp), record, spans, reading)
+    if not len(doc):
+        return doc
+    if record.sentence_starts is not None:
+        set_sentences(doc, _whole_spans(record, record.sentence_starts, spans, reading))
+
+    tokens = token_ranges(doc)
+    starts, ends = [start for start, _ in tokens], [end for _, end in tokens]
+    marks = numpy.zeros((len(doc), 2), dtype="uint64")
+    marks[:, 0] = _OUTSIDE
+    for start, end in record.unannotated:
+        marks[bisect_right(ends, start) : bisect_left(starts, end), 0] = _MISSING
+        reading.note("unannotated tokens are not taken to be outside", _at(record, start, end))
+    for start, end, label in spans:
+        first, last = bisect_left(starts, start), bisect_left(starts, end)
+        marks[first:last, 0] = _INSIDE
+        marks[first, 0] = _BEGIN
+        marks[first:last, 1] = nlp.vocab.strings.add(label)
+    return doc.from_array(["ENT_IOB", "ENT_TYPE"], marks)
+
+
+def _at(record: Record, start: int, end: int) -> str:
+    return f"{record.place}: {shown(record.text[start:end][:80])} at {start}"
+
+
+def _trimmed(record: Record, spans: list[Mention], reading: Reading) -> list[Mention]:
+    kept = []
+    for start, end, label in spans:
+        covered = record.text[start:end]
+        name = covered.strip()
+        if not name:
+            reading.repair("empty span", "dropped", _at(record, start, end))
+            continue
+        if name != covered:
+            reading.repair("whitespace at a span's edge", "trimmed", _at(record, start, end))
+            start += len(covered) - len(covered.lstrip())
+        kept.append(Mention(start, start + len(name), label))
+    return kept
+
+
+def _disjoint(record: Record, spans: list[Mention], reading: Reading) -> list[Mention]:
+    """The spans in order. Of overlapping ones the longest is kept, then the earliest."""
+    if all(a.end <= b.start for a, b in zip(spans, spans[1:])):
+        return spans
+    taken = bytearray(len(record.text))
+    kept = []
+    seen = set()
+    for span in sorted(spans, key=lambda span: (span.start - span.end, span.start)):
+        start, end, _ = span
+        if span in seen:
+            reading.repair("duplicate span", "merged", _at(record, start, end))
+        elif taken[start] or taken[end - 1]:
+            reading.repair("overlapping span", "dropped for the longest", _at(record, start, end))
+        else:
+            taken[start:end] = b"\1" * (end - start)
+            kept.append(span)
+        seen.add(span)
+    return sorted(kept)
+
+
+def _split_tokens(doc: Doc, record: Record, spans: list[Mention], reading: Reading) -> Doc:
+    tokens = token_ranges(doc)
+    starts = [start for start, _ in tokens]
+    cuts: dict[int, set[int]] = {}
+    for span in spans:
+        inner = [
+            (i, edge)
+            for edge in span[:2]
+            if (i := bisect_left(starts, edge) - 1) >= 0 and edge < tokens[i][1]
+        ]
+        if inner:
+            place = _at(record, span.start, span.end)
+            reading.repair("span edge inside a token", "given a token boundary", place)
+        for i, edge in inner:
+            cuts.setdefault(i, set()).add(edge)
+    if not cuts:
+        return doc
+    pieces: list[Range] = []
+    origins = []
+    for i, (start, end) in enumerate(tokens):
+        edges = [start, *sorted(cuts.get(i, ())), end]
+        pieces += zip(edges, edges[1:])
+        origins += [i] * (len(edges) - 1)
+    attributes = {name: [values[i] for i in origins] for name, values in record.attributes.items()}
+    split = make_doc(doc.vocab, record.text, pieces, attributes)
+    for token, i in zip(split, origins):
+        if i not in cuts:
+            token.norm_ = doc[i].norm_
+    split.user_data.update(doc.user_data)
+    return split
+
+
+def _whole_spans(
+    record: Record, starts: list[int], spans: list[Mention], reading: Reading
+) -> list[int]:
+    """The sentence starts that do not fall inside a span."""
+    beginnings = [span.start for span in spans]
+    kept = []
+    for start in starts:
+        i = bisect_left(beginnings, start) - 1
+        if i >= 0 and start < spans[i].end:
+            reading.repair("sentence break inside a span", "removed", _at(record, *spans[i][:2]))
+        else:
+            kept.append(start)
+    return kept

@@ -1,0 +1,40 @@
+"""What a caller can say about its files, and the limits that hold for all of them."""
+
+import io
+from dataclasses import dataclass
+
+from spacy_nonlocal.errors import InputError
+
+MAX_DOCUMENT_CHARACTERS = 20_000_000
+MAX_DOCUMENT_ROWS = 3_000_000
+MAX_LINE_CHARACTERS = 64_000_000
+MAX_JSON_CHARACTERS = 256_000_000
+MAX_JSON_DEPTH = 100
+MAX_DOCBIN_BYTES = 1_000_000_000
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Whatever is left at None is found from the content."""
+
+    encoding: str | None = None
+    text_field: str | None = None
+    labels: tuple[str, ...] | None = None
+    strict: bool = False
+    # A name from the header, or a number counted from 1 (from the right if negative).
+    token_column: str | int | None = None
+    tag_column: str | int | None = None
+    # For column files that mark no documents; 0 makes the file one document.
+    sentences_per_document: int = 10
+
+    def __post_init__(self) -> None:
+        if self.sentences_per_document < 0:
+            raise InputError("--sentences-per-document cannot be negative.")
+        if self.encoding is not None:
+            try:
+                io.TextIOWrapper(io.BytesIO(), self.encoding)
+            except (LookupError, ValueError):
+                raise InputError(
+                    f"--encoding {self.encoding} is not a known encoding. "
+                    "Common ones are utf-8, utf-16, cp1252, cp1250 and cp1251."
+                ) from None

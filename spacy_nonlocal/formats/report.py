@@ -1,0 +1,81 @@
+"""Keeping count of what the readers mended or assumed."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from spacy_nonlocal.errors import InputError, NonlocalWarning
+from spacy_nonlocal.formats.options import ReadOptions
+
+PLACES_KEPT = 10
+
+
+class Report:
+    """Repairs, which changed the data, and notes, which say how it was understood.
+
+    Both are counted by kind. Only the first few places of each kind are kept.
+    """
+
+    def __init__(self) -> None:
+        self.repairs: Counter[str] = Counter()
+        self.notes: Counter[str] = Counter()
+        self.places: dict[str, list[str]] = {}
+
+    def add(self, kind: str, place: str, *, repair: bool = True) -> None:
+        (self.repairs if repair else self.notes)[kind] += 1
+        places = self.places.setdefault(kind, [])
+        if len(places) < PLACES_KEPT:
+            places.append(place)
+
+    def __str__(self) -> str:
+        lines = []
+        for title, counts in (("Note", self.notes), ("Repaired", self.repairs)):
+            for kind, count in counts.items():
+                places = self.places[kind]
+                lines.append(f"{title}: {kind} ({count:,})")
+                lines.extend(f"  {place}" for place in places)
+                if count > len(places):
+                    lines.append(f"  and {count - len(places):,} more")
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One pass over some files: what is wanted from them, and where trouble is told."""
+
+    options: ReadOptions
+    annotated: bool
+    report: Report | None = None
+    on_error: Callable[[InputError], object] | None = None
+
+    def repair(self, fault: str, remedy: str, place: str) -> None:
+        if self.options.strict:
+            raise InputError(
+                f"{place}: {fault}. Mend it, or leave out --strict to have it {remedy}."
+            )
+        self._tell(f"{fault}, {remedy}", place, repair=True)
+
+    def note(self, kind: str, place: str) -> None:
+        self._tell(kind, place, repair=False)
+
+    def fail(self, error: InputError) -> None:
+        """Raise the error, unless the caller asked to hear of it and go on."""
+        if self.on_error is None:
+            raise error
+        self.on_error(error)
+
+    def _tell(self, kind: str, place: str, repair: bool) -> None:
+        if self.report is not None:
+            self.report.add(kind, place, repair=repair)
+
+    def warn_of_repairs(self) -> None:
+        """For callers that keep no report of their own."""
+        if self.report is not None and self.report.repairs:
+            warnings.warn(str(self.report), NonlocalWarning, stacklevel=3)
+
+
+def shown(value: object) -> str:
+    """A piece of a user's file, made safe and short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
