@@ -43,13 +43,13 @@ def vote_counts(vote: Vote) -> list[tuple[str, float]]:
     return sorted((pair for pair in counts if pair[1] > 0), key=lambda pair: -pair[1])
 
 
-def context(text: str, start: int, end: int) -> tuple[str, str]:
+def context(text: str, start: int, end: int, width: int = CONTEXT_CHARACTERS) -> tuple[str, str]:
     """What stands before and after `text[start:end]`, on one line and cut between words."""
-    before = _SPACE.sub(" ", text[max(0, start - CONTEXT_CHARACTERS) : start])
-    after = _SPACE.sub(" ", text[end : end + CONTEXT_CHARACTERS])
-    if start > CONTEXT_CHARACTERS:
+    before = _SPACE.sub(" ", text[max(0, start - width) : start])
+    after = _SPACE.sub(" ", text[end : end + width])
+    if start > width:
         before = "…" + (before.partition(" ")[2] or before)
-    if end + CONTEXT_CHARACTERS < len(text):
+    if end + width < len(text):
         after = (after.rpartition(" ")[0] or after) + "…"
     return before.lstrip(), after.rstrip()
 

@@ -14,6 +14,7 @@ from spacy_nonlocal.reports.excerpts import context
 from spacy_nonlocal.reports.pages import label_colours, source_of, write_page
 
 MOST_MISTAKES = 20_000
+_CONTEXT_CHARACTERS = 75
 
 
 def write_error_report(
@@ -61,7 +62,7 @@ def _in_context(mistake: Mistake, text: str) -> dict[str, Any]:
     gold = [mistake.gold] if mistake.gold else []
     start = min(mention.start for mention in [*gold, *mistake.predicted])
     end = max(mention.end for mention in [*gold, *mistake.predicted])
-    before, after = context(text, start, end)
+    before, after = context(text, start, end, _CONTEXT_CHARACTERS)
     return {
         "kind": mistake.kind,
         "document": mistake.document,

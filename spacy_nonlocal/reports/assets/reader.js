@@ -4,6 +4,8 @@ const PAGE_LENGTH = 6000;
 const CONTEXT_LENGTH = 110;
 const BLANK_LINE = /(?:\r\n|\r(?!\n)|\n)(?:[ \t]*(?:\r\n|\r(?!\n)|\n))+/;
 
+const countLabels = (mentions) => tally(mentions, (each) => each.label, (each) => each.count);
+const sum = (counts) => [...counts.values()].reduce((a, b) => a + b, 0);
 const isLowSurrogate = (text, at) => (text.charCodeAt(at) & 0xfc00) === 0xdc00;
 
 // Pages end at a paragraph if one is near, and never inside a mention.
@@ -112,18 +114,19 @@ class Reader {
   showName(name) {
     this.clear(name);
     const mentions = name.mentions.filter(this.passes);
-    const counts = tally(mentions, (mention) => mention.label, (mention) => mention.count);
+    const counts = countLabels(mentions);
     this.listed = mentions.filter((mention) => mention.doc);
     this.listed.sort((a, b) => counts.get(a.label) - counts.get(b.label));
     const shares = [...counts].map(([label, count]) =>
       element("span", "count", badge(label), ` ${number(count)}`),
     );
     byId("name").replaceChildren(element("bdi", "", name.text), ...shares);
-    const unshown = mentions.reduce((sum, mention) => sum + mention.count, 0) - this.listed.length;
+    const unshown = sum(counts) - this.listed.length;
+    const hidden = name.total - sum(counts);
     const notes = [
       counts.size > 1 && "Rarer labels come first.",
       unshown > 0 && `Not listed: ${counted(unshown, "mention")} in text that is left out.`,
-      !mentions.length && "No mention of this name passes the filters.",
+      hidden > 0 && `The search and filters hide ${counted(hidden, "mention")}.`,
     ];
     const list = element("ul", "concordance");
     fillList(list, this.listed, (mention) => this.line(mention));
@@ -181,6 +184,12 @@ class Reader {
     this.selected = mention;
     [former, mention].forEach((each) => this.restyle(each));
     this.onSelect(mention);
+    this.marks.get(mention)?.scrollIntoView({ block: "nearest" });
+  }
+
+  deselect() {
+    this.marks.get(this.selected)?.focus();
+    this.select(null);
   }
 
   pageOf(mention) {

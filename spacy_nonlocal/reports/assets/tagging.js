@@ -26,8 +26,6 @@ for (const [name, label, confidence, count] of data.unshown) {
   addMention(name, label, confidence, { count });
 }
 
-const countLabels = (mentions) => tally(mentions, (each) => each.label, (each) => each.count);
-const sum = (counts) => [...counts.values()].reduce((a, b) => a + b, 0);
 const everyMention = names.flatMap((name) => name.mentions);
 const byConfidence = everyMention
   .filter((mention) => mention.doc && mention.confidence !== null)
@@ -136,7 +134,7 @@ byId("confidence").hidden = byId("tabs").lastElementChild.hidden = !byConfidence
 byId("search").oninput = update;
 byId("lowest").oninput = byId("highest").oninput = slide;
 byId("list").onkeydown = moveInList;
-byId("close").onclick = () => reader.select(null);
+byId("close").onclick = () => reader.deselect();
 for (const tab of byId("tabs").children) {
   tab.onclick = () => {
     filter.list = tab.value;
@@ -145,5 +143,5 @@ for (const tab of byId("tabs").children) {
 }
 onKey("n", () => reader.step(1));
 onKey("p", () => reader.step(-1));
-onKey("Escape", () => reader.select(null));
+onKey("Escape", () => reader.deselect());
 update();
