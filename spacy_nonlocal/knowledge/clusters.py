@@ -7,7 +7,8 @@ import numpy as np
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.files import replacing
-from spacy_nonlocal.knowledge.bigrams import Bigrams, cluster_key, count_bigrams
+from spacy_nonlocal.knowledge.bigrams import Bigrams, count_bigrams
+from spacy_nonlocal.knowledge.bigrams import cluster_key as cluster_key
 from spacy_nonlocal.knowledge.coclustering import (
     UNPLACED,
     CoClustering,
@@ -15,8 +16,6 @@ from spacy_nonlocal.knowledge.coclustering import (
     fit_rest,
     merge_paths,
 )
-
-__all__ = ["TooLittleText", "cluster_key", "learn_clusters", "read_paths", "write_paths"]
 
 LEAST_TOKENS = 10_000
 TOKENS_PER_CLUSTER = 1_000
@@ -37,12 +36,12 @@ def learn_clusters(
     sequences: Iterable[Sequence[str]], n_clusters: int = 200, seed: int = 0
 ) -> dict[str, str]:
     """Map the `cluster_key` of each word, commonest first, to its cluster's path in a tree."""
-    _check_settings(n_clusters, seed)
+    check_settings(n_clusters, seed)
     return cluster_bigrams(count_bigrams(sequences), n_clusters, seed)
 
 
 def cluster_bigrams(bigrams: Bigrams, n_clusters: int, seed: int) -> dict[str, str]:
-    _check_settings(n_clusters, seed)
+    check_settings(n_clusters, seed)
     n_tokens = int(bigrams.counts.sum())
     n_frequent = int((bigrams.counts >= FREQUENT_COUNT).sum())
     n_frequent = min(n_frequent, max(FREQUENT_WORDS, 5 * n_clusters))
@@ -92,7 +91,7 @@ def cluster_bigrams(bigrams: Bigrams, n_clusters: int, seed: int) -> dict[str, s
     return {bigrams.words[word]: paths[clusters[word]] for word in kept}
 
 
-def _check_settings(n_clusters: int, seed: int) -> None:
+def check_settings(n_clusters: int, seed: int) -> None:
     if not 2 <= n_clusters <= MOST_CLUSTERS:
         raise InputError(f"Cannot make {n_clusters} clusters. Ask for 2 to {MOST_CLUSTERS}.")
     if seed < 0:

@@ -1,0 +1,60 @@
+"""The clusters command."""
+
+import sys
+from collections import defaultdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spacy_nonlocal import formats
+from spacy_nonlocal.cli import options
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.progress import track
+
+
+def clusters(
+    inputs: Annotated[
+        list[Path], typer.Argument(metavar="INPUT...", help="Files, folders, or - for stdin.")
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The paths file to write.")],
+    n_clusters: Annotated[
+        int, typer.Option(metavar="N", help="How many clusters; a short text gives fewer.")
+    ] = 200,
+    show: Annotated[
+        int, typer.Option(metavar="N", min=0, help="How many words of each cluster to show.")
+    ] = 10,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the annealing.")] = 0,
+    lang: options.Lang = "en",
+    encoding: options.Encoding = None,
+    text_field: options.TextField = None,
+) -> None:
+    """Learn word clusters from unlabelled text, and show each one's commonest words."""
+    from spacy_nonlocal.knowledge.bigrams import count_bigrams
+    from spacy_nonlocal.knowledge.clusters import check_settings, cluster_bigrams, write_paths
+
+    check_settings(n_clusters, seed)
+    if str(output) == "-":
+        raise InputError("Standard output shows the clusters. Give -o the name of a file.")
+    formats.check_output(output, inputs)
+    nlp = options.blank_pipeline(lang)
+    with options.reading(encoding=encoding, text_field=text_field) as (settings, report):
+        records = track(formats.read_texts(inputs, settings, report=report), "Reading", "documents")
+        bigrams = count_bigrams([token.text for token in record.to_doc(nlp)] for record in records)
+    paths = cluster_bigrams(bigrams, n_clusters, seed)
+    write_paths(output, paths, dict(zip(bigrams.words, bigrams.counts.tolist())))
+
+    members = defaultdict(list)
+    for word, path in paths.items():
+        members[path].append(word)
+    if show:
+        width = max(map(len, members))
+        for path, words in sorted(members.items()):
+            shown = " ".join(word if word.isprintable() else ascii(word) for word in words[:show])
+            print(f"{path:<{width}} {len(words):>6}  {shown}")
+    fewer = f" The text is too small for {n_clusters}." if len(members) < n_clusters else ""
+    print(
+        f"Wrote {len(members):,} clusters of {len(paths):,} words, from "
+        f"{bigrams.counts.sum():,} tokens, to {output}.{fewer}",
+        file=sys.stderr,
+    )
