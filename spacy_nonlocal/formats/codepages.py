@@ -16,7 +16,11 @@ _COMMON_LETTERS = {
     "cp1256": "اليمونرت",
 }
 _ENOUGH_LETTERS = 60
-_SIGN_IN_WORD = re.compile(r"[A-Za-z][¡-¬®-³µ¶¸-¿×÷\x80-\x9f][A-Za-z]|(?<![\w])[³¹¾¼][a-z]{2}")
+# What other code pages look like when read as Western: signs and capitals in the middle of words.
+_SIGN_IN_WORD = re.compile(
+    r"[A-Za-zÀ-ÿ][¡-¬¯-³¶¸¹¼-¿‚ƒ†‡ˆ‰˜][A-Za-zÀ-ÿ]|(?<!\w)[³¹¾¼][a-z]{2}|[a-z]{2}[À-ÖŠŽŒŸ](?![a-z])"
+)
+_SIGNS_TOGETHER = re.compile("[¢-©¬-¹×÷][¢-©¬-¹×÷À-ÿ]*[¢¤¦¨¬¯¶¸×÷]")
 _FOREIGN_RUN = re.compile(rb"[\xc0-\xff]{3,}")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 
@@ -27,7 +31,7 @@ def guess_code_page(data: bytes) -> str | None:
     if 2 * sum(map(len, _FOREIGN_RUN.findall(data))) > high:
         return _other_script(data)
     western = _decode(data, "cp1252")
-    if western is not None and _SIGN_IN_WORD.search(western):
+    if western is not None and (_SIGN_IN_WORD.search(western) or _SIGNS_TOGETHER.search(western)):
         western = None
     if western is not None and _fits(western, _WESTERN):
         return "cp1252"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.layout import Cells, Layout, feature_tag, is_document_mark
+from spacy_nonlocal.formats.layout import TITLE_ROWS, Cells, Layout, feature_tag, is_document_mark
 from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS, MAX_DOCUMENT_ROWS
 from spacy_nonlocal.formats.records import Record, join_words, too_long
 from spacy_nonlocal.formats.report import Reading, shown
@@ -145,6 +145,8 @@ class ColumnReader:
         characters = 0
         begun = False
         for line, cells in self._below_header():
+            if not cells and layout.sentence is not None:
+                continue
             usual = len(cells) == width and cells[tag_at] in usual_tags and cells[0][:1] != "#"
             mark = None
             if cells and (not usual or cells[token_at][:2] == "-D"):
@@ -232,7 +234,7 @@ class ColumnReader:
     def _is_comment(self, cells: Cells) -> bool:
         if not cells[0].startswith("#"):
             return False
-        if self.layout.number == 0 or self.layout.style == "feature":
+        if self.layout.style == "feature" or (self.layout.number == 0 and cells[0] == "#"):
             return True
         if self.rows.separator == " " and _SETTING_COMMENT.match(" ".join(cells)):
             return True
@@ -252,9 +254,10 @@ class ColumnReader:
             return None
         place = self.file.place(line)
         fitted = self._fit(cells, place)
-        if fitted is None or (not begun and self._is_strange_header(fitted)):
+        at_top = not begun and layout.header is None and line <= TITLE_ROWS
+        if fitted is None or (at_top and self._is_title(fitted)):
             row = shown(self.rows.separator.join(cells))
-            if not begun and layout.header is None and line <= 12:
+            if at_top:
                 self.reading.repair("row with no tag above the data", "skipped", f"{place}: {row}")
                 return None
             raise InputError(
@@ -266,13 +269,16 @@ class ColumnReader:
             fitted[layout.tag] = self._spell_tag(fitted[layout.tag].strip(), place)
         return fitted
 
-    def _is_strange_header(self, cells: Cells) -> bool:
-        """Whether a first row's "label" is a word among labels that are all in capitals."""
-        if self.layout.style != "bare" or self.layout.tag is None:
+    def _is_title(self, cells: Cells) -> bool:
+        """Whether a first row has no tag, or a word where other rows have a label in capitals."""
+        if self.layout.tag is None:
             return False
         label = cells[self.layout.tag].strip()
+        if not label:
+            return not self.blank_is_outside
         others = self.layout.seen_tags - {label, "O", *UNKNOWN}
-        return bool(others) and label != label.upper() and all(map(str.isupper, others))
+        in_capitals = 2 * sum(map(str.isupper, others)) > len(others)
+        return self.layout.style == "bare" and in_capitals and label not in (label.upper(), "o")
 
     def _fit(self, cells: Cells, place: str) -> Cells | None:
         layout = self.layout

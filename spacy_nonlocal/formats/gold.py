@@ -48,12 +48,14 @@ def read_annotated(
     reading = Reading(options, True, report or Report())
     paths = as_paths(paths)
     found = False
+    spellings: dict[str, str] = {}
     for file in input_files(paths, reading):
         path = describe(file.path)
         # Documents with no annotation wait until the file shows that it has some.
         waiting: list[Record] = []
         usable = False
         for record in read_file(file, reading):
+            _compare_labels(record, spellings, reading)
             waiting.append(record)
             if usable or allow_plain or record.spans is not None:
                 found = usable = True
@@ -89,13 +91,18 @@ def without_entities(doc: Doc) -> Doc:
     return copy
 
 
+def _compare_labels(record: Record, spellings: dict[str, str], reading: Reading) -> None:
+    for label in dict.fromkeys(span.label for span in record.spans or ()):
+        if (first := spellings.setdefault(label.casefold(), label)) != label:
+            place = f"{record.place}: {shown(label)} and {shown(first)}"
+            reading.note("labels that differ only in case are kept apart", place)
+
+
 def _gold_doc(record: Record, nlp: Language, reading: Reading) -> Doc:
     import numpy
 
     if record.spans is None:
         reading.repair("document with no annotation", "kept as unannotated", record.place)
-        return record.to_doc(nlp)
-    if not record.text and record.spans == []:
         return record.to_doc(nlp)
     spans = _disjoint(record, _trimmed(record, record.spans, reading), reading)
     doc = _split_tokens(record.to_doc(nlp), record, spans, reading)

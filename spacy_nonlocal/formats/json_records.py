@@ -110,9 +110,8 @@ def _find_text(
         keys = [k for k in keys if all(part in holder[k] for part in quoted)] or keys
         usual = [k for k in keys if k.strip().lower() in TEXT_NAMES]
         # A lone field of another name may be all that is left of a record that lost its text.
-        certain = usual or (
-            keys if spans or is_task(data) or len(holder) == 1 or "annotation_id" in data else []
-        )
+        exported = bool(spans) or is_task(data) or "annotation_id" in data
+        certain = usual or (keys if exported or len(holder) == 1 else [])
         if len(certain) == 1:
             if len(keys) > 1:
                 reading.note(

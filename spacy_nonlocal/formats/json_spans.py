@@ -39,15 +39,14 @@ def find_spans(data: dict[str, Any], reading: Reading, place: str) -> tuple[str,
     # What is written here keeps the input's own fields, so its spans must come first.
     if (key := key_like(data, "spans")) and isinstance(data[key], list):
         return key, data[key]
-    if is_task(data):
-        for key in _TASK_KEYS:
-            if isinstance(data.get(key), list):
-                results = _task_results(data[key], reading, place)
-                return None if results is None else (key, results)
+    for key in _TASK_KEYS:
+        if isinstance(data.get(key), list) and isinstance(data.get("data"), dict):
+            results = _task_results(data[key], reading, place)
+            return None if results is None else (key, results)
     usual = [key for name in _SPAN_KEYS if (key := key_like(data, name))]
     lists = [key for key in usual if isinstance(data[key], list)]
     # Classes such as ["sport"] go under the same keys, and are not spans.
-    filled = [key for key in lists if any(isinstance(item, dict | list) for item in data[key])]
+    filled = [key for key in lists if any(map(_may_be_span, data[key]))]
     filled = filled or [
         key
         for key, value in data.items()
@@ -59,6 +58,13 @@ def find_spans(data: dict[str, Any], reading: Reading, place: str) -> tuple[str,
         if isinstance(data[key], dict) and isinstance(data[key].get("entities"), list):
             return key, data[key]["entities"]
     return None
+
+
+def _may_be_span(item: Any) -> bool:
+    """A list of nothing but names is a sentence's tags."""
+    if isinstance(item, list):
+        return not all(isinstance(part, str) and not part.isdecimal() for part in item)
+    return isinstance(item, dict)
 
 
 def _is_span(item: Any) -> bool:

@@ -29,7 +29,8 @@ _SENTENCE_NAME = re.compile(r"(sentence|sent)(id|idx|no|nr|num|number|index)?")
 _DOCUMENT_NAME = re.compile(r"(document|doc|article|file)(id|idx|no|nr|num|number|index|name)?")
 _BARE_LABEL = re.compile(r"[^\W\d][\w./:-]*( \w+)?")
 _PHRASES = {"NP", "VP", "PP", "ADJP", "ADVP", "SBAR", "PRT", "CONJP", "INTJ"}
-_TITLE_ROWS = 12
+_USUAL_LABELS = {"O", "PER", "PERSON", "LOC", "LOCATION", "GPE", "ORG", "ORGANIZATION", "MISC"}
+TITLE_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,9 @@ def find_layout(sample: list[Cells], path: str, reading: Reading) -> Layout | No
     style = _style(tags) or ("numeric" if _numeric(tags) else "bare")
     if style == "feature":
         tags = [feature_tag(cell) for cell in tags]
+    elif set(tags) == {"O"}:
+        # The first name is yet to come, and may be spelt in either way.
+        style = "bare"
     return Layout(
         width=width,
         token=token,
@@ -116,19 +120,21 @@ def _find_header(rows: list[Cells], reading: Reading) -> tuple[Cells | None, lis
     """The row of column names, if there is one, and the rows below it."""
     chosen = (reading.options.token_column, reading.options.tag_column)
     wanted = {plain_name(name) for name in chosen if isinstance(name, str) and not _is_int(name)}
-    for i, cells in enumerate(rows[:_TITLE_ROWS]):
+    for i, cells in enumerate(rows[:TITLE_ROWS]):
         if any(cell in OUTSIDE or (len(cell) > 1 and is_marked(cell)) for cell in cells):
             break
         names = [plain_name(cell) for cell in cells]
         following = max(map(len, rows[i + 1 : i + 20]), default=0)
-        known = any(map(_TOKEN_NAME.fullmatch, names)) or any(map(_TAG_NAME.fullmatch, names))
-        if (known and 1 < len(cells) <= following + 1) or (wanted and wanted <= set(names)):
-            if cells[0].startswith("#") and len(cells) > following:
-                continue
-            both = any(map(_TOKEN_NAME.fullmatch, names)) and any(map(_TAG_NAME.fullmatch, names))
-            # "Word ORG" is a row like any other if ORG turns up again in that column.
-            if both or not any(row[-1] == cells[-1] for row in rows[i + 1 :]):
-                return cells, rows[i + 1 :]
+        known = [any(map(name.fullmatch, names)) for name in (_TOKEN_NAME, _TAG_NAME)]
+        if cells[0].startswith("#") and (len(cells) > following or "=" in cells):
+            continue
+        # "Word ORG" is a row like any other, and so is "word person" if that label recurs.
+        labelled = cells[-1].isupper() > cells[0].isupper() or any(
+            row[-1] == cells[-1] for row in rows[i + 1 :]
+        )
+        likely = all(known) or (any(known) and not labelled and len(cells) <= following + 1)
+        if (likely and len(cells) > 1) or (wanted and wanted <= set(names)):
+            return cells, rows[i + 1 :]
     return None, rows
 
 
@@ -175,6 +181,8 @@ def _style(column: Column) -> str | None:
     if outside and not rest:
         return "prefixed"
     labels = sum(n for tag, n in counts.items() if _BARE_LABEL.fullmatch(tag))
+    if total and counts.keys() <= _USUAL_LABELS:
+        return "bare"
     if outside * 5 >= total > 0 and labels >= 0.9 * total - 1:
         return "bare"
     if prefixed and counts["0"] + prefixed + outside >= 0.9 * total:
@@ -265,9 +273,12 @@ def _find_tokens(columns: list[Column], tag: int | None, path: str) -> int:
         and not _groups_rows(columns[i][1:] or columns[i])
         and not _groups_rows(columns[i])
         and 2 * columns[i].count("") <= len(columns[i])
-    ] or free
+    ]
+    if len(free) == 1:
+        return free[0]
+    found = found or [i for i in free if any(columns[i]) and not _numeric(columns[i])]
     if not found:
-        raise InputError(f"{path}: there is a column of tags, but none of tokens.")
+        raise InputError(f"{path}: no column of tokens was found. Name it with --token-column.")
     variety = {i: len(set(columns[i])) for i in found}
     first, richest = found[0], max(found, key=variety.__getitem__)
     if variety[richest] <= 1.5 * variety[first] or len(columns[first]) < 8:

@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.formats.options import ReadOptions
@@ -46,7 +46,7 @@ class Reading:
 
     options: ReadOptions
     annotated: bool
-    report: Report | None = None
+    report: Report = field(default_factory=Report)
     on_error: Callable[[InputError], object] | None = None
 
     def repair(self, fault: str, remedy: str, place: str) -> None:
@@ -54,10 +54,10 @@ class Reading:
             raise InputError(
                 f"{place}: {fault}. Mend it, or leave out --strict to have it {remedy}."
             )
-        self._tell(f"{fault}, {remedy}", place, repair=True)
+        self.report.add(f"{fault}, {remedy}", place)
 
     def note(self, kind: str, place: str) -> None:
-        self._tell(kind, place, repair=False)
+        self.report.add(kind, place, repair=False)
 
     def fail(self, error: InputError) -> None:
         """Raise the error, unless the caller asked to hear of it and go on."""
@@ -65,13 +65,9 @@ class Reading:
             raise error
         self.on_error(error)
 
-    def _tell(self, kind: str, place: str, repair: bool) -> None:
-        if self.report is not None:
-            self.report.add(kind, place, repair=repair)
-
     def warn_of_repairs(self) -> None:
         """For callers that keep no report of their own."""
-        if self.report is not None and self.report.repairs:
+        if self.report.repairs:
             warnings.warn(str(self.report), NonlocalWarning, stacklevel=3)
 
 

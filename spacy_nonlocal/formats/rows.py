@@ -16,7 +16,7 @@ _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 # Only these: a no-break space belongs to its token.
 _SPACES = re.compile(r"[ \t]+")
 _QUOTED_CELL = re.compile(r'(?:^|\t)"(?:[^"\t]|"")+"(?:\t|\r|$)')
-_LONE_QUOTE = re.compile(r'(?:^|\t)"(?:\t|\r|$)|^-DOCSTART-')
+_LONE_QUOTE = re.compile(r'(?:^|\t)"(?:\t|\r|$)')
 
 
 class Rows:
@@ -115,6 +115,8 @@ def _uses_quotes(lines: list[str]) -> bool:
         return False
     if not any('\t"' in line or line.startswith('"') for line in lines):
         return False
+    if any(line.startswith("-DOCSTART-") for line in lines):
+        return any('""""' in line.split("\t") for line in lines)
     try:
         for _ in csv.reader(lines, delimiter="\t", strict=True):
             pass

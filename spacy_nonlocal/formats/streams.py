@@ -14,7 +14,11 @@ from typing import Any
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.codepages import guess_code_page
-from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS, MAX_LINE_CHARACTERS
+from spacy_nonlocal.formats.options import (
+    MAX_BLANK_CHARACTERS,
+    MAX_DOCUMENT_CHARACTERS,
+    MAX_LINE_CHARACTERS,
+)
 from spacy_nonlocal.formats.records import too_long
 from spacy_nonlocal.formats.report import Reading
 
@@ -190,8 +194,11 @@ class TextFile:
             )
         block += rest
         self._blank = self._blank + len(block) if block.isspace() else 0
-        if self._blank > MAX_DOCUMENT_CHARACTERS:
-            raise too_long(self.place(self._next_line))
+        if self._blank > MAX_BLANK_CHARACTERS:
+            raise InputError(
+                f"{self.place(self._next_line)}: the blank lines here are over the limit of "
+                f"{MAX_BLANK_CHARACTERS:,} characters. Remove them."
+            )
         if not block.isascii():
             block = self._recode(block)
         self._next_line += count_lines(block)

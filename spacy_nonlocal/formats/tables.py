@@ -1,7 +1,6 @@
 """Tables with one document a row."""
 
 import json
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -25,13 +24,6 @@ def find_text_header(sample: list[Cells], reading: Reading) -> Cells | None:
         if wanted & {cell.strip().lower() for cell in cells}:
             return cells
     return None
-
-
-def widest_header(sample: list[Cells]) -> Cells:
-    """The first full row, to list as the fields when none is known to hold text."""
-    widths = Counter(len(cells) for cells in sample if cells)
-    width = max(widths, key=widths.__getitem__)
-    return next(cells for cells in sample if len(cells) == width)
 
 
 def read_table(file: TextFile, rows: Rows, header: Cells, reading: Reading) -> Iterator[Record]:

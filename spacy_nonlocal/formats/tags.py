@@ -97,15 +97,10 @@ def decode_tags(
         if not label:
             continue
         inside = role not in ("B", "S")
-        marks_beginnings = expect_b and role != ""
-        if (
-            inside
-            and open_until == i
-            and spans[-1].label == label
-            and (marks_beginnings or i not in starts)
-        ):
+        # As in the CoNLL scorer, no name runs on into the next sentence.
+        if inside and open_until == i and spans[-1].label == label and i not in starts:
             start = spans.pop().start
-        elif inside and marks_beginnings:
+        elif inside and expect_b and role:
             place = f"{place_of(i)}: {shown(tag)}"
             reading.repair("inside tag with no beginning", "read as a beginning", place)
         spans.append(Mention(start, end, label))

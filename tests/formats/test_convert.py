@@ -1,0 +1,107 @@
+import gzip
+import io
+import json
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+from spacy_nonlocal.cli import main, options
+
+INPUTS = Path(__file__).parent / "inputs"
+EXPECTED = json.loads((INPUTS / "expected.json").read_text("utf-8"))
+
+
+@pytest.fixture
+def convert(capsys, monkeypatch, blank):
+    real = options.blank_pipeline
+    monkeypatch.setattr(options, "blank_pipeline", lambda c: blank if c == "en" else real(c))
+
+    def convert(*arguments):
+        with pytest.raises(SystemExit) as end:
+            main(["convert", *map(str, arguments)])
+        return end.value.code, *capsys.readouterr()
+
+    return convert
+
+
+def names(output):
+    documents = map(json.loads, output.splitlines())
+    return [[[d["text"][s["start"] : s["end"]], s["label"]] for s in d["spans"]] for d in documents]
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_each_kind_of_file(name, convert, tmp_path):
+    expected, output = EXPECTED[name], tmp_path / "out.jsonl"
+    code, _, message = convert(INPUTS / name, "-o", output)
+    if "refused" in expected:
+        assert code == 1
+        assert all(word in message.replace(str(INPUTS), "") for word in expected["refused"])
+        assert list(tmp_path.iterdir()) == []
+    elif "documents" in expected:
+        assert names(output.read_bytes()) == expected["documents"]
+    else:
+        assert sum(names(output.read_bytes()), []) == expected["entities"]
+
+
+def test_repairs_go_to_stderr_with_their_places(convert):
+    code, out, err = convert(INPUTS / "overlap.jsonl", "-o", "-")
+    assert (code, names(out)) == (0, [[["Bank of Chile", "ORG"]]])
+    assert "overlapping span" in err and "overlap.jsonl, line 1: 'Chile' at 12" in err
+    assert "1 document and 1 entity" in err
+
+
+def test_strict_refuses_and_keeps_the_earlier_output(convert, write):
+    output = write("out.jsonl", "earlier")
+    code, _, err = convert(
+        INPUTS / "iob2.conll", INPUTS / "overlap.jsonl", "-o", output, "--strict"
+    )
+    assert code == 1 and "overlap.jsonl, line 1" in err
+    assert output.read_text() == "earlier"
+    assert list(output.parent.iterdir()) == [output]
+
+
+def test_labels_name_numeric_tags(convert):
+    labels = "O,B-PER,I-PER,B-ORG,I-ORG,B-LOC"
+    _, out, _ = convert(INPUTS / "numeric-tags.jsonl", "-o", "-", "--labels", labels)
+    assert names(out) == [[["Oslo", "LOC"]]]
+
+
+@pytest.mark.parametrize("name", ["iob1.conll", "doccano.jsonl", "spreadsheet.csv"])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_standard_input(name, pack, convert, monkeypatch):
+    data = pack((INPUTS / name).read_bytes())
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+    assert names(convert("-", "-o", "-")[1]) == names(convert(INPUTS / name, "-o", "-")[1])
+
+
+@pytest.mark.parametrize("link", [None, os.link, os.symlink])
+def test_an_input_is_never_replaced(link, convert, write, tmp_path):
+    source = output = write("gold.conll", "Oslo B-LOC\n")
+    if link:
+        link(source, output := tmp_path / "other.conll")
+    code, _, err = convert(source, "-o", output)
+    assert code == 1 and "also an input" in err
+    assert output.read_text() == "Oslo B-LOC\n"
+
+
+def test_the_output_may_not_lie_in_an_input_folder(convert, write, tmp_path):
+    write("in/gold.conll", "Oslo B-LOC\n")
+    code, _, err = convert(tmp_path / "in", "-o", tmp_path / "in/new/out.jsonl")
+    assert code == 1 and "input folder" in err
+
+
+@pytest.mark.parametrize(
+    "arguments, word",
+    [
+        (["-o", "out.xml"], ".jsonl"),
+        (["-o", "-", "--lang", "qq"], "--lang"),
+        (["-o", "-", "--encoding", "rot13"], "--encoding"),
+        (["-o", "-", "--tag-column", "9"], "--tag-column"),
+        (["absent.conll", "-o", "-"], "absent.conll"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, word, convert):
+    code, out, err = convert(INPUTS / "iob2.conll", *arguments)
+    assert (code, out) == (1, "") and word in err
