@@ -3,7 +3,7 @@
 import sys
 from collections import defaultdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,11 @@ from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.progress import track
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+
+TOKENIZER_CACHE = 300_000
 
 
 def clusters(
@@ -38,9 +43,11 @@ def clusters(
         raise InputError("Standard output shows the clusters. Give -o the name of a file.")
     formats.check_output(output, inputs)
     nlp = options.blank_pipeline(lang)
+    if hasattr(nlp.tokenizer, "max_cache_size"):
+        nlp.tokenizer.max_cache_size = TOKENIZER_CACHE
     with options.reading(encoding=encoding, text_field=text_field) as (settings, report):
         records = track(formats.read_texts(inputs, settings, report=report), "Reading", "documents")
-        bigrams = count_bigrams([token.text for token in record.to_doc(nlp)] for record in records)
+        bigrams = count_bigrams(_tokens(record, nlp) for record in records)
     paths = cluster_bigrams(bigrams, n_clusters, seed)
     write_paths(output, paths, dict(zip(bigrams.words, bigrams.counts.tolist())))
 
@@ -58,3 +65,10 @@ def clusters(
         f"{bigrams.counts.sum():,} tokens, to {output}.{fewer}",
         file=sys.stderr,
     )
+
+
+def _tokens(record: formats.Record, nlp: "Language") -> list[str]:
+    if record.tokens is not None:
+        return [record.text[start:end] for start, end in record.tokens]
+    # spaCy's tokenizer is much faster on a book's lines than on the book.
+    return [token.text for line in record.text.split("\n") for token in nlp.tokenizer(line)]

@@ -12,8 +12,9 @@ import numpy as np
 from scipy import sparse
 
 UNPLACED = -1
-ANNEALING_ROUNDS = 80
+ANNEALING_ROUNDS = 60
 FIRST_TEMPERATURE = 0.5
+MOST_GROWTH = 0.25
 # Gains this small are rounding error, and taking them could go round in circles.
 LEAST_GAIN = 1e-5
 BLOCK_CELLS = 4_000_000
@@ -71,13 +72,16 @@ class CoClustering:
         for temperature in np.linspace(FIRST_TEMPERATURE, 0, ANNEALING_ROUNDS):
             for partition, profiles in self.turns():
                 # Items drawn together do not see each other's moves, so half of them stay put.
-                items = np.flatnonzero(random.random(profiles.shape[0]) < 0.5)
-                chosen = profiles[items]
-                gains = joining_gains(chosen, partition.table(profiles), partition.clusters[items])
+                items = random.permutation(profiles.shape[0])[::2]
+                table, chosen = partition.table(profiles), profiles[items]
+                homes, sizes = partition.clusters[items], chosen.sum(axis=1)
                 # Gains grow with an item's count; the heat must too, or common words never move.
-                heat = temperature * np.sqrt(chosen.sum(axis=1))[:, None]
+                heat = temperature * np.sqrt(sizes)[:, None]
+                gains = joining_gains(chosen, table, homes)
                 noise = -np.log(random.standard_exponential(gains.shape, np.float32) + 1e-30)
-                partition.clusters[items] = (gains + heat * noise).argmax(axis=1)
+                targets = (gains + heat * noise).argmax(axis=1)
+                going = _admitted(targets, sizes * (targets != homes), table.sum(axis=1))
+                partition.clusters[items[going]] = targets[going]
 
     def converge(self) -> Iterator[None]:
         """Move one item at a time until no move raises mutual information; yield after each."""
@@ -130,6 +134,18 @@ def joining_gains(profiles: sparse.csr_array, table: np.ndarray, homes: np.ndarr
     placed = np.flatnonzero(homes != UNPLACED)
     gains[placed, homes[placed]] = at_home[placed]
     return gains
+
+
+def _admitted(targets: np.ndarray, sizes: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """Which moves go ahead: each cluster takes them in order until it has grown by its limit.
+
+    A small cluster suits nearly every item taken alone, and would otherwise be swamped.
+    """
+    order = np.argsort(targets, kind="stable")
+    queue = targets[order]
+    ahead = np.cumsum(sizes[order]) - sizes[order]
+    ahead -= ahead[np.searchsorted(queue, queue)]
+    return order[ahead <= MOST_GROWTH * totals[queue]]
 
 
 def _best_moves(
