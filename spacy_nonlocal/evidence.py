@@ -49,3 +49,13 @@ class Explanation:
     contributions: tuple[Contribution, ...]  # those that most favour the label come first
     votes: tuple[Vote, ...]
     passages: tuple[Passage, ...]  # heaviest first
+
+    def __str__(self) -> str:
+        from spacy_nonlocal.reports import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from spacy_nonlocal.reports import as_html
+
+        return as_html(self)

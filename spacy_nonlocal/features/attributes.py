@@ -1,0 +1,87 @@
+"""Attributes of a word on its own, and slots: the attributes that count in some place."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, mix
+from spacy_nonlocal.learning.linear import Weights
+from spacy_nonlocal.text.spelling import keys_of
+from spacy_nonlocal.text.words import Hidden, Words
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """Its name is part of every stored feature key, and is how explanations speak of it."""
+
+    name: str
+    compute: Callable[[Words, slice], Array]  # a key for each word, or zero for none
+    show: Callable[[Words, int], str]
+    hidden_from: Hidden | None
+
+    def keys(self, words: Words) -> Array:
+        def visible(new: slice) -> Array:
+            keys = self.compute(words, new).astype(np.uint64)
+            return keys * (words.hidden[new] < self.hidden_from) if self.hidden_from else keys
+
+        return words.column(("attribute", self.name), visible)
+
+
+def spelt(name: str, spell: Callable[[str], str], hidden_from: Hidden | None = None) -> Attribute:
+    """An attribute that is text made from the word. The empty text means none."""
+    return Attribute(
+        name,
+        lambda words, new: keys_of(map(spell, words.forms[new])),
+        lambda words, word: f'"{spell(words.forms[word])}"',
+        hidden_from,
+    )
+
+
+def numbered(
+    name: str, compute: Callable[[Words, slice], Array], show: Callable[[int], str] = str
+) -> Attribute:
+    """An attribute that is a number from a word list. Zero means none."""
+    return Attribute(
+        name,
+        compute,
+        lambda words, word: show(int(compute(words, slice(word, word + 1))[0])),
+        Hidden.EVERYTHING,
+    )
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The model is linear, so all of a word's features in a slot add up to one row of scores."""
+
+    name: str
+    attributes: Sequence[Attribute]
+
+    @cached_property
+    def _salts(self) -> Array:
+        return keys_of(f"{self.name}: {attribute.name}" for attribute in self.attributes)
+
+    def keys(self, words: Words, which: Array | slice) -> Array:
+        values = np.stack([each.keys(words)[which] for each in self.attributes], axis=1)
+        return mix(self._salts, values) * (values != 0)
+
+    def scores(self, words: Words, weights: Weights) -> Array:
+        """A row for every word. One set of words serves one set of weights."""
+
+        def add_up(new: slice) -> Array:
+            at = weights.index.find(self.keys(words, new))
+            total = weights.state.take(at[:, 0], axis=0)
+            for column in at.T[1:]:
+                total += weights.state.take(column, axis=0)
+            return total
+
+        return words.column(("scores", self.name), add_up)
+
+    def describe(self, words: Words, word: int) -> list[tuple[str, int]]:
+        keys = self.keys(words, slice(word, word + 1))[0].tolist()
+        return [
+            (f"{self.name}: {attribute.name} {attribute.show(words, word)}", key)
+            for attribute, key in zip(self.attributes, keys)
+            if key
+        ]

@@ -1,0 +1,211 @@
+"""Features of a batch, in the shapes that families give them.
+
+Every block can list its keys and values for training, multiply them by weights for tagging, and
+put one word's share of them into words. A test holds the three to each other.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from spacy_nonlocal.arrays import Array, mix, run_bounds
+from spacy_nonlocal.features.attributes import Attribute, Slot
+from spacy_nonlocal.learning.linear import Design, Weights
+from spacy_nonlocal.text.sentences import Place, Sentences, describe_place
+from spacy_nonlocal.text.spelling import key_of, keys_of
+from spacy_nonlocal.text.words import Words
+
+
+class Feature(NamedTuple):
+    description: str
+    key: int
+    value: float
+
+
+class Block(Protocol):
+    def design(self, size: int) -> Design: ...
+
+    def add_scores(self, scores: Array, weights: Weights) -> None: ...
+
+    def describe(self, row: int) -> list[Feature]: ...
+
+
+def _find(rows: Array | None, row: int) -> range:
+    """Where a row stands among ascending rows; None stands for all of them."""
+    if rows is None:
+        return range(row, row + 1)
+    return range(int(rows.searchsorted(row)), int(rows.searchsorted(row, "right")))
+
+
+def _add(scores: Array, rows: Array | None, values: Array) -> None:
+    if rows is None:
+        scores += values
+    else:
+        scores[rows] = scores.take(rows, axis=0) + values
+
+
+def _slot_design(slot: Slot, words: Words, size: int, rows: Array, word: Array) -> Design:
+    distinct, which = np.unique(word, return_inverse=True)
+    keys = slot.keys(words, distinct)
+    owner, column = np.nonzero(keys)
+    of_words = Design.from_entries(len(distinct), owner, keys[owner, column], np.ones(len(owner)))
+    ones = np.ones(len(rows), dtype=np.float32)
+    choice = sparse.csr_matrix((ones, (rows, which)), shape=(size, len(distinct)))
+    return Design(choice @ of_words.matrix, of_words.keys)
+
+
+@dataclass
+class WordFeatures:
+    """For each row, the attributes of one word."""
+
+    slot: Slot
+    words: Words
+    word: Array
+    rows: Array | None = None
+
+    def design(self, size: int) -> Design:
+        rows = np.arange(size) if self.rows is None else self.rows
+        return _slot_design(self.slot, self.words, size, rows, self.word)
+
+    def add_scores(self, scores: Array, weights: Weights) -> None:
+        _add(scores, self.rows, self.slot.scores(self.words, weights).take(self.word, axis=0))
+
+    def describe(self, row: int) -> list[Feature]:
+        found = (self.slot.describe(self.words, self.word[i]) for i in _find(self.rows, row))
+        return [Feature(text, key, 1.0) for features in found for text, key in features]
+
+
+@dataclass
+class Borrowed:
+    """For each row, a weighted sum of the features around some occurrences."""
+
+    slots: Sequence[Slot]
+    words: Words
+    around: Array  # occurrence, slot
+    rows: Array  # ascending, one for each weight
+    occurrence: Array
+    weight: Array
+
+    @cached_property
+    def _mixture(self) -> tuple[Array, sparse.csr_matrix, Array]:
+        bounds = run_bounds(self.rows)
+        used = np.bincount(self.occurrence, minlength=len(self.around)) > 0
+        entries = (self.weight.astype(np.float32), (np.cumsum(used) - 1)[self.occurrence], bounds)
+        matrix = sparse.csr_matrix(entries, shape=(len(bounds) - 1, used.sum()))
+        return self.rows[bounds[:-1]], matrix, self.around[used]
+
+    def design(self, size: int) -> Design:
+        rows, mixture, around = self._mixture
+        each = np.arange(len(around))
+        own = Design.joining(
+            [_slot_design(s, self.words, len(each), each, w) for s, w in zip(self.slots, around.T)]
+        )
+        mixed = (mixture @ own.matrix).tocoo()
+        entries = (mixed.data, (rows[mixed.row], mixed.col))
+        return Design(sparse.csr_matrix(entries, shape=(size, len(own.keys))), own.keys)
+
+    def add_scores(self, scores: Array, weights: Weights) -> None:
+        rows, mixture, around = self._mixture
+        own = np.zeros((len(around), scores.shape[1]), dtype=np.float32)
+        for slot, word in zip(self.slots, around.T):
+            own += slot.scores(self.words, weights).take(word, axis=0)
+        _add(scores, rows, mixture @ own)
+
+    def describe(self, row: int) -> list[Feature]:
+        totals: dict[tuple[str, int], float] = {}
+        for i in _find(self.rows, row):
+            for slot, word in zip(self.slots, self.around[self.occurrence[i]].tolist()):
+                for feature in slot.describe(self.words, word):
+                    totals[feature] = totals.get(feature, 0) + float(self.weight[i])
+        return [Feature(text, key, value) for (text, key), value in totals.items()]
+
+
+@dataclass
+class Indicators:
+    """At most one feature for each row. A zero key means none."""
+
+    keys: Array
+    show: Callable[[int], str]  # given an index into the keys
+    rows: Array | None = None
+
+    def design(self, size: int) -> Design:
+        on = np.flatnonzero(self.keys)
+        rows = on if self.rows is None else self.rows[on]
+        return Design.from_entries(size, rows, self.keys[on], np.ones(len(on)))
+
+    def add_scores(self, scores: Array, weights: Weights) -> None:
+        _add(scores, self.rows, weights.rows(self.keys))
+
+    def describe(self, row: int) -> list[Feature]:
+        found = [i for i in _find(self.rows, row) if self.keys[i]]
+        return [Feature(self.show(i), int(self.keys[i]), 1.0) for i in found]
+
+
+@dataclass
+class Entries:
+    """Any features, listed one by one in ascending order of row."""
+
+    rows: Array
+    keys: Array
+    values: Array
+    show: Callable[[int], str]  # given an index into the keys
+
+    def design(self, size: int) -> Design:
+        return Design.from_entries(size, self.rows, self.keys, self.values)
+
+    def add_scores(self, scores: Array, weights: Weights) -> None:
+        bounds = run_bounds(self.rows)
+        entries = (self.values.astype(np.float32), weights.index.find(self.keys), bounds)
+        matrix = sparse.csr_matrix(entries, shape=(len(bounds) - 1, len(weights.state)))
+        _add(scores, self.rows[bounds[:-1]], matrix @ weights.state)
+
+    def describe(self, row: int) -> list[Feature]:
+        found = _find(self.rows, row)
+        return [Feature(self.show(i), int(self.keys[i]), float(self.values[i])) for i in found]
+
+
+def measures(names: Sequence[str], rows: Array, values: Array) -> Entries:
+    """Real-valued features: a column of `values` for each name. Negligible ones are left out."""
+    which, column = np.nonzero(np.abs(values) >= 0.01)
+    keys = keys_of(names)[column]
+    return Entries(rows[which], keys, values[which, column], lambda i: names[column[i]])
+
+
+class Part(NamedTuple):
+    """One test of a conjunction: a key for each word, or zero where it has no value."""
+
+    name: str
+    keys: Array
+    show: Callable[[int], str]
+
+
+def word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
+    word = text.at(place)
+    return Part(
+        f"{describe_place(place)}: {attribute.name}",
+        attribute.keys(text.words)[word],
+        lambda row: attribute.show(text.words, word[row]),
+    )
+
+
+def choice_part(name: str, choices: Sequence[str], choice: Array) -> Part:
+    """A test whose value is one of a few texts. The empty text means none."""
+    return Part(name, keys_of(choices)[choice], lambda row: choices[choice[row]])
+
+
+def conjunction(*parts: Part, rows: Array | None = None) -> Indicators:
+    keys = np.array([key_of(" and ".join(part.name for part in parts))], dtype=np.uint64)
+    present: Array = np.array([True])
+    for part in parts:
+        values = part.keys if rows is None else part.keys[rows]
+        keys, present = mix(keys, values), present & (values != 0)
+
+    def show(index: int) -> str:
+        row = index if rows is None else int(rows[index])
+        return ", and ".join(f"{part.name} {part.show(row)}" for part in parts)
+
+    return Indicators(keys * present, show, rows)

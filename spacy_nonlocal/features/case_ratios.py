@@ -1,0 +1,75 @@
+"""How common a word is in the language at large, and how often it has a capital there."""
+
+from collections.abc import Iterable
+from functools import cache, cached_property
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.features.attributes import Attribute, numbered
+from spacy_nonlocal.features.blocks import Block, conjunction, word_part
+from spacy_nonlocal.features.family import Context, Family, Learnt, Material, Windows
+from spacy_nonlocal.features.local import OUTLINE, setting_part
+from spacy_nonlocal.features.word_lists import WordValues
+from spacy_nonlocal.knowledge import packaged
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.spelling import keys_of
+from spacy_nonlocal.text.words import Words
+
+_RAREST = -18.0  # log probability; rarer words are mostly noise, and would double the model
+_RATIO_EDGES = (-4, -3, -2, -1, 0, 1, 2, 3, 4)
+_FREQUENCY_EDGES = (-16.5, -15, -13.5, -12, -10, -8)
+
+
+@cache
+def _learn(lang: str) -> Learnt:
+    table = packaged.log_probabilities(lang)
+    if not table:
+        return {}
+    words = [word for word in table if word[:1].isalpha()]
+    keys, word = np.unique(keys_of(map(str.lower, words)), return_inverse=True)
+    probability = np.exp([table[word] for word in words])
+    capital = np.array([word[0].isupper() for word in words])
+    upper, lower = (np.bincount(word, probability * kind) for kind in (capital, ~capital))
+    floor, frequency = probability.min(), np.log(upper + lower)
+    ratio = np.digitize(np.log((upper + floor) / (lower + floor)), _RATIO_EDGES)
+    values = np.stack([ratio, np.digitize(frequency, _FREQUENCY_EDGES)], axis=1) + 1
+    kept = frequency > _RAREST
+    return {"keys": keys[kept], "values": values[kept].astype(np.uint8)}
+
+
+class CaseRatios(Family):
+    @classmethod
+    def learn(cls, material: Material) -> Learnt:
+        return _learn(material.lang)
+
+    @cached_property
+    def _values(self) -> WordValues:
+        return WordValues(self.learnt)
+
+    def _level(self, name: str, column: int, top: int) -> Attribute:
+        def compute(words: Words, new: slice) -> Array:
+            return self._values[words.folded[new]][:, column]
+
+        return numbered(name, compute, lambda level: f"{level} on a scale of {top}")
+
+    @cached_property
+    def ratio(self) -> Attribute:
+        return self._level("usually has a capital:", 0, len(_RATIO_EDGES) + 1)
+
+    @cached_property
+    def frequency(self) -> Attribute:
+        return self._level("is common:", 1, len(_FREQUENCY_EDGES) + 1)
+
+    def windows(self) -> Windows:
+        return dict.fromkeys((-1, 0, 1), [self.ratio]) if self.learnt else {}
+
+    def knows(self, batch: Batch) -> Array | None:
+        return self.frequency.keys(batch.words) > 1 if self.learnt else None
+
+    def features(self, context: Context) -> Iterable[Block]:
+        if self.learnt:
+            batch, rows = context.batch, context.triggers
+            ratio = word_part(batch, 0, self.ratio)
+            yield conjunction(ratio, setting_part(batch), word_part(batch, 0, OUTLINE), rows=rows)
+            yield conjunction(ratio, word_part(batch, 0, self.frequency), rows=rows)

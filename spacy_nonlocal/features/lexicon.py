@@ -1,0 +1,151 @@
+"""Lists of names as features: packaged ones, the user's own, and the majority-tag list."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.features.attributes import Attribute, numbered
+from spacy_nonlocal.features.blocks import Block, choice_part, conjunction
+from spacy_nonlocal.features.family import Context, Family, Learnt, Material, Windows
+from spacy_nonlocal.features.word_lists import Phrases, pack_phrases
+from spacy_nonlocal.knowledge import packaged
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.sentences import AFTER_RUN, BEFORE_RUN, RUN_END, RUN_START
+from spacy_nonlocal.text.spelling import normalize, unaccented
+from spacy_nonlocal.text.words import CAPITAL, LOWER, Hidden, Words
+
+
+def plain(form: str) -> str:
+    return unaccented(form.lower())
+
+
+def _plain_keys(words: Words) -> Array:
+    return words.keys("plain", plain)
+
+
+def _pack(
+    entries: Mapping[str, str], split: Callable[[str], list[str]], prefix: str = ""
+) -> Learnt:
+    """Each entry as the tokenizer cuts it and as its spaces do, for text may come either way."""
+    phrases = {}
+    for entry, kind in entries.items():
+        words = entry.split()
+        for cut in (
+            [words] if all(map(str.isalpha, words)) and entry.isascii() else [words, split(entry)]
+        ):
+            phrases[tuple(plain(normalize(word)) for word in cut)] = kind
+    return pack_phrases(phrases, prefix)
+
+
+def _matches(name: str, phrases: Phrases, batch: Batch, keys: Array) -> Iterable[Block]:
+    visible = batch.words.hidden[batch.word] < Hidden.EVERYTHING
+    tags = phrases.match(batch, keys[batch.word] * visible)
+    rows = np.flatnonzero(tags)
+    lower = batch.has(LOWER) & ~batch.caseless
+    case = choice_part("it is", ("not in lower case", "in lower case"), lower.astype(np.int64))
+    yield conjunction(choice_part(f"{name}:", phrases.tag_names(), tags), case, rows=rows)
+
+
+class _SingleWords(Family):
+    """A list whose one-word entries are attributes, so that they count in neighbours too."""
+
+    title = ""
+
+    @cached_property
+    def phrases(self) -> Phrases:
+        return Phrases(self.learnt)
+
+    @cached_property
+    def kind(self) -> Attribute:
+        def compute(words: Words, new: slice) -> Array:
+            kind = self.phrases.values[_plain_keys(words)[new]] >> 1
+            return np.where(kind > 0, 2 * kind + (words.flags[new] & CAPITAL > 0), 0)
+
+        def show(value: int) -> str:
+            return f"{'a capitalised' if value & 1 else 'a'} {self.phrases.kinds[value // 2 - 1]}"
+
+        return numbered(f"in the {self.title} is", compute, show)
+
+    def knows(self, batch: Batch) -> Array:
+        return self.kind.keys(batch.words) != 0
+
+
+class Places(_SingleWords):
+    title = "place list"
+
+    @classmethod
+    def learn(cls, material: Material) -> Learnt:
+        return _pack(packaged.place_names(), material.tokenize)
+
+    def windows(self) -> Windows:
+        return dict.fromkeys((-2, -1, 1, 2), [self.kind])
+
+    def features(self, context: Context) -> Iterable[Block]:
+        batch = context.batch
+        return _matches(self.title, self.phrases, batch, _plain_keys(batch.words))
+
+
+class People(_SingleWords):
+    title = "list of personal names"
+
+    @classmethod
+    def learn(cls, material: Material) -> Learnt:
+        return _pack(packaged.personal_names(), str.split)
+
+    def windows(self) -> Windows:
+        return dict.fromkeys((-1, 0, 1, RUN_START), [self.kind])
+
+    def lends(self) -> Windows:
+        return dict.fromkeys((-1, 1), [self.kind])
+
+
+class Titles(_SingleWords):
+    title = "list of cue words"
+
+    @classmethod
+    def learn(cls, material: Material) -> Learnt:
+        return _pack(packaged.cue_words(material.lang), str.split)
+
+    def windows(self) -> Windows:
+        return dict.fromkeys((-1, 0, 1, BEFORE_RUN, AFTER_RUN, RUN_START, RUN_END), [self.kind])
+
+    def lends(self) -> Windows:
+        return dict.fromkeys((-1, 1, BEFORE_RUN, AFTER_RUN, RUN_START, RUN_END), [self.kind])
+
+
+class Lexicons(Family):
+    """The user's lists. Each is matched by itself, since a name may be on several."""
+
+    @classmethod
+    def learn(cls, material: Material) -> Learnt:
+        learnt = {"names": np.array(list(material.lexicons), dtype=str)}
+        for number, (name, entries) in enumerate(material.lexicons.items()):
+            learnt |= _pack(dict.fromkeys(entries, name), material.tokenize, f"{number}.")
+        return learnt
+
+    @cached_property
+    def lists(self) -> Sequence[Phrases]:
+        return [Phrases(self.learnt, f"{number}.") for number in range(len(self.learnt["names"]))]
+
+    def features(self, context: Context) -> Iterable[Block]:
+        for phrases in self.lists:
+            yield from _matches("lexicon", phrases, context.batch, _plain_keys(context.batch.words))
+
+
+class MajorityTags(Family):
+    """Wong and Ng's list: each name's commonest label in unlabelled text. Case is kept."""
+
+    @classmethod
+    def learn(cls, material: Material) -> Learnt:
+        return pack_phrases(material.majority_tags)
+
+    @cached_property
+    def phrases(self) -> Phrases:
+        return Phrases(self.learnt)
+
+    def features(self, context: Context) -> Iterable[Block]:
+        if self.phrases.kinds:
+            batch = context.batch
+            yield from _matches("majority-tag list", self.phrases, batch, batch.words.cased)

@@ -1,0 +1,96 @@
+"""The words of the sentence: their spelling, their neighbours, and their capitalised runs."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from spacy_nonlocal.arrays import ranges
+from spacy_nonlocal.features.attributes import Attribute, spelt
+from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
+from spacy_nonlocal.features.family import Context, Family, Windows
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.sentences import AFTER_RUN, BEFORE_RUN, RUN_END, RUN_START
+from spacy_nonlocal.text.spelling import fold_digits, shape
+from spacy_nonlocal.text.words import Hidden
+
+_NONE = "(none)"
+
+WORD = spelt("spelling", fold_digits, Hidden.IDENTITY)
+LOWER = spelt("is", lambda form: fold_digits(form.lower()) or _NONE, Hidden.IDENTITY)
+SHAPE = spelt("shape", shape)
+OUTLINE = spelt("outline", lambda form: shape(form, short=True) or _NONE)
+BEFORE_HYPHEN = spelt("before a hyphen", lambda form: form.lower().rpartition("-")[0])
+AFTER_HYPHEN = spelt("after a hyphen", lambda form: fold_digits(form.lower().partition("-")[2]))
+ANY = spelt("is simply", lambda form: "a word")
+
+
+def prefix(size: int) -> Attribute:
+    hidden = Hidden.IDENTITY if size > 3 else None
+    return spelt(f"first {size} letters", lambda f: f[:size].lower() * (len(f) > size), hidden)
+
+
+def suffix(size: int) -> Attribute:
+    hidden = Hidden.IDENTITY if size > 4 else None
+    return spelt(f"last {size} letters", lambda f: f[-size:].lower() * (len(f) > size), hidden)
+
+
+def setting_part(batch: Batch) -> Part:
+    """Whether a capital here is to be expected."""
+    choices = ("inside a sentence", "first", "after an opening mark", "in a headline", "caseless")
+    choice = np.where(batch.first, 1, 2 * batch.opening)
+    choice[batch.headline] = 3
+    choice[batch.caseless] = 4
+    return choice_part("its place is", choices, choice)
+
+
+class Words(Family):
+    def windows(self) -> Windows:
+        affixes = [*map(prefix, (2, 3, 4)), *map(suffix, (1, 2, 3, 4, 5))]
+        near = [LOWER, OUTLINE, suffix(3)]
+        return {
+            0: [ANY, WORD, LOWER, SHAPE, OUTLINE, BEFORE_HYPHEN, AFTER_HYPHEN, *affixes],
+            -1: near,
+            1: near,
+            -2: [LOWER, OUTLINE],
+            2: [LOWER, OUTLINE],
+        }
+
+    def lends(self) -> Windows:
+        return {-1: [LOWER, OUTLINE], 1: [LOWER, OUTLINE], -2: [LOWER], 2: [LOWER]}
+
+    def features(self, context: Context) -> Iterable[Block]:
+        batch, rows = context.batch, context.triggers
+        lower = {offset: word_part(batch, offset, LOWER) for offset in range(-2, 3)}
+        outline = {offset: word_part(batch, offset, OUTLINE) for offset in range(-2, 3)}
+        yield conjunction(outline[-1], outline[0], outline[1])
+        yield conjunction(setting_part(batch), outline[0])
+        yield conjunction(lower[-1], lower[0])
+        yield conjunction(lower[0], lower[1])
+        yield conjunction(lower[-2], lower[-1], rows=rows)
+        yield conjunction(lower[1], lower[2], rows=rows)
+        yield conjunction(lower[-1], lower[1], rows=rows)
+        yield conjunction(lower[-1], outline[0], rows=rows)
+        yield conjunction(outline[0], lower[1], rows=rows)
+        yield conjunction(outline[0], outline[1], outline[2], rows=rows)
+        yield conjunction(outline[-2], outline[-1], outline[0], rows=rows)
+
+
+class Runs(Family):
+    """A long name's kind shows at its ends and beyond them, out of reach of a short window."""
+
+    def windows(self) -> Windows:
+        return dict.fromkeys((BEFORE_RUN, AFTER_RUN, RUN_START, RUN_END), [LOWER])
+
+    def lends(self) -> Windows:
+        return self.windows()
+
+    def features(self, context: Context) -> Iterable[Block]:
+        batch = context.batch
+        starts, ends = batch.runs
+        sizes = np.minimum(np.repeat(ends - starts, ends - starts), 4)
+        places = np.minimum(ranges(0 * starts, ends - starts), 3)
+        choice = np.zeros(len(batch), dtype=np.int64)
+        choice[context.capitals] = 4 * (sizes - 1) + places
+        names = [f"word {i + 1} of {n + 1}" for n in range(4) for i in range(4)]
+        place = choice_part("in its capitalised run it is", names, choice)
+        yield conjunction(place, setting_part(batch), rows=context.capitals)

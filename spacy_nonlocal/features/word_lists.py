@@ -1,0 +1,85 @@
+"""Word lists as arrays: numbers for single words, and phrases matched longest first."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, KeyIndex, bounds_of, mix, phrase_keys, ranges
+from spacy_nonlocal.features.family import Learnt
+from spacy_nonlocal.learning.tags import encode
+from spacy_nonlocal.text.sentences import Sentences
+from spacy_nonlocal.text.spelling import keys_of
+
+LONGEST_PHRASE = 12
+
+
+def pack_values(keys: Array, values: Array, prefix: str = "") -> Learnt:
+    """Where a key repeats, its first value counts."""
+    distinct, first = np.unique(keys, return_index=True)
+    return {f"{prefix}keys": distinct, f"{prefix}values": values[first]}
+
+
+class WordValues:
+    def __init__(self, learnt: Learnt, prefix: str = "") -> None:
+        self._index, values = KeyIndex(learnt[f"{prefix}keys"]), learnt[f"{prefix}values"]
+        self._values = np.concatenate([values, np.zeros((1, *values.shape[1:]), values.dtype)])
+
+    def __getitem__(self, keys: Array) -> Array:
+        return self._values.take(self._index.find(keys), axis=0)
+
+
+def pack_phrases(phrases: Mapping[tuple[str, ...], str], prefix: str = "") -> Learnt:
+    """Phrases with their kinds. A value is twice the kind's number, plus one if more may follow."""
+    phrases = {words: kind for words, kind in phrases.items() if 0 < len(words) <= LONGEST_PHRASE}
+    kinds = sorted(set(phrases.values()))
+    number = {kind: i + 1 for i, kind in enumerate(kinds)}
+    sizes = np.array([len(words) for words in phrases], dtype=np.int64)
+    bounds = bounds_of(sizes)
+    words = keys_of(word for words in phrases for word in words)
+    whole = phrase_keys(words, bounds[:-1], bounds[1:])
+    starts = np.repeat(bounds[:-1], sizes - 1)
+    unfinished = phrase_keys(words, starts, ranges(bounds[:-1] + 1, sizes - 1))
+    keys = np.unique(np.concatenate([whole, unfinished]))
+    values = np.zeros(len(keys), dtype=np.uint16)
+    values[np.searchsorted(keys, whole)] = [2 * number[kind] for kind in phrases.values()]
+    values[np.searchsorted(keys, unfinished)] |= 1
+    return {
+        f"{prefix}keys": keys,
+        f"{prefix}values": values,
+        f"{prefix}kinds": np.array(kinds, str),
+    }
+
+
+class Phrases:
+    def __init__(self, learnt: Learnt, prefix: str = "") -> None:
+        self.values = WordValues(learnt, prefix)
+        self.kinds: list[str] = learnt[f"{prefix}kinds"].tolist()
+
+    def tag_names(self) -> Sequence[str]:
+        places = ("the start of", "the middle of", "the end of", "all of")
+        return ["", *(f'{place} a listed "{kind}"' for kind in self.kinds for place in places)]
+
+    def match(self, text: Sentences, keys: Array) -> Array:
+        """BILOU tags for the listed phrases. The longest wins, and then the leftmost."""
+        taken = np.zeros(len(text), dtype=bool)
+        tags = np.zeros(len(text), dtype=np.int64)
+        for size, starts, kinds in reversed(list(self._candidates(text, keys))):
+            free = ~taken[starts[:, None] + np.arange(size)].any(axis=1)
+            starts, kinds = starts[free], kinds[free]
+            kept = np.ones(len(starts), dtype=bool)
+            for i in (np.flatnonzero(np.diff(starts) < size) + 1).tolist():
+                recent = slice(max(i - size, 0), i)
+                kept[i] = not (kept[recent] & (starts[i] - starts[recent] < size)).any()
+            tags += encode(len(text), starts[kept], starts[kept] + size, kinds[kept])
+            taken = tags > 0
+        return tags
+
+    def _candidates(self, text: Sentences, keys: Array) -> Iterable[tuple[int, Array, Array]]:
+        starts, so_far, size = np.arange(len(text)), keys, 1
+        while len(starts):
+            values = self.values[so_far]
+            yield size, starts[values > 1], (values[values > 1] >> 1).astype(np.int64)
+            going = np.flatnonzero(values & 1)
+            going = going[starts[going] + size < text.bounds[text.sentence[starts[going]] + 1]]
+            starts = starts[going]
+            so_far, size = mix(so_far[going], keys[starts + size]), size + 1

@@ -1,0 +1,29 @@
+"""Turning a model's own probabilities into ones that hold on text it has not seen."""
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array
+
+UNCHANGED = np.array([1.0, 0.0])
+_STIFFNESS = 3.0  # with few held-out entities, stay near the model's own probabilities
+
+
+def _inputs(probabilities: Array) -> Array:
+    clipped = np.clip(probabilities, 1e-6, 1 - 1e-6)
+    return np.stack([np.log(clipped / (1 - clipped)), np.ones(len(clipped))], axis=1)
+
+
+def calibrated(probabilities: Array, curve: Array) -> Array:
+    logits = (_inputs(probabilities) * curve).sum(axis=1)
+    return 0.5 + 0.5 * np.tanh(logits / 2)
+
+
+def fit_curve(probabilities: Array, correct: Array) -> Array:
+    """Platt scaling: a slope and an offset on the log-odds, by damped Newton steps."""
+    inputs, curve = _inputs(probabilities), UNCHANGED.copy()
+    for _ in range(100):
+        predicted = calibrated(probabilities, curve)
+        gradient = inputs.T @ (predicted - correct) + _STIFFNESS * (curve - UNCHANGED)
+        hessian = (inputs.T * (predicted * (1 - predicted))) @ inputs + _STIFFNESS * np.eye(2)
+        curve -= np.clip(np.linalg.solve(hessian, gradient), -0.1, 0.1)
+    return np.array([max(curve[0], 0.05), curve[1]]).round(6)

@@ -1,0 +1,18 @@
+"""The learners by name."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spacy_nonlocal.learning.linear import Design, Problem, Weights
+from spacy_nonlocal.settings import Training
+
+
+def fit(problem: Problem, settings: Training) -> Weights:
+    from spacy_nonlocal.learning.crf import fit_crf
+
+    # CRFsuite's own cut-off adds up values, which would lose the small real-valued features.
+    matrix = problem.design.matrix
+    kept = np.bincount(matrix.indices, minlength=matrix.shape[1]) >= settings.min_count
+    problem = replace(problem, design=Design(matrix[:, kept], problem.design.keys[kept]))
+    return fit_crf(problem, settings.algorithm, settings.iterations, settings.l2)

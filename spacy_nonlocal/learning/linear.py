@@ -1,0 +1,103 @@
+"""What the learners take and give: sparse features by key, and weights by key."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from spacy_nonlocal.arrays import Array, KeyIndex, bounds_of, ranges, run_bounds
+from spacy_nonlocal.learning.tags import MISSING
+
+
+@dataclass(frozen=True)
+class Design:
+    """A row for each word and a column for each feature key."""
+
+    matrix: sparse.csr_matrix
+    keys: Array
+
+    @classmethod
+    def from_entries(cls, size: int, rows: Array, keys: Array, values: Array) -> "Design":
+        distinct, columns = np.unique(keys, return_inverse=True)
+        entries = (values.astype(np.float32), (rows, columns))
+        return cls(sparse.csr_matrix(entries, shape=(size, len(distinct))), distinct)
+
+    @classmethod
+    def joining(cls, parts: Sequence["Design"]) -> "Design":
+        keys, columns = np.unique(np.concatenate([p.keys for p in parts]), return_inverse=True)
+        wide = sparse.hstack([part.matrix for part in parts], format="csr")
+        entries = (wide.data, columns.astype(np.int32)[wide.indices], wide.indptr)
+        return cls(sparse.csr_matrix(entries, shape=(wide.shape[0], len(keys))), keys)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Sequences to learn from, all of whose words have tags."""
+
+    design: Design
+    tags: Array
+    bounds: Array
+    n_tags: int
+
+    @classmethod
+    def select(
+        cls, design: Design, tags: Array, sentence: Array, wanted: Array, n_tags: int, seed: int
+    ) -> "Problem":
+        """The wanted words, in shuffled sequences that break wherever a word is not annotated."""
+        usable = wanted & (tags != MISSING)
+        rows = np.flatnonzero(usable)
+        runs = run_bounds((sentence + np.cumsum(~usable))[rows])
+        order = np.random.default_rng(seed).permutation(len(runs) - 1)
+        lengths = np.diff(runs)[order]
+        rows = rows[ranges(runs[order], lengths)]
+        return cls(Design(design.matrix[rows], design.keys), tags[rows], bounds_of(lengths), n_tags)
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A linear chain model, or several side by side that share their keys."""
+
+    keys: Array  # sorted
+    state: Array  # a row for each key, then a row of zeros for any other
+    prior: Array  # added to every word's scores
+    transitions: Array  # from, to
+
+    @classmethod
+    def of(cls, keys: Array, state: Array, prior: Array, transitions: Array) -> "Weights":
+        used = np.flatnonzero(state.any(axis=1))
+        padded = np.zeros((len(used) + 1, state.shape[1]), dtype=np.float32)
+        padded[:-1] = state[used]
+        return cls(keys[used], padded, prior.astype(np.float32), transitions.astype(np.float32))
+
+    @classmethod
+    def mean(cls, models: Sequence["Weights"]) -> "Weights":
+        keys = np.unique(np.concatenate([model.keys for model in models]))
+        return cls.of(
+            keys,
+            np.sum([model.rows(keys) for model in models], axis=0) / len(models),
+            np.mean([model.prior for model in models], axis=0),
+            np.mean([model.transitions for model in models], axis=0),
+        )
+
+    @classmethod
+    def beside(cls, models: Sequence["Weights"]) -> "Weights":
+        """All the models in one, so that a feature is looked up once for all of them."""
+        keys = np.unique(np.concatenate([model.keys for model in models]))
+        return cls.of(
+            keys,
+            np.hstack([model.rows(keys) for model in models]),
+            np.hstack([model.prior for model in models]),
+            np.hstack([model.transitions for model in models]),
+        )
+
+    @cached_property
+    def index(self) -> KeyIndex:
+        return KeyIndex(self.keys)
+
+    def rows(self, keys: Array) -> Array:
+        return self.state.take(self.index.find(keys), axis=0)
+
+    def scores(self, design: Design) -> Array:
+        return design.matrix @ self.rows(design.keys) + self.prior

@@ -1,0 +1,67 @@
+"""The BILOU tag scheme. Class 0 and tag 0 are outside; class c has tags 4c-3 to 4c."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, ranges
+
+BEGIN, INSIDE, LAST, UNIT = range(4)
+MISSING = -1  # a word that was not annotated
+
+
+def count_tags(n_labels: int) -> int:
+    return 1 + 4 * n_labels
+
+
+def class_of(tags: Array) -> Array:
+    return (tags + 3) // 4
+
+
+def may_open(tags: Array) -> Array:
+    return (tags == 0) | ((tags - 1) % 4 == BEGIN) | ((tags - 1) % 4 == UNIT)
+
+
+def may_close(tags: Array) -> Array:
+    return (tags - 1) % 4 >= LAST
+
+
+def valid_transitions(n_tags: int) -> Array:
+    tags = np.arange(n_tags)
+    between = may_close(tags)[:, None] & may_open(tags)
+    within = ~may_close(tags)[:, None] & ~may_open(tags)
+    return between | (within & (class_of(tags)[:, None] == class_of(tags)))
+
+
+def encode(size: int, starts: Array, ends: Array, classes: Array) -> Array:
+    """The tags of `size` words that hold these entities."""
+    tags = np.zeros(size, dtype=np.int64)
+    base = 4 * classes - 3
+    tags[ranges(starts, ends - starts)] = np.repeat(base + INSIDE, ends - starts)
+    tags[starts] = base + BEGIN
+    tags[ends - 1] = base + np.where(ends - starts > 1, LAST, UNIT)
+    return tags
+
+
+def decode(tags: Array) -> tuple[Array, Array, Array]:
+    """The starts, ends and classes of the entities in a valid tag sequence."""
+    named = np.flatnonzero(tags > 0)
+    starts = named[may_open(tags[named])]
+    return starts, named[may_close(tags[named])] + 1, class_of(tags[starts])
+
+
+@dataclass(frozen=True)
+class Labelling:
+    """A recogniser's view of some words: its best tags, and each word's class probabilities."""
+
+    tags: Array
+    probabilities: Array
+
+    @classmethod
+    def certain(cls, tags: Array, n_labels: int) -> "Labelling":
+        return cls(tags, np.eye(n_labels + 1)[class_of(tags)])
+
+    @cached_property
+    def entities(self) -> tuple[Array, Array, Array]:
+        return decode(self.tags)

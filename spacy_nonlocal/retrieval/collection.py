@@ -1,0 +1,74 @@
+"""Reading a collection as it stood when it was opened."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, bounds_of, owners, ranges
+from spacy_nonlocal.errors import CollectionError
+from spacy_nonlocal.retrieval.manifest import Manifest
+from spacy_nonlocal.retrieval.passage_index import PassageIndex, StoredPassage
+from spacy_nonlocal.retrieval.shards import PASSAGES, SHARDS
+from spacy_nonlocal.retrieval.tables import DOCUMENTS, SAMPLE, open_tables
+
+_OPEN_SHARDS = 32
+
+
+class Collection:
+    def __init__(self, folder: Path, manifest: Manifest) -> None:
+        self.folder, self.manifest = folder, manifest
+        if not (folder / manifest.counts).is_dir():
+            raise CollectionError(f"The collection {folder} has moved or changed. Attach it again.")
+        self._tables = open_tables(folder / manifest.counts)
+        self._indexes: dict[str, PassageIndex] = {}
+
+    @classmethod
+    def open(cls, folder: Path) -> "Collection":
+        manifest = Manifest.read(folder)
+        if not manifest.generation:
+            raise CollectionError(
+                f"The collection {folder} is not finished. Index the same documents again: "
+                "that carries on where it stopped."
+            )
+        manifest.verify(folder)
+        return cls(folder.resolve(), manifest)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Collection, (self.folder, self.manifest)
+
+    def counts(self, table: str, keys: Array, width: int) -> Array:
+        if table not in self._tables:
+            return np.zeros((len(keys), width), dtype=np.int64)
+        return self._tables[table][keys]
+
+    def holds(self, digests: Array) -> Array:
+        return self.counts(DOCUMENTS, digests, 1)[:, 0] > 0
+
+    def index(self, shard: str) -> PassageIndex:
+        found = self._indexes.pop(shard, None) or PassageIndex(
+            self.folder / SHARDS / shard / PASSAGES
+        )
+        self._indexes[shard] = found
+        if len(self._indexes) > _OPEN_SHARDS:
+            del self._indexes[next(iter(self._indexes))]
+        return found
+
+    def sampled(self, names: Mapping[int, str]) -> Iterator[tuple[list[int], StoredPassage]]:
+        """Each passage drawn for any of the names, which are given by key, with those keys."""
+        if SAMPLE not in self._tables:
+            return
+        table, keys = self._tables[SAMPLE], np.array(sorted(names), dtype=np.uint64)
+        starts = np.searchsorted(table.keys, keys)
+        sizes = np.searchsorted(table.keys, keys, side="right") - starts
+        shards, owner = table.values[ranges(starts, sizes), 1], owners(bounds_of(sizes))
+        for shard in np.unique(shards).tolist():
+            index = self.index(f"{shard:015x}")
+            wanted: dict[int, list[int]] = {}
+            asking, limits = np.unique(owner[shards == shard], return_counts=True)
+            for key, limit in zip(keys[asking].tolist(), limits.tolist()):
+                for number in index.find(names[key], limit=limit):
+                    wanted.setdefault(number, []).append(key)
+            for number in sorted(wanted):
+                yield wanted[number], index[number]

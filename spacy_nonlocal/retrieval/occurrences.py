@@ -1,0 +1,133 @@
+"""Occurrences of names in passages: the candidates that are ranked and borrowed from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, bounds_of, mix, range_sums, rank_in_run
+from spacy_nonlocal.learning.tags import class_of
+from spacy_nonlocal.retrieval.collection import Collection
+from spacy_nonlocal.retrieval.passage_index import StoredPassage
+from spacy_nonlocal.retrieval.queries import passage_bags
+from spacy_nonlocal.retrieval.ranking import Bags
+from spacy_nonlocal.retrieval.shards import priority_of
+from spacy_nonlocal.retrieval.triggers import name_keys
+from spacy_nonlocal.settings import Expansion
+from spacy_nonlocal.text.sentences import Place, Sentences
+from spacy_nonlocal.text.words import Words
+
+CACHED_OCCURRENCES = 400_000
+
+
+@dataclass(frozen=True)
+class Occurrences:
+    """A row for each. `around` has the word in each of the places that expansion copies from."""
+
+    around: Array
+    wording: Array  # the same for the same sentence, wherever it stands
+    document: Array  # its digest
+    offset: Array  # of the passage in its document
+    position: Array  # of the name in the passage
+    label: Array  # the first stage's class
+    bags: Bags
+
+    @classmethod
+    def joining(cls, parts: Sequence["Occurrences"]) -> "Occurrences":
+        columns: Any = zip(*(part._arrays() for part in parts))
+        bags = Bags.joining([part.bags for part in parts])
+        return cls(*map(np.concatenate, columns), bags=bags)  # type: ignore[misc]
+
+    def take(self, rows: Array) -> "Occurrences":
+        arrays: Any = (array[rows] for array in self._arrays())
+        return Occurrences(*arrays, bags=self.bags.take(rows))  # type: ignore[misc]
+
+    def _arrays(self) -> tuple[Array, ...]:
+        return self.around, self.wording, self.document, self.offset, self.position, self.label
+
+
+def wordings(text: Sentences) -> Array:
+    """A key for each sentence's words."""
+    return range_sums(mix(text.words.folded[text.word], rank_in_run(text.sentence)), text.bounds)
+
+
+def words_around(text: Sentences, at: Array, places: Sequence[Place]) -> Array:
+    around = np.empty((len(at), len(places)), dtype=np.int32)
+    for column, place in enumerate(places):
+        around[:, column] = text.at(place)[at]
+    return around
+
+
+def as_sentences(passages: Sequence[StoredPassage], words: Words) -> Sentences:
+    word = words.number([text for passage in passages for text in passage.words])
+    return Sentences(words, word, bounds_of([len(passage.words) for passage in passages]))
+
+
+class SampleCache:
+    """The collection's sample for each name, read from Whoosh the first time it is asked for."""
+
+    def __init__(
+        self, collection: Collection, words: Words, settings: Expansion, places: Sequence[Place]
+    ) -> None:
+        self.collection = collection
+        self.words, self._settings, self._places = words, settings, places
+        self._loads: list[Occurrences] = []
+        self._where: dict[int, tuple[int, int, int]] = {}  # a name's load, first row and rows
+
+    def __call__(self, names: Mapping[int, str]) -> tuple[Occurrences, Array, Array]:
+        """The occurrences in order of priority, with each name's first row and number of rows."""
+        if sum(len(load.label) for load in self._loads) > CACHED_OCCURRENCES:
+            self._loads, self._where = [], {}
+        missing = {key: name for key, name in names.items() if key not in self._where}
+        if missing or not self._loads:
+            self._load(missing)
+        load, first, size = np.array([self._where[key] for key in names], int).reshape(-1, 3).T
+        order = np.argsort(load, kind="stable")
+        starts = np.empty_like(first)
+        starts[order] = bounds_of(size[order])[:-1]
+        parts = []
+        for number in np.unique(load).tolist() or [0]:
+            rows = np.repeat(first[load == number], size[load == number])
+            parts.append(self._loads[number].take(rows + rank_in_run(rows)))
+        return Occurrences.joining(parts), starts, size
+
+    def _load(self, names: Mapping[int, str]) -> None:
+        found = list(self.collection.sampled(names))
+        passages = [passage for _, passage in found]
+        text = as_sentences(passages, self.words)
+        holder = np.repeat(np.arange(len(found)), [len(keys) for keys, _ in found])
+        name = np.array([key for keys, _ in found for key in keys], dtype=np.uint64)
+        documents = np.array([passage.document for passage in passages], dtype=np.uint64)
+        offsets = np.array([passage.offset for passage in passages], dtype=np.int64)
+        order = np.lexsort((priority_of(documents, offsets)[holder], name))
+        holder, name = holder[order], name[order]
+
+        matchable = np.flatnonzero(np.frombuffer(b"".join(p.matchable for p in passages), bool))
+        keys = name_keys(self.words, self._settings)[text.word[matchable]]
+        held, first = np.unique(mix(text.sentence[matchable], keys), return_index=True)
+        at = matchable[first[np.searchsorted(held, mix(holder, name))]]
+        position = at - text.bounds[holder]
+        tags = [passages[p].tags[i] for p, i in zip(holder.tolist(), position.tolist())]
+        self._loads.append(
+            Occurrences(
+                words_around(text, at, self._places),
+                wordings(text)[holder],
+                documents[holder],
+                offsets[holder],
+                position,
+                class_of(np.array(tags, dtype=np.int64)),
+                passage_bags(text, self._settings).take(holder),
+            )
+        )
+        asked = np.array(list(names), dtype=np.uint64)
+        starts, ends = (np.searchsorted(name, asked, side=side) for side in ("left", "right"))
+        for key, start, end in zip(names, starts.tolist(), ends.tolist()):
+            self._where[key] = len(self._loads) - 1, start, end - start
+        if len(self._loads) > 16:
+            self._compact()
+
+    def _compact(self) -> None:
+        firsts = bounds_of([len(load.label) for load in self._loads]).tolist()
+        self._loads = [Occurrences.joining(self._loads)]
+        self._where = {key: (0, firsts[i] + at, n) for key, (i, at, n) in self._where.items()}

@@ -1,0 +1,64 @@
+"""One Whoosh index of passages. Nothing else imports whoosh."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", SyntaxWarning)
+    warnings.simplefilter("ignore", DeprecationWarning)
+    from whoosh import analysis, fields, formats, index, reading, writing  # noqa: F401
+    from whoosh.codec import whoosh3  # noqa: F401
+    from whoosh.filedb import compound  # noqa: F401
+    from whoosh.lang import porter
+
+# A name's passages are under SAMPLED if expansion may draw on them, and under REST otherwise.
+SAMPLED, REST = "name", "name_unsampled"
+
+
+class StoredPassage(NamedTuple):
+    words: list[str]
+    spaced: bytes  # whether whitespace follows each word
+    tags: list[int]  # the first stage's
+    matchable: bytes  # whether each word is indexed
+    document: int  # its digest
+    source: str
+    offset: int  # of its first word in the document
+
+
+def stem(word: str) -> str:
+    return porter.stem(word)
+
+
+def write_index(
+    folder: Path, passages: Iterable[tuple[StoredPassage, list[str], list[str]]]
+) -> None:
+    """Index each passage under its sampled names and its other names, numbered as they come."""
+    names = fields.FieldType(formats.Existence(), analysis.IDAnalyzer())
+    schema = fields.Schema(**{SAMPLED: names, REST: names}, passage=fields.STORED)
+    folder.mkdir(parents=True)
+    writer = index.create_in(str(folder), schema).writer(limitmb=256)
+    for passage, sampled, rest in passages:
+        terms = {field: found for field, found in ((SAMPLED, sampled), (REST, rest)) if found}
+        writer.add_document(passage=tuple(passage), **terms)
+    writer.commit()
+
+
+class PassageIndex:
+    def __init__(self, folder: Path) -> None:
+        self._reader = index.open_dir(str(folder), readonly=True).reader()
+
+    def find(self, name: str, field: str = SAMPLED, limit: int | None = None) -> list[int]:
+        """The numbers of the first passages that hold a name. It is a term, never a query."""
+        try:
+            return list(islice(self._reader.postings(field, name).all_ids(), limit))
+        except reading.TermNotFound:
+            return []
+
+    def __getitem__(self, number: int) -> StoredPassage:
+        return StoredPassage(*self._reader.stored_fields(number)["passage"])
+
+    def __iter__(self) -> Iterator[StoredPassage]:
+        return map(self.__getitem__, range(self._reader.doc_count_all()))

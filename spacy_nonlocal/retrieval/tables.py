@@ -1,0 +1,69 @@
+"""A collection's count tables on disk, and their merging in bounded memory."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, Table, rank_in_run
+
+DOCUMENTS = "documents"  # by digest
+SAMPLE = "sample"  # by name, many rows to a key: a passage's priority and its shard
+
+_ROWS_AT_ONCE = 1 << 20
+
+
+def write_tables(folder: Path, tables: Mapping[str, Table]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        _append(folder, name, table)
+
+
+def _append(folder: Path, name: str, table: Table) -> None:
+    for suffix, array, dtype in (("keys", table.keys, "<u8"), ("values", table.values, "<i8")):
+        with (folder / f"{name}.{suffix}").open("ab") as stream:
+            stream.write(array.astype(dtype, copy=False).tobytes())
+
+
+def open_tables(folder: Path) -> dict[str, Table]:
+    """The tables that have any rows, mapped into memory."""
+    tables = {}
+    for path in sorted(folder.glob("*.keys")):
+        if path.stat().st_size:
+            keys = np.asarray(np.memmap(path, "<u8", "r"))
+            values = np.asarray(np.memmap(path.with_suffix(".values"), "<i8", "r"))
+            tables[path.stem] = Table(keys, values.reshape(len(keys), -1))
+    return tables
+
+
+def merge_tables(sources: Sequence[Path], target: Path, sample_size: int) -> None:
+    """Keys are spread evenly, so equal slices of their range hold about equally many rows."""
+    target.mkdir(parents=True)
+    opened = [open_tables(source) for source in sources]
+    sizes: dict[str, int] = {}
+    for name, table in (item for tables in opened for item in tables.items()):
+        sizes[name] = sizes.get(name, 0) + len(table.keys)
+    for name, size in sizes.items():
+        slices = size // _ROWS_AT_ONCE + 1
+        edges = np.array([(i << 64) // slices for i in range(slices)], dtype=np.uint64)
+        for i in range(slices):
+            parts = [_slice(tables[name], edges[i : i + 2]) for tables in opened if name in tables]
+            keys, values = (np.concatenate(column) for column in zip(*parts))
+            merged = (
+                _lowest(keys, values, sample_size)
+                if name == SAMPLE
+                else Table.summing(keys, values)
+            )
+            _append(target, name, merged)
+            opened = [open_tables(source) for source in sources]  # lets go of the pages just read
+
+
+def _slice(table: Table, edges: Array) -> tuple[Array, Array]:
+    start, end = [*np.searchsorted(table.keys, edges).tolist(), len(table.keys)][:2]
+    return table.keys[start:end], table.values[start:end]
+
+
+def _lowest(keys: Array, values: Array, limit: int) -> Table:
+    order = np.lexsort((values[:, 0], keys))
+    kept = order[rank_in_run(keys[order]) < limit]
+    return Table(keys[kept], values[kept])

@@ -1,0 +1,134 @@
+"""The settings of a recogniser, their defaults, and the check of what a config gives for them."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
+
+from spacy_nonlocal.errors import ModelError
+
+Share = Annotated[float, 0, 1]
+Count = Annotated[int, 1, None]
+Trigger = Literal["likely_name", "capitalized", "title_case", "not_stop_word", "not_first"]
+MajorityFeature = Literal[
+    "document_token",
+    "document_entity",
+    "document_superentity",
+    "collection_token",
+    "collection_entity",
+    "collection_superentity",
+]
+
+LOCAL_FAMILIES = (
+    "words",
+    "runs",
+    "packaged_clusters",
+    "learnt_clusters",
+    "case_ratios",
+    "places",
+    "people",
+    "titles",
+    "lexicons",
+    "majority_tags",
+)
+NONLOCAL_FAMILIES = ("spelling", "case_elsewhere", "acronyms", "expansion", "majority")
+
+
+@dataclass(frozen=True)
+class Expansion:
+    scopes: tuple[Literal["document", "collection"], ...] = ("document", "collection")
+    triggers: tuple[Trigger, ...] = ("likely_name",)
+    query: Literal["token", "adjacent", "capitalized", "all"] = "all"
+    model: Literal["exact_match", "query_likelihood", "sequential_dependence"] = "query_likelihood"
+    fold_case: bool = True
+    stem: bool = False
+    drop_stop_words: bool = True
+    mu: Annotated[float, 1, None] = 2500.0
+    per_query_word: bool = True
+    candidates: Count = 16
+    passages: Count = 16
+    features: Annotated[int, 0, None] = 0
+
+
+@dataclass(frozen=True)
+class Majority:
+    features: tuple[MajorityFeature, ...] = get_args(MajorityFeature)
+    rule: Literal["shares", "winner"] = "shares"
+
+
+@dataclass(frozen=True)
+class Training:
+    algorithm: Literal["l2sgd", "lbfgs", "pa", "ap"] = "l2sgd"
+    iterations: Count = 12
+    l2: Annotated[float, 0, None] = 0.3
+    min_count: Count = 1
+    folds: Annotated[int, 2, None] = 4
+    fold_iterations: Count = 4
+    members: Count = 2
+    hide_identity: Share = 0.2
+    hide_everything: Share = 0.1
+    hide_collection: Share = 0.3
+    lower_case: Share = 0.0
+    seed: Annotated[int, 0, None] = 0
+
+
+@dataclass(frozen=True)
+class Unlabeled:
+    clusters: Annotated[int, 0, None] = 200
+    passages: bool = True
+
+
+@dataclass(frozen=True)
+class Settings:
+    features: tuple[str, ...] = LOCAL_FAMILIES + NONLOCAL_FAMILIES
+    attributes: tuple[str, ...] = ()
+    expansion: Expansion = field(default_factory=Expansion)
+    majority: Majority = field(default_factory=Majority)
+    unlabeled: Unlabeled = field(default_factory=Unlabeled)
+    training: Training = field(default_factory=Training)
+
+
+Section = TypeVar("Section")
+
+
+def as_config(section: Any) -> dict[str, Any]:
+    return asdict(
+        section,
+        dict_factory=lambda items: {k: list(v) if isinstance(v, tuple) else v for k, v in items},
+    )
+
+
+def from_config(kind: type[Section], config: Mapping[str, Any], where: str = "") -> Section:
+    """Build a section, refusing a wrong key or value with the valid choices."""
+    types = {each.name: each.type for each in fields(kind)}  # type: ignore[arg-type]
+    for name in config:
+        if name not in types:
+            raise ModelError(f"There is no setting {where}{name}. Choose from: {', '.join(types)}.")
+    return kind(**{name: checked(types[name], v, where + name) for name, v in config.items()})
+
+
+def checked(kind: Any, value: Any, name: str) -> Any:
+    origin, details = get_origin(kind), get_args(kind)
+    if is_dataclass(kind):
+        if isinstance(value, Mapping):
+            return from_config(kind, value, f"{name}.")  # type: ignore[arg-type]
+        wanted = "a section"
+    elif origin is tuple:
+        if isinstance(value, list | tuple):
+            return tuple(dict.fromkeys(checked(details[0], item, name) for item in value))
+        wanted = 'a list, such as ["a", "b"]'
+    elif origin is Literal:
+        if value in details:
+            return value
+        wanted = f"one of: {', '.join(details)}"
+    elif origin is Annotated:
+        number, low, high = details
+        numeric = isinstance(value, int | number) and not isinstance(value, bool)
+        if numeric and low <= value and (high is None or value <= high):
+            return number(value)
+        limits = f"from {low} to {high}" if high is not None else f"of at least {low}"
+        wanted = f"a {'whole ' * (number is int)}number {limits}"
+    elif isinstance(value, kind):
+        return value
+    else:
+        wanted = "true or false" if kind is bool else "text"
+    raise ModelError(f"The setting {name} cannot be {value!r}. It must be {wanted}.")

@@ -1,0 +1,1 @@
+"""Documents as arrays of words."""

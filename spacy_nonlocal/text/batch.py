@@ -1,0 +1,157 @@
+"""Some documents as arrays, with their whitespace set aside and their sentences found."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from spacy.attrs import ENT_IOB, ORTH, SENT_START, SPACY
+from spacy.tokens import Doc
+
+from spacy_nonlocal.arrays import Array, bounds_of, owners
+from spacy_nonlocal.text import words as flag
+from spacy_nonlocal.text.sentences import Sentences
+from spacy_nonlocal.text.words import Words
+
+LONGEST_SENTENCE = 250  # words; bounds the work for one passage where there are no full stops
+INSIDE, OUTSIDE, BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
+
+
+def digest_of(text: str) -> int:
+    """What identifies a document: its text, less all whitespace."""
+    letters = "".join(text.split()).encode("utf-8", "replace")
+    return int.from_bytes(hashlib.blake2b(letters, digest_size=8).digest(), "little")
+
+
+class Batch(Sentences):
+    """A word is one token, or several where a hyphen breaks it at the end of a line."""
+
+    def __init__(self, docs: Sequence[Doc], words: Words) -> None:
+        columns = [doc.to_array([ORTH, SENT_START, SPACY, ENT_IOB]) for doc in docs]
+        orth, start, space, iob = np.concatenate([np.empty((0, 4), np.uint64), *columns]).T
+        self.docs = docs
+        self._token_bounds = bounds_of([len(doc) for doc in docs])
+        token_doc = owners(self._token_bounds)
+        distinct, seen_at, inverse = np.unique(orth, return_index=True, return_inverse=True)
+        strings = [doc.vocab.strings for doc in docs]
+        self._token_word = words.number(
+            [strings[d][key] for key, d in zip(distinct.tolist(), token_doc[seen_at].tolist())]
+        )[inverse]
+        token_flags = words.flags[self._token_word]
+        first = np.flatnonzero(token_flags & flag.SPACE == 0)
+        first, last, word = self._join_broken_words(words, first, token_doc, space, iob)
+
+        self.doc = token_doc[first]
+        self.doc_bounds = np.searchsorted(self.doc, np.arange(len(docs) + 1))
+        self.first_token = first - self._token_bounds[self.doc]
+        self.last_token = last - self._token_bounds[self.doc]
+        self.iob = iob[first]  # as earlier components left it
+        self.spaced = space[last] > 0
+        self.spaced[:-1] |= first[1:] > last[:-1] + 1
+
+        marked = start != 0
+        marked[self._token_bounds[:-1][np.diff(self._token_bounds) > 0]] = False
+        given = np.bincount(token_doc[marked], minlength=len(docs)) > 0
+        flags = words.flags[word]
+        found = _after_full_stop(flags, self.spaced)
+        found |= _any_between(token_flags & flag.BLANK_LINE != 0, last[:-1], first[1:])
+        starts = np.ones(len(word), dtype=bool)
+        starts[1:] = np.where(
+            given[self.doc[1:]], _any_between(start == 1, last[:-1], first[1:]), found
+        )
+        starts &= self.iob != INSIDE
+        starts[self.doc_bounds[:-1][np.diff(self.doc_bounds) > 0]] = True
+        super().__init__(words, word, _cut_long_sentences(starts, flags, self.iob))
+
+    def _join_broken_words(
+        self, words: Words, first: Array, token_doc: Array, space: Array, iob: Array
+    ) -> tuple[Array, Array, Array]:
+        word, last = self._token_word[first], first.copy()
+        flags = words.flags[self._token_word]
+        at = np.flatnonzero(np.diff(first) == 2)
+        at = at[(flags[first[at] + 1] & (flag.LINE_BREAK | flag.BLANK_LINE)) == flag.LINE_BREAK]
+        at = at[(flags[first[at + 1]] & flag.LETTERS != 0) & (iob[first[at + 1]] != BEGIN)]
+        kept = np.ones(len(first), dtype=bool)
+        for end in at[::-1].tolist():
+            text = words.texts[word[end]]
+            if text[-1] not in "-‐¬\u00ad":
+                continue
+            # A tokenizer may have made the hyphen a token of its own.
+            begin = end - 1 if len(text) == 1 and end and not space[first[end] - 1] else end
+            head = "".join(words.texts[w] for w in word[begin : end + 1])[:-1]
+            tail = words.texts[word[end + 1]]
+            whole = first[end] - first[begin] == end - begin
+            same_doc = token_doc[first[begin]] == token_doc[first[end + 1]]
+            same_entity = iob[first[end + 1]] == INSIDE or iob[first[begin]] not in (BEGIN, INSIDE)
+            if head[-1:].isalpha() and whole and same_doc and same_entity:
+                compound = text[-1] != "\u00ad" and tail[0].isupper() and not head.isupper()
+                word[begin] = words.number([head + "-" * compound + tail])[0]
+                last[begin] = last[end + 1]
+                kept[begin + 1 : end + 2] = False
+        return first[kept], last[kept], word[kept]
+
+    def respelt(self, word: Array) -> "Batch":
+        """The same documents, read as other words."""
+        other = Batch.__new__(Batch)
+        shared = "docs doc doc_bounds first_token last_token iob spaced _token_bounds _token_word"
+        other.__dict__.update({name: self.__dict__[name] for name in shared.split()})
+        Sentences.__init__(other, self.words, word, self.bounds)
+        return other
+
+    @cached_property
+    def digests(self) -> Array:
+        texts = [self.words.texts[word] for word in self._token_word.tolist()]
+        spans = zip(self._token_bounds, self._token_bounds[1:])
+        return np.array([digest_of("".join(texts[a:b])) for a, b in spans], dtype=np.uint64)
+
+    @cached_property
+    def caseless(self) -> Array:
+        """Whether a word's document has too few capitals for them to mark its names."""
+        capitals, lettered = (
+            np.bincount(self.doc[self.has(kind)], minlength=len(self.docs))
+            for kind in (flag.CAPITAL, flag.LETTERS)
+        )
+        script = self.has(flag.LETTERS) & ~self.has(flag.CAPITAL | flag.LOWER)
+        uncased = np.bincount(self.doc[script], minlength=len(self.docs))
+        return ((capitals * 100 < lettered) | (uncased * 2 > lettered))[self.doc]
+
+    def words_of(self, doc: int, start: int, end: int) -> tuple[int, int]:
+        """The range of the words that tokens `start:end` of a document touch."""
+        low, high = self.doc_bounds[doc : doc + 2]
+        return (
+            int(low + np.searchsorted(self.last_token[low:high], start)),
+            int(low + np.searchsorted(self.first_token[low:high], end)),
+        )
+
+    def source(self, doc: int) -> str:
+        return str(self.docs[doc].user_data.get("source", ""))
+
+
+def _any_between(marks: Array, after: Array, upto: Array) -> Array:
+    seen = np.cumsum(marks)
+    return seen[upto] > seen[after]
+
+
+def _after_full_stop(flags: Array, spaced: Array) -> Array:
+    """For each word but the first, whether a sentence ends before it."""
+    ends = flags & flag.FULL_STOP != 0
+    closes = (flags[1:] & (flag.CLOSER | flag.FULL_STOP) != 0) & ~spaced[:-1]
+    quoted = np.zeros(len(flags), dtype=bool)
+    for _ in range(3):
+        quoted[1:] = ends[:-1] & closes
+        ends |= quoted
+    goes_on = (flags[1:] & flag.PAUSE != 0) | (quoted[:-1] & (flags[1:] & flag.LOWER != 0))
+    return ends[:-1] & ~closes & ~goes_on
+
+
+def _cut_long_sentences(starts: Array, flags: Array, iob: Array) -> Array:
+    bounds = np.append(np.flatnonzero(starts), len(starts))
+    for long in np.flatnonzero(np.diff(bounds) > LONGEST_SENTENCE):
+        begin, end = bounds[long : long + 2]
+        while end - begin > LONGEST_SENTENCE:
+            at = np.arange(begin + LONGEST_SENTENCE, begin + LONGEST_SENTENCE // 2, -1)
+            # The last place that is least likely to be inside a name.
+            merit = 4 * (iob[at] != INSIDE) + 2 * (flags[at - 1] & flag.PAUSE != 0)
+            begin = at[np.argmax(merit + ((flags[at] | flags[at - 1]) & flag.CAPITAL == 0))]
+            starts[begin] = True
+    return np.append(np.flatnonzero(starts), len(starts))

@@ -1,0 +1,62 @@
+"""Words that differ by one slip of the pen or of the scanner."""
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, mix, run_bounds
+from spacy_nonlocal.text.batch import Batch
+
+SHORTEST = 5  # letters; shorter names are too often one letter apart by right
+_LONGEST = 20
+_POWERS = np.cumprod(np.full(_LONGEST, 0x100000001B3, dtype=np.uint64))
+_LOOK_ALIKES = str.maketrans("015", "ols")
+
+
+def neighbourhoods(forms: list[str]) -> tuple[Array, Array]:
+    """Keys for each word and for it less any one letter, with the index of the word.
+
+    Two words one substitution, insertion or deletion apart have a key in common.
+    """
+    plain = [form.lower().translate(_LOOK_ALIKES).replace("rn", "m") for form in forms]
+    letters = np.array(plain, dtype=f"U{_LONGEST}").view(np.uint32).reshape(-1, _LONGEST)
+    before = np.cumsum(letters * _POWERS, axis=1)
+    moved = np.cumsum(letters[:, 1:] * _POWERS[:-1], axis=1)
+    keys = before.copy()  # the last column is the whole word
+    keys[:, :-1] -= letters[:, :-1] * _POWERS[:-1]
+    keys[:, 0] += moved[:, -1]
+    keys[:, 1:-1] += moved[:, -1:] - moved[:, :-1]
+    wanted = letters != 0
+    wanted[:, 1:] &= letters[:, 1:] != letters[:, :-1]
+    wanted[:, -1] = True
+    wanted &= (letters[:, SHORTEST - 1] != 0)[:, None]
+    index, column = np.nonzero(wanted)
+    return index, mix(keys[index, column], 0)
+
+
+def respell(batch: Batch, names: Array, familiar: Array) -> Array:
+    """The batch's words, with each stray name read as the commoner one that it nearly matches.
+
+    A stray name occurs once in its document and is not `familiar`. The other is in that document,
+    and is familiar or occurs there at least twice.
+    """
+    at = np.flatnonzero(names)
+    keys = mix(batch.doc[at], batch.words.folded[batch.word[at]])
+    _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+    at = at[first]
+    trust = 2 * (counts - 1) + familiar[batch.word[at]]
+    matters = np.isin(batch.doc[at], batch.doc[at[trust == 0]])
+    at, trust = at[matters], trust[matters]
+    index, variants = neighbourhoods([batch.words.forms[w] for w in batch.word[at].tolist()])
+    variants = mix(batch.doc[at[index]], variants)
+    shared = np.isin(variants, variants[trust[index] == 0])
+    index, variants = index[shared], variants[shared]
+    order = np.lexsort((at[index], -trust[index], variants))
+    index, bounds = index[order], run_bounds(variants[order])
+    best = np.repeat(index[bounds[:-1]], np.diff(bounds))
+    mended = (trust[index] == 0) & (trust[best] > 0)
+    word = batch.word.copy()
+    pairs = zip(trust[best[mended]].tolist(), at[best[mended]].tolist(), at[index[mended]].tolist())
+    for _, right, stray in sorted(pairs):
+        meant, written = batch.words.forms[batch.word[right]], batch.words.forms[batch.word[stray]]
+        if not (written.startswith(meant) or meant.startswith(written)):  # Kenya, Kenyan
+            word[stray] = batch.word[right]
+    return word

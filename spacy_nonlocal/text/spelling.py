@@ -1,0 +1,65 @@
+"""The forms of a word that features see. Offsets never come from these."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+from spacy.strings import hash_string
+
+from spacy_nonlocal.arrays import Array
+
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u00ad\u200b\u2060\ufeff", "")
+    | dict.fromkeys("‘’‚‛`´", "'")
+    | dict.fromkeys("“”„‟«»", '"')
+    | dict.fromkeys("‐‑–−", "-")
+    | dict.fromkeys("—―", "--")
+)
+_ZEROS = str.maketrans("123456789", "000000000")
+_SHAPES = str.maketrans(
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789",
+    "X" * 26 + "x" * 26 + "0" * 10,
+)
+_LONG_RUN = re.compile(r"(.)(?=\1\1)", re.DOTALL)
+_RUN = re.compile(r"(.)(?=\1)", re.DOTALL)
+
+
+def normalize(word: str) -> str:
+    """The word with plain letters, quotes and dashes: no ligature, long s or soft hyphen."""
+    if word.isascii():
+        return '"' if word in ("``", "''") else word
+    return unicodedata.normalize("NFKC", word.translate(_PLAIN)) or word
+
+
+def fold_digits(word: str) -> str:
+    return word if word.isalpha() else word.translate(_ZEROS)
+
+
+def unaccented(word: str) -> str:
+    if word.isascii():
+        return word
+    return "".join(c for c in unicodedata.normalize("NFD", word) if not "\u0300" <= c <= "\u036f")
+
+
+def shape(word: str, *, short: bool = False) -> str:
+    """`McKay-7` gives `XxXxx-0`, or `XxXx-0` when short."""
+    classes = word.translate(_SHAPES) if word.isascii() else "".join(map(_letter_class, word))
+    return (_RUN if short else _LONG_RUN).sub("", classes)[:12]
+
+
+def _letter_class(letter: str) -> str:
+    if letter.isalpha():
+        # Where there is no case the script tells instead, as katakana does for foreign names.
+        script = unicodedata.name(letter, "?")[0].translate(str.maketrans("X", "Y"))
+        return "X" if letter.isupper() else "x" if letter.islower() else script
+    return "0" if letter.isdigit() else letter
+
+
+def key_of(text: str) -> int:
+    return hash_string(text)
+
+
+def keys_of(texts: Iterable[str]) -> Array:
+    """The key of each text. The empty text has none, written as zero."""
+    return np.array([hash_string(text) if text else 0 for text in texts], dtype=np.uint64)

@@ -1,0 +1,120 @@
+"""The words met so far, numbered, so that all work on a word is done once."""
+
+from collections.abc import Callable, Collection, Hashable, Iterable
+from enum import IntEnum
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.text.spelling import keys_of, normalize
+
+NO_WORD = 0  # stands beyond the ends of a sentence
+
+CAPITAL = 1 << 0  # the first letter
+ALL_CAPITALS = 1 << 1
+TITLE = 1 << 2  # a capital, then lower case only
+LOWER = 1 << 3  # the first letter
+LETTERS = 1 << 4  # has any
+STOP_WORD = 1 << 5
+SPACE = 1 << 6
+LINE_BREAK = 1 << 7
+BLANK_LINE = 1 << 8
+FULL_STOP = 1 << 9
+CLOSER = 1 << 10  # may follow a sentence's full stop
+OPENER = 1 << 11  # a capital after it says little
+HYPHENATED = 1 << 12  # ends with a hyphen
+PAUSE = 1 << 13
+
+_FULL_STOPS = ".!?。！？؟।॥۔։።"
+
+
+class Hidden(IntEnum):
+    """How much training conceals about a name, to make it look like one not seen before."""
+
+    NOTHING = 0
+    IDENTITY = 1
+    EVERYTHING = 2
+
+
+class Words:
+    def __init__(self, stop_words: Collection[str]) -> None:
+        self.stop_words = stop_words
+        self.texts = [""]
+        self.forms = [""]  # normalised
+        self._hidden = [Hidden.NOTHING]
+        self._numbers: dict[Hashable, int] = {}
+        self._columns: dict[Hashable, tuple[Array, int]] = {}
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def number(self, texts: Iterable[str]) -> Array:
+        known = self._numbers.get
+        return np.array([known(text) or self._add(text, text) for text in texts], dtype=np.int64)
+
+    def concealed(self, word: int, hidden: Hidden) -> int:
+        key = (self.texts[word], hidden)
+        return self._numbers.get(key) or self._add(key, *key)
+
+    def _add(self, key: Hashable, text: str, hidden: Hidden = Hidden.NOTHING) -> int:
+        self._numbers[key] = number = len(self.texts)
+        self.texts.append(text)
+        self.forms.append(normalize(text))
+        self._hidden.append(hidden)
+        return number
+
+    def column(self, name: Hashable, compute: Callable[[slice], Array]) -> Array:
+        """A row for every word. `compute` is asked only for the words that are new to it."""
+        values, filled = self._columns.get(name) or (None, 0)
+        size = len(self.texts)
+        if values is None or filled < size:
+            fresh = compute(slice(filled, size))
+            if values is None or len(values) < size:
+                grown = np.empty((2 * size, *fresh.shape[1:]), dtype=fresh.dtype)
+                if values is not None:
+                    grown[:filled] = values[:filled]
+                values = grown
+            values[filled:size] = fresh
+            self._columns[name] = values, size
+        return values[:size]
+
+    def keys(self, name: Hashable, spell: Callable[[str], str]) -> Array:
+        """For every word, the key of what `spell` makes of it."""
+        return self.column(name, lambda new: keys_of(map(spell, self.forms[new])))
+
+    @property
+    def cased(self) -> Array:
+        return self.keys("cased", str)
+
+    @property
+    def folded(self) -> Array:
+        return self.keys("folded", str.lower)
+
+    @property
+    def hidden(self) -> Array:
+        return self.column("hidden", lambda new: np.array(self._hidden[new], dtype=np.uint8))
+
+    @property
+    def flags(self) -> Array:
+        return self.column(
+            "flags", lambda new: np.array([self._flags(f) for f in self.forms[new]], np.uint16)
+        )
+
+    def _flags(self, form: str) -> int:
+        if not form:
+            return 0
+        if form.isspace():
+            breaks = len(f"{form}.".splitlines()) - 1
+            return SPACE | LINE_BREAK * (breaks > 0) | BLANK_LINE * (breaks > 1)
+        flags = HYPHENATED * (form[-1] in "-¬\u00ad")
+        if form.isalpha() or any(map(str.isalpha, form)):
+            flags |= LETTERS | STOP_WORD * (form.lower() in self.stop_words)
+            if form[0].isupper():
+                flags |= CAPITAL | TITLE * form[1:].islower()
+                return flags | ALL_CAPITALS * (len(form) > 1 and form.isupper())
+            return flags | LOWER * form[0].islower()
+        if not form.strip(_FULL_STOPS):
+            return FULL_STOP | OPENER
+        flags |= CLOSER * (not form.strip("\"')]」』_"))
+        flags |= PAUSE * (form in (",", ";", ":", "--", "、"))
+        return flags | OPENER * (form[-1] in "\"'(-:[¿¡*•_" or form[0] in _FULL_STOPS)
