@@ -1,7 +1,7 @@
 """How common a word is in the language at large, and how often it has a capital there."""
 
 from collections.abc import Iterable
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.attributes import Attribute, numbered
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
 from spacy_nonlocal.features.family import Context, Family, Learnt, Material, Windows
+from spacy_nonlocal.features.list_cache import cached_list
 from spacy_nonlocal.features.local import OUTLINE, setting_part
 from spacy_nonlocal.features.word_lists import WordValues
 from spacy_nonlocal.knowledge import packaged
@@ -21,8 +22,8 @@ _RATIO_EDGES = (-4, -3, -2, -1, 0, 1, 2, 3, 4)
 _FREQUENCY_EDGES = (-16.5, -15, -13.5, -12, -10, -8)
 
 
-@cache
-def _learn(lang: str) -> Learnt:
+@cached_list
+def _case_ratios(lang: str) -> Learnt:
     table = packaged.log_probabilities(lang)
     if not table:
         return {}
@@ -41,7 +42,7 @@ def _learn(lang: str) -> Learnt:
 class CaseRatios(Family):
     @classmethod
     def learn(cls, material: Material) -> Learnt:
-        return _learn(material.lang)
+        return _case_ratios(material.lang)
 
     @cached_property
     def _values(self) -> WordValues:

@@ -1,7 +1,7 @@
 """Word clusters at several granularities: packaged Brown clusters, and those learnt or given."""
 
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.attributes import Attribute, numbered
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
 from spacy_nonlocal.features.family import Context, Family, Learnt, Material, Windows
+from spacy_nonlocal.features.list_cache import cached_list
 from spacy_nonlocal.features.word_lists import WordValues, pack_values
 from spacy_nonlocal.knowledge import packaged
 from spacy_nonlocal.text.batch import Batch
@@ -82,8 +83,8 @@ def _pack(paths: dict[str, int]) -> Learnt:
     return pack_values(keys_of(paths), np.array(list(paths.values()), np.uint32)) if paths else {}
 
 
-@cache
-def _packaged(lang: str) -> Learnt:
+@cached_list
+def _brown_clusters(lang: str) -> Learnt:
     return _pack(packaged.brown_clusters(lang))
 
 
@@ -92,7 +93,7 @@ class PackagedClusters(_Clusters):
 
     @classmethod
     def learn(cls, material: Material) -> Learnt:
-        return _packaged(material.lang)
+        return _brown_clusters(material.lang)
 
 
 class LearntClusters(_Clusters):

@@ -1,5 +1,6 @@
 """Lists of names as features: packaged ones, the user's own, and the majority-tag list."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.attributes import Attribute, numbered
 from spacy_nonlocal.features.blocks import Block, choice_part, conjunction
 from spacy_nonlocal.features.family import Context, Family, Learnt, Material, Windows
+from spacy_nonlocal.features.list_cache import cached_list
 from spacy_nonlocal.features.word_lists import Phrases, pack_phrases
 from spacy_nonlocal.knowledge import packaged
 from spacy_nonlocal.text.batch import Batch
@@ -72,12 +74,22 @@ class _SingleWords(Family):
         return self.kind.keys(batch.words) != 0
 
 
+@cached_list
+def _places(_: str) -> Learnt:
+    return _pack(packaged.place_names(), re.compile(r"[^\s-]+|-").findall)
+
+
+@cached_list
+def _people(_: str) -> Learnt:
+    return _pack(packaged.personal_names(), str.split)
+
+
 class Places(_SingleWords):
     title = "place list"
 
     @classmethod
     def learn(cls, material: Material) -> Learnt:
-        return _pack(packaged.place_names(), material.tokenize)
+        return _places("all")
 
     def windows(self) -> Windows:
         return dict.fromkeys((-2, -1, 1, 2), [self.kind])
@@ -92,7 +104,7 @@ class People(_SingleWords):
 
     @classmethod
     def learn(cls, material: Material) -> Learnt:
-        return _pack(packaged.personal_names(), str.split)
+        return _people("all")
 
     def windows(self) -> Windows:
         return dict.fromkeys((-1, 0, 1, RUN_START), [self.kind])
