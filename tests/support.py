@@ -1,0 +1,31 @@
+"""What the tests share."""
+
+from pathlib import Path
+
+import spacy
+from spacy.training import Example
+
+from spacy_nonlocal.formats import read_annotated, without_entities
+
+CORPUS = Path(__file__).parent.parent / "corpus"
+# The cheapest recogniser, for tests that must train one but are not about its features.
+QUICK = {"features": ["words"], "training": {"iterations": 5, "members": 1}}
+
+
+def corpus_docs(part):
+    return [doc for _, doc in read_annotated([CORPUS / f"{part}.jsonl"], spacy.blank("en"))]
+
+
+def examples_of(docs):
+    return [Example(without_entities(doc), doc) for doc in docs]
+
+
+def train(docs, config=None, factory="prf_ner", lang="en"):
+    nlp = spacy.blank(lang)
+    nlp.add_pipe(factory, config=config or {})
+    nlp.initialize(lambda: examples_of(docs))
+    return nlp
+
+
+def entities(doc):
+    return [(e.start_char, e.end_char, e.label_, e._.ner_confidence) for e in doc.ents]
