@@ -6,7 +6,11 @@ from dataclasses import dataclass, field
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.layout import TITLE_ROWS, Cells, Layout, feature_tag, is_document_mark
-from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS, MAX_DOCUMENT_ROWS
+from spacy_nonlocal.formats.options import (
+    MAX_DOCUMENT_CHARACTERS,
+    MAX_DOCUMENT_ROWS,
+    MAX_DOCUMENT_SENTENCES,
+)
 from spacy_nonlocal.formats.records import Record, join_words, too_long
 from spacy_nonlocal.formats.report import Reading, shown
 from spacy_nonlocal.formats.rows import Rows, split_at_spaces
@@ -75,7 +79,11 @@ class ColumnReader:
             held.append(item)
             rows += len(item.words)
             characters += sum(map(len, item.words))
-            far = rows > _LOOK_AHEAD_ROWS or characters > MAX_DOCUMENT_CHARACTERS
+            far = (
+                rows > _LOOK_AHEAD_ROWS
+                or characters > MAX_DOCUMENT_CHARACTERS
+                or len(held) > MAX_DOCUMENT_SENTENCES
+            )
             if size and not marked and not grouping and far:
                 grouping = True
                 self._note_grouping()
@@ -83,7 +91,7 @@ class ColumnReader:
                 whole = len(held) - len(held) % size
                 yield from self._groups(held[:whole], size)
                 held, rows, characters = held[whole:], 0, 0
-            self._check_size(rows, characters, item.lines[-1])
+            self._check_size(len(held), rows, characters, item.lines[-1])
         if size and not marked and len(held) > size:
             self._note_grouping()
             yield from self._groups(held, size)
@@ -102,13 +110,14 @@ class ColumnReader:
             self.file.path,
         )
 
-    def _check_size(self, rows: int, characters: int, line: int) -> None:
+    def _check_size(self, sentences: int, rows: int, characters: int, line: int) -> None:
         if characters > MAX_DOCUMENT_CHARACTERS:
             raise too_long(self.file.place(line))
-        if rows > MAX_DOCUMENT_ROWS:
+        if rows > MAX_DOCUMENT_ROWS or sentences > MAX_DOCUMENT_SENTENCES:
             raise InputError(
                 f"{self.file.place(line)}: the document is over the limit of "
-                f"{MAX_DOCUMENT_ROWS:,} rows. Split it with -DOCSTART- lines."
+                f"{MAX_DOCUMENT_ROWS:,} rows or {MAX_DOCUMENT_SENTENCES:,} sentences. "
+                "Split it with -DOCSTART- lines."
             )
 
     def _record(self, sentences: list[_Sentence], name: str) -> Record:
@@ -174,7 +183,7 @@ class ColumnReader:
                 sentence.lines.append(line)
                 characters += len(word) + 1
                 if characters > MAX_DOCUMENT_ROWS:
-                    self._check_size(len(sentence.words), characters, line)
+                    self._check_size(1, len(sentence.words), characters, line)
         if sentence.words:
             yield sentence
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.options import ReadOptions
@@ -82,10 +82,11 @@ def without_entities(doc: Doc) -> Doc:
     copy = Doc(
         doc.vocab, words=[t.text for t in doc], spaces=doc.to_array("SPACY").astype(bool).tolist()
     )
-    kept = ["NORM", "SENT_START"]
+    kept: list[int | str] = ["NORM", "SENT_START"]
     kept += [name for name in ("TAG", "POS", "MORPH", "LEMMA") if doc.has_annotation(name)]
     if len(doc):
-        copy.from_array(kept, doc.to_array(kept))
+        values: Any = doc.to_array(kept)
+        copy.from_array(kept, values)
     if "source" in doc.user_data:
         copy.user_data["source"] = doc.user_data["source"]
     return copy
@@ -113,7 +114,7 @@ def _gold_doc(record: Record, nlp: Language, reading: Reading) -> Doc:
 
     tokens = token_ranges(doc)
     starts, ends = [start for start, _ in tokens], [end for _, end in tokens]
-    marks = numpy.zeros((len(doc), 2), dtype="uint64")
+    marks: Any = numpy.zeros((len(doc), 2), dtype="uint64")
     marks[:, 0] = _OUTSIDE
     for start, end in record.unannotated:
         marks[bisect_right(ends, start) : bisect_left(starts, end), 0] = _MISSING

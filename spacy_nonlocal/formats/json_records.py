@@ -151,7 +151,9 @@ def _words(data: dict[str, Any]) -> tuple[list[str] | None, list[int]]:
     for name in ("tokens", "words", "text"):
         if (key := key_like(data, name)) and isinstance(data[key], list):
             items, breaks = _flat(data[key])
-            words = [item.get("text") if isinstance(item, dict) else item for item in items]
+            words: list[Any] = [
+                item.get("text") if isinstance(item, dict) else item for item in items
+            ]
             if all(isinstance(word, str) for word in words):
                 return words, breaks
     return None, []

@@ -61,7 +61,9 @@ def find_layout(sample: list[Cells], path: str, reading: Reading) -> Layout | No
     """The layout, or None if no column holds tags and none was named. A break is an empty row."""
     options = reading.options
     header, rows = _find_header([c for c in sample if c and not is_document_mark(c)], reading)
-    rows = [c for c in rows if not c[0].startswith("#")] or [c for c in rows if _has_tag(c)]
+    rows = [c for c in rows if not c[0].startswith("#")] or [
+        c for c in rows if _has_tag(c) or c[1:] == ["-"]
+    ]
     if not rows:
         return None
     widths = Counter(len(cells) for cells in rows if _has_tag(cells)) or Counter(map(len, rows))
@@ -121,7 +123,8 @@ def _find_header(rows: list[Cells], reading: Reading) -> tuple[Cells | None, lis
     chosen = (reading.options.token_column, reading.options.tag_column)
     wanted = {plain_name(name) for name in chosen if isinstance(name, str) and not _is_int(name)}
     for i, cells in enumerate(rows[:TITLE_ROWS]):
-        if any(cell in OUTSIDE or (len(cell) > 1 and is_marked(cell)) for cell in cells):
+        tagged = any(cell in OUTSIDE or (len(cell) > 1 and is_marked(cell)) for cell in cells)
+        if tagged or cells[-1] in ("-", "_"):
             break
         names = [plain_name(cell) for cell in cells]
         following = max(map(len, rows[i + 1 : i + 20]), default=0)

@@ -140,6 +140,6 @@ def set_sentences(doc: Doc, starts: list[int]) -> None:
 
     if not len(doc):
         return
-    marks = numpy.full(len(doc) + 1, -1, dtype="int64")
+    marks: Any = numpy.full(len(doc) + 1, -1, dtype="int64")
     marks[numpy.searchsorted(doc.to_array("IDX").astype("int64"), [0, *starts])] = 1
     doc.from_array(["SENT_START"], marks[:-1].astype("uint64"))

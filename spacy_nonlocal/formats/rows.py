@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS
+from spacy_nonlocal.formats.records import too_long
 from spacy_nonlocal.formats.streams import TextFile, split_lines
 
 Row = tuple[int, list[str]]
@@ -73,6 +74,8 @@ class Rows:
                 yield number, cells if any(map(str.strip, cells)) else []
                 number = reader.line_num + 1 + self._skip
         except csv.Error as error:
+            if "field limit" in str(error):
+                raise too_long(self._file.place(number)) from None
             raise InputError(
                 f"{self._file.place(number)}: the row cannot be read ({error}). A cell that holds "
                 'a quotation mark must be in quotation marks, with its own doubled ("").'

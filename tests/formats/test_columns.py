@@ -158,6 +158,10 @@ def test_the_first_name_may_come_late(read):
     assert read("a.conll", "rain O\n\n" * 3000 + "Oslo LOC\n").names == [("Oslo", "LOC")]
 
 
+def test_a_first_token_called_word_is_no_header(read):
+    assert read("a.conll", "word\t-\nof\tO\nOslo\tB-LOC\n").docs[0].text == "word of Oslo"
+
+
 def test_numeric_tags(read):
     content = "To 0\nNew 1\nYork 2\nwe 0\ngo 0\nnow 0\n"
     with pytest.raises(InputError, match="--labels"):

@@ -136,9 +136,9 @@ def test_a_document_may_be_longer_than_spacys_limit(write):
 @pytest.mark.parametrize(
     "name, piece, limit",
     [
-        ("a.txt.gz", b"x" * 99 + b"\n", "2,000,000"),
+        ("a.txt.gz", b"x" * 99 + b"\n", "20,000,000"),
         ("a.jsonl.gz", b"x", "64,000,000"),
-        ("a.jsonl.gz", b"\n", "20,000,000"),
+        ("a.jsonl.gz", b"\n", "2,000,000"),
     ],
     ids=["document", "line", "blank lines"],
 )
