@@ -85,7 +85,7 @@ def _read_seeds(lists: list[Path], annotated: list[Path], lang: str) -> dict[str
                 annotated, options.blank_pipeline(lang), settings, report
             )
             found.append(annotated_seeds(doc for _, doc in pairs))
-    seeds = defaultdict(list)
+    seeds: dict[str, list[str]] = defaultdict(list)
     for source in found:
         for label, names in source.items():
             seeds[label] += names

@@ -86,7 +86,7 @@ def _open(file: Path) -> IO[bytes] | gzip.GzipFile:
 
 
 def _archived_pages(file: Path, stream: Any, encoding: str | None) -> Iterator[Page]:
-    for record in WARCIterator(_Unforgiving(stream)):
+    for record in _records(stream):
         if record.rec_type not in ("response", "resource"):
             continue
         http = record.http_headers
@@ -103,6 +103,14 @@ def _archived_pages(file: Path, stream: Any, encoding: str | None) -> Iterator[P
             raise EOFError
         if content_type or _HTML_START.match(data):
             yield from _page(source, data, content_type, encoding)
+
+
+def _records(stream: Any) -> Iterator[Any]:
+    try:
+        yield from WARCIterator(_Unforgiving(stream))
+    except AttributeError as error:
+        # This is how warcio fails on a record whose header has lost its address.
+        raise EOFError from error
 
 
 class _Unforgiving:

@@ -152,6 +152,12 @@ def test_an_archive_cut_short_gives_its_whole_pages_and_a_warning(tmp_path, pack
         assert [page.html for page in read_pages([tmp_path])] == ["<p>Whole"]
 
 
+def test_an_archive_cut_inside_a_header_gives_a_warning(tmp_path):
+    (tmp_path / "a.warc").write_bytes(record("a", b"<p>Whole") + record("b", b"<p>Lost")[:40])
+    with pytest.warns(NonlocalWarning, match="cut short"):
+        assert [page.html for page in read_pages([tmp_path])] == ["<p>Whole"]
+
+
 def test_a_folder_gives_its_pages_and_not_their_assets(tmp_path):
     (tmp_path / "site").mkdir()
     (tmp_path / "site" / "list.php").write_text("<!DOCTYPE html><p>One")
