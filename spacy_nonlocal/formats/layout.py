@@ -200,7 +200,8 @@ def _find_tags(
         return None
     free = [i for i in range(len(columns)) if i != token]
     styles = {i: style for i in free if (style := _style(columns[i]))}
-    if 0 in styles and len(styles) == len(columns):
+    untagged = len(columns) == 2 and set(columns[1]) == {"-"}
+    if 0 in styles and (untagged or len(styles) == len(columns)):
         del styles[0]
     if not styles:
         return _find_unmarked_tags(columns, names, free)
