@@ -1,23 +1,21 @@
 """Counting words and adjacent pairs in one pass, in memory that does not grow with the text."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from spacy_nonlocal.text.spelling import normalize
+from spacy_nonlocal.text.spelling import fold_digits, normalize
 
 BATCH_TOKENS = 1_000_000
 MOST_PAIRS = 6_000_000
 _EDGE, _BLANK = 0, -1
-_DIGIT = re.compile(r"\d")
 
 
 def cluster_key(word: str) -> str:
     """The form under which a word is clustered: case is kept, and every digit is 0."""
-    return _DIGIT.sub("0", " ".join(normalize(word).split()))
+    return fold_digits(" ".join(normalize(word).split()))
 
 
 @dataclass
