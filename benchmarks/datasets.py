@@ -1,0 +1,49 @@
+"""The public data sets, as they lie in a data folder, and their parts."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import spacy
+from spacy.tokens import Doc
+
+from spacy_nonlocal.formats import read_annotated
+
+
+@dataclass(frozen=True)
+class Part:
+    file: str
+    documents: tuple[int | None, int | None, int | None] = (None, None, None)  # a slice
+    lang: str = "en"
+    ignore: tuple[str, ...] = ()
+
+
+_WIKIGOLD, _BOOKS = "wikigold/wikigold.conll.txt", "books/gold.conll"
+PARTS = {
+    "train": Part("conll2003/eng.train"),
+    "tenth": Part("conll2003/eng.train", (None, None, 10)),
+    "testa": Part("conll2003/eng.testa"),
+    "testb": Part("conll2003/eng.testb"),
+    "wikigold": Part(_WIKIGOLD),
+    "wikigold-dev": Part(_WIKIGOLD, (None, 48, None)),
+    "wikigold-test": Part(_WIKIGOLD, (48, None, None)),
+    "books": Part(_BOOKS, ignore=("MISC",)),
+    "books-dev": Part(_BOOKS, (None, 25, None), ignore=("MISC",)),
+    "books-test": Part(_BOOKS, (25, None, None), ignore=("MISC",)),
+    "esp-train": Part("conll2002/esp.train", lang="es"),
+    "esp-testa": Part("conll2002/esp.testa", lang="es"),
+    "esp-testb": Part("conll2002/esp.testb", lang="es"),
+    "wnut-train": Part("wnut17/wnut17train.conll"),
+    "wnut-dev": Part("wnut17/emerging.dev.conll"),
+    "wnut-test": Part("wnut17/emerging.test.annotated"),
+}
+
+
+@cache
+def _read(path: Path, lang: str) -> list[Doc]:
+    return [doc for _, doc in read_annotated([path], spacy.blank(lang))]
+
+
+def gold_docs(data: Path, name: str) -> list[Doc]:
+    part = PARTS[name]
+    return _read(data / part.file, part.lang)[slice(*part.documents)]
