@@ -1,0 +1,1 @@
+"""The five published systems against their papers: one module for each section of the page."""
