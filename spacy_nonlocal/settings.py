@@ -8,6 +8,7 @@ from spacy_nonlocal.errors import ModelError
 
 Share = Annotated[float, 0, 1]
 Count = Annotated[int, 1, None]
+Scope = Literal["document", "window", "global", "collection"]
 Trigger = Literal["likely_name", "capitalized", "title_case", "not_stop_word", "not_first"]
 MajorityFeature = Literal[
     "document_token",
@@ -35,7 +36,8 @@ NONLOCAL_FAMILIES = ("spelling", "case_elsewhere", "acronyms", "expansion", "maj
 
 @dataclass(frozen=True)
 class Expansion:
-    scopes: tuple[Literal["document", "collection"], ...] = ("document", "collection")
+    scopes: tuple[Scope, ...] = ("document", "collection")
+    window: Count = 200
     triggers: tuple[Trigger, ...] = ("likely_name",)
     query: Literal["token", "adjacent", "capitalized", "all"] = "all"
     model: Literal["exact_match", "query_likelihood", "sequential_dependence"] = "query_likelihood"
@@ -57,18 +59,30 @@ class Majority:
 
 @dataclass(frozen=True)
 class Training:
-    algorithm: Literal["l2sgd", "lbfgs", "pa", "ap"] = "l2sgd"
+    algorithm: Literal["l2sgd", "lbfgs", "pa", "ap", "maxent"] = "l2sgd"
     iterations: Count = 12
     l2: Annotated[float, 0, None] = 0.3
     min_count: Count = 1
     folds: Annotated[int, 2, None] = 4
     fold_iterations: Count = 4
+    first_stage: Literal["mean_of_folds", "all_data"] = "mean_of_folds"
     members: Count = 2
     hide_identity: Share = 0.2
     hide_everything: Share = 0.1
     hide_collection: Share = 0.3
     lower_case: Share = 0.0
     seed: Annotated[int, 0, None] = 0
+
+
+@dataclass(frozen=True)
+class Induction:
+    rounds: Count = 12
+    per_round: Count = 1000
+    pool: Annotated[int, 0, 5000] = 1000
+    min_gain: Annotated[float, 0, None] = 5.0
+    fresh_share: Share = 0.5
+    iterations: Count = 10
+    variance: Annotated[float, 0.001, 1000] = 0.5
 
 
 @dataclass(frozen=True)
@@ -83,6 +97,7 @@ class Settings:
     attributes: tuple[str, ...] = ()
     expansion: Expansion = field(default_factory=Expansion)
     majority: Majority = field(default_factory=Majority)
+    induction: Induction = field(default_factory=Induction)
     unlabeled: Unlabeled = field(default_factory=Unlabeled)
     training: Training = field(default_factory=Training)
 

@@ -84,6 +84,9 @@ class Family:
         """The arrays that the model keeps for this family."""
         return {}
 
+    def meet(self, families: Iterable["Family"]) -> None:
+        """Called once with all the configured families, for one that builds on others."""
+
     def windows(self) -> Windows:
         """The attributes that are features, by the place of the word that has them."""
         return {}
@@ -99,6 +102,12 @@ class Family:
     def features(self, context: Context) -> Iterable[Block]:
         """Features for both stages. They see the document, and never the collection."""
         return ()
+
+    def rework(
+        self, context: Context, blocks: Iterable[tuple[Block, bool]]
+    ) -> Iterable[tuple[Block, bool]]:
+        """What takes the place of all families' `features`, as `Featuriser.features` gives them."""
+        return blocks
 
     def late_features(self, context: Context) -> Iterable[Block]:
         """Features for the last stage, which may use the first stage and the collection."""

@@ -52,6 +52,7 @@ class Featuriser:
         self._slots = {place: Slot(describe_place(place), windows[place]) for place in windows}
         self._lent = _merged(family.lends() for family in families)
         for family in families:
+            family.meet(families)
             if isinstance(family, Expansion):
                 family.borrow(self._lent)
         self._sample: SampleCache | None = None
@@ -82,6 +83,12 @@ class Featuriser:
 
     def features(self, context: Context) -> Iterator[tuple[Block, bool]]:
         """The blocks that both stages see, and whether each draws on other passages."""
+        blocks: Iterable[tuple[Block, bool]] = self._own_features(context)
+        for family in self.families.values():
+            blocks = family.rework(context, blocks)
+        return iter(blocks)
+
+    def _own_features(self, context: Context) -> Iterator[tuple[Block, bool]]:
         batch = context.batch
         for place, slot in self._slots.items():
             rows = context.capitals if isinstance(place, str) else None

@@ -94,6 +94,18 @@ class Lattice:
         forward, backward, _ = self._sums
         return (forward * backward).T.take(self._layout.slot, axis=0)
 
+    def likelihood(self, tags: Array) -> tuple[float, Array]:
+        """These tags' log-probability, and each transition's expected count less its true one."""
+        forward, backward, factors = self._sums
+        steps, tags = self._layout.steps, tags[self._layout.order]
+        expected, seen = np.zeros((2, *self._transitions.shape))
+        for (before, _), (at, n) in zip(steps, steps[1:]):
+            onward = factors[:, at : at + n] * backward[:, at : at + n]
+            expected += forward[:, before : before + n] @ onward.T
+            np.add.at(seen, (tags[before : before + n], tags[at : at + n]), 1)
+        total = np.log(factors[tags, np.arange(len(tags))]).sum() + (seen * self._transitions).sum()
+        return total, expected * np.exp(self._transitions, dtype=np.float64) - seen
+
     def labelling(self) -> Labelling:
         forward, backward, _ = self._sums
         by_tag = forward * backward

@@ -15,4 +15,8 @@ def fit(problem: Problem, settings: Training) -> Weights:
     matrix = problem.design.matrix
     kept = np.bincount(matrix.indices, minlength=matrix.shape[1]) >= settings.min_count
     problem = replace(problem, design=Design(matrix[:, kept], problem.design.keys[kept]))
+    if settings.algorithm == "maxent":
+        from spacy_nonlocal.learning.maxent import fit_maxent
+
+        return fit_maxent(problem, settings.iterations, settings.l2)
     return fit_crf(problem, settings.algorithm, settings.iterations, settings.l2)

@@ -22,6 +22,7 @@ from spacy_nonlocal.tagger import Tagger, in_groups
 from spacy_nonlocal.text.batch import Batch, digest_of
 from spacy_nonlocal.text.words import Words
 from spacy_nonlocal.training.gold import gold_tags, labels_in
+from spacy_nonlocal.training.induction import induce_features
 from spacy_nonlocal.training.sources import Sources, clusters_from, has_enough
 from spacy_nonlocal.training.stages import StageTrainer
 
@@ -77,6 +78,8 @@ def train_model(
             material.majority_tags = majority_tags(mentions)
             if wants_list:
                 learnt["majority_tags"] = find_family("majority_tags").learn(material)
+        if "induced" in settings.features:
+            learnt["induced"] = induce_features(make_trainer(None))
         weights, curve = make_trainer(external).train()
     seen = name_keys(entity.text for doc in references for entity in doc.ents)
     return Model(Tagger(make_featuriser(), weights, curve), material.lang, seen)
@@ -88,7 +91,7 @@ def _label_text(
     """Each name that a first model finds. Given a folder, the text is indexed there as well."""
     featuriser = tagger.featuriser
     with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as unused:
-        with CollectionWriter(folder or Path(unused)(featuriser)) as writer:
+        with CollectionWriter(folder or Path(unused), featuriser.maker()) as writer:
             for digest in training.digests.tolist():
                 writer.claim(digest)
             docs = track(unlabeled(), "Labelling the unlabelled text", "docs")
