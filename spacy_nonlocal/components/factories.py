@@ -3,16 +3,22 @@
 from typing import Any
 
 from spacy.language import Language
-from spacy.tokens import Span
+from spacy.tokens import Span, Token
 
 from spacy_nonlocal.bwi.settings import BwiSettings
-from spacy_nonlocal.settings import Settings, as_config
+from spacy_nonlocal.settings import LOCAL_FAMILIES, Settings, as_config
 
 NER_SCORES = {"ents_f": 1.0, "ents_p": 0.0, "ents_r": 0.0, "ents_per_type": None}
 NER_ASSIGNS = ["doc.ents", "token.ent_iob", "token.ent_type", "span._.ner_confidence"]
+_DOC_MAJORITY = ("doc_majority", "doc_votes")
+_CORPUS_MAJORITY = ("corpus_majority", "corpus_votes")
+_EXPANDER = ("prf_passages", "prf_features")
 
 if not Span.has_extension("ner_confidence"):
     Span.set_extension("ner_confidence", default=None)
+for _name in (*_DOC_MAJORITY, *_CORPUS_MAJORITY, *_EXPANDER):
+    if not Token.has_extension(_name):
+        Token.set_extension(_name, default=None)
 
 
 @Language.factory(
@@ -60,3 +66,70 @@ def make_bwi_ner(
 
     config = {"training": training, "extraction": extraction}
     return BwiNer(nlp, name, config, overwrite=overwrite, threshold=threshold)
+
+
+@Language.factory(
+    "crf_ner",
+    assigns=NER_ASSIGNS,
+    default_config={
+        "overwrite": None,
+        "threshold": 0.0,
+        "features": list(LOCAL_FAMILIES),
+        "attributes": None,
+        "unlabeled": as_config(Settings().unlabeled),
+        "training": as_config(Settings().training),
+    },
+    default_score_weights=NER_SCORES,
+)
+def make_crf_ner(
+    nlp: Language,
+    name: str,
+    overwrite: bool | None,
+    threshold: float,
+    features: list[str],
+    attributes: list[str] | None,
+    unlabeled: dict[str, Any],
+    training: dict[str, Any],
+) -> Any:
+    from spacy_nonlocal.components.crf_ner import CrfNer
+
+    config: dict[str, Any] = {"features": features, "attributes": attributes}
+    config |= {"unlabeled": unlabeled, "training": training}
+    return CrfNer(nlp, name, config, overwrite=overwrite, threshold=threshold)
+
+
+@Language.factory(
+    "doc_majority",
+    requires=["doc.ents"],
+    assigns=[f"token._.{name}" for name in _DOC_MAJORITY],
+    default_config={"correct": False},
+)
+def make_doc_majority(nlp: Language, name: str, correct: bool) -> Any:
+    from spacy_nonlocal.components.majority import DocMajority
+
+    return DocMajority(nlp, name, correct)
+
+
+@Language.factory(
+    "corpus_majority",
+    requires=["doc.ents"],
+    assigns=[f"token._.{name}" for name in _CORPUS_MAJORITY],
+    default_config={"correct": False},
+)
+def make_corpus_majority(nlp: Language, name: str, correct: bool) -> Any:
+    from spacy_nonlocal.components.majority import CorpusMajority
+
+    return CorpusMajority(nlp, name, correct)
+
+
+@Language.factory(
+    "prf_expander",
+    assigns=[f"token._.{name}" for name in _EXPANDER],
+    default_config={"expansion": as_config(Settings().expansion), "keep_passages": 5},
+)
+def make_prf_expander(
+    nlp: Language, name: str, expansion: dict[str, Any], keep_passages: int
+) -> Any:
+    from spacy_nonlocal.components.prf_expander import PrfExpander
+
+    return PrfExpander(nlp, name, expansion, keep_passages)
