@@ -14,6 +14,10 @@ from spacy_nonlocal.storage import UNTRAINED, Stored
 from spacy_nonlocal.tagger import in_groups
 
 
+class Untrained(ModelError, AttributeError):
+    """Also an AttributeError, as spaCy asks new components whether they have a `model`."""
+
+
 class BatchPipe(Pipe):
     """Subclasses give `predict`, which changes nothing, and `set_annotations`."""
 
@@ -70,7 +74,7 @@ class TrainedPipe(BatchPipe):
 
     def trained(self) -> Any:
         if not self.stored.description:
-            raise ModelError(
+            raise Untrained(
                 f"The component {self.name!r} is not trained. Call "
                 "nlp.initialize(lambda: examples), or load a trained model."
             )
