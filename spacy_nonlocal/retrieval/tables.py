@@ -1,5 +1,7 @@
 """A collection's count tables on disk, and their merging in bounded memory."""
 
+import mmap
+import weakref
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -10,7 +12,10 @@ from spacy_nonlocal.arrays import Array, Table, rank_in_run
 DOCUMENTS = "documents"  # by digest
 SAMPLE = "sample"  # by name, many rows to a key: a passage's priority and its shard
 
-_ROWS_AT_ONCE = 1 << 20
+_BYTES_AT_ONCE = 1 << 24  # in merging
+_RESIDENT_BYTES = 1 << 28
+
+_mapped: "weakref.WeakSet[mmap.mmap]" = weakref.WeakSet()
 
 
 def write_tables(folder: Path, tables: Mapping[str, Table]) -> None:
@@ -30,10 +35,23 @@ def open_tables(folder: Path) -> dict[str, Table]:
     tables = {}
     for path in sorted(folder.glob("*.keys")):
         if path.stat().st_size:
-            keys = np.asarray(np.memmap(path, "<u8", "r"))
-            values = np.asarray(np.memmap(path.with_suffix(".values"), "<i8", "r"))
+            keys, values = _map(path, "<u8"), _map(path.with_suffix(".values"), "<i8")
             tables[path.stem] = Table(keys, values.reshape(len(keys), -1))
     return tables
+
+
+def _map(path: Path, dtype: str) -> Array:
+    with path.open("rb") as stream:
+        pages = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+    _mapped.add(pages)
+    return np.frombuffer(pages, dtype)
+
+
+def release_pages() -> None:
+    """Hand back the pages read so far, if the open tables are too large to keep in memory."""
+    if hasattr(mmap, "MADV_DONTNEED") and sum(map(len, _mapped)) > _RESIDENT_BYTES:
+        for pages in _mapped:
+            pages.madvise(mmap.MADV_DONTNEED)
 
 
 def merge_tables(sources: Sequence[Path], target: Path, sample_size: int) -> None:
@@ -42,9 +60,9 @@ def merge_tables(sources: Sequence[Path], target: Path, sample_size: int) -> Non
     opened = [open_tables(source) for source in sources]
     sizes: dict[str, int] = {}
     for name, table in (item for tables in opened for item in tables.items()):
-        sizes[name] = sizes.get(name, 0) + len(table.keys)
+        sizes[name] = sizes.get(name, 0) + table.keys.nbytes + table.values.nbytes
     for name, size in sizes.items():
-        slices = size // _ROWS_AT_ONCE + 1
+        slices = size // _BYTES_AT_ONCE + 1
         edges = np.array([(i << 64) // slices for i in range(slices)], dtype=np.uint64)
         for i in range(slices):
             parts = [_slice(tables[name], edges[i : i + 2]) for tables in opened if name in tables]
@@ -55,7 +73,7 @@ def merge_tables(sources: Sequence[Path], target: Path, sample_size: int) -> Non
                 else Table.summing(keys, values)
             )
             _append(target, name, merged)
-            opened = [open_tables(source) for source in sources]  # lets go of the pages just read
+            release_pages()
 
 
 def _slice(table: Table, edges: Array) -> tuple[Array, Array]:

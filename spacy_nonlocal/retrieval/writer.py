@@ -1,5 +1,7 @@
 """Adding shards to a collection: one writer at a time, all of them or none."""
 
+import sqlite3
+import uuid
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,15 +16,40 @@ from spacy_nonlocal.retrieval.shards import COUNTS, PASSAGES, SHARDS, sample_siz
 from spacy_nonlocal.retrieval.tables import DOCUMENTS, merge_tables, open_tables
 from spacy_nonlocal.settings import Expansion, from_config
 
-_LOCK = "writer.lock"
+_LOCK, _MERGING = "writer.lock", "merging"
 _MERGED_AT_ONCE = 12  # each source keeps some twenty files open
+
+
+def discard(path: Path) -> None:
+    """Remove a file or folder so that, if this is cut short, no part keeps its name."""
+    if path.exists():
+        files.remove(path.rename(path.with_name(f"{uuid.uuid4().hex[:8]}.discarded")))
+
+
+class DigestSet:
+    """A set that overflows to a temporary file, since an archive's documents can be countless."""
+
+    def __init__(self) -> None:
+        self._database = sqlite3.connect("")
+        self._database.execute("PRAGMA cache_size = -32000")  # kilobytes
+        self._database.execute("CREATE TABLE digests (digest INTEGER PRIMARY KEY)")
+
+    def add(self, digest: int) -> bool:
+        """Whether the digest was new."""
+        statement = "INSERT OR IGNORE INTO digests VALUES (?)"
+        try:
+            return self._database.execute(statement, (digest - 2**63,)).rowcount > 0
+        except sqlite3.OperationalError as error:
+            raise OSError(f"in the folder for temporary files, {error}") from None
+
+    def close(self) -> None:
+        self._database.close()
 
 
 class CollectionWriter:
     def __init__(self, folder: Path, maker: Maker) -> None:
         self.folder, self._maker = folder, maker
         self._lock = FileLock(folder / _LOCK, timeout=0)
-        self._claimed: set[int] = set()
 
     def __enter__(self) -> "CollectionWriter":
         folder = self.folder
@@ -34,6 +61,7 @@ class CollectionWriter:
             raise CollectionError(
                 f"{folder} exists and is not a collection. Name a new or an empty folder."
             )
+        self._made_folder = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
         try:
             self._lock.acquire()
@@ -45,15 +73,16 @@ class CollectionWriter:
         try:
             self._open()
         except BaseException:
-            self._lock.release()
+            self._leave(failed=True)
             raise
+        self._claimed = DigestSet()
         return self
 
     def _open(self) -> None:
         known = Manifest.read(self.folder) if (self.folder / MANIFEST).exists() else None
         if known is None or (not known.generation and known.maker != self._maker):
             # Shards that another model began, and never committed, must not be taken up.
-            files.remove(self.folder / SHARDS)
+            discard(self.folder / SHARDS)
             known = Manifest(self._maker)
             known.write(self.folder)
         known.require(self._maker, self.folder)
@@ -62,17 +91,24 @@ class CollectionWriter:
         self.manifest = known
         self._held = open_tables(self.folder / known.counts).get(DOCUMENTS)
 
-    def __exit__(self, *_: object) -> None:
-        self._lock.release()
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        self._claimed.close()
+        self._leave(failed=failure is not None)
+
+    def _leave(self, failed: bool) -> None:
+        """A new folder in which nothing was achieved is not left behind."""
+        try:
+            if failed and self._made_folder and not any(self.folder.glob(f"{SHARDS}/{'?' * 15}")):
+                files.remove(self.folder / SHARDS)
+                files.remove(self.folder)
+        finally:
+            self._lock.release()
 
     def claim(self, digest: int) -> bool:
         """Whether a document is new to the collection and to this run. It is so only once."""
-        if digest in self._claimed:
-            return False
         if self._held is not None and self._held[np.array([digest], dtype=np.uint64)].any():
             return False
-        self._claimed.add(digest)
-        return True
+        return self._claimed.add(digest)
 
     def is_written(self, shard: str) -> bool:
         return (self.folder / SHARDS / shard).is_dir()
@@ -97,7 +133,7 @@ class CollectionWriter:
         self._tidy()
 
     def _merge(self, sources: list[Path], target: Path) -> None:
-        scratch = self.folder / "merging"
+        scratch = self.folder / _MERGING
         files.remove(scratch)
         size = sample_size(from_config(Expansion, self._maker.expansion))
         try:
@@ -118,8 +154,12 @@ class CollectionWriter:
         """The counts before the last commit stay, for readers that are just opening them."""
         committed = set(self.manifest.shards)
         for shard in list((self.folder / SHARDS).iterdir()):
-            files.remove(shard / COUNTS if shard.name in committed else shard)
+            if shard.name in committed:
+                files.remove(shard / COUNTS)
+            else:
+                discard(shard)
         wanted = (self.manifest.counts, f"counts-{self.manifest.generation - 1}")
-        for leftover in [*self.folder.glob("counts-*"), *self.folder.glob(f".{MANIFEST}.*")]:
-            if leftover.name not in wanted:
-                files.remove(leftover)
+        for pattern in ("counts-*", f".{MANIFEST}.*", "*.discarded", _MERGING):
+            for leftover in list(self.folder.glob(pattern)):
+                if leftover.name not in wanted:
+                    files.remove(leftover)

@@ -1,0 +1,71 @@
+"""What index and tag share: their options, and how they start."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spacy_nonlocal.cli.models import load_model
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.learning.workers import count_cores
+
+if TYPE_CHECKING:
+    from spacy_nonlocal.jobs.executors import Executor
+    from spacy_nonlocal.jobs.pipeline import Pipeline
+
+Inputs = Annotated[
+    list[Path], typer.Argument(metavar="INPUT...", help="Files, folders, or - for stdin.")
+]
+NProcess = Annotated[
+    int, typer.Option("--n-process", metavar="N", help="Worker processes; -1 for one a core.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
+]
+SkipUnreadable = Annotated[
+    bool,
+    typer.Option("--skip-unreadable", help="List and pass over documents that cannot be read."),
+]
+
+
+def use_one_thread() -> None:
+    """Work is shared among processes, and the threads of a matrix library only get in the way."""
+    if "numpy" not in sys.modules:
+        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+            os.environ.setdefault(name, "1")
+
+
+@contextmanager
+def workers(
+    model: str, n_process: int, scheduler: str | None, output: Path
+) -> Iterator[tuple["Pipeline", "Executor"]]:
+    from spacy_nonlocal.jobs.executors import start_executor
+    from spacy_nonlocal.jobs.pipeline import Pipeline
+    from spacy_nonlocal.jobs.workspace import explaining_write_failures
+
+    if n_process < 1 and n_process != -1:
+        raise InputError("--n-process needs a number from 1 up, or -1 for one a core.")
+    if n_process != 1 and scheduler is not None:
+        raise InputError("Give --n-process or --scheduler, not both.")
+    pipeline = Pipeline.of(load_model(model), model)
+    count = count_cores() if n_process == -1 else n_process
+    # Workers start before any lock is taken, so that none of them can inherit one.
+    with start_executor(pipeline, count, scheduler) as executor, explaining_write_failures(output):
+        yield pipeline, executor
+
+
+def count_of(number: int, one: str = "document", many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def print_summary(sentences: list[str], resumed: int, skipped: int) -> None:
+    if resumed:
+        sentences = [*sentences, f"An earlier run had done {count_of(resumed)}."]
+    if skipped:
+        sentences = [*sentences, f"Skipped {count_of(skipped, 'unreadable document')}."]
+    print(" ".join(sentences), file=sys.stderr)

@@ -1,0 +1,81 @@
+"""The tag command."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from spacy_nonlocal import formats
+from spacy_nonlocal.cli import models, options, running
+from spacy_nonlocal.cli.running import count_of
+from spacy_nonlocal.errors import InputError, NonlocalWarning
+
+_OUTPUTS = "A .jsonl, .conll, .csv, .spacy or .html file, or - for JSON lines on stdout."
+
+
+def tag(
+    model: models.Model,
+    inputs: running.Inputs,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUTS)],
+    collection: models.Collection = None,
+    no_collection: models.NoCollection = False,
+    threshold: Annotated[
+        float, typer.Option("--threshold", metavar="P", help="Drop entities less sure than this.")
+    ] = 0.0,
+    n_process: running.NProcess = 1,
+    scheduler: running.Scheduler = None,
+    skip_unreadable: running.SkipUnreadable = False,
+    encoding: options.Encoding = None,
+    text_field: options.TextField = None,
+    labels: options.Labels = None,
+    strict: options.Strict = False,
+    token_column: options.TokenColumn = None,
+    tag_column: options.TagColumn = None,
+    sentences_per_document: options.SentencesPerDocument = options.SENTENCES_PER_DOCUMENT,
+) -> None:
+    """Find the entities in documents. Run again, it carries on where it stopped.
+
+    With neither collection flag, it first makes a collection of its own input.
+    """
+    models.check_collection_flags(collection, no_collection)
+    if not 0 <= threshold <= 1:
+        raise InputError("--threshold needs a probability, from 0 to 1.")
+    _check_output(output, inputs)
+    running.use_one_thread()
+    from spacy_nonlocal.jobs.source import Source
+    from spacy_nonlocal.jobs.tagging import tag_to_output
+
+    with options.reading(
+        encoding=encoding,
+        text_field=text_field,
+        labels=labels,
+        strict=strict,
+        token_column=token_column,
+        tag_column=tag_column,
+        sentences_per_document=sentences_per_document,
+    ) as (settings, report):
+        source = Source(inputs, settings, report, skip_unreadable)
+        with running.workers(model, n_process, scheduler, output) as (pipeline, executor):
+            done = tag_to_output(
+                pipeline, executor, source, output, collection, no_collection, threshold
+            )
+    if done.unscored:
+        warnings.warn(
+            f"--threshold kept {count_of(done.unscored, 'entity', 'entities')} to which the "
+            "pipeline gives no confidence.",
+            NonlocalWarning,
+            stacklevel=1,
+        )
+    found = f"{count_of(done.documents)} and {count_of(done.entities, 'entity', 'entities')}"
+    place = "standard output" if str(output) == "-" else output
+    running.print_summary([f"Wrote {found} to {place}."], done.resumed, source.skipped)
+
+
+def _check_output(output: Path, inputs: list[Path]) -> None:
+    if output.suffix.lower() != ".html":
+        try:
+            formats.output_format(output)
+        except InputError as error:
+            raise InputError(f"{error} For a report, end it in .html.") from None
+    formats.check_output(output, inputs)

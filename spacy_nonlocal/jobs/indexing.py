@@ -1,0 +1,130 @@
+"""The indexing pass: workers write shards, and this process commits them."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from itertools import chain
+from pathlib import Path
+
+from spacy.tokens import Doc
+
+from spacy_nonlocal import files
+from spacy_nonlocal.components.indexing import LETTERS_IN_SHARD
+from spacy_nonlocal.errors import CollectionError
+from spacy_nonlocal.formats import Record
+from spacy_nonlocal.jobs.chunks import in_tapering_chunks, key_of, with_progress
+from spacy_nonlocal.jobs.executors import Executor
+from spacy_nonlocal.jobs.pipeline import Pipeline
+from spacy_nonlocal.jobs.source import Source
+from spacy_nonlocal.retrieval.manifest import MANIFEST, Manifest
+from spacy_nonlocal.retrieval.shards import SHARDS
+from spacy_nonlocal.retrieval.writer import CollectionWriter, DigestSet, discard
+from spacy_nonlocal.text.batch import digest_of
+
+
+@dataclass
+class Indexed:
+    added: int = 0
+    repeated: int = 0  # already in the collection, or earlier in the input
+    resumed: int = 0  # of those added, how many an earlier run had done
+    held: int = 0
+
+
+@dataclass(frozen=True)
+class Written:
+    name: str
+    documents: int
+    faults: list[str]
+    resumed: bool
+
+
+@dataclass(frozen=True)
+class WriteShard:
+    """A task that may be run twice, as it is when a worker is lost."""
+
+    folder: Path
+    name: str
+    records: list[Record]
+
+    def __call__(self, pipeline: Pipeline) -> Written:
+        if not (self.folder / MANIFEST).is_file():
+            raise CollectionError(
+                f"A worker cannot see {self.folder}. Every worker needs it at that same path."
+            )
+        resumed = (self.folder / SHARDS / self.name).is_dir()
+        if not resumed:
+            pipeline.attach(None)
+            docs = self._docs(pipeline)
+            if (first := next(docs, None)) is not None:
+                pipeline.indexer.write_shard(self.folder, self.name, chain([first], docs))
+        faults = json.loads(self._faults.read_bytes()) if self._faults.exists() else []
+        return Written(self.name, len(self.records) - len(faults), faults, resumed)
+
+    @property
+    def _faults(self) -> Path:
+        """Where a resumed run learns what the shard leaves out. Committing clears it away."""
+        return self.folder / SHARDS / f"{self.name}.faults"
+
+    def _docs(self, pipeline: Pipeline) -> Iterator[Doc]:
+        faults: list[str] = []
+        yield from (doc for doc, _ in pipeline.read(self.records, faults))
+        if faults:
+            with files.replacing(self._faults) as scratch:
+                scratch.write_text(json.dumps(faults))
+
+
+def _plan(
+    pipeline: Pipeline, source: Source, folder: Path, is_new: Callable[[int], bool]
+) -> Iterator[WriteShard]:
+    new = (replace(each, fields={}) for each in source if is_new(digest_of(each.text)))
+    for records in in_tapering_chunks(new, LETTERS_IN_SHARD):
+        yield WriteShard(
+            folder.resolve(), key_of(pipeline.origin.fingerprint, records)[:15], records
+        )
+
+
+def add_to_collection(
+    pipeline: Pipeline,
+    executor: Executor,
+    source: Source,
+    folder: Path,
+    on_fault: Callable[[str], None],
+) -> Indexed:
+    summary, shards, planned = Indexed(), [], 0
+    with CollectionWriter(folder, pipeline.indexer.maker) as writer:
+        outcomes = executor.map(_plan(pipeline, source, folder, writer.claim))
+        for written in with_progress(outcomes, "Indexing", source.total):
+            for fault in written.faults:
+                on_fault(fault)
+            if written.documents:
+                shards.append(written.name)
+            planned += written.documents + len(written.faults)
+            summary.added += written.documents
+            summary.resumed += written.documents * written.resumed
+        writer.commit(shards)
+    return replace(summary, repeated=(source.total or 0) - planned, held=writer.manifest.documents)
+
+
+def make_own_collection(
+    pipeline: Pipeline, executor: Executor, source: Source, folder: Path
+) -> None:
+    """Make `folder` a collection of just these documents, keeping what an earlier run did."""
+    if folder.exists():
+        try:
+            manifest = Manifest.read(folder)
+            manifest.verify(folder)
+        except CollectionError:
+            discard(folder)
+        else:
+            if manifest.generation:
+                with closing(DigestSet()) as seen:
+                    if _names(_plan(pipeline, source, folder, seen.add)) == manifest.shards:
+                        return
+                discard(folder)
+    # The tagging pass meets the same faults, and tells of them.
+    add_to_collection(pipeline, executor, source, folder, on_fault=lambda _: None)
+
+
+def _names(tasks: Iterable[WriteShard]) -> list[str]:
+    return [task.name for task in tasks]

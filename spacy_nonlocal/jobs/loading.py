@@ -1,0 +1,101 @@
+"""Loading a saved pipeline, and saying which of its files is at fault if that fails."""
+
+import warnings
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+import spacy
+import srsly
+from spacy.language import Language
+
+from spacy_nonlocal import files
+from spacy_nonlocal.errors import ModelError, NonlocalError
+
+_RESTORE = "Restore the model from a copy, or train it again."
+_READERS: dict[str, Callable[[Path], object]] = {
+    "config.cfg": lambda path: spacy.util.load_config(path)["nlp"]["lang"],
+    "meta.json": spacy.util.load_meta,
+    "tokenizer": lambda path: path.is_dir() or srsly.read_msgpack(path),
+    "vocab/strings.json": srsly.read_json,
+    "vocab/lookups.bin": srsly.read_msgpack,
+    "vocab/key2row": srsly.read_msgpack,
+    "vocab/vectors.cfg": srsly.read_json,
+    "vocab/vectors": lambda path: np.load(path, mmap_mode="r"),
+}
+
+
+def load_pipeline(name: str | Path) -> Language:
+    folder = Path(name)
+    if folder.is_dir():
+        if not any((folder / part).exists() for part in _READERS):
+            raise ModelError(f"{folder} is not a model: it has no config.cfg. Make one with train.")
+        # spaCy would carry on without the vocabulary's tables, and tag differently.
+        if not (folder / "vocab").is_dir():
+            raise ModelError(f"{folder / 'vocab'} is missing. {_RESTORE}")
+    elif not (str(name) and spacy.util.is_package(str(name))):
+        raise ModelError(
+            f"There is no model at {name}, and no installed package of that name. Give the "
+            "folder that train wrote."
+        )
+    try:
+        nlp = spacy.load(folder.resolve() if folder.is_dir() else str(name))
+    except (NonlocalError, MemoryError):
+        raise
+    except Exception as error:  # spaCy and its parsers raise errors of many types
+        raise _diagnosis(folder, error) from None
+    _require_trained(nlp, name)
+    return nlp
+
+
+def _diagnosis(folder: Path, error: Exception) -> ModelError:
+    for part, read in _READERS.items() if folder.is_dir() else ():
+        try:
+            read(folder / part)
+        except PermissionError:
+            return ModelError(f"{folder / part} cannot be read. Check its permissions.")
+        except Exception:
+            fault = "damaged" if (folder / part).exists() else "missing"
+            return ModelError(f"{folder / part} is {fault}. {_RESTORE}")
+    return ModelError(
+        f"The model {folder} cannot be loaded. Its config.cfg may be damaged, or need a package "
+        f"that is not installed. spaCy says: {_brief(error)}"
+    )
+
+
+def _require_trained(nlp: Language, name: str | Path) -> None:
+    for label, component in nlp.pipeline:
+        try:
+            if hasattr(component, "trained"):
+                component.trained()
+            elif getattr(component, "is_trainable", False):
+                # spaCy's own components show that they have no weights only when they run.
+                with warnings.catch_warnings(), nlp.select_pipes(enable=_up_to(nlp, label)):
+                    warnings.simplefilter("ignore")
+                    nlp("A trial.")
+        except Exception as error:
+            raise ModelError(
+                f"The model {name} cannot tag: its component {label!r} is not trained, or is "
+                f"damaged. Train it first. ({_brief(error)})"
+            ) from None
+
+
+def _up_to(nlp: Language, label: str) -> list[str]:
+    return nlp.pipe_names[: nlp.pipe_names.index(label) + 1]
+
+
+def _brief(error: Exception) -> str:
+    return " ".join(str(error).split())[:400] or type(error).__name__
+
+
+def fingerprint_of(nlp: Language) -> str:
+    """Changes with any file of a loaded pipeline, and with the releases that run it."""
+    assert nlp.path is not None
+    folder = Path(nlp.path)
+    content = {package: version(package) for package in ("spacy", "spacy-nonlocal")}
+    for part in ("config.cfg", "tokenizer", "vocab", *nlp.component_names):
+        for path in (folder / part, *(folder / part).rglob("*")):
+            if path.is_file():
+                content[path.relative_to(folder).as_posix()] = files.checksum(path)
+    return files.seal(content)

@@ -1,0 +1,88 @@
+"""A run's input, which may have to be read more than once."""
+
+import shutil
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from spacy_nonlocal import files
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats import ReadOptions, Record, Report, read_texts
+
+_STDIN = Path("-")
+
+
+class Source:
+    """Repairs and unreadable documents are told of in the first reading only."""
+
+    def __init__(
+        self, paths: Sequence[Path], options: ReadOptions, report: Report, skip_unreadable: bool
+    ) -> None:
+        for path in paths:
+            if path != _STDIN and not path.exists():
+                raise InputError(f"{path}: there is no such file or folder.")
+        self.paths, self._options, self._report = list(paths), options, report
+        self._skip_unreadable = skip_unreadable
+        self._copies: dict[Path, Path] = {}
+        self._read_before = False
+        self.skipped = 0
+        self.total: int | None = None  # documents, once they have all been read
+
+    def keep_streams(self, folder: Path) -> None:
+        """Copy standard input and named pipes, which can be read only once."""
+        files.remove(folder)
+        for number, path in enumerate(dict.fromkeys(self.paths)):
+            if path == _STDIN or not (path.is_file() or path.is_dir()):
+                copy = self._copies[path] = folder / str(number) / path.name
+                copy.parent.mkdir(parents=True)
+                with copy.open("wb") as target:
+                    if path == _STDIN:
+                        shutil.copyfileobj(sys.stdin.buffer, target)
+                    else:
+                        with path.open("rb") as stream:
+                            shutil.copyfileobj(stream, target)
+
+    def __iter__(self) -> Iterator[Record]:
+        first, self._read_before = not self._read_before, True
+        paths = [path if path == _STDIN else self._copies.get(path, path) for path in self.paths]
+
+        def on_error(error: InputError) -> None:
+            if first:
+                self.unreadable(str(error))
+
+        report, count = self._report if first else Report(), 0
+        with self._replaying_stdin():
+            hear = on_error if self._skip_unreadable else None
+            try:
+                for record in read_texts(paths, self._options, hear, report):
+                    count += 1
+                    yield record
+            except InputError as error:
+                if self._skip_unreadable or str(error).endswith("no documents here."):
+                    raise
+                self.unreadable(str(error))
+        if not count:
+            raise InputError("None of the documents could be read.")
+        self.total = count
+
+    def unreadable(self, message: str) -> None:
+        for path, copy in self._copies.items():
+            message = message.replace(str(copy), str(path))
+        if not self._skip_unreadable:
+            raise InputError(f"{message} To pass over it, add --skip-unreadable.") from None
+        self.skipped += 1
+        print(f"Skipped: {message}", file=sys.stderr)
+
+    @contextmanager
+    def _replaying_stdin(self) -> Iterator[None]:
+        """The readers then name the documents just as if they had come from the stream."""
+        if _STDIN not in self._copies:
+            yield
+            return
+        real = sys.stdin
+        with self._copies[_STDIN].open(encoding="utf-8") as sys.stdin:
+            try:
+                yield
+            finally:
+                sys.stdin = real

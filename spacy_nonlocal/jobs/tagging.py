@@ -1,0 +1,141 @@
+"""The tagging pass: workers tag and encode chunks, and this process puts them in order."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+from spacy.tokens import Doc
+
+from spacy_nonlocal import files
+from spacy_nonlocal.components.indexing import wants_collection
+from spacy_nonlocal.formats import OutputFormat, Record
+from spacy_nonlocal.formats.encoders import confidence
+from spacy_nonlocal.jobs.chunks import in_chunks, key_of, with_progress
+from spacy_nonlocal.jobs.executors import Executor
+from spacy_nonlocal.jobs.indexing import make_own_collection
+from spacy_nonlocal.jobs.journal import Journal, Tagged
+from spacy_nonlocal.jobs.outputs import chunk_format, write_output
+from spacy_nonlocal.jobs.pipeline import Pipeline, Snapshot
+from spacy_nonlocal.jobs.source import Source
+from spacy_nonlocal.jobs.workspace import workspace_for
+from spacy_nonlocal.retrieval.collection import Collection
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.words import Words
+
+LETTERS_IN_CHUNK = 300_000
+
+
+@dataclass
+class TagSummary:
+    documents: int = 0
+    entities: int = 0
+    unscored: int = 0
+    resumed: int = 0  # documents that an earlier run had tagged
+
+
+@dataclass(frozen=True)
+class TagChunk:
+    key: str
+    records: list[Record]
+    snapshot: Snapshot | None
+    form: OutputFormat
+    threshold: float
+
+    def __call__(self, pipeline: Pipeline) -> Tagged:
+        pipeline.attach(self.snapshot)
+        faults: list[str] = []
+        read = list(pipeline.read(self.records, faults))
+        docs = list(pipeline.nlp.pipe(doc for doc, _ in read))
+        unscored = sum(_drop_unsure(doc, self.threshold) for doc in docs) if self.threshold else 0
+        if self.form.suffix == ".conll":
+            _mark_sentences([doc for doc in docs if not doc.has_annotation("SENT_START")])
+        encoded = self.form.encode(zip((record for _, record in read), docs, strict=True))
+        entities = sum(len(doc.ents) for doc in docs)
+        return Tagged(self.key, len(docs), entities, unscored, faults, encoded)
+
+
+def _drop_unsure(doc: Doc, threshold: float) -> int:
+    """Done after the whole pipeline, so that it can only remove. Returns how many had no score."""
+    scored = [(span, confidence(span)) for span in doc.ents]
+    unsure = [span for span, value in scored if value is not None and value < threshold]
+    if unsure:
+        doc.set_ents([], outside=unsure, default="unmodified")
+    return sum(value is None for _, value in scored)
+
+
+def _mark_sentences(docs: Sequence[Doc]) -> None:
+    """The sentences that the recogniser finds for itself."""
+    batch = Batch(docs, Words(()))
+    starts = batch.bounds[:-1]
+    bounds = np.searchsorted(starts, batch.doc_bounds).tolist()
+    for doc, low, high in zip(docs, bounds, bounds[1:]):
+        if low < high:
+            marks = np.full(len(doc), -1, dtype=np.int64)
+            marks[0] = marks[batch.first_token[starts[low + 1 : high]]] = 1
+            doc.from_array(["SENT_START"], marks.astype(np.uint64))
+
+
+def tag_to_output(
+    pipeline: Pipeline,
+    executor: Executor,
+    source: Source,
+    output: Path,
+    collection: Path | None,
+    no_collection: bool,
+    threshold: float,
+) -> TagSummary:
+    summary, form = TagSummary(), chunk_format(output)
+    with workspace_for(output) as space:
+        if collection is None and not no_collection and wants_collection(pipeline.nlp):
+            source.keep_streams(space.streams)
+            make_own_collection(pipeline, executor, source, space.collection)
+            collection = space.collection
+        snapshot, state = _open(pipeline, collection) if collection else (None, "")
+        context = repr((pipeline.origin.fingerprint, state, form.suffix, threshold))
+        tasks = (
+            TagChunk(key_of(context, records), records, snapshot, form, threshold)
+            for records in in_chunks(source, LETTERS_IN_CHUNK)
+        )
+        journal = None if str(output) == "-" else Journal(space.journal)
+        outcomes = _resuming(executor, tasks, journal, summary) if journal else executor.map(tasks)
+        chunks: Iterable[bytes] = _counted(outcomes, source, summary)
+        if journal:
+            for _ in chunks:
+                pass
+            chunks = journal
+        write_output(output, chunks, space.draft, pipeline, snapshot)
+    return summary
+
+
+def _open(pipeline: Pipeline, folder: Path) -> tuple[Snapshot, str]:
+    """The collection for workers to attach, and what tells it from any other."""
+    maker, collection = pipeline.indexer.maker, Collection.open(folder)
+    collection.manifest.require(maker, folder)
+    snapshot = collection.folder, replace(collection.manifest, checksums={})
+    pipeline.attach(snapshot)
+    return snapshot, files.seal(collection.manifest.checksums)
+
+
+def _resuming(
+    executor: Executor, tasks: Iterator[TagChunk], journal: Journal, summary: TagSummary
+) -> Iterator[Tagged]:
+    for task in tasks:
+        if earlier := journal.take_up(task.key):
+            summary.resumed += earlier.documents
+            yield earlier
+        else:
+            for tagged in executor.map(chain([task], tasks)):
+                journal.append(tagged)
+                yield tagged
+
+
+def _counted(outcomes: Iterable[Tagged], source: Source, summary: TagSummary) -> Iterator[bytes]:
+    for tagged in with_progress(outcomes, "Tagging", source.total):
+        for fault in tagged.faults:
+            source.unreadable(fault)
+        summary.documents += tagged.documents
+        summary.entities += tagged.entities
+        summary.unscored += tagged.unscored
+        yield tagged.encoded
