@@ -6,12 +6,17 @@ from typing import TYPE_CHECKING, Any
 from spacy_nonlocal.errors import NonlocalError, NonlocalWarning
 
 if TYPE_CHECKING:
+    from spacy_nonlocal.components.explaining import explain
     from spacy_nonlocal.components.indexing import build_collection, use_collection
 
-__all__ = ["NonlocalError", "NonlocalWarning", "build_collection", "use_collection"]
+__all__ = ["NonlocalError", "NonlocalWarning", "build_collection", "explain", "use_collection"]
 
 # Imported on first use: spaCy imports this package for every pipeline, and --help must be quick.
-_HOMES = {"build_collection": "components.indexing", "use_collection": "components.indexing"}
+_HOMES = {
+    "build_collection": "components.indexing",
+    "explain": "components.explaining",
+    "use_collection": "components.indexing",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Contribution:
     """What one feature added to the score of the label and of the runner-up."""
 
@@ -22,7 +22,7 @@ class Vote:
     counts: dict[str, float]  # by label; "O" is not a name
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Passage:
     """A retrieved sentence, in which `text[start:end]` is the matching word or name."""
 

@@ -83,3 +83,10 @@ def blank_pipeline(lang: str) -> "Language":
             f"--lang {lang} cannot be loaded. Give a code that spaCy knows, or xx for any "
             f"language. spaCy says: {error}"
         ) from None
+
+
+def check_text(arguments: dict[str, str | None]) -> None:
+    """Python keeps the bytes of an argument that it cannot decode, which nothing can look up."""
+    for name, text in arguments.items():
+        if any("\ud800" <= letter <= "\udfff" for letter in text or ""):
+            raise InputError(f"{name} is not valid text. Set the terminal's encoding to UTF-8.")

@@ -14,12 +14,19 @@ from spacy_nonlocal.text.words import Hidden, Words
 
 @dataclass(frozen=True)
 class Attribute:
-    """Its name is part of every stored feature key, and is how explanations speak of it."""
+    """Its name is part of every stored feature key. Its wording is only for explanations."""
 
     name: str
     compute: Callable[[Words, slice], Array]  # a key for each word, or zero for none
     show: Callable[[Words, int], str]
     hidden_from: Hidden | None
+    wording: str = ""  # what stands between "the word" and the value, if not the name
+
+    def describe(self, words: Words, word: int) -> str:
+        said = words.notes(("attribute", self.name))
+        if word not in said:
+            said[word] = f"{self.wording or self.name} {self.show(words, word)}"
+        return said[word]
 
     def keys(self, words: Words) -> Array:
         def visible(new: slice) -> Array:
@@ -29,25 +36,31 @@ class Attribute:
         return words.column(("attribute", self.name), visible)
 
 
-def spelt(name: str, spell: Callable[[str], str], hidden_from: Hidden | None = None) -> Attribute:
+def spelt(
+    name: str, spell: Callable[[str], str], hidden_from: Hidden | None = None, wording: str = ""
+) -> Attribute:
     """An attribute that is text made from the word. The empty text means none."""
     return Attribute(
         name,
         lambda words, new: keys_of(map(spell, words.forms[new])),
         lambda words, word: f'"{spell(words.forms[word])}"',
         hidden_from,
+        wording or (name if name.split()[0] in ("is", "has") else f"has the {name}"),
     )
 
 
 def numbered(
-    name: str, compute: Callable[[Words, slice], Array], show: Callable[[int], str] = str
+    name: str,
+    compute: Callable[[Words, slice], Array],
+    show: Callable[[int], str] = str,
+    hidden_from: Hidden | None = Hidden.EVERYTHING,
 ) -> Attribute:
     """An attribute that is a number from a word list. Zero means none."""
     return Attribute(
         name,
         compute,
         lambda words, word: show(int(compute(words, slice(word, word + 1))[0])),
-        Hidden.EVERYTHING,
+        hidden_from,
     )
 
 
@@ -79,9 +92,12 @@ class Slot:
         return words.column(("scores", self.name), add_up)
 
     def describe(self, words: Words, word: int) -> list[tuple[str, int]]:
-        keys = self.keys(words, slice(word, word + 1))[0].tolist()
-        return [
-            (f"{self.name}: {attribute.name} {attribute.show(words, word)}", key)
-            for attribute, key in zip(self.attributes, keys)
-            if key
-        ]
+        said = words.notes(("slot", self.name))
+        if word not in said:
+            keys = self.keys(words, slice(word, word + 1))[0].tolist()
+            said[word] = [
+                (f"{self.name} {attribute.describe(words, word)}", key)
+                for attribute, key in zip(self.attributes, keys)
+                if key
+            ]
+        return said[word]

@@ -181,6 +181,7 @@ class Part(NamedTuple):
     name: str
     keys: Array
     show: Callable[[int], str]
+    subject: str = ""  # what stands before the value in a description, if not the name
 
 
 def word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
@@ -188,7 +189,8 @@ def word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
     return Part(
         f"{describe_place(place)}: {attribute.name}",
         attribute.keys(text.words)[word],
-        lambda row: attribute.show(text.words, word[row]),
+        lambda row: attribute.describe(text.words, int(word[row])),
+        describe_place(place),
     )
 
 
@@ -206,6 +208,6 @@ def conjunction(*parts: Part, rows: Array | None = None) -> Indicators:
 
     def show(index: int) -> str:
         row = index if rows is None else int(rows[index])
-        return ", and ".join(f"{part.name} {part.show(row)}" for part in parts)
+        return ", and ".join([f"{part.subject or part.name} {part.show(row)}" for part in parts])
 
     return Indicators(keys * present, show, rows)

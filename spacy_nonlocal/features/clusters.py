@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from spacy_nonlocal.arrays import Array
-from spacy_nonlocal.features.attributes import Attribute, numbered
+from spacy_nonlocal.features.attributes import Attribute
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
 from spacy_nonlocal.features.family import Context, Family, Learnt, Material, Windows
 from spacy_nonlocal.features.list_cache import cached_list
@@ -15,7 +15,7 @@ from spacy_nonlocal.knowledge import packaged
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import AFTER_RUN, BEFORE_RUN, RUN_END, RUN_START
 from spacy_nonlocal.text.spelling import fold_digits, keys_of
-from spacy_nonlocal.text.words import ALL_CAPITALS, Words
+from spacy_nonlocal.text.words import ALL_CAPITALS, Hidden, Words
 
 WHOLE_PATH = 30
 
@@ -52,7 +52,15 @@ class _Clusters(Family):
             return np.where(paths > 0, (paths & ((1 << depth) - 1)) + 1, 0)
 
         name = self.title + ("", " in lower case", " with a capital")[form]
-        return numbered(name if depth == WHOLE_PATH else f"{name} at depth {depth}", compute)
+        wording = f"is in the {self.title}" + f" (depth {depth})" * (depth != WHOLE_PATH) + " of"
+        spell = (str, str.lower, str.capitalize)[form]
+        return Attribute(
+            name if depth == WHOLE_PATH else f"{name} at depth {depth}",
+            compute,
+            lambda words, word: f'"{spell(words.forms[word])}"',
+            Hidden.EVERYTHING,
+            wording,
+        )
 
     def windows(self) -> Windows:
         if not self.learnt:

@@ -1,13 +1,22 @@
 """Pseudo-relevance feedback: for each trigger, other passages that hold it, with weights."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, bounds_of, mix, owners, ranges, rank_in_run, run_bounds
-from spacy_nonlocal.retrieval.occurrences import Occurrences, SampleCache, wordings, words_around
+from spacy_nonlocal.retrieval.occurrences import (
+    Occurrences,
+    SampleCache,
+    as_sentences,
+    first_matches,
+    occurrences_at,
+    wordings,
+    words_around,
+)
+from spacy_nonlocal.retrieval.passage_index import StoredPassage
 from spacy_nonlocal.retrieval.queries import make_queries, passage_bags
 from spacy_nonlocal.retrieval.ranking import Bags, log_likelihoods, top_weights
 from spacy_nonlocal.retrieval.tallies import Elsewhere, Tally
@@ -16,8 +25,12 @@ from spacy_nonlocal.settings import Expansion
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import Place
 
-_LENGTH = mix(0, 1)  # the key under which the number of terms is counted
+LENGTH = mix(0, 1)  # the key under which the number of terms is counted
 _PAIRS_AT_ONCE = 50_000
+
+# Candidates: for each pair its trigger's number and its occurrence's, then the occurrences.
+_Own = tuple[Array, Array, Array]
+_Others = tuple[Array, Array, Occurrences]
 
 
 @dataclass(frozen=True)
@@ -28,8 +41,12 @@ class Feedback:
     occurrence: Array
     weight: Array
     around: Array  # for each occurrence, as in Occurrences
-    found: Occurrences | None = None  # the occurrences, if they come from the collection
-    matches: Array | None = None  # their words, if they come from the batch
+    found: Occurrences | None = None  # the first occurrences: those from the collection
+    matches: Array | None = None  # each one's word of the batch, or -1 if it is among `found`
+    beside: Sequence[StoredPassage] = ()  # the passages of `found` that no sample need hold
+
+    def in_batch(self, occurrence: Array) -> Array:
+        return occurrence >= (len(self.found.label) if self.found else 0)
 
 
 class Retriever:
@@ -50,14 +67,63 @@ class Retriever:
         return Tally(
             "terms",
             np.concatenate([doc[owners(bags.bounds)], doc]),
-            np.concatenate([bags.keys, np.repeat(_LENGTH, len(doc))]),
+            np.concatenate([bags.keys, np.repeat(LENGTH, len(doc))]),
             np.concatenate([bags.amounts, bags.lengths])[:, None],
         )
 
-    def in_document(self) -> Feedback:
-        """The candidates are the nearest other sentences that hold the name."""
+    def retrieve(
+        self, scope: str, elsewhere: Elsewhere | None, sample: SampleCache | None
+    ) -> Feedback | None:
+        """Without a collection, a scope is what there is of it in the document, if anything."""
+        if scope == "collection":
+            return self.in_collection(elsewhere, sample) if elsewhere and sample else None
+        trigger, occurrence, matches = self._nearest()
+        if scope == "window":
+            near = abs(matches[occurrence] - self.triggers[trigger]) <= self.settings.window
+            trigger, occurrence = trigger[near], occurrence[near]
+        own = trigger, occurrence, matches
+        if scope == "document" or elsewhere is None or sample is None:
+            return self._alone(*own)
+        if scope == "global":
+            return self._pooled(own, self._drawn(elsewhere, sample), elsewhere)
+        others, passages = self._neighbouring(elsewhere, sample)
+        return replace(self._pooled(own, others, elsewhere), beside=passages)
+
+    def in_collection(self, elsewhere: Elsewhere, sample: SampleCache) -> Feedback:
+        trigger, occurrence, found = self._drawn(elsewhere, sample)
+        kept, weight = self._rank(trigger, found.bags, occurrence, partial(self._counts, elsewhere))
+        word = self.triggers[trigger[kept]]
+        return Feedback(word, occurrence[kept], weight, found.around, found=found)
+
+    def _alone(self, trigger: Array, occurrence: Array, matches: Array) -> Feedback:
+        passage = self.batch.sentence[matches[occurrence]]
+        kept, weight = self._rank(trigger, self._passages, passage, self.terms.in_document)
+        around = words_around(self.batch, matches, self.places)
+        word = self.triggers[trigger[kept]]
+        return Feedback(word, occurrence[kept], weight, around, matches=matches)
+
+    def _pooled(self, own: _Own, others: _Others, elsewhere: Elsewhere) -> Feedback:
+        """Both kinds of candidate in one ranking. A tie goes to the trigger's own document."""
+        matches, found = own[2], others[2]
+        size = len(found.label)
+        trigger = np.concatenate([own[0], others[0]])
+        order = np.argsort(trigger, kind="stable")
+        trigger, occurrence = trigger[order], np.concatenate([own[1] + size, others[1]])[order]
+        passage = np.concatenate([np.arange(size), size + self.batch.sentence[matches]])[occurrence]
+        bags = Bags.joining([found.bags, self._passages])
+        kept, weight = self._rank(trigger, bags, passage, partial(self._counts, elsewhere))
+        around = np.concatenate([found.around, words_around(self.batch, matches, self.places)])
+        matches = np.concatenate([np.full(size, -1), matches])
+        word = self.triggers[trigger[kept]]
+        return Feedback(word, occurrence[kept], weight, around, found, matches)
+
+    def _counts(self, elsewhere: Elsewhere, doc: Array, keys: Array) -> Array:
+        return self.terms.in_document(doc, keys) + self.terms.in_others(elsewhere, doc, keys)
+
+    def _nearest(self) -> _Own:
+        """The document's candidates are the nearest other sentences that hold the name."""
         batch, limit = self.batch, self.settings.candidates
-        at = np.flatnonzero(find_matchable(batch, self.settings.triggers))
+        at = np.flatnonzero(find_matchable(batch, self.settings))
         group = mix(batch.doc[at], self.names[at])
         order = np.argsort(group, kind="stable")
         at, group = at[order], group[order]
@@ -71,15 +137,10 @@ class Retriever:
         starts = np.clip(own - limit // 2, groups[run], groups[run + 1] - sizes)
         trigger, occurrence = owners(bounds_of(sizes)), ranges(starts, sizes)
         other = occurrence != own[trigger]
-        trigger, occurrence = trigger[other], occurrence[other]
-        passage = batch.sentence[matches[occurrence]]
-        kept, weight = self._rank(trigger, self._passages, passage, self.terms.in_document)
-        around = words_around(batch, matches, self.places)
-        word = self.triggers[trigger[kept]]
-        return Feedback(word, occurrence[kept], weight, around, matches=matches)
+        return trigger[other], occurrence[other], matches
 
-    def in_collection(self, elsewhere: Elsewhere, sample: SampleCache) -> Feedback:
-        """The candidates are the first drawn from other documents, but for copies of the query."""
+    def _drawn(self, elsewhere: Elsewhere, sample: SampleCache) -> _Others:
+        """The first candidates drawn from other documents, but for copies of the query."""
         batch, settings = self.batch, self.settings
         asking = np.flatnonzero(elsewhere.sees[batch.doc[self.triggers]])
         at = self.triggers[asking]
@@ -94,14 +155,35 @@ class Retriever:
         wording = wordings(batch)[batch.sentence[self.triggers]]
         usable = rank_in_run(trigger) < settings.candidates
         usable &= found.wording[occurrence] != wording[trigger]
-        trigger, occurrence = trigger[usable], occurrence[usable]
+        return trigger[usable], occurrence[usable], found
 
-        def counts(doc: Array, keys: Array) -> Array:
-            return self.terms.in_document(doc, keys) + self.terms.in_others(elsewhere, doc, keys)
-
-        kept, weight = self._rank(trigger, found.bags, occurrence, counts)
-        word = self.triggers[trigger[kept]]
-        return Feedback(word, occurrence[kept], weight, found.around, found=found)
+    def _neighbouring(
+        self, elsewhere: Elsewhere, sample: SampleCache
+    ) -> tuple[_Others, list[StoredPassage]]:
+        """The candidates within the window that lie in the documents before and after."""
+        batch, settings = self.batch, self.settings
+        digests, bounds = batch.digests.tolist(), batch.doc_bounds.tolist()
+        passages, places = [], []
+        for doc in np.flatnonzero(elsewhere.sees).tolist():
+            length = bounds[doc + 1] - bounds[doc]
+            for start, passage in sample.stream.beside(digests[doc], length, settings.window):
+                if passage.document != digests[doc]:
+                    passages.append(passage)
+                    places.append((doc, bounds[doc] + start))
+        text = as_sentences(passages, batch.words)
+        docs, starts = np.array(places, dtype=np.int64).reshape(-1, 2).T
+        at, _ = first_matches(passages, text, settings)
+        keys = mix(docs[text.sentence[at]], name_keys(text.words, settings)[text.word[at]])
+        order = np.lexsort((at, keys))
+        at, keys = at[order], keys[order]
+        found = occurrences_at(passages, text, at, settings, self.places)
+        asked = mix(batch.doc[self.triggers], self.names[self.triggers])
+        first = np.searchsorted(keys, asked)
+        sizes = np.searchsorted(keys, asked, side="right") - first
+        trigger, occurrence = owners(bounds_of(sizes)), ranges(first, sizes)
+        place = starts[text.sentence[at]] + found.position
+        near = abs(place[occurrence] - self.triggers[trigger]) <= settings.window
+        return (trigger[near], occurrence[near], found), passages
 
     def _rank(
         self,
@@ -116,7 +198,7 @@ class Retriever:
         contested = np.flatnonzero(np.repeat(rivals > 1, rivals))
         if settings.model != "exact_match":
             docs = np.arange(len(self.batch.docs))
-            lengths = np.maximum(counts(docs, np.repeat(_LENGTH, len(docs)))[:, 0], 1)
+            lengths = np.maximum(counts(docs, np.repeat(LENGTH, len(docs)))[:, 0], 1)
             for start in range(0, len(contested), _PAIRS_AT_ONCE):
                 pairs = contested[start : start + _PAIRS_AT_ONCE]
                 runs = run_bounds(trigger[pairs])

@@ -26,6 +26,15 @@ class StoredPassage(NamedTuple):
     document: int  # its digest
     source: str
     offset: int  # of its first word in the document
+    mended: tuple[tuple[int, str], ...] = ()  # the place and the own spelling of respelt words
+
+    @property
+    def written(self) -> list[str]:
+        """The words as the document has them."""
+        words = list(self.words)
+        for at, word in self.mended:
+            words[at] = word
+        return words
 
 
 def stem(word: str) -> str:
@@ -56,6 +65,10 @@ class PassageIndex:
             return list(islice(self._reader.postings(field, name).all_ids(), limit))
         except reading.TermNotFound:
             return []
+
+    def names(self, field: str) -> Iterator[str]:
+        held = field in self._reader.indexed_field_names()
+        return (term.decode() for term in self._reader.lexicon(field)) if held else iter(())
 
     def __getitem__(self, number: int) -> StoredPassage:
         return StoredPassage(*self._reader.stored_fields(number)["passage"])

@@ -10,14 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from spacy_nonlocal import files
-from spacy_nonlocal.arrays import Array, Table, mix, rank_in_run
+from spacy_nonlocal.arrays import Array, Table, bounds_of, mix, rank_in_run
 from spacy_nonlocal.retrieval.passage_index import StoredPassage, write_index
 from spacy_nonlocal.retrieval.tables import DOCUMENTS, SAMPLE, write_tables
 from spacy_nonlocal.retrieval.triggers import find_matchable, name_keys, spell_name
 from spacy_nonlocal.settings import Expansion
 from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.spelling import normalize
 
 SHARDS, PASSAGES, COUNTS = "shards", "passages", "counts"
+# For the window scope: a table of each document's shard, first word and end, and a file of each
+# passage's first word, end and number, in text order, whose last row has the shard's length.
+POSITIONS, ORDER = "positions", "order"
 WORDS_IN_SHARD = 500_000  # about; also the most work that an interruption can lose
 
 
@@ -32,13 +36,17 @@ class ShardPart:
     names: Array
     spellings: list[str]
     tables: dict[str, Table]
+    # The documents in order, each with its number of words, and where each passage starts.
+    digests: Array
+    lengths: Array
+    starts: Array
 
 
 def make_part(
     batch: Batch, tags: Array, settings: Expansion, tables: Mapping[str, Table]
 ) -> ShardPart:
     """Only the sentences that hold a name are passages; the counts cover all of them."""
-    matchable = find_matchable(batch, settings.triggers)
+    matchable = find_matchable(batch, settings)
     at = np.flatnonzero(matchable)
     names = name_keys(batch.words, settings)[batch.word[at]]
     first = np.sort(np.unique(mix(batch.sentence[at], names), return_index=True)[1])
@@ -54,6 +62,11 @@ def make_part(
         StoredPassage(texts[a:b], spaced[a:b], all_tags[a:b], marks[a:b], digests[d], sources[d], o)
         for a, b, d, o in zip(starts.tolist(), ends.tolist(), docs.tolist(), offsets.tolist())
     ]
+    for row in np.flatnonzero(matchable & (batch.word != batch.written)).tolist():
+        number = sentences.searchsorted(batch.sentence[row])
+        own = (row - int(starts[number]), batch.words.texts[batch.written[row]])
+        if own[1] != texts[row]:  # training conceals words under their own spelling
+            passages[number] = passages[number]._replace(mended=(*passages[number].mended, own))
     forms = batch.words.forms
     documents = Table.summing(batch.digests, np.ones((len(batch.docs), 1), dtype=np.int64))
     return ShardPart(
@@ -63,6 +76,9 @@ def make_part(
         names,
         [spell_name(forms[word], settings.fold_case) for word in batch.word[at].tolist()],
         {**tables, DOCUMENTS: documents},
+        batch.digests,
+        np.diff(batch.doc_bounds),
+        starts,
     )
 
 
@@ -111,6 +127,8 @@ def write_shard(
     terms: list[tuple[list[str], list[str]]] = [([], []) for _ in passages]
     for holder, field, spelling in zip(holders.tolist(), unsampled.tolist(), spellings):
         terms[holder][field].append(spelling)
+    for passage, (_, rest) in zip(passages, terms):  # so that a search finds either spelling
+        rest += [spell_name(normalize(word), settings.fold_case) for _, word in passage.mended]
 
     target = collection / SHARDS / name
     scratch = target.with_name(f"{name}.{uuid.uuid4().hex[:8]}.tmp")
@@ -118,6 +136,8 @@ def write_shard(
         # In order of priority, so that a name's first postings are those drawn first.
         order = np.argsort(priorities).tolist()
         write_index(scratch / PASSAGES, ((passages[i], *terms[i]) for i in order))
+        if "window" in settings.scopes:
+            tables[POSITIONS] = _write_order(scratch / PASSAGES / ORDER, name, parts, order)
         write_tables(scratch / COUNTS, tables)
         files.sync(scratch)
         try:
@@ -127,3 +147,16 @@ def write_shard(
                 raise
     finally:
         files.remove(scratch)
+
+
+def _write_order(path: Path, name: str, parts: Sequence[ShardPart], order: list[int]) -> Table:
+    """Record where the passages stand in the shard's text, and return where the documents do."""
+    firsts = bounds_of([int(part.lengths.sum()) for part in parts])
+    starts = np.concatenate([part.starts + first for part, first in zip(parts, firsts)])
+    sizes = [len(passage.words) for part in parts for passage in part.passages]
+    rows = np.stack([starts, starts + sizes, np.argsort(order)], axis=1)
+    path.write_bytes(np.vstack([rows, [firsts[-1]] * 3]).astype("<i8").tobytes())
+    bounds = bounds_of(np.concatenate([part.lengths for part in parts]))
+    digests, doc = np.unique(np.concatenate([part.digests for part in parts]), return_index=True)
+    shard = np.full(len(doc), int(name, 16))
+    return Table(digests, np.stack([shard, bounds[doc], bounds[doc + 1]], axis=1))

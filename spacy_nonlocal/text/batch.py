@@ -41,6 +41,7 @@ class Batch(Sentences):
         first = np.flatnonzero(token_flags & flag.SPACE == 0)
         first, last, word = self._join_broken_words(words, first, token_doc, space, iob)
 
+        self.written = word  # stays when the words are respelt
         self.doc = token_doc[first]
         self.doc_bounds = np.searchsorted(self.doc, np.arange(len(docs) + 1))
         self.first_token = first - self._token_bounds[self.doc]
@@ -95,6 +96,7 @@ class Batch(Sentences):
         other = Batch.__new__(Batch)
         shared = "docs doc doc_bounds first_token last_token iob spaced _token_bounds _token_word"
         other.__dict__.update({name: self.__dict__[name] for name in shared.split()})
+        other.written = self.written
         Sentences.__init__(other, self.words, word, self.bounds)
         return other
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,7 @@ OPENER = 1 << 11  # a capital after it says little
 HYPHENATED = 1 << 12  # ends with a hyphen
 PAUSE = 1 << 13
 
+_NOTED_WORDS = 10_000
 _FULL_STOPS = ".!?。！？؟।॥۔։።"
 
 
@@ -44,6 +46,7 @@ class Words:
         self._hidden = [Hidden.NOTHING]
         self._numbers: dict[Hashable, int] = {}
         self._columns: dict[Hashable, tuple[Array, int]] = {}
+        self._notes: dict[Hashable, dict[int, Any]] = {}
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -77,6 +80,13 @@ class Words:
             values[filled:size] = fresh
             self._columns[name] = values, size
         return values[:size]
+
+    def notes(self, name: Hashable) -> dict[int, Any]:
+        """A place for what is worked out for only a few words, such as their descriptions."""
+        notes = self._notes.setdefault(name, {})
+        if len(notes) > _NOTED_WORDS:
+            notes.clear()
+        return notes
 
     def keys(self, name: Hashable, spell: Callable[[str], str]) -> Array:
         """For every word, the key of what `spell` makes of it."""

@@ -1,0 +1,119 @@
+"""The explain command."""
+
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from spacy_nonlocal import formats
+from spacy_nonlocal.cli import models, options
+from spacy_nonlocal.errors import InputError, ModelError
+from spacy_nonlocal.progress import track
+from spacy_nonlocal.terminal import printable
+
+if TYPE_CHECKING:
+    from spacy.tokens import Doc, Span
+
+    from spacy_nonlocal.evidence import Explanation
+    from spacy_nonlocal.retrieval.concordance import Name
+
+
+def explain(
+    model: models.Model,
+    inputs: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[INPUT...]", help="Files, folders, or - for stdin."),
+    ] = None,
+    text: Annotated[
+        str | None, typer.Option("--text", metavar="TEXT", help="A document, in place of INPUT.")
+    ] = None,
+    name: Annotated[
+        str | None,
+        typer.Option("--name", metavar="NAME", help="Explain this name, found or missed."),
+    ] = None,
+    limit: Annotated[int, typer.Option(metavar="N", min=1, help="The most mentions to show.")] = 5,
+    collection: models.Collection = None,
+    no_collection: models.NoCollection = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print all of it, as JSON.")] = False,
+    encoding: options.Encoding = None,
+    text_field: options.TextField = None,
+) -> None:
+    """Show why mentions got their labels: the features, the votes and the retrieved passages."""
+    if bool(inputs) == (text is not None):
+        raise InputError("Give either INPUT files or --text.")
+    options.check_text({"--text": text, "--name": name})
+    models.check_collection_flags(collection, no_collection)
+
+    from spacy_nonlocal.components.explaining import CANNOT_EXPLAIN, explainer
+    from spacy_nonlocal.retrieval.concordance import Name
+
+    wanted = None if name is None else Name(name)
+    nlp = models.load_model(model)
+    if (explain_all := explainer(nlp)) is None:
+        raise ModelError(f"{model}: {CANNOT_EXPLAIN}")
+    shown: list[tuple[Span, Explanation]] = []
+    total = 0
+    with options.reading(encoding=encoding, text_field=text_field) as (settings, report):
+        held = None if text is None else [formats.Record(text, place="--text")]
+        if inputs and any(not (path.is_file() or path.is_dir()) for path in inputs):
+            held = list(formats.read_texts(inputs, settings, report=report))  # a pipe is read once
+
+        def docs(what: str, report: formats.Report | None = None) -> Iterator["Doc"]:
+            records = held or formats.read_texts(inputs or [], settings, report=report)
+            for record in track(records, what, "documents"):
+                yield record.to_doc(nlp)
+
+        with models.attached_collection(nlp, docs("Indexing"), collection, no_collection):
+            for doc in nlp.pipe(docs("Tagging", report), batch_size=32):
+                spans = _mentions(doc, wanted)
+                total += len(spans)
+                if spans := spans[: limit - len(shown)]:
+                    shown += zip(spans, explain_all(doc, spans))
+    if as_json:
+        mentions = [_as_json(*pair) for pair in shown]
+        print(json.dumps({"total": total, "mentions": mentions}, indent=2))
+    elif shown:
+        print("\n\n\n".join(f"{_heading(span)}\n\n{found}" for span, found in shown))
+    if not total:
+        what = "entity was found" if name is None else f"mention of {name!r} was found"
+        print(f"No {what}.", file=sys.stderr)
+    elif more := total - len(shown):
+        print(f"{more:,} more, of {total:,}. Raise --limit to see them.", file=sys.stderr)
+
+
+def _mentions(doc: "Doc", name: "Name | None") -> list["Span"]:
+    """The entities that hold the name, and the places where it stands outside any."""
+    from spacy_nonlocal.text.batch import BEGIN, Batch
+    from spacy_nonlocal.text.words import Words
+
+    if name is None:
+        return list(doc.ents)
+    entity_at = {token: entity for entity in doc.ents for token in range(entity.start, entity.end)}
+    batch, found = Batch([doc], Words(())), {}
+    words = [batch.words.texts[word] for word in batch.word.tolist()]
+    for start, end in name.matches(words):
+        span = doc[int(batch.first_token[start]) : int(batch.last_token[end - 1]) + 1]
+        entities = [entity_at[token.i] for token in span if token.i in entity_at]
+        common_word = span.text.islower() and not batch.caseless[start]
+        barred = batch.first[start + 1 : end].any() or (batch.iob[start:end] == BEGIN).any()
+        for each in entities or ([] if common_word or barred else [span]):
+            found[each.start] = each
+    return list(found.values())
+
+
+def _heading(span: "Span") -> str:
+    from spacy_nonlocal.reports.excerpts import in_context
+
+    before, match, after = in_context(span.doc.text, span.start_char, span.end_char)
+    place = f"characters {span.start_char} to {span.end_char}"
+    source = span.doc.user_data.get("source") or "The text"
+    return "\n".join(map(printable, (f"== {source}, {place}", f"{before}[{match}]{after}")))
+
+
+def _as_json(span: "Span", found: "Explanation") -> dict[str, Any]:
+    source = span.doc.user_data.get("source", "")
+    return {"source": source, "start": span.start_char, "end": span.end_char, **asdict(found)}
