@@ -1,0 +1,125 @@
+"""From a config file and --set to an untrained pipeline, with spaCy's complaints made short."""
+
+import configparser
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+from spacy.util import load_config_from_str, load_model_from_config
+from thinc.api import Config, ConfigValidationError
+
+from spacy_nonlocal.cli.options import blank_pipeline
+from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
+
+_HEADER = re.compile(r"^\[([^\]\n]+)\]\s*$", re.MULTILINE)
+
+
+def read_config(path: Path) -> Config:
+    """A whole spaCy config, or only the blocks of its components."""
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
+        raise InputError(f"{path}: cannot be read as a config file ({cause}).") from None
+    headers = [header.split(".") for header in _HEADER.findall(text)]
+    sections = dict.fromkeys(".".join(h[:n]) for h in headers for n in range(1, len(h) + 1))
+    implied = [name for name in sections if name.split(".") not in headers]
+    with explained(path):
+        config = load_config_from_str(text + "".join(f"\n[{name}]" for name in implied))
+    components = config.get("components") or {}
+    if not components or not all(isinstance(block, dict) for block in components.values()):
+        raise ModelError(
+            f"{path}: each component needs a block of its own, such as [components.prf_ner]. "
+            "`train --show-preset default` prints a config to start from."
+        )
+    for name, block in components.items():
+        if "source" not in block:
+            block.setdefault("factory", name)
+    in_order = [name.split(".")[1] for name in sections if name.startswith("components.")]
+    config.setdefault("nlp", {}).setdefault("pipeline", list(dict.fromkeys(in_order)))
+    return config
+
+
+def sourced(config: Config, path: Path) -> dict[str, str]:
+    """The components that come from other pipelines, and those pipelines."""
+    with explained(path):
+        blocks = config.interpolate()["components"]
+    return {name: str(block["source"]) for name, block in blocks.items() if "source" in block}
+
+
+def make_pipeline(config: Config, path: Path, lang: str, assignments: Sequence[str]) -> Language:
+    blank = blank_pipeline(lang)
+    config["nlp"]["lang"] = blank.lang
+    defaults = {}
+    for name, block in config["components"].items():
+        if "factory" in block and name in config["nlp"]["pipeline"]:
+            if not blank.has_factory(str(block["factory"])):
+                raise ModelError(
+                    f"{path}: there is no factory {block['factory']!r} for [components.{name}]. "
+                    f"Choose from: {', '.join(sorted(blank.factory_names))}."
+                )
+            defaults[name] = blank.get_factory_meta(block["factory"]).default_config or {}
+    defaults = {name: defaults[name] for name in config["nlp"]["pipeline"] if name in defaults}
+    for assignment in assignments:
+        _assign(config["components"], defaults, assignment)
+    unknown = [
+        f"The settings of {name} are: {', '.join(settings)}."
+        for name, settings in defaults.items()
+        if settings and config["components"][name].keys() - {"factory", *settings}
+    ]
+    with explained(f"{path}, with --set" if assignments else path, *unknown):
+        return load_model_from_config(config, auto_fill=True)
+
+
+def _assign(blocks: dict[str, Any], defaults: dict[str, Any], assignment: str) -> None:
+    """The key may begin with a component's name. Otherwise the last that has it is meant."""
+    key, equals, value = assignment.partition("=")
+    steps = key.strip().removeprefix("components.").split(".")
+    if not equals or not all(steps):
+        raise InputError(f"--set {assignment} is not KEY=VALUE, as in --set training.seed=1.")
+    names = [steps.pop(0)] if steps[0] in defaults and steps[1:] else list(defaults)
+    owners = [name for name in names if steps[0] in defaults[name]]
+    if not owners:
+        choices = dict.fromkeys(setting for name in names for setting in defaults[name])
+        raise InputError(f"--set: there is no setting {key}. Choose from: {', '.join(choices)}.")
+    block, default = blocks[owners[-1]], defaults[owners[-1]]
+    for step in steps[:-1]:
+        block, default = block.setdefault(step, {}), default.get(step, {})
+        if not isinstance(block, dict) or not isinstance(default, dict):
+            raise InputError(f"--set: there is no setting {key}. Set {step} as a whole.")
+    block[steps[-1]] = _parse_value(value.strip())
+
+
+def _parse_value(text: str) -> Any:
+    """JSON, or what is left of it once a shell has taken the quotes."""
+    try:
+        return json.loads(text.lower() if text in ("True", "False") else text)
+    except ValueError:
+        if text.startswith("[") and text.endswith("]"):
+            return [_parse_value(item.strip(" '")) for item in text[1:-1].split(",")]
+        return text
+
+
+@contextmanager
+def explained(where: Path | str, *hints: str) -> Iterator[None]:
+    """spaCy reports a wrong config by many kinds of error, some with the whole config attached."""
+    try:
+        yield
+    except NonlocalError:
+        raise
+    except ConfigValidationError as error:
+        raise ModelError(" ".join([f"{where}: {summary(error)}", *hints])) from None
+    except (ValueError, TypeError, KeyError, OSError, ImportError, configparser.Error) as error:
+        raise ModelError(" ".join([f"{where}: {' '.join(str(error).split())}", *hints])) from None
+
+
+def summary(error: ConfigValidationError) -> str:
+    parts = [error.title, error.desc]
+    for fault in error.errors or ():
+        place = ".".join(str(step) for step in [error.parent, *fault.get("loc", ())] if step)
+        parts.append(f"{place}: {fault.get('msg')}")
+    return " ".join(f"{' '.join(part.split()).rstrip('.')}." for part in parts if part)

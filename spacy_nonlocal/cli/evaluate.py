@@ -1,0 +1,147 @@
+"""The evaluate command."""
+
+import json
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spacy_nonlocal import formats
+from spacy_nonlocal.cli import options
+from spacy_nonlocal.errors import InputError, NonlocalWarning
+from spacy_nonlocal.progress import track
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+
+
+def evaluate(
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL", help="A spaCy pipeline: a folder or a package.")
+    ],
+    gold: Annotated[
+        Path, typer.Argument(metavar="GOLD", help="An annotated file or folder, or - for stdin.")
+    ],
+    collection: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Use this collection, in place of one of GOLD's text."),
+    ] = None,
+    no_collection: Annotated[
+        bool, typer.Option("--no-collection", help="Use evidence from each document alone.")
+    ] = False,
+    ignore: Annotated[
+        list[str] | None, typer.Option(metavar="LABEL", help="Leave a label out, on both sides.")
+    ] = None,
+    renamings: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="FROM=TO", help="Rename a label, on both sides."),
+    ] = None,
+    against: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="Compare with another pipeline.")
+    ] = None,
+    retrieval: Annotated[
+        bool, typer.Option("--retrieval", help="Also score the model's triggers and ranking.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not tables.")] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE.html", help="Also write a page of errors."),
+    ] = None,
+    encoding: options.Encoding = None,
+    text_field: options.TextField = None,
+    labels: options.Labels = None,
+    strict: options.Strict = False,
+    token_column: options.TokenColumn = None,
+    tag_column: options.TagColumn = None,
+    sentences_per_document: options.SentencesPerDocument = options.SENTENCES_PER_DOCUMENT,
+) -> None:
+    """Score a model against annotated documents. --ignore and --map may be repeated."""
+    if collection is not None and no_collection:
+        raise InputError("Give --collection or --no-collection, not both.")
+    ignored, label_map = ignore or [], _parse_renamings(renamings or ())
+    if output is not None:
+        if output.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{output}: -o writes an .html page. For data, use --json > FILE.")
+        formats.check_output(output, [gold])
+
+    from spacy_nonlocal.cli.models import load_model
+    from spacy_nonlocal.cli.predictions import entity_labels, predict, score, score_retrieval
+    from spacy_nonlocal.evaluation import compare
+    from spacy_nonlocal.reports import write_error_report
+
+    names = [model] if against is None else [model, against]
+    models = [load_model(name) for name in names]
+    attached = _attach(collection, names, models) if collection else []
+    with options.reading(
+        encoding=encoding,
+        text_field=text_field,
+        labels=labels,
+        strict=strict,
+        token_column=token_column,
+        tag_column=tag_column,
+        sentences_per_document=sentences_per_document,
+    ) as (settings, report):
+        pairs = formats.read_annotated([gold], models[0], settings, report)
+        records, docs = zip(*track(pairs, "Reading", "documents"))
+    predicted = [
+        list(predict(nlp, records, index=not no_collection and nlp not in attached))
+        for nlp in models
+    ]
+    met = {entity.label_ for side in (docs, *predicted) for doc in side for entity in doc.ents}
+    met = met.union(label_map.values(), *map(entity_labels, models))
+    if unknown := sorted({*ignored, *label_map} - met):
+        warnings.warn(
+            f"--ignore or --map names {', '.join(unknown)}, which neither side has. "
+            f"The labels are: {', '.join(map(repr, sorted(met)))}.",
+            NonlocalWarning,
+            stacklevel=1,
+        )
+    results = [score(nlp, docs, found, ignored, label_map) for nlp, found in zip(models, predicted)]
+    comparison = compare(results[0], results[1]) if against is not None else None
+    quality = score_retrieval(models[0], docs, ignored, label_map) if retrieval else None
+    if as_json:
+        extra = {"against": comparison.to_json() if comparison else None}
+        extra |= {"retrieval": quality.to_json()} if quality else {}
+        print(json.dumps(results[0].to_json() | extra, indent=2))
+    else:
+        print("\n\n".join(part.table() for part in (results[0], comparison, quality) if part))
+    if output is not None:
+        write_error_report(output, results[0], docs, predicted[0])
+        print(f"Wrote the errors to {output}.", file=sys.stderr)
+
+
+def _parse_renamings(renamings: Sequence[str]) -> dict[str, str]:
+    label_map: dict[str, str] = {}
+    for renaming in renamings:
+        old, _, new = (part.strip() for part in renaming.partition("="))
+        if not old or not new:
+            raise InputError(f"--map {renaming} is not FROM=TO, as in --map PERSON=PER.")
+        if label_map.setdefault(old, new) != new:
+            raise InputError(f"--map gives {old} two names, {label_map[old]} and {new}. Keep one.")
+    return label_map
+
+
+def _attach(folder: Path, names: Sequence[str], models: Sequence["Language"]) -> list["Language"]:
+    """Give the collection to each model that made it, and return those."""
+    from spacy_nonlocal.components.indexing import (
+        Indexer,
+        collection_users,
+        use_collection,
+        wants_collection,
+    )
+    from spacy_nonlocal.retrieval.manifest import Manifest
+
+    maker = Manifest.read(folder).maker.fingerprint
+    makers = [m for m in models if collection_users(m) and Indexer(m).maker.fingerprint == maker]
+    for nlp in makers or models[:1]:  # if none made it, attaching it says why not
+        use_collection(nlp, folder)
+    for name, nlp in zip(names, models):
+        if nlp not in makers and wants_collection(nlp):
+            print(
+                f"Note: {name} did not make {folder}, so it gets a collection of the gold text.",
+                file=sys.stderr,
+            )
+    return makers
