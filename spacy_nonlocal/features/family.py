@@ -58,12 +58,10 @@ class Context:
 
     def feedback(self, scope: str) -> Feedback | None:
         """The passages retrieved in a scope; None if that needs a collection and there is none."""
-        if scope == "document":
-            return self.once(scope, self.retriever.in_document)
-        elsewhere, sample = self.elsewhere, self.sample
-        if elsewhere is None or sample is None:
-            return None
-        return self.once(scope, lambda: self.retriever.in_collection(elsewhere, sample))
+        elsewhere, sample = (None, None) if scope == "document" else (self.elsewhere, self.sample)
+        return self.once(
+            (scope, elsewhere is None), lambda: self.retriever.retrieve(scope, elsewhere, sample)
+        )
 
 
 class Family:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from spacy_nonlocal.retrieval.passage_index import StoredPassage
 from spacy_nonlocal.retrieval.queries import passage_bags
 from spacy_nonlocal.retrieval.ranking import Bags
 from spacy_nonlocal.retrieval.shards import priority_of
+from spacy_nonlocal.retrieval.stream import Stream
 from spacy_nonlocal.retrieval.triggers import name_keys
 from spacy_nonlocal.settings import Expansion
 from spacy_nonlocal.text.sentences import Place, Sentences
@@ -64,6 +66,37 @@ def as_sentences(passages: Sequence[StoredPassage], words: Words) -> Sentences:
     return Sentences(words, word, bounds_of([len(passage.words) for passage in passages]))
 
 
+def first_matches(
+    passages: Sequence[StoredPassage], text: Sentences, settings: Expansion
+) -> tuple[Array, Array]:
+    """The first word to match each name in each passage, in order of their joint key."""
+    matchable = np.flatnonzero(np.frombuffer(b"".join(p.matchable for p in passages), bool))
+    names = name_keys(text.words, settings)[text.word[matchable]]
+    keys, first = np.unique(mix(text.sentence[matchable], names), return_index=True)
+    return matchable[first], keys
+
+
+def occurrences_at(
+    passages: Sequence[StoredPassage],
+    text: Sentences,
+    at: Array,
+    settings: Expansion,
+    places: Sequence[Place],
+) -> Occurrences:
+    holder = text.sentence[at]
+    position = at - text.bounds[holder]
+    tags = [passages[p].tags[i] for p, i in zip(holder.tolist(), position.tolist())]
+    return Occurrences(
+        words_around(text, at, places),
+        wordings(text)[holder],
+        np.array([passage.document for passage in passages], dtype=np.uint64)[holder],
+        np.array([passage.offset for passage in passages], dtype=np.int64)[holder],
+        position,
+        class_of(np.array(tags, dtype=np.int64)),
+        passage_bags(text, settings).take(holder),
+    )
+
+
 class SampleCache:
     """The collection's sample for each name, read from Whoosh the first time it is asked for."""
 
@@ -74,6 +107,10 @@ class SampleCache:
         self.words, self._settings, self._places = words, settings, places
         self._loads: list[Occurrences] = []
         self._where: dict[int, tuple[int, int, int]] = {}  # a name's load, first row and rows
+
+    @cached_property
+    def stream(self) -> Stream:
+        return Stream(self.collection)
 
     def __call__(self, names: Mapping[int, str]) -> tuple[Occurrences, Array, Array]:
         """The occurrences in order of priority, with each name's first row and number of rows."""
@@ -103,23 +140,9 @@ class SampleCache:
         order = np.lexsort((priority_of(documents, offsets)[holder], name))
         holder, name = holder[order], name[order]
 
-        matchable = np.flatnonzero(np.frombuffer(b"".join(p.matchable for p in passages), bool))
-        keys = name_keys(self.words, self._settings)[text.word[matchable]]
-        held, first = np.unique(mix(text.sentence[matchable], keys), return_index=True)
-        at = matchable[first[np.searchsorted(held, mix(holder, name))]]
-        position = at - text.bounds[holder]
-        tags = [passages[p].tags[i] for p, i in zip(holder.tolist(), position.tolist())]
-        self._loads.append(
-            Occurrences(
-                words_around(text, at, self._places),
-                wordings(text)[holder],
-                documents[holder],
-                offsets[holder],
-                position,
-                class_of(np.array(tags, dtype=np.int64)),
-                passage_bags(text, self._settings).take(holder),
-            )
-        )
+        matches, keys = first_matches(passages, text, self._settings)
+        at = matches[np.searchsorted(keys, mix(holder, name))]
+        self._loads.append(occurrences_at(passages, text, at, self._settings, self._places))
         asked = np.array(list(names), dtype=np.uint64)
         starts, ends = (np.searchsorted(name, asked, side=side) for side in ("left", "right"))
         for key, start, end in zip(names, starts.tolist(), ends.tolist()):

@@ -40,9 +40,13 @@ def find_triggers(batch: Batch, tests: tuple[str, ...]) -> Array:
     return np.logical_and.reduce([batch.has(LETTERS), *(_TESTS[test](batch) for test in tests)])
 
 
-def find_matchable(batch: Batch, tests: tuple[str, ...]) -> Array:
-    """Whether each word may be the match for a trigger. Its place in the sentence is no bar."""
-    return find_triggers(batch, tuple(test for test in tests if test != "not_first"))
+def find_matchable(batch: Batch, settings: Expansion) -> Array:
+    """Whether each word may be the match for a trigger.
+
+    Its place in the sentence is no bar, and nor are the plain tests of case if case is folded.
+    """
+    waived = ("not_first", "capitalized", "title_case") if settings.fold_case else ("not_first",)
+    return find_triggers(batch, tuple(test for test in settings.triggers if test not in waived))
 
 
 def spell_name(form: str, fold_case: bool) -> str:

@@ -104,11 +104,16 @@ class StageTrainer:
         views += [self.view() for _ in range(self.settings.members - 1)]
         if self.featuriser.has_two_stages:
             folds = {n: jobs[n].result() for n in track(jobs, "First stage", "folds", len(jobs))}
-            stages.append(Weights.mean(list(folds.values())))
+            stages.append(self._first_stage(views[0].design, folds))
             for view in views:
                 view.context.first = self._cross_validated(view.design, fold, folds)
         last, curve = self._train_last(views)
         return Weights.beside([*stages, last]), curve
+
+    def _first_stage(self, design: Design, folds: dict[int, Weights]) -> Weights:
+        if self.settings.first_stage == "mean_of_folds":
+            return Weights.mean(list(folds.values()))
+        return self.submit(design, np.ones(len(self.batch), dtype=bool), self.settings).result()
 
     def _cross_validated(self, design: Design, fold: Array, folds: dict[int, Weights]) -> Labelling:
         tags = np.zeros(len(fold), dtype=np.int64)
