@@ -73,18 +73,18 @@ class Extractor:
     def mentions(self, batch: Batch, settings: Extraction, taken: Array) -> list[Mention]:
         """Mentions that overlap neither one another nor the words that are taken."""
         page = Page(batch, self.alphabet, self.wrappers[0].plain[START].patterns.shape[1] // 2)
-        # "US" and "WHO" are stop words only when their case is ignored.
-        dropped = batch.has(STOP_WORD) & ~batch.has(ALL_CAPITALS) & settings.drop_stop_words
         candidates = []
         for label, wrapper in enumerate(self.wrappers, 1):
-            starts, ends, strengths = wrapper.candidates(batch, page, settings.boundary_wildcards)
-            kept = (ends - starts > 1) | ~dropped[starts]
-            spans = zip(starts[kept].tolist(), ends[kept].tolist(), strengths[kept].tolist())
+            columns = wrapper.candidates(batch, page, settings.boundary_wildcards)
+            spans = zip(*(column.tolist() for column in columns))
             candidates += [Mention(start, end, label, strength) for start, end, strength in spans]
-        covered = bytearray(taken.tobytes())
-        found = _settle(sorted(candidates, key=lambda mention: -mention.strength), covered)
+        found = _settle(sorted(candidates, key=lambda mention: -mention.strength), taken)
+        if settings.drop_stop_words:
+            # "US" and "WHO" are stop words only when their case is ignored.
+            stop_word = batch.has(STOP_WORD) & ~batch.has(ALL_CAPITALS)
+            found = [m for m in found if m.end - m.start > 1 or not stop_word[m.start]]
         repeated = [m for m in found if self.labels[m.label - 1] in settings.repeat_labels]
-        return sorted(found + _settle(_repeats(batch, repeated), covered))
+        return sorted(_settle(found + _repeats(batch, repeated), taken))
 
     def find(self, batch: Batch, settings: Extraction, keep: bool) -> Found:
         """With `keep`, the words that earlier components settled are left alone."""
@@ -141,9 +141,9 @@ def relative(strengths: Array, typical: float) -> Array:
     return strengths / (strengths + typical)
 
 
-def _settle(candidates: Sequence[Mention], covered: bytearray) -> list[Mention]:
-    """Take each candidate in turn unless one of its words is covered, and cover them."""
-    found = []
+def _settle(candidates: Sequence[Mention], taken: Array) -> list[Mention]:
+    """Each candidate in turn, unless it overlaps an earlier one or a word that is taken."""
+    found, covered = [], bytearray(taken.tobytes())
     for mention in candidates:
         if not any(covered[mention.start : mention.end]):
             covered[mention.start : mention.end] = b"\1" * (mention.end - mention.start)

@@ -13,7 +13,7 @@ class Induction:
     rounds: Count = 500
     look_ahead: Annotated[int, 1, 3] = 3
     reach: Annotated[int, 3, 20] = 6
-    smoothing: Annotated[float, 1e-6, None] = 0.1
+    smoothing: Annotated[float, 1e-6, None] = 0.5
     wildcards: tuple[Wildcard, ...] = get_args(Wildcard)
     clusters: Annotated[int, 0, None] = 200
     min_cluster_count: Count = 10

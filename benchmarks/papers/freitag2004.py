@@ -1,0 +1,128 @@
+"""Freitag 2004: boosted wrapper induction, without and with cluster wildcards."""
+
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import spacy
+from spacy.tokens import Doc
+
+from benchmarks.papers.section import (
+    System,
+    bullets,
+    duration,
+    f1,
+    gain,
+    paragraphs,
+    percent,
+    scored,
+    table,
+)
+from benchmarks.runs import predict
+from spacy_nonlocal.evaluation import Evaluation
+
+PRESET = "freitag2004"
+# The paper's Table 7, which has neither step of post-processing: without clusters, and with.
+PUBLISHED = {"PER": (88, 94), "ORG": (62, 79), "LOC": (86, 86), "MISC": ("", ""), "All": (79, 87)}
+UNPROCESSED = {"drop_stop_words": False, "repeat_labels": []}
+# Each step's name in the cache, its row, what the paper says of it, and its settings.
+STEPS = (
+    ("plain", "Plain detectors alone", "", {**UNPROCESSED, "boundary_wildcards": False}),
+    ("unprocessed", "+ Begin and End wildcards", "87, a gain of several points", UNPROCESSED),
+    ("no-repeats", "+ stop words dropped", "88", {"repeat_labels": []}),
+    ("whole", "+ repeats marked (the preset)", "slightly more", {}),
+)
+DEPARTURES = (
+    """The data is CoNLL-2003, as MUC-6 is not to be had. It has several times as many names and
+    no dates or amounts, and only exact spans count, whereas the MUC scorer is lenient. So the
+    differences can be compared, and the levels cannot.""",
+    """The 200 clusters come from the 2.25 million words of `news/`, not from 119,000 articles of
+    the test set's own newspaper. They keep case, and a word that is not listed is tried in other
+    cases.""",
+    """Detectors see one sentence, and an `<Edge>` wildcard matches beyond its ends: CoNLL-2003's
+    headlines and table rows have no full stop to mark them. They reach six tokens each way.""",
+    """The paper leaves three things open. Here the three tokens of look-ahead may be divided
+    between a detector's sides; Begin and End match the annotated boundaries in training; and 0.5
+    is added to both weights from which a detector's vote is worked out.""",
+    """A stop word in capitals is not dropped, because `US` is a name.""",
+)
+
+
+def cluster_paths(data: Path, cache: Path) -> Path:
+    path = cache / f"{PRESET}.paths"
+    if not path.exists():
+        cache.mkdir(parents=True, exist_ok=True)
+        command = ["spacy_nonlocal", "clusters", data / "news", "-o", path, "--show", "0"]
+        subprocess.run([sys.executable, "-m", *command], check=True)
+    return path
+
+
+def systems(data: Path, cache: Path, part: str) -> tuple[System, System]:
+    """The preset without clusters and with them."""
+    overrides = {"paths.clusters": str(cluster_paths(data, cache))}
+    return (
+        System(data, cache, f"{PRESET}-{part}-base", PRESET, part=part),
+        System(data, cache, f"{PRESET}-{part}-clusters", PRESET, overrides, part),
+    )
+
+
+def extracting(system: System, name: str, settings: dict[str, Any]) -> Evaluation:
+    """The scores on eng.testb of the same model under other extraction settings."""
+
+    def tag(gold: list[Doc]) -> list[Doc]:
+        system.load()
+        config = {f"components.bwi_ner.extraction.{key}": v for key, v in settings.items()}
+        return predict(spacy.load(system.cache / system.name, config=config), gold)
+
+    if not settings:
+        return system.on("testb")
+    return scored(system.data, system.cache, f"{system.name}-{name}", "testb", tag)
+
+
+def _by_label(pair: tuple[System, System]) -> str:
+    results = [extracting(system, "unprocessed", UNPROCESSED) for system in pair]
+    rows = []
+    for label, published in PUBLISHED.items():
+        ours = [result.by_label.get(label, result.overall) for result in results]
+        cells = [f"{percent(s.f1)} ({100 * s.precision:.0f}, {100 * s.recall:.0f})" for s in ours]
+        rows.append([label, *published, *cells])
+    header = ["Label", "Published, base", "Published, clusters", "Ours, base", "Ours, clusters"]
+    return paragraphs(
+        "Before post-processing, as in the paper's Table 7. The published figures are on MUC-6. "
+        "Ours are on eng.testb, with precision and recall in brackets.",
+        table(header, rows),
+        f"The gain from clusters is {gain(results[1], results[0])}; the published gain is 8.",
+    )
+
+
+def _steps(system: System) -> str:
+    results = [extracting(system, name, settings) for name, _, _, settings in STEPS]
+    gains = ["", *map(gain, results[1:], results)]
+    rows = [
+        [title, published, f1(result), gained]
+        for (_, title, published, _), result, gained in zip(STEPS, results, gains)
+    ]
+    return table(["With clusters, on eng.testb", "Published", "Ours", "Gain"], rows)
+
+
+def section(data: Path, cache: Path) -> str:
+    whole, tenth = systems(data, cache, "train"), systems(data, cache, "tenth")
+    rows = []
+    for title, pair, part in (
+        ("eng.train, eng.testa", whole, "testa"),
+        ("eng.train, eng.testb", whole, "testb"),
+        ("A tenth of eng.train, eng.testb", tenth, "testb"),
+    ):
+        base, clustered = (system.on(part) for system in pair)
+        rows.append([title, f1(base), f1(clustered), gain(clustered, base)])
+    return paragraphs(
+        "## Freitag 2004: `freitag2004`",
+        table(["The preset, trained and tested on", "Base", "With clusters", "Gain"], rows),
+        f"Training on eng.train takes {duration(whole[0].seconds)} without clusters, and "
+        f"{duration(whole[1].seconds)} with a ready file of them.",
+        _by_label(whole),
+        _steps(whole[1]),
+        "Departures from the paper:",
+        bullets(DEPARTURES),
+    )
