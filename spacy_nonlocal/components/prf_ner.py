@@ -13,7 +13,7 @@ from spacy_nonlocal.model import Model
 from spacy_nonlocal.retrieval.collection import Collection
 from spacy_nonlocal.retrieval.manifest import Maker
 from spacy_nonlocal.retrieval.shards import ShardPart
-from spacy_nonlocal.settings import Settings, from_config
+from spacy_nonlocal.settings import Settings, Training, from_config
 from spacy_nonlocal.storage import Stored
 from spacy_nonlocal.tagger import Analysis, Found
 
@@ -41,6 +41,9 @@ class PrfNer(Recogniser):
         from spacy_nonlocal.training.train import train_model
 
         return train_model(nlp, self.settings, docs, references, sources).store()
+
+    def _training(self) -> Training:
+        return self.settings.training
 
     def _load(self, stored: Stored) -> Model:
         return Model.load(stored)

@@ -11,9 +11,10 @@ from spacy.training import Example
 
 from spacy_nonlocal.components.base import TrainedPipe
 from spacy_nonlocal.components.entities import write_entities
+from spacy_nonlocal.components.indexing import attached, run_for_training
 from spacy_nonlocal.components.upstream import components_before, run_through, warn_of_untrained
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.settings import Share, checked
+from spacy_nonlocal.settings import Share, Training, checked
 from spacy_nonlocal.storage import Stored
 from spacy_nonlocal.tagger import Found
 
@@ -57,8 +58,15 @@ class Recogniser(TrainedPipe):
         earlier = components_before(nlp, self, training=True)
         warn_of_untrained(nlp, earlier, self.name)
         sources = _open_sources(nlp, earlier, _paths(unlabeled), _paths(lexicons), clusters)
-        docs = list(run_through(earlier, (example.predicted for example in examples)))
-        self._take(self._train(nlp, docs, [example.reference for example in examples], sources))
+        references = [example.reference for example in examples]
+        with attached(earlier, None):
+            docs = [example.predicted for example in examples]
+            docs = run_for_training(nlp, earlier, docs, self._training())
+            self._take(self._train(nlp, docs, references, sources))
+
+    def _training(self) -> Training:
+        """The settings that say how often earlier components are kept from a collection."""
+        return Training()
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Found) -> None:
         write_entities(predictions, self.labels, not self.overwrite, self.threshold)

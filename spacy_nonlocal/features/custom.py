@@ -63,7 +63,11 @@ def _extension_features(name: str) -> FeatureFunction:
         for token in doc:
             value: Any = token._.get(name)
             if isinstance(value, Mapping):
-                yield from ((token.i, str(key), weight) for key, weight in value.items())
+                for key, weight in value.items():
+                    if isinstance(weight, str):
+                        yield token.i, f"{key} {weight}", 1.0
+                    elif weight is not None:
+                        yield token.i, str(key), weight
             elif isinstance(value, Real):
                 yield token.i, "value", float(value)
             elif value is not None:

@@ -50,11 +50,11 @@ class Featuriser:
         self.uses_collection = any(family.uses_collection for family in families)
         windows = _merged(family.windows() for family in families)
         self._slots = {place: Slot(describe_place(place), windows[place]) for place in windows}
-        self._lent = _merged(family.lends() for family in families)
+        self.lent = _merged(family.lends() for family in families)
         for family in families:
             family.meet(families)
             if isinstance(family, Expansion):
-                family.borrow(self._lent)
+                family.borrow(self.lent)
         self._sample: SampleCache | None = None
 
     def read(self, docs: Sequence[Doc]) -> Batch:
@@ -71,13 +71,13 @@ class Featuriser:
         if "spelling" in self.families:
             names = find_triggers(batch, ("likely_name",))
             batch = batch.respelt(respell(batch, names, familiar))
-        retriever = Retriever(batch, self.settings.expansion, list(self._lent))
+        retriever = Retriever(batch, self.settings.expansion, list(self.lent))
         return Context(batch, retriever, familiar)
 
     def attach(self, context: Context, collection: Collection, blind: Array | None = None) -> None:
         words, sample = context.batch.words, self._sample
         if sample is None or sample.collection is not collection or sample.words is not words:
-            sample = SampleCache(collection, words, self.settings.expansion, list(self._lent))
+            sample = SampleCache(collection, words, self.settings.expansion, list(self.lent))
         context.sample = self._sample = sample
         context.elsewhere = Elsewhere(collection, context.batch.digests, blind)
 

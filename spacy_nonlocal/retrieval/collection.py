@@ -8,6 +8,7 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array, bounds_of, owners, ranges
 from spacy_nonlocal.errors import CollectionError
+from spacy_nonlocal.retrieval.labels import LABELS, read_labels
 from spacy_nonlocal.retrieval.manifest import Manifest
 from spacy_nonlocal.retrieval.passage_index import PassageIndex, StoredPassage
 from spacy_nonlocal.retrieval.shards import PASSAGES, SHARDS
@@ -37,6 +38,12 @@ class Collection:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Collection, (self.folder, self.manifest)
+
+    @property
+    def labels(self) -> dict[int, str]:
+        """The labels by class number: those that its maker declared, and any others found."""
+        found = read_labels(self._tables[LABELS].keys) if LABELS in self._tables else {}
+        return dict(enumerate(self.manifest.maker.labels, 1)) | found
 
     def counts(self, table: str, keys: Array, width: int) -> Array:
         if table not in self._tables:

@@ -25,6 +25,10 @@ class Tally:
         self.name = name
         self._doc, self._keys, self._values = doc, keys, values.astype(np.int64, copy=False)
 
+    def entries(self) -> tuple[Array, Array, Array]:
+        """The document, key and values of everything counted."""
+        return self._doc, self._keys, self._values
+
     def total(self) -> Table:
         return Table.summing(self._keys, self._values)
 

@@ -1,0 +1,126 @@
+"""doc_majority and corpus_majority: an earlier component's labels elsewhere."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from spacy.language import Language
+from spacy.tokens import Doc, Span
+
+from spacy_nonlocal import files
+from spacy_nonlocal.arrays import Array, Table
+from spacy_nonlocal.components.annotating import Annotations, Annotator, write_extensions
+from spacy_nonlocal.correction import correct
+from spacy_nonlocal.features.census import KINDS, Census, Phrases
+from spacy_nonlocal.features.votes import ONE_VOTE, winners
+from spacy_nonlocal.learning.tags import class_of
+from spacy_nonlocal.retrieval.manifest import Maker
+from spacy_nonlocal.settings import Expansion, as_config, checked
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.spelling import key_of
+from spacy_nonlocal.text.words import Words
+
+SURE = 0.9  # an entity with this confidence is not corrected
+
+
+class Verdict(NamedTuple):
+    census: Census
+    annotations: Annotations
+    settled: Array
+    corrected: Phrases | None
+
+
+class DocMajority(Annotator):
+    majority_extension, feature_extension = "doc_majority", "doc_votes"
+
+    def __init__(self, nlp: Language, name: str, correct: bool) -> None:
+        super().__init__(nlp, name)
+        self.correct: bool = checked(bool, correct, "correct")
+
+    def _census(self, docs: Sequence[Doc]) -> Census:
+        # The prefix keeps apart the counts of several such components in one collection.
+        batch = Batch(docs, Words(self.stop_words))
+        return Census(batch, self.collection, f"{key_of(self.name):016x}")
+
+    def predict(self, docs: Sequence[Doc]) -> Verdict:
+        census = self._census(docs)
+        spans = census.mentions.spans if self.correct else []
+        settled = np.array([_is_settled(span) for span in spans], dtype=bool)
+        corrected = correct(census, settled) if self.correct else None
+        return Verdict(census, self._annotations(census), settled, corrected)
+
+    def _evidence(self, census: Census, kind: str) -> tuple[Array, Array]:
+        """Each asking word's votes: all those in scope, and those that are features."""
+        ballot = census.ballots[kind]
+        counts = census.in_document(kind, ballot.doc, ballot.keys)
+        return counts, counts - ballot.own / ONE_VOTE
+
+    def _annotations(self, census: Census) -> Annotations:
+        rows, names = census.ballots["token"].rows, ("O", *census.labels, None)
+        own = class_of(census.tags[rows])
+        counts, others = zip(*(self._evidence(census, kind) for kind in KINDS))
+        tokens, entities, supers = counts
+        # For a word outside any entity, every entity that holds it is a superentity.
+        totals = tokens, entities, supers + entities * (own == 0)[:, None]
+        won = zip(rows.tolist(), *(winners(total, own).tolist() for total in totals))
+        majority = {row: dict(zip(KINDS, (names[w] for w in winner))) for row, *winner in won}
+        votes: dict[int, dict[str, float]] = {}
+        for kind, cast in zip(KINDS, others):
+            # Shrunk towards nothing, so that one vote counts for less than many.
+            shares = (cast / (cast.sum(axis=1, keepdims=True) + 0.5)).round(4)
+            at, column = np.nonzero(shares)
+            for row, label, share in zip(
+                rows[at].tolist(), column.tolist(), shares[at, column].tolist()
+            ):
+                votes.setdefault(row, {})[f"{kind} {names[label]}"] = share
+        return {self.majority_extension: majority, self.feature_extension: votes}
+
+    def set_annotations(self, docs: Sequence[Doc], predictions: Verdict) -> None:
+        census, annotations, settled, corrected = predictions
+        write_extensions(census.batch, annotations)
+        if corrected is not None:
+            _write_changes(census, settled, corrected)
+
+
+class CorpusMajority(DocMajority):
+    majority_extension, feature_extension = "corpus_majority", "corpus_votes"
+    uses_collection = True
+
+    def _evidence(self, census: Census, kind: str) -> tuple[Array, Array]:
+        ballot = census.ballots[kind]
+        others = census.in_others(kind, ballot.doc, ballot.keys)
+        return census.in_document(kind, ballot.doc, ballot.keys) + others, others
+
+    def maker(self) -> Maker:
+        stop_words = sorted(self.stop_words)
+        fingerprint = files.seal({"corpus_majority": self.name, "stop_words": stop_words})
+        return Maker(fingerprint, self.lang, [], stop_words, as_config(Expansion()))
+
+    def tables(self, docs: Sequence[Doc]) -> dict[str, Table]:
+        return self._census(docs).tables()
+
+
+def _is_settled(span: Any) -> bool:
+    return bool(span.id or span.kb_id) or (span._.ner_confidence or 0) >= SURE
+
+
+def _write_changes(census: Census, settled: Array, corrected: Phrases) -> None:
+    """Entities that stay as they were are not touched, so they keep all that they carry."""
+    batch, mentions = census.batch, census.mentions
+    given = zip(mentions.starts.tolist(), mentions.ends.tolist(), census.given.classes.tolist())
+    old = {key: span for key, span, stays in zip(given, mentions.spans, settled) if not stays}
+    new = set(zip(corrected.starts.tolist(), corrected.ends.tolist(), corrected.classes.tolist()))
+    removed: dict[int, list[Span]] = {}
+    added: dict[int, list[Span]] = {}
+    for key in old.keys() - new:
+        removed.setdefault(batch.doc[key[0]], []).append(old[key])
+        if old[key]._.ner_confidence is not None:
+            old[key]._.ner_confidence = None
+    for start, end, label in sorted(new - old.keys()):
+        edges = batch.first_token[start], batch.last_token[end - 1] + 1
+        span = Span(batch.docs[batch.doc[start]], *edges, census.labels[label - 1])
+        added.setdefault(batch.doc[start], []).append(span)
+    for doc, spans in removed.items():
+        batch.docs[doc].set_ents([], outside=spans, default="unmodified")
+    for doc, spans in added.items():
+        batch.docs[doc].set_ents(spans, default="unmodified")
