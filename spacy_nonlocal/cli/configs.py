@@ -25,11 +25,9 @@ def read_config(path: Path) -> Config:
     except (OSError, UnicodeError) as error:
         cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
         raise InputError(f"{path}: cannot be read as a config file ({cause}).") from None
-    headers = [header.split(".") for header in _HEADER.findall(text)]
-    sections = dict.fromkeys(".".join(h[:n]) for h in headers for n in range(1, len(h) + 1))
-    implied = [name for name in sections if name.split(".") not in headers]
+    sections = _HEADER.findall(text)
     with explained(path):
-        config = load_config_from_str(text + "".join(f"\n[{name}]" for name in implied))
+        config = load_config_from_str(_with_parent_sections(text))
     components = config.get("components") or {}
     if not components or not all(isinstance(block, dict) for block in components.values()):
         raise ModelError(
@@ -42,6 +40,19 @@ def read_config(path: Path) -> Config:
     in_order = [name.split(".")[1] for name in sections if name.startswith("components.")]
     config.setdefault("nlp", {}).setdefault("pipeline", list(dict.fromkeys(in_order)))
     return config
+
+
+def _with_parent_sections(text: str) -> str:
+    """spaCy wants a [components] header, even an empty one, above [components.prf_ner]."""
+    present = set(_HEADER.findall(text))
+
+    def with_parents(header: re.Match[str]) -> str:
+        steps = header[1].split(".")
+        missing = [p for n in range(1, len(steps)) if (p := ".".join(steps[:n])) not in present]
+        present.update(missing)
+        return "".join(f"[{parent}]\n" for parent in missing) + header[0]
+
+    return _HEADER.sub(with_parents, text)
 
 
 def sourced(config: Config, path: Path) -> dict[str, str]:
@@ -113,7 +124,9 @@ def explained(where: Path | str, *hints: str) -> Iterator[None]:
         raise
     except ConfigValidationError as error:
         raise ModelError(" ".join([f"{where}: {summary(error)}", *hints])) from None
-    except (ValueError, TypeError, KeyError, OSError, ImportError, configparser.Error) as error:
+    except KeyError as error:
+        raise ModelError(f"{where}: the section or key {error} is missing, or too late.") from None
+    except (ValueError, TypeError, OSError, ImportError, configparser.Error) as error:
         raise ModelError(" ".join([f"{where}: {' '.join(str(error).split())}", *hints])) from None
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.cli import options
+from spacy_nonlocal.cli import models, options
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.progress import track
 
@@ -19,19 +19,12 @@ if TYPE_CHECKING:
 
 
 def evaluate(
-    model: Annotated[
-        str, typer.Argument(metavar="MODEL", help="A spaCy pipeline: a folder or a package.")
-    ],
+    model: models.Model,
     gold: Annotated[
         Path, typer.Argument(metavar="GOLD", help="An annotated file or folder, or - for stdin.")
     ],
-    collection: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Use this collection, in place of one of GOLD's text."),
-    ] = None,
-    no_collection: Annotated[
-        bool, typer.Option("--no-collection", help="Use evidence from each document alone.")
-    ] = False,
+    collection: models.Collection = None,
+    no_collection: models.NoCollection = False,
     ignore: Annotated[
         list[str] | None, typer.Option(metavar="LABEL", help="Leave a label out, on both sides.")
     ] = None,
@@ -58,23 +51,25 @@ def evaluate(
     tag_column: options.TagColumn = None,
     sentences_per_document: options.SentencesPerDocument = options.SENTENCES_PER_DOCUMENT,
 ) -> None:
-    """Score a model against annotated documents. --ignore and --map may be repeated."""
-    if collection is not None and no_collection:
-        raise InputError("Give --collection or --no-collection, not both.")
+    """Score a model against annotated documents.
+
+    With neither collection flag, it makes a collection of GOLD's text first.
+    --ignore and --map may be repeated.
+    """
+    models.check_collection_flags(collection, no_collection)
     ignored, label_map = ignore or [], _parse_renamings(renamings or ())
     if output is not None:
         if output.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"{output}: -o writes an .html page. For data, use --json > FILE.")
         formats.check_output(output, [gold])
 
-    from spacy_nonlocal.cli.models import load_model
     from spacy_nonlocal.cli.predictions import entity_labels, predict, score, score_retrieval
     from spacy_nonlocal.evaluation import compare
     from spacy_nonlocal.reports import write_error_report
 
     names = [model] if against is None else [model, against]
-    models = [load_model(name) for name in names]
-    attached = _attach(collection, names, models) if collection else []
+    pipelines = [models.load_model(name) for name in names]
+    makers = _makers_of(collection, names, pipelines) if collection else []
     with options.reading(
         encoding=encoding,
         text_field=text_field,
@@ -84,14 +79,14 @@ def evaluate(
         tag_column=tag_column,
         sentences_per_document=sentences_per_document,
     ) as (settings, report):
-        pairs = formats.read_annotated([gold], models[0], settings, report)
+        pairs = formats.read_annotated([gold], pipelines[0], settings, report)
         records, docs = zip(*track(pairs, "Reading", "documents"))
     predicted = [
-        list(predict(nlp, records, index=not no_collection and nlp not in attached))
-        for nlp in models
+        list(predict(nlp, records, collection if nlp in makers else None, no_collection))
+        for nlp in pipelines
     ]
     met = {entity.label_ for side in (docs, *predicted) for doc in side for entity in doc.ents}
-    met = met.union(label_map.values(), *map(entity_labels, models))
+    met = met.union(label_map.values(), *map(entity_labels, pipelines))
     if unknown := sorted({*ignored, *label_map} - met):
         warnings.warn(
             f"--ignore or --map names {', '.join(unknown)}, which neither side has. "
@@ -99,9 +94,9 @@ def evaluate(
             NonlocalWarning,
             stacklevel=1,
         )
-    results = [score(nlp, docs, found, ignored, label_map) for nlp, found in zip(models, predicted)]
+    results = [score(nlp, docs, own, ignored, label_map) for nlp, own in zip(pipelines, predicted)]
     comparison = compare(results[0], results[1]) if against is not None else None
-    quality = score_retrieval(models[0], docs, ignored, label_map) if retrieval else None
+    quality = score_retrieval(pipelines[0], docs, ignored, label_map) if retrieval else None
     if as_json:
         extra = {"against": comparison.to_json() if comparison else None}
         extra |= {"retrieval": quality.to_json()} if quality else {}
@@ -124,8 +119,10 @@ def _parse_renamings(renamings: Sequence[str]) -> dict[str, str]:
     return label_map
 
 
-def _attach(folder: Path, names: Sequence[str], models: Sequence["Language"]) -> list["Language"]:
-    """Give the collection to each model that made it, and return those."""
+def _makers_of(
+    folder: Path, names: Sequence[str], pipelines: Sequence["Language"]
+) -> list["Language"]:
+    """The pipelines whose counts the collection holds. There must be one."""
     from spacy_nonlocal.components.indexing import (
         Indexer,
         collection_users,
@@ -135,10 +132,10 @@ def _attach(folder: Path, names: Sequence[str], models: Sequence["Language"]) ->
     from spacy_nonlocal.retrieval.manifest import Manifest
 
     maker = Manifest.read(folder).maker.fingerprint
-    makers = [m for m in models if collection_users(m) and Indexer(m).maker.fingerprint == maker]
-    for nlp in makers or models[:1]:  # if none made it, attaching it says why not
-        use_collection(nlp, folder)
-    for name, nlp in zip(names, models):
+    makers = [p for p in pipelines if collection_users(p) and Indexer(p).maker.fingerprint == maker]
+    if not makers:
+        use_collection(pipelines[0], folder)  # refuses, and says why
+    for name, nlp in zip(names, pipelines):
         if nlp not in makers and wants_collection(nlp):
             print(
                 f"Note: {name} did not make {folder}, so it gets a collection of the gold text.",

@@ -52,7 +52,7 @@ class Fitting:
         for name, component in self.recognisers.items():
             accepted = inspect.signature(component.initialize).parameters
             for key in sources.keys() & accepted.keys():
-                blocks.setdefault(name, {})[key] = _escaped(sources[key])
+                blocks.setdefault(name, {})[key] = _as_setting(sources[key])
         fix_random_seed(0)
         try:
             with self.nlp.select_pipes(disable=self._frozen):
@@ -65,7 +65,7 @@ class Fitting:
     def save(self, path: Path) -> None:
         """spaCy would save every word that it has seen, private ones included."""
         vocab = self.nlp.vocab
-        with_vectors = [vocab.strings[key] for key in vocab.vectors.keys() if key in vocab.strings]  # noqa: SIM118
+        with_vectors = [vocab.strings[k] for k in vocab.vectors.key2row if k in vocab.strings]
         labels = [label for labels in self.nlp.pipe_labels.values() for label in labels]
         with replacing_model(path) as scratch:
             self.nlp.to_disk(scratch, exclude=["strings"])
@@ -73,8 +73,5 @@ class Fitting:
             strings.to_disk(scratch / "vocab" / "strings.json")
 
 
-def _escaped(paths: list[Path] | Path) -> list[str] | str:
-    """In a config, a dollar sign begins a variable."""
-    if isinstance(paths, Path):
-        return str(paths).replace("$", "$$")
-    return [str(path).replace("$", "$$") for path in paths]
+def _as_setting(paths: list[Path] | Path) -> list[str] | str:
+    return str(paths) if isinstance(paths, Path) else [str(path) for path in paths]

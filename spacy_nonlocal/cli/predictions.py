@@ -1,19 +1,13 @@
 """Tagging documents that are held in memory, and scoring the result."""
 
-import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.components.indexing import (
-    Indexer,
-    build_collection,
-    use_collection,
-    wants_collection,
-)
+from spacy_nonlocal.cli.models import attached_collection
+from spacy_nonlocal.components.indexing import Indexer
 from spacy_nonlocal.evaluation import Evaluation, evaluate
 from spacy_nonlocal.evaluation.retrieval import RetrievalQuality, evaluate_retrieval
 from spacy_nonlocal.formats import Record
@@ -24,8 +18,13 @@ from spacy_nonlocal.settings import Expansion, from_config
 _DOCUMENTS_AT_ONCE = 32  # a neural pipeline's memory grows with its batch
 
 
-def predict(nlp: Language, records: Sequence[Record], *, index: bool = True) -> Iterator[Doc]:
-    """With `index`, a pipeline that can use a collection gets one of these documents.
+def predict(
+    nlp: Language,
+    records: Sequence[Record],
+    collection: Path | None = None,
+    no_collection: bool = False,
+) -> Iterator[Doc]:
+    """Unless told otherwise, a pipeline that can use a collection gets one of these documents.
 
     Documents are made from the records afresh: a gold Doc may have had its tokens split to fit
     its entities, which would give their boundaries away.
@@ -34,12 +33,7 @@ def predict(nlp: Language, records: Sequence[Record], *, index: bool = True) -> 
     def docs(what: str) -> Iterator[Doc]:
         return (record.to_doc(nlp) for record in track(records, what, "documents", len(records)))
 
-    with ExitStack() as stack:
-        if index and wants_collection(nlp):
-            scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="spacy-nonlocal-"))
-            build_collection(nlp, docs("Indexing"), Path(scratch) / "collection")
-            use_collection(nlp, Path(scratch) / "collection")
-            stack.callback(use_collection, nlp, None)
+    with attached_collection(nlp, docs("Indexing"), collection, no_collection):
         yield from nlp.pipe(docs("Tagging"), batch_size=_DOCUMENTS_AT_ONCE)
 
 
