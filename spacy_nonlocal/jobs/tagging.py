@@ -1,7 +1,7 @@
 """The tagging pass: workers tag and encode chunks, and this process puts them in order."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import chain
 from pathlib import Path
 
@@ -115,7 +115,7 @@ def _open(pipeline: Pipeline, folder: Path) -> tuple[Snapshot, str]:
     collection.manifest.require(maker, folder)
     snapshot = collection.folder, replace(collection.manifest, checksums={})
     pipeline.attach(snapshot)
-    return snapshot, files.seal(collection.manifest.checksums)
+    return snapshot, files.seal(asdict(collection.manifest))
 
 
 def _resuming(

@@ -13,6 +13,10 @@ MANIFEST = "collection.json"
 _REBUILD = "Restore the collection from a copy, or delete it and index the documents again."
 
 
+def _unreadable(path: Path, error: OSError) -> CollectionError:
+    return CollectionError(f"{path} cannot be read ({error.strerror}). Check its permissions.")
+
+
 @dataclass(frozen=True)
 class Maker:
     """The model whose first stage labelled a collection."""
@@ -54,7 +58,9 @@ class Manifest:
         try:
             content = json.loads(path.read_bytes())
             version, seal = int(content.pop("format")), content.pop("seal", None)
-        except (ValueError, KeyError, TypeError, AttributeError):
+        except OSError as error:
+            raise _unreadable(path, error) from None
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
             raise CollectionError(f"{path} is damaged. {_REBUILD}") from None
         if version > FORMAT:
             raise CollectionError(
@@ -70,7 +76,11 @@ class Manifest:
             path = folder / name
             if not path.is_file():
                 raise CollectionError(f"{path} is missing. {_REBUILD}")
-            if files.checksum(path) != checksum:
+            try:
+                found = files.checksum(path)
+            except OSError as error:
+                raise _unreadable(path, error) from None
+            if found != checksum:
                 raise CollectionError(f"{path} is damaged: its checksum differs. {_REBUILD}")
 
     def require(self, maker: Maker, folder: Path) -> None:

@@ -4,14 +4,14 @@ import warnings
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", SyntaxWarning)
     warnings.simplefilter("ignore", DeprecationWarning)
     from whoosh import analysis, fields, formats, index, reading, writing  # noqa: F401
-    from whoosh.codec import whoosh3  # noqa: F401
-    from whoosh.filedb import compound  # noqa: F401
+    from whoosh.codec import whoosh3
+    from whoosh.filedb import compound, filestore  # noqa: F401
     from whoosh.lang import porter
 
 # A name's passages are under SAMPLED if expansion may draw on them, and under REST otherwise.
@@ -41,6 +41,26 @@ def stem(word: str) -> str:
     return porter.stem(word)
 
 
+class _Timeless(filestore.FileStorage):
+    """Whoosh copies its files' order and times into the index, which would make it vary."""
+
+    def list(self) -> Any:
+        return sorted(super().list())
+
+    def file_modified(self, name: str) -> int:
+        return 0
+
+
+def _open_writer(folder: Path, schema: Any) -> Any:
+    """A writer that always makes the same bytes of the same passages."""
+    codec = whoosh3.W3Codec()
+    # In place of a random name. It is taken off again because the index pickles its codec.
+    codec.new_segment = lambda _, name: whoosh3.W3Segment(codec, name, segid="passages")
+    writer = _Timeless(str(folder)).create_index(schema).writer(limitmb=256, codec=codec)
+    del codec.new_segment
+    return writer
+
+
 def write_index(
     folder: Path, passages: Iterable[tuple[StoredPassage, list[str], list[str]]]
 ) -> None:
@@ -48,7 +68,7 @@ def write_index(
     names = fields.FieldType(formats.Existence(), analysis.IDAnalyzer())
     schema = fields.Schema(**{SAMPLED: names, REST: names}, passage=fields.STORED)
     folder.mkdir(parents=True)
-    writer = index.create_in(str(folder), schema).writer(limitmb=256)
+    writer = _open_writer(folder, schema)
     for passage, sampled, rest in passages:
         terms = {field: found for field, found in ((SAMPLED, sampled), (REST, rest)) if found}
         writer.add_document(passage=tuple(passage), **terms)

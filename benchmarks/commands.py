@@ -1,0 +1,76 @@
+"""Running the commands as a user would, for the benchmarks of scale and of faults."""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.runs import make_parser, trained
+from spacy_nonlocal import files
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    cpu_seconds: float
+    megabytes: float  # the peak resident size of the largest process
+
+
+def parser_with_model(description: str | None) -> argparse.ArgumentParser:
+    parser = make_parser(description)
+    parser.add_argument("--model", type=Path, help="a trained model, in place of the default one")
+    return parser
+
+
+def model_of(arguments: argparse.Namespace) -> Path:
+    if arguments.model is None:
+        trained(arguments.data, arguments.cache, "default")
+    return arguments.model or arguments.cache / "default"
+
+
+def books(data: Path) -> list[Path]:
+    return sorted((data / "books" / "text").iterdir())
+
+
+def command(*arguments: object) -> list[str]:
+    return [sys.executable, "-m", "spacy_nonlocal", *map(str, arguments)]
+
+
+# A child's peak memory starts from its parent's, so a small process stands in between.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss)
+sys.exit(code)
+"""
+
+
+def measure(*arguments: object) -> Cost:
+    line = [sys.executable, "-c", _MEASURE, *command(*arguments)]
+    done = subprocess.run(line, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr)
+    seconds, cpu_seconds, peak = map(float, done.stdout.split())
+    return Cost(seconds, cpu_seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def contents(path: Path) -> dict[str, str]:
+    """The checksum of a file, or of every file in a folder."""
+    found = [path] if path.is_file() else path.rglob("*")
+    return {os.path.relpath(each, path): files.checksum(each) for each in found if each.is_file()}
+
+
+def note(message: str) -> None:
+    print(f"{time.strftime('%H:%M:%S')} {message}", file=sys.stderr)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(map(str, row))} |")
+    print(flush=True)

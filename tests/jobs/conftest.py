@@ -1,0 +1,72 @@
+import json
+from pathlib import Path
+
+import pytest
+from support import CORPUS
+
+from spacy_nonlocal import files
+from spacy_nonlocal.cli import main
+from spacy_nonlocal.jobs import indexing, tagging
+
+
+def _cut_finely(patch):
+    patch.setattr(indexing, "LETTERS_IN_SHARD", 8_000)
+    patch.setattr(tagging, "LETTERS_IN_CHUNK", 3_000)
+
+
+@pytest.fixture(autouse=True)
+def small_tasks(monkeypatch, tmp_path):
+    """So that a few documents make several shards and chunks."""
+    _cut_finely(monkeypatch)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def run(capsys):
+    """Run a command, check its status, and give what it printed."""
+
+    def run(*arguments, status=0):
+        with pytest.raises(SystemExit) as exit:
+            main([str(each) for each in arguments])
+        printed = capsys.readouterr()
+        assert (exit.value.code or 0) == status, printed.err
+        return printed
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def contents():
+    def contents(folder):
+        found = (path for path in Path(folder).rglob("*") if path.is_file())
+        return {str(path.relative_to(folder)): files.checksum(path) for path in found}
+
+    return contents
+
+
+@pytest.fixture(scope="session")
+def archive(tmp_path_factory):
+    """Ten documents in one file."""
+    path = tmp_path_factory.mktemp("input") / "archive.jsonl"
+    sources = sorted((CORPUS / "unlabeled").iterdir())[:10]
+    records = [{"id": each.name, "text": each.read_text("utf-8")} for each in sources]
+    path.write_text("".join(json.dumps(record) + "\n" for record in records))
+    return path
+
+
+@pytest.fixture(scope="session")
+def undisturbed(tmp_path_factory, model_path, archive):
+    """A folder with the archive's `collection` and `out.jsonl`, from one process."""
+    folder = tmp_path_factory.mktemp("undisturbed")
+    with pytest.MonkeyPatch.context() as patch:
+        _cut_finely(patch)
+        for verb, name in (("index", "collection"), ("tag", "out.jsonl")):
+            with pytest.raises(SystemExit) as exit:
+                main([verb, str(model_path), str(archive), "-o", str(folder / name)])
+            assert not exit.value.code
+    return folder
+
+
+@pytest.fixture
+def expected(undisturbed):
+    return (undisturbed / "out.jsonl").read_bytes()

@@ -1,0 +1,138 @@
+"""Several processes, and a Dask cluster on this machine, give what one process gives."""
+
+import multiprocessing
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from spacy_nonlocal.jobs import executors
+from spacy_nonlocal.jobs.cluster import Cluster
+from spacy_nonlocal.jobs.tagging import TagChunk
+
+forks = pytest.mark.skipif(sys.platform != "linux", reason="needs forked workers")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_two_processes_give_the_same_bytes(run, model_path, archive, undisturbed, contents):
+    run("index", model_path, archive, "-o", "collection", "--n-process", 2)
+    run("tag", model_path, archive, "-o", "out.jsonl", "--n-process", 2)
+    assert contents(".") == contents(undisturbed)
+
+
+def test_spawned_processes_give_the_same_bytes(run, model_path, archive, expected, monkeypatch):
+    spawn = multiprocessing.get_context("spawn")
+    monkeypatch.setattr(executors.multiprocessing, "get_context", lambda _: spawn)
+    assert run("tag", model_path, archive, "-o", "-", "--n-process", 2).out.encode() == expected
+
+
+@forks
+def test_a_dead_worker_is_reported(run, model_path, archive, monkeypatch):
+    monkeypatch.setattr(TagChunk, "__call__", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
+    line = "tag", model_path, archive, "-o", "out.jsonl", "--no-collection", "--n-process", 2
+    assert "A worker process was killed by signal 9" in run(*line, status=1).err
+    assert not os.listdir() and not multiprocessing.active_children()
+
+
+@forks
+def test_workers_die_with_their_parent(run, model_path, archive, expected):
+    psutil = pytest.importorskip("psutil")
+    line = "tag", str(model_path), "-", "-o", "out.jsonl", "--n-process", "2"
+    with subprocess.Popen([sys.executable, "-m", "spacy_nonlocal", *line], stdin=-1) as parent:
+        try:
+            wait_until(Path(".out.jsonl.unfinished/streams").exists)
+            workers = psutil.Process(parent.pid).children()
+        finally:
+            parent.kill()
+    assert len(workers) == 2
+
+    def has_ended(worker):
+        try:
+            return worker.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_until(lambda: all(map(has_ended, workers)))
+    run("tag", model_path, archive, "-o", "out.jsonl")
+    assert Path("out.jsonl").read_bytes() == expected and os.listdir() == ["out.jsonl"]
+
+
+def test_dask_says_how_to_install_it(run, model_path, archive, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    line = "index", model_path, archive, "-o", "collection", "--scheduler", "anywhere"
+    assert "spacy-nonlocal[dask]" in run(*line, status=1).err
+
+
+def test_a_scheduler_that_does_not_answer_is_reported(run, model_path, archive):
+    pytest.importorskip("distributed")  # which adds its settings
+    dask = pytest.importorskip("dask")
+    with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        line = "index", model_path, archive, "-o", "collection", "--scheduler", address
+        assert f"No Dask scheduler answers at {address}" in run(*line, status=1).err
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A scheduler, and three worker processes by name that nothing restarts."""
+    distributed = pytest.importorskip("distributed")
+    elsewhere = tmp_path_factory.mktemp("workers")
+    with distributed.LocalCluster(
+        n_workers=0,
+        host="127.0.0.1",
+        protocol="tcp",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    ) as local:
+        line = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address]
+        line += ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+        line += ["--no-nanny", "--nthreads", "2", "--local-directory", str(elsewhere)]
+        workers = {
+            name: subprocess.Popen(
+                [*line, "--name", name], cwd=elsewhere, stderr=subprocess.DEVNULL
+            )
+            for name in ("a", "b", "c")
+        }
+        try:
+            wait_until(lambda: len(local.scheduler.workers) == len(workers))
+            yield local, workers
+        finally:
+            for worker in workers.values():
+                worker.kill()
+                worker.wait()
+
+
+def test_dask_gives_the_same_bytes_though_workers_are_killed(
+    run, model_path, archive, undisturbed, contents, cluster, monkeypatch
+):
+    local, workers = cluster
+    killed, result = [], Cluster._result
+
+    def busy():
+        return [each.name for each in list(local.scheduler.workers.values()) if each.processing]
+
+    def kill_then_wait(self, future):
+        if len(killed) < wanted:
+            time.sleep(0.02)  # for the scheduler to hand out what was just submitted
+            for name in busy()[:1]:
+                workers[name].kill()
+                killed.append(name)
+        return result(self, future)
+
+    monkeypatch.setattr(Cluster, "_result", kill_then_wait)
+    for wanted, (verb, name) in enumerate([("index", "collection"), ("tag", "out.jsonl")], 1):
+        run(verb, model_path, archive, "-o", name, "--scheduler", local.scheduler_address)
+        assert len(set(killed)) == wanted
+    assert contents(".") == contents(undisturbed)
