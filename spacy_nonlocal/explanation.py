@@ -202,7 +202,7 @@ class _Votes:
         return start, last + 1
 
     def _text(self, start: int, end: int) -> str:
-        texts = [self._batch.words.texts[word] for word in self._batch.word[start:end].tolist()]
+        texts = [self._batch.words.texts[word] for word in self._batch.written[start:end].tolist()]
         return Line.of(texts, self._batch.spaced[start:end].tolist()).text
 
 

@@ -48,13 +48,14 @@ class Batch(Sentences):
         self.last_token = last - self._token_bounds[self.doc]
         self.iob = iob[first]  # as earlier components left it
         self.spaced = space[last] > 0
-        self.spaced[:-1] |= first[1:] > last[:-1] + 1
+        same_doc = self.doc[1:] == self.doc[:-1]
+        self.spaced[:-1] |= (first[1:] > last[:-1] + 1) & same_doc
 
         marked = start != 0
         marked[self._token_bounds[:-1][np.diff(self._token_bounds) > 0]] = False
         given = np.bincount(token_doc[marked], minlength=len(docs)) > 0
         flags = words.flags[word]
-        found = _after_full_stop(flags, self.spaced)
+        found = _after_full_stop(flags, same_doc & ~self.spaced[:-1])
         found |= _any_between(token_flags & flag.BLANK_LINE != 0, last[:-1], first[1:])
         starts = np.ones(len(word), dtype=bool)
         starts[1:] = np.where(
@@ -134,10 +135,10 @@ def _any_between(marks: Array, after: Array, upto: Array) -> Array:
     return seen[upto] > seen[after]
 
 
-def _after_full_stop(flags: Array, spaced: Array) -> Array:
+def _after_full_stop(flags: Array, touching: Array) -> Array:
     """For each word but the first, whether a sentence ends before it."""
     ends = flags & flag.FULL_STOP != 0
-    closes = (flags[1:] & (flag.CLOSER | flag.FULL_STOP) != 0) & ~spaced[:-1]
+    closes = (flags[1:] & (flag.CLOSER | flag.FULL_STOP) != 0) & touching
     quoted = np.zeros(len(flags), dtype=bool)
     for _ in range(3):
         quoted[1:] = ends[:-1] & closes
@@ -153,7 +154,9 @@ def _cut_long_sentences(starts: Array, flags: Array, iob: Array) -> Array:
         while end - begin > LONGEST_SENTENCE:
             at = np.arange(begin + LONGEST_SENTENCE, begin + LONGEST_SENTENCE // 2, -1)
             # The last place that is least likely to be inside a name.
-            merit = 4 * (iob[at] != INSIDE) + 2 * (flags[at - 1] & flag.PAUSE != 0)
-            begin = at[np.argmax(merit + ((flags[at] | flags[at - 1]) & flag.CAPITAL == 0))]
+            merit = 6 * (iob[at] != INSIDE) + 3 * (flags[at - 1] & flag.PAUSE != 0)
+            for side in (at - 1, at):
+                merit += flags[side] & flag.CAPITAL == 0
+            begin = at[np.argmax(merit)]
             starts[begin] = True
     return np.append(np.flatnonzero(starts), len(starts))
