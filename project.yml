@@ -38,6 +38,7 @@ workflows:
   wikigold: [fetch-wikigold, split-wikigold, evaluate-wikigold]
 
 # No step is ever skipped: weasel cannot see that the package's code has changed.
+# Your own files are not listed as deps, since weasel would read them whole at every step.
 commands:
   - name: check
     help: "Show the variables in force, since a misspelt override is ignored, and find the files"
@@ -54,7 +55,6 @@ commands:
       - >-
         python -m spacy_nonlocal convert "${vars.train}" -o "${vars.output}/train.spacy"
         --lang ${vars.lang}
-    deps: ["${vars.train}"]
     outputs: ["${vars.output}/train.spacy"]
     no_skip: true
 
@@ -86,7 +86,7 @@ commands:
       - >-
         python scripts/steps.py index "${vars.output}/model" "${vars.texts}" "${vars.test}"
         --collection "${vars.output}/collection"
-    deps: ["${vars.output}/model", "${vars.texts}", "${vars.test}"]
+    deps: ["${vars.output}/model"]
     outputs: ["${vars.output}/collection"]
     no_skip: true
 
@@ -97,7 +97,7 @@ commands:
         python scripts/steps.py evaluate "${vars.output}/model" "${vars.test}"
         --against "${vars.output}/baseline" --collection "${vars.output}/collection"
         -o "${vars.output}/errors.html" --scores "${vars.output}/scores.json"
-    deps: ["${vars.output}/model", "${vars.output}/baseline", "${vars.test}"]
+    deps: ["${vars.output}/model", "${vars.output}/baseline"]
     outputs: ["${vars.output}/scores.json", "${vars.output}/errors.html"]
     no_skip: true
 
@@ -110,7 +110,7 @@ commands:
       - >-
         python scripts/steps.py tag "${vars.output}/model" "${vars.texts}"
         --collection "${vars.output}/collection" -o "${vars.output}/report.html"
-    deps: ["${vars.output}/model", "${vars.texts}"]
+    deps: ["${vars.output}/model"]
     outputs: ["${vars.output}/tagged.jsonl", "${vars.output}/report.html"]
     no_skip: true
 
