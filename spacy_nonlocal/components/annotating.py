@@ -6,7 +6,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.components.base import BatchPipe, _blank
+from spacy_nonlocal.components.base import BatchPipe
 from spacy_nonlocal.retrieval.collection import Collection
 from spacy_nonlocal.text.batch import Batch
 
@@ -23,12 +23,6 @@ class Annotator(BatchPipe):
         self.lang, self.stop_words = nlp.lang or "xx", frozenset(nlp.Defaults.stop_words)
         self.collection: Collection | None = None
         self._cache: Any = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _blank, (type(self),), {**self.__dict__, "_cache": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
 
 
 def write_extensions(batch: Batch, annotations: Annotations) -> None:

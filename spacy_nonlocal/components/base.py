@@ -46,6 +46,15 @@ class BatchPipe(Pipe):
                 self.set_annotations(group, predictions)
                 yield from group
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """What is rebuilt on demand stays behind. spaCy keeps the name outside `__dict__`."""
+        rebuilt = dict.fromkeys(self.__dict__.keys() & {"_model", "_cache"})
+        return _blank, (type(self),), {**self.__dict__, **rebuilt, "name": self.name}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            setattr(self, name, value)
+
     def _one_by_one(self, docs: Sequence[Doc]) -> Iterator[Doc]:
         """So that the error handler gets the document at fault, and the others are not lost."""
         for doc in docs:
@@ -85,12 +94,6 @@ class TrainedPipe(BatchPipe):
     @property
     def labels(self) -> tuple[str, ...]:
         return tuple(self.stored.description.get("labels", ()))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _blank, (type(self),), {**self.__dict__, "_model": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         return self.stored.to_bytes()

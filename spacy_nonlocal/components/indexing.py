@@ -151,11 +151,13 @@ def _owner_of_passages(users: Sequence[Any]) -> Any:
     owner = [*recognisers, *expanders, *users][0]
     for expander in expanders:
         wanted, indexed = expander.maker().expansion, owner.maker().expansion
-        for setting in ("triggers", "fold_case", "candidates"):
+        # Only a collection made for the window scope keeps the order of its passages.
+        lacks_order = "window" in wanted["scopes"] and "window" not in indexed["scopes"]
+        for setting in ("triggers", "fold_case", "candidates", *["scopes"] * lacks_order):
             if wanted[setting] != indexed[setting]:
                 raise ModelError(
                     f"{expander.name!r} and {owner.name!r} cannot share a collection, as they "
-                    f"differ in expansion.{setting}. Set it to {indexed[setting]!r} in both."
+                    f"differ in expansion.{setting}. Give it the same value in both."
                 )
     return owner
 

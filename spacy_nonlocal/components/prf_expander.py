@@ -72,7 +72,8 @@ class PrfExpander(Annotator):
     def _add_features(
         self, features: dict[int, dict[str, float]], context: Context, scope: str, found: Feedback
     ) -> None:
-        words, totals = context.batch.words, dict[int, list[tuple[float, str]]]()
+        words = context.batch.words
+        totals: dict[int, list[tuple[float, str]]] = {}
         for (place, attributes), around in zip(self._featuriser.lent.items(), found.around.T):
             word = around[found.occurrence]
             for attribute in attributes:

@@ -38,7 +38,9 @@ def relabelled(census: Census, phrases: Phrases) -> Phrases:
     votes[own] = np.maximum(votes[own], 1)  # a mention that was trimmed voted under another name
     here, elsewhere = census.counts("label", starts)
     odds = _clue_odds(census, phrases, here, elsewhere)
-    scores = np.log(votes + UNVOTED * _inconsistency(census, starts)) + TOPIC * np.log1p(here)
+    others = here.copy()
+    others[own] = np.maximum(others[own] - 1, 0)
+    scores = np.log(votes + UNVOTED * _inconsistency(census, starts)) + TOPIC * np.log1p(others)
     scores += OWN_CLUES * odds + POOLED_CLUES * _pooled(odds, mix(doc, names))
     seconded = census.in_document("entity", doc, names)[own] > 1
     scores[own] += np.log(MARGIN * np.where(seconded, SECONDED, 1))
