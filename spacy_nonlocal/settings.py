@@ -31,7 +31,7 @@ LOCAL_FAMILIES = (
     "lexicons",
     "majority_tags",
 )
-NONLOCAL_FAMILIES = ("spelling", "case_elsewhere", "acronyms", "expansion", "majority")
+NONLOCAL_FAMILIES = ("spelling", "case_elsewhere", "acronyms", "expansion", "majority", "company")
 
 
 @dataclass(frozen=True)
@@ -63,13 +63,15 @@ class Training:
     iterations: Count = 12
     l2: Annotated[float, 0, None] = 0.3
     min_count: Count = 1
+    all_pairs: bool = True
     folds: Annotated[int, 2, None] = 4
     fold_iterations: Count = 4
     first_stage: Literal["mean_of_folds", "all_data"] = "mean_of_folds"
     members: Count = 2
-    hide_identity: Share = 0.2
-    hide_everything: Share = 0.1
+    hide_identity: Share = 0.25
+    hide_everything: Share = 0.15
     hide_collection: Share = 0.3
+    add_titles: Share = 0.05
     lower_case: Share = 0.0
     seed: Annotated[int, 0, None] = 0
 
@@ -80,6 +82,7 @@ class Induction:
     per_round: Count = 1000
     pool: Annotated[int, 0, 5000] = 1000
     min_gain: Annotated[float, 0, None] = 5.0
+    min_test_gain: Annotated[float, 0, None] = 0.3
     fresh_share: Share = 0.5
     iterations: Count = 10
     variance: Annotated[float, 0.001, 1000] = 0.5

@@ -183,6 +183,10 @@ class Part(NamedTuple):
     show: Callable[[int], str]
     subject: str = ""  # what stands before the value in a description, if not the name
 
+    def moved(self, name: str, source: Array) -> "Part":
+        """The same test, made for each word on another word."""
+        return Part(name, self.keys[source], lambda row: self.show(source[row]))
+
 
 def word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
     word = text.at(place)

@@ -8,13 +8,22 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.attributes import Attribute, numbered
-from spacy_nonlocal.features.blocks import Block, choice_part, conjunction
+from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, word_part
 from spacy_nonlocal.features.family import Context, Family, Learnt, Material, Windows
 from spacy_nonlocal.features.list_cache import cached_list
+from spacy_nonlocal.features.local import LOWER as LOWER_FORM
+from spacy_nonlocal.features.local import OUTLINE
 from spacy_nonlocal.features.word_lists import Phrases, pack_phrases
 from spacy_nonlocal.knowledge import packaged
 from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.sentences import AFTER_RUN, BEFORE_RUN, RUN_END, RUN_START
+from spacy_nonlocal.text.sentences import (
+    AFTER_RUN,
+    BEFORE_RUN,
+    FAR_BEFORE_RUN,
+    RUN_END,
+    RUN_START,
+    Place,
+)
 from spacy_nonlocal.text.spelling import normalize, unaccented
 from spacy_nonlocal.text.words import CAPITAL, LOWER, Hidden, Words
 
@@ -41,9 +50,17 @@ def _pack(
     return pack_phrases(phrases, prefix)
 
 
-def _matches(name: str, phrases: Phrases, batch: Batch, keys: Array) -> Iterable[Block]:
+def listed_places(context: Context) -> Array:
+    """Each word's tag in the place list; none if that family is off."""
+    return context.once("places", lambda: np.zeros(len(context.batch), dtype=np.int64))
+
+
+def _match(phrases: Phrases, batch: Batch, keys: Array) -> Array:
     visible = batch.words.hidden[batch.word] < Hidden.EVERYTHING
-    tags = phrases.match(batch, keys[batch.word] * visible)
+    return phrases.match(batch, keys[batch.word] * visible)
+
+
+def _matched(name: str, phrases: Phrases, batch: Batch, tags: Array) -> Iterable[Block]:
     rows = np.flatnonzero(tags)
     lower = batch.has(LOWER) & ~batch.caseless
     case = choice_part("it is", ("not in lower case", "in lower case"), lower.astype(np.int64))
@@ -54,6 +71,7 @@ class _SingleWords(Family):
     """A list whose one-word entries are attributes, so that they count in neighbours too."""
 
     title = ""
+    hidden_from: Hidden | None = Hidden.EVERYTHING
 
     @cached_property
     def phrases(self) -> Phrases:
@@ -68,7 +86,7 @@ class _SingleWords(Family):
         def show(value: int) -> str:
             return f"{'a capitalised' if value & 1 else 'a'} {self.phrases.kinds[value // 2 - 1]}"
 
-        return numbered(f"in the {self.title} is", compute, show)
+        return numbered(f"in the {self.title} is", compute, show, self.hidden_from)
 
     def knows(self, batch: Batch) -> Array:
         return self.kind.keys(batch.words) != 0
@@ -96,7 +114,11 @@ class Places(_SingleWords):
 
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
-        return _matches(self.title, self.phrases, batch, _plain_keys(batch.words))
+        context.listed_places = self.phrases.match(
+            batch, _plain_keys(batch.words)[batch.word] * (batch.words.hidden[batch.word] < 2)
+        )
+        tags = context.once("places", lambda: _match(self.phrases, batch, _plain_keys(batch.words)))
+        return _matched(self.title, self.phrases, batch, tags)
 
 
 class People(_SingleWords):
@@ -115,16 +137,36 @@ class People(_SingleWords):
 
 class Titles(_SingleWords):
     title = "list of cue words"
+    hidden_from = None  # so that a kind of cue is learnt, and not only its commonest words
 
     @classmethod
     def learn(cls, material: Material) -> Learnt:
-        return _pack(packaged.cue_words(material.lang), str.split)
+        cues = packaged.cue_words(material.lang)
+        titles = [word for word, kind in cues.items() if kind == "title"]
+        return {**_pack(cues, str.split), "titles": np.array(titles, dtype=str)}
+
+    def titles(self) -> list[str]:
+        return self.learnt["titles"].tolist()
 
     def windows(self) -> Windows:
         return dict.fromkeys((-1, 0, 1, BEFORE_RUN, AFTER_RUN, RUN_START, RUN_END), [self.kind])
 
     def lends(self) -> Windows:
         return dict.fromkeys((-1, 1, BEFORE_RUN, AFTER_RUN, RUN_START, RUN_END), [self.kind])
+
+    def features(self, context: Context) -> Iterable[Block]:
+        batch = context.batch
+
+        def both(cue: Place, other: Place, attribute: Attribute) -> Block:
+            kind = word_part(batch, cue, self.kind)
+            parts = kind, word_part(batch, other, attribute)
+            return conjunction(*parts, rows=np.flatnonzero(kind.keys))
+
+        yield from (both(0, 1, OUTLINE), both(0, -1, OUTLINE), both(-1, 0, OUTLINE))
+        # The three parts of a name such as "Battle of Hastings".
+        yield from (both(0, 1, LOWER_FORM), both(-1, 0, LOWER_FORM))
+        yield both(FAR_BEFORE_RUN, BEFORE_RUN, LOWER_FORM)
+        yield both(RUN_END, AFTER_RUN, LOWER_FORM)
 
 
 class Lexicons(Family):
@@ -143,7 +185,8 @@ class Lexicons(Family):
 
     def features(self, context: Context) -> Iterable[Block]:
         for phrases in self.lists:
-            yield from _matches("lexicon", phrases, context.batch, _plain_keys(context.batch.words))
+            tags = _match(phrases, context.batch, _plain_keys(context.batch.words))
+            yield from _matched("lexicon", phrases, context.batch, tags)
 
 
 class MajorityTags(Family):
@@ -160,4 +203,5 @@ class MajorityTags(Family):
     def features(self, context: Context) -> Iterable[Block]:
         if self.phrases.kinds:
             batch = context.batch
-            yield from _matches("majority-tag list", self.phrases, batch, batch.words.cased)
+            tags = _match(self.phrases, batch, batch.words.cased)
+            yield from _matched("majority-tag list", self.phrases, batch, tags)

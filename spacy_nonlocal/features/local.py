@@ -9,7 +9,14 @@ from spacy_nonlocal.features.attributes import Attribute, spelt
 from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
 from spacy_nonlocal.features.family import Context, Family, Windows
 from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.sentences import AFTER_RUN, BEFORE_RUN, RUN_END, RUN_START
+from spacy_nonlocal.text.sentences import (
+    AFTER_RUN,
+    BEFORE_RUN,
+    FAR_AFTER_RUN,
+    FAR_BEFORE_RUN,
+    RUN_END,
+    RUN_START,
+)
 from spacy_nonlocal.text.spelling import fold_digits, shape
 from spacy_nonlocal.text.words import Hidden
 
@@ -19,8 +26,14 @@ WORD = spelt("spelling", fold_digits, Hidden.IDENTITY)
 LOWER = spelt("is", lambda form: fold_digits(form.lower()) or _NONE, Hidden.IDENTITY)
 SHAPE = spelt("shape", shape)
 OUTLINE = spelt("outline", lambda form: shape(form, short=True) or _NONE)
-BEFORE_HYPHEN = spelt("before a hyphen", lambda form: form.lower().rpartition("-")[0])
-AFTER_HYPHEN = spelt("after a hyphen", lambda form: fold_digits(form.lower().partition("-")[2]))
+BEFORE_HYPHEN = spelt(
+    "before a hyphen", lambda form: form.lower().rpartition("-")[0], wording="has before a hyphen"
+)
+AFTER_HYPHEN = spelt(
+    "after a hyphen",
+    lambda form: fold_digits(form.lower().partition("-")[2]),
+    wording="has after a hyphen",
+)
 ANY = spelt("is simply", lambda form: "a word")
 
 
@@ -93,4 +106,10 @@ class Runs(Family):
         choice[context.capitals] = 4 * (sizes - 1) + places
         names = [f"word {i + 1} of {n + 1}" for n in range(4) for i in range(4)]
         place = choice_part("in its capitalised run it is", names, choice)
-        yield conjunction(place, setting_part(batch), rows=context.capitals)
+        rows = context.capitals
+        yield conjunction(place, setting_part(batch), rows=rows)
+        before, after = (word_part(batch, side, LOWER) for side in (BEFORE_RUN, AFTER_RUN))
+        yield conjunction(before, after, rows=rows)
+        for near, far in ((before, FAR_BEFORE_RUN), (after, FAR_AFTER_RUN)):
+            yield conjunction(near, word_part(batch, far, OUTLINE), rows=rows)
+            yield conjunction(near, word_part(batch, far, LOWER), rows=rows)

@@ -12,18 +12,28 @@ from spacy_nonlocal.learning.linear import Problem, Weights
 
 UNSEEN_TAG_SCORE = -10.0
 
+_MOST_PAIRS = 4_000_000
 _HEADER = struct.Struct("<4sI4s9I")
 _FEATURE = np.dtype([("kind", "<u4"), ("source", "<u4"), ("tag", "<u4"), ("weight", "<f8")])
 
 
-def fit_crf(problem: Problem, algorithm: str, iterations: int, l2: float) -> Weights:
+def fit_crf(
+    problem: Problem, algorithm: str, iterations: int, l2: float, all_pairs: bool = False
+) -> Weights:
     with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as folder:
         path = Path(folder) / "model.crfsuite"
-        train_file(problem, algorithm, iterations, l2, path)
+        train_file(problem, algorithm, iterations, l2, path, all_pairs)
         return read_weights(path, problem)
 
 
-def train_file(problem: Problem, algorithm: str, iterations: int, l2: float, path: Path) -> None:
+def train_file(
+    problem: Problem,
+    algorithm: str,
+    iterations: int,
+    l2: float,
+    path: Path,
+    all_pairs: bool = False,
+) -> None:
     """Features and tags are named by their numbers, so no user's text reaches CRFsuite."""
     trainer = pycrfsuite.Trainer(algorithm=algorithm, verbose=False)
     matrix = problem.design.matrix
@@ -35,6 +45,14 @@ def train_file(problem: Problem, algorithm: str, iterations: int, l2: float, pat
         cuts = (edges - edges[0]).tolist()
         items = [dict(zip(features[a:b], values[a:b])) for a, b in zip(cuts, cuts[1:])]
         trainer.append(items, [str(tag) for tag in problem.tags[start:end].tolist()])
+    if all_pairs:
+        # CRFsuite gives a feature a weight only for the tags it was seen with, so it cannot
+        # speak against the others. Showing it at zero with each tag teaches nothing else.
+        counts = np.bincount(matrix.indices, minlength=len(names))
+        commonest = np.argsort(-counts, kind="stable")[: _MOST_PAIRS // problem.n_tags]
+        silent = dict.fromkeys(names[commonest[counts[commonest] > 2]].tolist(), 0.0)
+        for tag in np.unique(problem.tags).tolist():
+            trainer.append([silent], [str(tag)])
     # The default cut-off would drop the features whose values sum to less than zero.
     options = {"feature.possible_transitions": True, "feature.minfreq": -1e30}
     options["max_iterations"] = iterations

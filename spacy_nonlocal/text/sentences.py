@@ -10,9 +10,20 @@ from spacy_nonlocal.text.words import CAPITAL, LOWER, NO_WORD, OPENER, Words
 # A place is an offset from the word, or one of these, which concern its run of capitalised words.
 BEFORE_RUN = "the word before the capitalised run"
 AFTER_RUN = "the word after the capitalised run"
+FAR_BEFORE_RUN = "the second word before the capitalised run"
+FAR_AFTER_RUN = "the second word after the capitalised run"
 RUN_START = "the first word of the capitalised run"
 RUN_END = "the last word of the capitalised run"
 Place = int | str
+
+_FROM_RUN = {
+    FAR_BEFORE_RUN: (True, -2),
+    BEFORE_RUN: (True, -1),
+    RUN_START: (True, 0),
+    RUN_END: (False, 0),
+    AFTER_RUN: (False, 1),
+    FAR_AFTER_RUN: (False, 2),
+}
 
 
 def describe_place(place: Place) -> str:
@@ -88,8 +99,8 @@ class Sentences:
 
     def _around_run(self, place: str) -> Array:
         starts, ends = self.runs
-        edge = starts if place in (BEFORE_RUN, RUN_START) else ends - 1
-        found = self.at({BEFORE_RUN: -1, AFTER_RUN: 1}.get(place, 0))[edge]
+        from_start, offset = _FROM_RUN[place]
+        found = self.at(offset)[starts if from_start else ends - 1]
         if place in (RUN_START, RUN_END):
             found = np.where(ends - starts > 1, found, NO_WORD)
         result = np.zeros_like(self.word)

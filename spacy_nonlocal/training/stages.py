@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, ranges
+from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.blocks import Block
 from spacy_nonlocal.features.family import Context
 from spacy_nonlocal.features.featuriser import Featuriser
-from spacy_nonlocal.learning.calibration import UNCHANGED, fit_curve
-from spacy_nonlocal.learning.decoding import Lattice, Layout
+from spacy_nonlocal.features.lexicon import Titles
+from spacy_nonlocal.learning.decoding import Layout
 from spacy_nonlocal.learning.learners import fit
 from spacy_nonlocal.learning.linear import Design, Problem, Weights
-from spacy_nonlocal.learning.tags import MISSING, Labelling, count_tags, decode
+from spacy_nonlocal.learning.tags import MISSING, Labelling, count_tags
 from spacy_nonlocal.learning.workers import Workers
 from spacy_nonlocal.progress import track
 from spacy_nonlocal.retrieval.collection import Collection
@@ -27,6 +27,7 @@ from spacy_nonlocal.retrieval.writer import CollectionWriter
 from spacy_nonlocal.settings import Training
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.training.disguises import disguise
+from spacy_nonlocal.training.held_out import HeldOut, calibration_curve, entity_bonus
 
 HELD_OUT_PARTS = 12  # each member of the last stage leaves one out, for calibration
 
@@ -56,6 +57,7 @@ class View:
 
     context: Context
     design: Design
+    tags: Array
 
 
 class StageTrainer:
@@ -71,26 +73,30 @@ class StageTrainer:
         self.settings = featuriser.settings.training
         self._workers, self._external = workers, external
         self._random = np.random.default_rng(self.settings.seed)
-        self._quick = replace(self.settings, iterations=self.settings.fold_iterations)
+        self._quick = replace(
+            self.settings, iterations=self.settings.fold_iterations, all_pairs=False
+        )
         self._n_tags = count_tags(len(featuriser.labels))
 
     def view(self) -> View:
-        batch = disguise(self.batch, self.tags, self.settings, self._random)
+        cues = self.featuriser.families.get("titles")
+        titles = cues.titles() if isinstance(cues, Titles) else []
+        batch, tags = disguise(self.batch, self.tags, self.settings, titles, self._random)
         context = self.featuriser.context(batch)
         blocks = (block for block, _ in self.featuriser.features(context))
-        return View(context, Design.joining(design_of(blocks, len(batch))))
+        return View(context, Design.joining(design_of(blocks, len(batch))), tags)
 
-    def submit(self, design: Design, wanted: Array, settings: Training) -> "Future[Weights]":
+    def submit(self, view: View, wanted: Array, settings: Training) -> "Future[Weights]":
         if not (self.tags[wanted] != MISSING).any():
             wanted = np.ones_like(wanted)
         seed = int(self._random.integers(1 << 32))
-        choice = (design, self.tags, self.batch.sentence, wanted, self._n_tags, seed)
+        choice = (view.design, view.tags, self.batch.sentence, wanted, self._n_tags, seed)
         return self._workers.submit(lambda: partial(fit, Problem.select(*choice), settings))
 
     def train_quickly(self) -> Weights:
         """A first stage alone, good enough to label unlabelled text."""
         everything = np.ones(len(self.batch), dtype=bool)
-        return self.submit(self.view().design, everything, self._quick).result()
+        return self.submit(self.view(), everything, self._quick).result()
 
     def train(self) -> tuple[Weights, Array]:
         """The weights of all stages, and the calibration curve."""
@@ -98,37 +104,37 @@ class StageTrainer:
         if self.featuriser.has_two_stages:
             fold = split(self.batch, self.tags, self.settings.folds)
             jobs = {
-                number: self.submit(views[0].design, fold != number, self._quick)
+                number: self.submit(views[0], fold != number, self._quick)
                 for number in np.unique(fold).tolist()
             }
         views += [self.view() for _ in range(self.settings.members - 1)]
         if self.featuriser.has_two_stages:
             folds = {n: jobs[n].result() for n in track(jobs, "First stage", "folds", len(jobs))}
-            stages.append(self._first_stage(views[0].design, folds))
+            stages.append(self._first_stage(views[0], folds))
             for view in views:
-                view.context.first = self._cross_validated(view.design, fold, folds)
+                view.context.first = self._cross_validated(view, fold, folds)
         last, curve = self._train_last(views)
         return Weights.beside([*stages, last]), curve
 
-    def _first_stage(self, design: Design, folds: dict[int, Weights]) -> Weights:
+    def _first_stage(self, view: View, folds: dict[int, Weights]) -> Weights:
         if self.settings.first_stage == "mean_of_folds":
             return Weights.mean(list(folds.values()))
-        return self.submit(design, np.ones(len(self.batch), dtype=bool), self.settings).result()
+        return self.submit(view, np.ones(len(self.batch), dtype=bool), self.settings).result()
 
-    def _cross_validated(self, design: Design, fold: Array, folds: dict[int, Weights]) -> Labelling:
+    def _cross_validated(self, view: View, fold: Array, folds: dict[int, Weights]) -> Labelling:
         tags = np.zeros(len(fold), dtype=np.int64)
         probabilities = np.zeros((len(fold), len(self.featuriser.labels) + 1))
         for number, weights in folds.items():
-            rows, lattice = self._decode(design, fold == number, weights)
-            labelling = lattice.labelling()
+            rows = fold == number
+            labelling = self._held_out(view, rows, weights).lattice().labelling()
             tags[rows], probabilities[rows] = labelling.tags, labelling.probabilities
         return Labelling(tags, probabilities)
 
-    def _decode(self, design: Design, wanted: Array, weights: Weights) -> tuple[Array, Lattice]:
+    def _held_out(self, view: View, wanted: Array, weights: Weights) -> HeldOut:
         rows = np.flatnonzero(wanted)
         bounds = np.append(np.flatnonzero(self.batch.first[rows]), len(rows))
-        scores = weights.scores(Design(design.matrix[rows], design.keys))
-        return rows, Lattice(scores, weights.transitions, Layout(bounds))
+        scores = weights.scores(Design(view.design.matrix[rows], view.design.keys))
+        return HeldOut(scores, weights.transitions, Layout(bounds), view.tags[rows])
 
     def _train_last(self, views: Sequence[View]) -> tuple[Weights, Array]:
         part = split(self.batch, self.tags, HELD_OUT_PARTS)
@@ -136,29 +142,16 @@ class StageTrainer:
         spare = len(views) > 1 and len(np.unique(part)) == HELD_OUT_PARTS
         members = []
         for number, view in enumerate(views):
-            held_out = spare & (part == (2 * number + 1) * HELD_OUT_PARTS // (2 * len(views)))
+            unseen = spare & (part == (2 * number + 1) * HELD_OUT_PARTS // (2 * len(views)))
             view.design = Design.joining([view.design, *self._late_designs(view.context)])
-            members.append(
-                (view.design, held_out, self.submit(view.design, ~held_out, self.settings))
-            )
-        models, outcomes = [], []
-        for design, held_out, job in track(members, "Last stage", "models", len(members)):
+            members.append((view, unseen, self.submit(view, ~unseen, self.settings)))
+        models, held_out = [], []
+        for view, unseen, job in track(members, "Last stage", "models", len(members)):
             models.append(job.result())
-            if held_out.any():
-                outcomes.append(self._outcomes(design, held_out, models[-1]))
-        curve = fit_curve(*map(np.concatenate, zip(*outcomes))) if outcomes else UNCHANGED
-        return Weights.mean(models), curve
-
-    def _outcomes(self, design: Design, held_out: Array, weights: Weights) -> tuple[Array, Array]:
-        """The probability of each entity found in held-out text, and whether it is right."""
-        rows, lattice = self._decode(design, held_out, weights)
-        starts, ends, _ = decode(lattice.best)
-        gold = self.tags[rows]
-        wrong, unknown = (np.append(0, np.cumsum(x)) for x in (gold != lattice.best, gold < 0))
-        judged = unknown[ends] == unknown[starts]
-        starts, ends = starts[judged], ends[judged]
-        tags = lattice.best[ranges(starts, ends - starts)]
-        return lattice.probability(starts, ends, tags), wrong[ends] == wrong[starts]
+            if unseen.any():
+                held_out.append(self._held_out(view, unseen, models[-1]))
+        mean, bonus = Weights.mean(models), entity_bonus(held_out, self._n_tags)
+        return replace(mean, prior=mean.prior + bonus), calibration_curve(held_out, bonus)
 
     def _late_designs(self, context: Context) -> list[Design]:
         """The training documents are a collection too, beside any unlabelled ones."""

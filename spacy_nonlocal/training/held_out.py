@@ -1,0 +1,59 @@
+"""What the last stage's members do on the text that each has not seen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, ranges
+from spacy_nonlocal.learning.calibration import UNCHANGED, fit_curve
+from spacy_nonlocal.learning.decoding import Lattice, Layout
+from spacy_nonlocal.learning.tags import MISSING, decode, may_open
+
+_BONUSES = np.arange(0, 4.01, 0.25)
+_FOUND_SHARE = 0.97
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    scores: Array
+    transitions: Array
+    layout: Layout
+    gold: Array
+
+    def lattice(self, bonus: Array | float = 0.0) -> Lattice:
+        return Lattice(self.scores + bonus, self.transitions, self.layout)
+
+    def count_entities(self, tags: Array) -> int:
+        return int(np.sum((tags > 0) & may_open(tags) & (self.gold != MISSING)))
+
+    def outcomes(self, bonus: Array) -> tuple[Array, Array]:
+        """The probability of each entity found, and whether it is right."""
+        lattice = self.lattice(bonus)
+        starts, ends, _ = decode(lattice.best)
+        wrong = np.append(0, np.cumsum(self.gold != lattice.best))
+        unknown = np.append(0, np.cumsum(self.gold == MISSING))
+        judged = unknown[ends] == unknown[starts]
+        starts, ends = starts[judged], ends[judged]
+        tags = lattice.best[ranges(starts, ends - starts)]
+        return lattice.probability(starts, ends, tags), wrong[ends] == wrong[starts]
+
+
+def entity_bonus(parts: Sequence[HeldOut], n_tags: int) -> Array:
+    """A score for each tag that makes the model find about as many entities as there are.
+
+    Where names are hard to tell, the likeliest tag sequence leaves most of them out.
+    """
+    tags = np.arange(n_tags)
+    wanted = _FOUND_SHARE * sum(part.count_entities(part.gold) for part in parts)
+    for size in _BONUSES:
+        bonus = (size * ((tags > 0) & may_open(tags))).astype(np.float32)
+        if sum(part.count_entities(part.lattice(bonus).best) for part in parts) >= wanted:
+            break
+    return bonus
+
+
+def calibration_curve(parts: Sequence[HeldOut], bonus: Array) -> Array:
+    if not parts:
+        return UNCHANGED
+    return fit_curve(*map(np.concatenate, zip(*(part.outcomes(bonus) for part in parts))))
