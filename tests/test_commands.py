@@ -178,6 +178,11 @@ def test_wrong_options_are_refused_with_the_choices(run, arguments, expected):
         ('[components.prf_ner]\n[training]\nfrozen_components = ["prf_ner"]', "source ="),
         ('[components.ner]\nsource = "gone"\n[components.prf_ner]', "gone"),
         ("[components.tagger]\n[components.prf_ner]", "source ="),
+        ("[components.prf_ner]\n[training]\niterations = 5", "[components.NAME.training]"),
+        ("[components.prf_ner]\n[training]\nfrozen_components = 3", "frozen_components"),
+        ('[components.prf_ner]\n[training.optimizer]\n@optimizers = "x"', "Adam"),
+        ("[components.prf_ner]\n[initialize.components.prf_nre]", "Choose from: prf_ner"),
+        ("[components.prf_ner]\n[nlp]\npipeline = 3", '["prf_ner"]'),
         ("[components.sentencizer]", "nothing to train"),
     ],
 )

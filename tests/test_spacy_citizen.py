@@ -78,6 +78,27 @@ def test_spacy_train_evaluate_and_package(tmp_path):
     assert tagged(packaged, [SENTENCE]) == tagged(spacy.load(model), [SENTENCE])
 
 
+def test_training_sees_what_a_frozen_component_sets(tmp_path):
+    rules = spacy.blank("en")
+    rules.add_pipe("attribute_ruler").add([[{"ORTH": {"IN": ["a0", "a1", "new"]}}]], {"TAG": "N"})
+    rules.to_disk(tmp_path / "rules")
+    docs = [
+        Doc(rules.vocab, ["see", f"a{n % 4}", str(n)], ents=["O", "O" if n & 2 else "B-X", "O"])
+        for n in range(60)
+    ]
+    DocBin(docs=docs).to_disk(tmp_path / "data.spacy")
+    config = spacy.util.load_config(preset_path("default"))
+    config["paths"].update(train=str(tmp_path / "data.spacy"), dev=str(tmp_path / "data.spacy"))
+    config["nlp"]["pipeline"].insert(0, "attribute_ruler")
+    config["training"]["frozen_components"] = ["attribute_ruler"]
+    config["components"]["attribute_ruler"] = {"source": str(tmp_path / "rules")}
+    config["components"]["prf_ner"].update(features=["words"], attributes=["TAG"])
+    config.to_disk(tmp_path / "config.cfg")
+    spacy_train(tmp_path / "config.cfg", tmp_path / "out")
+    nlp = spacy.load(tmp_path / "out" / "model-last")
+    assert [names(nlp(f"see {word} 7")) for word in ("new", "old")] == [[("new", "X")], []]
+
+
 def from_disk(nlp, folder):
     nlp.to_disk(folder / "copy")
     return spacy.load(folder / "copy")

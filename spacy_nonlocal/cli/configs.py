@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
-from spacy.util import load_config_from_str, load_model_from_config
+from spacy.schemas import ConfigSchemaInit, ConfigSchemaTraining
+from spacy.util import load_config_from_str, load_model_from_config, registry
 from thinc.api import Config, ConfigValidationError
 
 from spacy_nonlocal.cli.options import blank_pipeline
@@ -38,7 +39,13 @@ def read_config(path: Path) -> Config:
         if "source" not in block:
             block.setdefault("factory", name)
     in_order = [name.split(".")[1] for name in sections if name.startswith("components.")]
-    config.setdefault("nlp", {}).setdefault("pipeline", list(dict.fromkeys(in_order)))
+    blocks = list(dict.fromkeys(in_order))
+    pipeline = config.setdefault("nlp", {}).setdefault("pipeline", blocks)
+    if not isinstance(pipeline, list) or any(name not in list(components) for name in pipeline):
+        raise ModelError(
+            f"{path}: [nlp] pipeline cannot be {json.dumps(pipeline)}. It must be a list of the "
+            f"components that have blocks, such as {json.dumps(blocks)}."
+        )
     return config
 
 
@@ -83,7 +90,29 @@ def make_pipeline(config: Config, path: Path, lang: str, assignments: Sequence[s
         if settings and config["components"][name].keys() - {"factory", *settings}
     ]
     with explained(f"{path}, with --set" if assignments else path, *unknown):
-        return load_model_from_config(config, auto_fill=True)
+        nlp = load_model_from_config(config, auto_fill=True)
+    _check_other_sections(nlp, path)
+    return nlp
+
+
+def _check_other_sections(nlp: Language, path: Path) -> None:
+    """Left alone, spaCy would pass over these faults, or meet them only after the training."""
+    with explained(path):
+        filled = nlp.config.interpolate()
+        initialize = registry.resolve(filled["initialize"], schema=ConfigSchemaInit)  # type: ignore[arg-type]
+    if strays := sorted(filled["training"].keys() - nlp.default_config["training"].keys()):
+        raise ModelError(
+            f"{path}: spaCy's [training] has no setting {strays[0]}. "
+            "A recogniser's own settings go in [components.NAME.training]."
+        )
+    with explained(f"{path}, [training]"):
+        training = registry.resolve(filled["training"], schema=ConfigSchemaTraining)  # type: ignore[arg-type]
+    for name in [*initialize["components"], *training["frozen_components"]]:
+        if name not in nlp.component_names:
+            raise ModelError(
+                f"{path}: {name!r} is initialised or frozen, but is not in the pipeline. "
+                f"Choose from: {', '.join(nlp.component_names)}."
+            )
 
 
 def _assign(blocks: dict[str, Any], defaults: dict[str, Any], assignment: str) -> None:
