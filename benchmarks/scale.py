@@ -1,12 +1,14 @@
 """Time and memory of index and tag on the books, and what a billion words would need."""
 
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks import commands
 from benchmarks.commands import Cost, contents, measure, note, print_table
 from spacy_nonlocal.formats import read_texts
+from spacy_nonlocal.retrieval.passage_index import SAMPLED, PassageIndex
 
 BILLION = 1_000_000_000
 
@@ -111,6 +113,28 @@ def print_costs(one: Run, index_start: Cost, tag_start: Cost) -> None:
     )
 
 
+def print_shard_costs(collection: Path) -> None:
+    """These matter once a collection has far more shards than a process keeps open."""
+    largest = max(collection.glob("shards/*/passages/*.seg"), key=lambda path: path.stat().st_size)
+    index = PassageIndex(largest.parent)
+    names = list(index.names(SAMPLED))
+    start = time.process_time()
+    for name in names:
+        index[index.find(name, limit=1)[0]]
+    drawing, start = (time.process_time() - start) / len(names), time.process_time()
+    for _ in range(20):
+        PassageIndex(largest.parent)[0]
+    opening = (time.process_time() - start) / 20
+    print_table(
+        ["In the largest shard", "Measured"],
+        [
+            ["Size", f"{largest.stat().st_size / 1e6:.1f} MB"],
+            ["Opening it", f"{opening * 1e3:.1f} ms"],
+            ["Finding and reading one passage", f"{drawing * 1e3:.2f} ms"],
+        ],
+    )
+
+
 def main() -> None:
     parser = commands.parser_with_model(__doc__)
     parser.add_argument("--books", type=int, help="use only the first so many")
@@ -127,6 +151,7 @@ def main() -> None:
         one, two = (run(model, books, sum(words.values()), n, folder / str(n)) for n in (1, 2))
         print_runs(tenth, one, two, start.seconds)
         print_costs(one, start.index, start.tag)
+        print_shard_costs(one.collection)
         rows = long_documents(model, books, arguments.letters, folder)
         print_table(["One document", "Characters", "Documents out", "Both passes, s", "MB"], rows)
 

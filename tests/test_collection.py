@@ -51,6 +51,7 @@ def test_order_shards_and_additions_do_not_matter(nlp, texts, tmp_path, monkeypa
     monkeypatch.setattr(indexing, "LETTERS_IN_SHARD", 1)
     build_collection(nlp, texts[-1:], tmp_path / "by-steps")
     build_collection(nlp, texts[::-1], tmp_path / "by-steps")
+    monkeypatch.setattr("spacy_nonlocal.retrieval.collection._OPEN_SHARDS", 3)
     use_collection(nlp, tmp_path / "by-steps")
     assert tagged(nlp, texts) == expected
 

@@ -1,5 +1,6 @@
 """Reading a collection as it stood when it was opened."""
 
+import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,9 @@ from spacy_nonlocal.retrieval.passage_index import PassageIndex, StoredPassage
 from spacy_nonlocal.retrieval.shards import PASSAGES, SHARDS
 from spacy_nonlocal.retrieval.tables import DOCUMENTS, SAMPLE, open_tables
 
-_OPEN_SHARDS = 32
+# An open shard holds one file, and about a tenth of a megabyte.
+_OPEN_FILES = os.sysconf("SC_OPEN_MAX") if hasattr(os, "sysconf") else 2048
+_OPEN_SHARDS = min(max(_OPEN_FILES // 4, 32), 2500)
 
 
 class Collection:
@@ -54,13 +57,11 @@ class Collection:
         return self.counts(DOCUMENTS, digests, 1)[:, 0] > 0
 
     def index(self, shard: str) -> PassageIndex:
-        found = self._indexes.pop(shard, None) or PassageIndex(
-            self.folder / SHARDS / shard / PASSAGES
-        )
-        self._indexes[shard] = found
-        if len(self._indexes) > _OPEN_SHARDS:
-            del self._indexes[next(iter(self._indexes))]
-        return found
+        if shard not in self._indexes:
+            if len(self._indexes) >= _OPEN_SHARDS:
+                self._indexes.popitem()  # shards are visited in turn, so the latest is needed last
+            self._indexes[shard] = PassageIndex(self.folder / SHARDS / shard / PASSAGES)
+        return self._indexes[shard]
 
     def sampled(self, names: Mapping[int, str]) -> Iterator[tuple[list[int], StoredPassage]]:
         """Each passage drawn for any of the names, which are given by key, with those keys."""

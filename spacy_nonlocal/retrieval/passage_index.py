@@ -6,12 +6,14 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from spacy_nonlocal.retrieval.tables import map_file
+
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", SyntaxWarning)
     warnings.simplefilter("ignore", DeprecationWarning)
     from whoosh import analysis, fields, formats, index, reading, writing  # noqa: F401
     from whoosh.codec import whoosh3
-    from whoosh.filedb import compound, filestore  # noqa: F401
+    from whoosh.filedb import compound, filestore, structfile  # noqa: F401
     from whoosh.lang import porter
 
 # A name's passages are under SAMPLED if expansion may draw on them, and under REST otherwise.
@@ -75,9 +77,19 @@ def write_index(
     writer.commit()
 
 
+class _InPlace(filestore.FileStorage):
+    """Whoosh's own mapping copies a whole segment, and forked readers cannot share a plain file."""
+
+    def open_file(self, name: str, **options: Any) -> Any:
+        if name.endswith(".seg"):
+            return structfile.StructFile(map_file(Path(self.folder, name)), name=name, **options)
+        return super().open_file(name, **options)
+
+
 class PassageIndex:
     def __init__(self, folder: Path) -> None:
-        self._reader = index.open_dir(str(folder), readonly=True).reader()
+        storage = _InPlace(str(folder), supports_mmap=False, readonly=True)
+        self._reader = storage.open_index().reader()
 
     def find(self, name: str, field: str = SAMPLED, limit: int | None = None) -> list[int]:
         """The numbers of the first passages that hold a name. It is a term, never a query."""

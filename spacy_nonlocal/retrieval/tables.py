@@ -41,16 +41,21 @@ def open_tables(folder: Path) -> dict[str, Table]:
 
 
 def _map(path: Path, dtype: str) -> Array:
+    return np.frombuffer(map_file(path), dtype)
+
+
+def map_file(path: Path) -> mmap.mmap:
     with path.open("rb") as stream:
         pages = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
     _mapped.add(pages)
-    return np.frombuffer(pages, dtype)
+    return pages
 
 
 def release_pages() -> None:
-    """Hand back the pages read so far, if the open tables are too large to keep in memory."""
-    if hasattr(mmap, "MADV_DONTNEED") and sum(map(len, _mapped)) > _RESIDENT_BYTES:
-        for pages in _mapped:
+    """Hand back the pages read so far, if the mapped files are too large to keep in memory."""
+    in_use = [pages for pages in _mapped if not pages.closed]
+    if hasattr(mmap, "MADV_DONTNEED") and sum(map(len, in_use)) > _RESIDENT_BYTES:
+        for pages in in_use:
             pages.madvise(mmap.MADV_DONTNEED)
 
 
