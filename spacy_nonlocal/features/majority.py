@@ -1,11 +1,12 @@
 """The first stage's labels elsewhere, as features for the second."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, range_sums, run_bounds
-from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures
+from spacy_nonlocal.features.blocks import Block, Entries, choice_part, conjunction, measures
 from spacy_nonlocal.features.document import find_acronyms
 from spacy_nonlocal.features.family import Context, Family
 from spacy_nonlocal.features.votes import ONE_VOTE, Ballot, cast_votes, count_votes, winners
@@ -75,9 +76,9 @@ class Majority(Family):
             if "expansion" in self.settings.features and scope in self.settings.expansion.scopes:
                 yield self._passage_votes(context)
             if self._borrows_spellings:
-                yield self._borrowed_votes(context, rows[~votes.any(axis=1)])
+                yield from self._borrowed_votes(context, rows[~votes.any(axis=1)])
 
-    def _measure(self, what: str, rows: Array, votes: Array) -> Block:
+    def _measure(self, what: str, rows: Array, votes: Array) -> Entries:
         """Shares shrunk towards nothing, so that one vote counts for less than many."""
         shares = votes / (votes.sum(axis=1, keepdims=True) + 0.5)
         return measures([f"{what} for {label}" for label in ("O", *self.labels)], rows, shares)
@@ -102,7 +103,7 @@ class Majority(Family):
         index, keys = self._variants(context, ballot.rows[chosen])
         return Tally("near_votes", ballot.doc[chosen][index], keys, ballot.own[chosen][index])
 
-    def _borrowed_votes(self, context: Context, unique: Array) -> Block:
+    def _borrowed_votes(self, context: Context, unique: Array) -> Iterable[Block]:
         """For a name found nowhere else, the votes of the commonest one that it nearly matches."""
         assert context.elsewhere is not None
         batch = context.batch
@@ -112,7 +113,12 @@ class Majority(Family):
         votes = self._near_votes(context, doc).in_others(context.elsewhere, doc, keys) / ONE_VOTE
         best = np.lexsort((-votes.sum(axis=1), index))[run_bounds(index)[:-1]]
         best = best[votes[best].sum(axis=1) > 1.5]
-        return self._measure("votes for a near spelling", rows[index[best]], votes[best])
+        rows, votes = rows[index[best]], votes[best]
+        # Clean training text has few misspellings, so these votes count as the name's own would,
+        # and whatever it does have teaches only the difference.
+        own = self._measure("token votes in the collection", rows, votes)
+        yield replace(own, show=lambda i: f"{own.show(i)}, under a near spelling")
+        yield self._measure("votes for a near spelling", rows, votes)
 
 
 def _first(context: Context) -> Labelling:
