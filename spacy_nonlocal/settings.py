@@ -78,14 +78,14 @@ class Training:
 
 @dataclass(frozen=True)
 class Induction:
-    rounds: Count = 12
-    per_round: Count = 1000
+    rounds: Count = 7
+    per_round: Count = 2500
     pool: Annotated[int, 0, 5000] = 1000
     min_gain: Annotated[float, 0, None] = 5.0
-    min_test_gain: Annotated[float, 0, None] = 0.3
+    min_test_gain: Annotated[float, 0, None] = 1.0
     fresh_share: Share = 0.5
     iterations: Count = 10
-    variance: Annotated[float, 0.001, 1000] = 0.5
+    variance: Annotated[float, 0.001, 1000] = 2.0
 
 
 @dataclass(frozen=True)

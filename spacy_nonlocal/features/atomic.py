@@ -10,9 +10,9 @@ from spacy_nonlocal.arrays import Array, bounds_of, mix, ranges
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.features.attributes import Attribute, spelt
 from spacy_nonlocal.features.blocks import Block, Entries, Part, choice_part
-from spacy_nonlocal.features.family import Context, Family, Learnt, Material
+from spacy_nonlocal.features.family import Context, Family, Learnt, Material, Windows
 from spacy_nonlocal.features.lexicon import Lexicons, People, Places, Titles, plain
-from spacy_nonlocal.features.local import LOWER
+from spacy_nonlocal.features.local import LOWER, prefix, suffix
 from spacy_nonlocal.features.word_lists import Phrases
 from spacy_nonlocal.learning.tags import class_of, may_close, may_open
 from spacy_nonlocal.text.batch import Batch
@@ -122,6 +122,13 @@ class WordTests(Tests):
             yield choice_part("has the pattern of", ("", name), matches.astype(np.int64))
         for end, marks in (("first", batch.first), ("last", neighbours(batch, 1) < 0)):
             yield choice_part("in its sentence is", ("", end), marks.astype(np.int64))
+
+
+class AffixTests(Family):
+    """The letters at a word's ends, which tell of the names that no lexicon has."""
+
+    def windows(self) -> Windows:
+        return {0: [*map(prefix, (2, 3)), *map(suffix, (2, 3))]}
 
 
 _PACKAGED = {"place list": Places, "list of personal names": People, "list of cue words": Titles}

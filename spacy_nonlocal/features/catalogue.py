@@ -40,6 +40,7 @@ FAMILIES = {
     "capitalized_sequences": "wong_document.CapitalizedSequences",
     "earlier_labels": "wong_document.EarlierLabels",
     "word_tests": "atomic.WordTests",
+    "affix_tests": "atomic.AffixTests",
     "lexicon_tests": "atomic.LexiconTests",
     "fixed_conjunctions": "atomic.FixedConjunctions",
     "first_mention": "first_mention.FirstMention",

@@ -151,9 +151,17 @@ def propose(
     known: set[Conjunction],
     settings: Induction,
 ) -> Iterator[Conjunction]:
-    """New conjunctions, best first: the columns of `singles`, and pairs of the best of them."""
+    """What is worth adding, best first: single tests, then pairs of the best of `singles`.
+
+    A pair often fits the mistakes better than either of its tests, and new text worse. So tests
+    that pass a lower mark of their own go before all pairs.
+    """
     gains, tags = mistakes.judge(singles, 0)
     ranked = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)].tolist()
+    for i in ranked[: np.count_nonzero(gains > settings.min_test_gain)]:
+        if meanings[i] not in known:
+            known.add(meanings[i])
+            yield meanings[i]
     pool = list({meanings[i]: i for i in ranked}.values())[: settings.pool]
     while (np.diff((pooled := singles[:, pool].tocsr()).indptr) ** 2.0).sum() > 2 * _MOST_PAIRS:
         pool = pool[: len(pool) * 3 // 4]

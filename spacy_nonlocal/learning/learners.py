@@ -18,7 +18,7 @@ def fit(problem: Problem, settings: Training) -> Weights:
     if settings.algorithm == "maxent":
         from spacy_nonlocal.learning.maxent import fit_maxent
 
-        return fit_maxent(problem, settings.iterations, settings.l2)
+        return fit_maxent(problem, settings.iterations, settings.l2, settings.all_pairs)
     return fit_crf(
         problem, settings.algorithm, settings.iterations, settings.l2, settings.all_pairs
     )

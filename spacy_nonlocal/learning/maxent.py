@@ -1,6 +1,6 @@
 """Maximum likelihood by L-BFGS in NumPy: of each word's tag alone, or of a chain from a warm start.
 
-As in CRFsuite, a feature has a weight for each tag that it occurs with, and for no other.
+As in CRFsuite, a feature has weights only for the tags that it occurs with, unless `all_pairs`.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ Loss = Callable[[Array, Array], tuple[float, Array, Array]]
 _TYPICAL_VARIANCE = 0.05  # of a tag's indicator; only the speed of convergence depends on it
 
 
-def fit_maxent(problem: Problem, iterations: int, l2: float) -> Weights:
+def fit_maxent(problem: Problem, iterations: int, l2: float, all_pairs: bool) -> Weights:
     """A classifier of single words. With no transition weights, decoding only bars invalid tags."""
     gold = np.arange(len(problem.tags)), problem.tags
 
@@ -32,7 +32,7 @@ def fit_maxent(problem: Problem, iterations: int, l2: float) -> Weights:
         scores /= totals
         return np.log(totals).sum(dtype=np.float64) - right, scores.T, 0 * transitions
 
-    return _minimise(problem, loss, iterations, l2, None)
+    return _minimise(problem, loss, iterations, l2, None, all_pairs)
 
 
 def fit_chain(problem: Problem, iterations: int, l2: float, start: Weights | None) -> Weights:
@@ -44,18 +44,18 @@ def fit_chain(problem: Problem, iterations: int, l2: float, start: Weights | Non
         log_likelihood, surplus = lattice.likelihood(problem.tags)
         return -log_likelihood, lattice.marginals(), surplus
 
-    return _minimise(problem, loss, iterations, l2, start)
+    return _minimise(problem, loss, iterations, l2, start, False)
 
 
 def _minimise(
-    problem: Problem, loss: Loss, iterations: int, l2: float, start: Weights | None
+    problem: Problem, loss: Loss, iterations: int, l2: float, start: Weights | None, all_pairs: bool
 ) -> Weights:
     """The loss plus `l2` times the squared weights. The prior is free of the penalty."""
     matrix, keys, n_tags = problem.design.matrix, problem.design.keys, problem.n_tags
     gold = np.arange(len(problem.tags)), problem.tags
     one_hot = sparse.csr_matrix((np.ones(len(gold[0]), np.float32), gold), (len(gold[0]), n_tags))
     support = (abs(matrix).T @ one_hot).toarray().ravel()
-    free = np.flatnonzero(support)
+    free = np.arange(len(support)) if all_pairs else np.flatnonzero(support)
     tag_counts = np.bincount(problem.tags, minlength=n_tags) + 0.01
     cuts = [len(free), len(free) + n_tags]
     penalty = np.concatenate([np.full(len(free), l2), np.zeros(n_tags), np.full(n_tags**2, l2)])
