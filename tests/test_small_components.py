@@ -231,8 +231,10 @@ def test_training_shows_a_collection_to_some_documents_and_not_to_others():
 
 
 def test_a_sourced_and_frozen_recogniser_feeds_crf_ner(neural_path, training, tmp_path):
-    spacy.tokens.DocBin(docs=training[:4]).to_disk(tmp_path / "train.spacy")
-    config = pipeline(*SMALL, "crf_ner", crf_ner=QUICK).config
+    spacy.tokens.DocBin(docs=training[:2]).to_disk(tmp_path / "train.spacy")
+    # The barely trained ner joins whole texts into a few sequences, too few for stochastic steps.
+    settings = {**QUICK, "training": {"algorithm": "lbfgs", "iterations": 30, "members": 1}}
+    config = pipeline(*SMALL, "crf_ner", crf_ner=settings).config
     config["nlp"]["pipeline"] = ["ner", *SMALL, "crf_ner"]
     config["components"]["ner"] = {"source": str(neural_path)}
     config["training"]["frozen_components"] = ["ner"]
