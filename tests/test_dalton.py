@@ -26,7 +26,7 @@ from spacy_nonlocal.settings import Expansion, Settings
 VOCAB = spacy.blank("en").vocab
 STOP_WORDS = {"the", "of"}
 NAMES = ["Ada", "Bath", "Cork"]
-WORDS = [*NAMES, "ADA", "the", "of", "ran", "sat", "dug", "met", "won", "hid"]
+WORDS = [*NAMES, "ADA", "the", "of", "ran", "sat", "dug", "met", "won", "hid", *NAMES, *NAMES]
 PAPER = Expansion(
     triggers=("title_case", "not_stop_word"),
     model="exact_match",
@@ -53,7 +53,7 @@ def random_texts(seed, count=7):
     """Each sentence ends in a word of its own, so that none is a copy of another."""
     draw = random.Random(seed)
     return [
-        [[*draw.choices(WORDS + 2 * NAMES, k=draw.randint(1, 10)), f"w{d}x{s}"] for s in range(1 + d % 3)]
+        [[*draw.choices(WORDS, k=draw.randint(1, 10)), f"w{d}x{s}"] for s in range(1 + d % 3)]
         for d in range(count)
     ]
 
@@ -268,7 +268,7 @@ def test_evaluate_scores_retrieval_on_request(model, capsys):
     with pytest.raises(SystemExit, match="0"):
         main(["evaluate", str(model), gold, "--no-collection", "--retrieval", "--json"])
     quality = json.loads(capsys.readouterr().out)["retrieval"]
-    assert 0.5 < quality["triggers"]["recall"] < 1
+    assert 0.5 < quality["triggers"]["precision"] < quality["triggers"]["recall"]
     assert 0.5 < quality["mean_average_precision"] <= 1
 
 

@@ -1,0 +1,179 @@
+"""Dalton, Allan and Smith's comparisons: scopes and models of expansion, triggers, and ranking."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import spacy
+from spacy.lang.en.stop_words import STOP_WORDS
+from spacy.tokens import Doc
+
+from benchmarks.datasets import gold_docs
+from benchmarks.papers.section import (
+    System,
+    bullets,
+    duration,
+    f1,
+    fewer_errors,
+    gain,
+    paragraphs,
+    percent,
+    scored,
+    table,
+)
+from benchmarks.runs import predict, remembered
+from spacy_nonlocal.evaluation import Evaluation
+from spacy_nonlocal.evaluation.retrieval import evaluate_retrieval
+from spacy_nonlocal.formats import without_entities
+from spacy_nonlocal.presets import preset_path
+from spacy_nonlocal.settings import Expansion, from_config
+
+PRESET = "dalton2011"
+PARTS = ("testa", "testb", "books-test")
+PAPERS_TRIGGERS = ("title_case", "not_stop_word")
+LOCAL = ["dalton_baseline"]
+STRONG = [*LOCAL, "packaged_clusters", "places"]
+VARIANTS: dict[str, dict[str, Any]] = {
+    "local": {"features": LOCAL},
+    "window": {"expansion.scopes": ["window"], "expansion.model": "exact_match"},
+    "exact": {"expansion.model": "exact_match"},
+    "cased": {"expansion.triggers": list(PAPERS_TRIGGERS), "expansion.fold_case": False},
+    "strong": {"features": STRONG},
+    "strong-ranked": {"features": [*STRONG, "expansion"]},
+}
+TRIGGERS = [
+    ("capitalized",),
+    ("capitalized", "not_stop_word"),
+    ("title_case",),
+    PAPERS_TRIGGERS,
+    (*PAPERS_TRIGGERS, "not_first"),
+]
+RANKINGS = [
+    ("exact_match", "token"),
+    ("query_likelihood", "adjacent"),
+    ("query_likelihood", "capitalized"),
+    ("query_likelihood", "all"),
+    ("sequential_dependence", "capitalized"),
+    ("sequential_dependence", "all"),
+]
+
+
+def system(data: Path, cache: Path, variant: str) -> System:
+    if variant == "preset":
+        return System(data, cache, PRESET, PRESET)
+    overrides = {f"components.prf_ner.{key}": value for key, value in VARIANTS[variant].items()}
+    return System(data, cache, f"{PRESET}-{variant}", PRESET, overrides)
+
+
+def with_external_text(preset: System, part: str) -> Evaluation:
+    def tag(gold: list[Doc]) -> list[Doc]:
+        texts = map(without_entities, [*gold, *gold_docs(preset.data, "train")])
+        return predict(preset.load(), gold, texts)
+
+    return scored(preset.data, preset.cache, f"{PRESET}-external", part, tag)
+
+
+def retrieval(data: Path, cache: Path, **choices: Any) -> dict[str, Any]:
+    def compute() -> dict[str, Any]:
+        config = spacy.util.load_config(preset_path(PRESET))["components"]["prf_ner"]
+        settings = replace(from_config(Expansion, config["expansion"]), **choices)
+        return evaluate_retrieval(gold_docs(data, "testa"), settings, STOP_WORDS).to_json()
+
+    parts = ("+".join(v) if isinstance(v, tuple) else str(v) for v in choices.values())
+    return remembered(cache, f"{PRESET}-retrieval-{'-'.join(parts)}", compute)
+
+
+def trigger_table(data: Path, cache: Path) -> str:
+    rows = []
+    for tests in TRIGGERS:
+        found = retrieval(data, cache, triggers=tests, model="exact_match")["triggers"]
+        shares = percent(found["precision"]), percent(found["recall"])
+        rows.append([", ".join(f"`{test}`" for test in tests), f"{found['predicted']:,}", *shares])
+    return table(["Trigger tests", "Queries", "Precision", "Recall"], rows)
+
+
+def ranking_table(data: Path, cache: Path) -> str:
+    rows = []
+    for model, query in RANKINGS:
+        found = (
+            retrieval(data, cache, triggers=PAPERS_TRIGGERS, model=model, query=query, fold_case=f)
+            for f in (False, True)
+        )
+        means = (percent(each["mean_average_precision"]) for each in found)
+        rows.append([f"`{model}`, `{query}`", *means])
+    return table(["Model and query", "MAP, case kept", "MAP, case folded"], rows)
+
+
+def section(data: Path, cache: Path) -> str:
+    preset = system(data, cache, "preset")
+    names = ("local", "preset", "window", "exact", "cased", "strong", "strong-ranked")
+    found = {name: [system(data, cache, name).on(part) for part in PARTS] for name in names}
+    found["external"] = [with_external_text(preset, part) for part in PARTS]
+
+    def against(name: str, baseline: str, part: int) -> str:
+        return gain(found[name][part], found[baseline][part])
+
+    def row(title: str, name: str, baseline: str = "", *published: str) -> list[str]:
+        cells = [title, f1(found[name][0])]
+        for part in (1, 2):
+            ours = found[name][part]
+            cells.append(f1(ours))
+            if baseline:
+                fewer = fewer_errors(ours, found[baseline][part])
+                cells += [against(name, baseline, part), f"{fewer} / {published[part - 1]}"]
+            else:
+                cells += ["", ""]
+        return cells
+
+    columns = ["Gain", "Fewer errors, ours / published"]
+    rows = [
+        row("Local baseline", "local"),
+        row("+ exact match, `window`", "window", "local", "13.4%", "not significant"),
+        row("+ exact match, `global`", "exact", "local", "9.5%", "lost"),
+        row("+ ranked, `global` (the preset)", "preset", "local", "lost", "17%"),
+        row("The same, with the paper's triggers and case", "cased", "local", "lost", "17%"),
+        row("Preset + external text, against the preset", "external", "preset", "3.1%", "2.7%"),
+        row("Strong baseline: Brown clusters, place names", "strong"),
+        row("+ ranked, `global`", "strong-ranked", "strong", "3.7%", "lost"),
+    ]
+    return paragraphs(
+        "## Dalton, Allan and Smith 2011: `dalton2011`",
+        "A trigger word retrieves other sentences that hold it, and borrows the features of its "
+        "occurrences there, weighted by how well each sentence matches its own. The preset's file "
+        "lists the choices. The `window` scope follows the order in which the documents were "
+        "indexed. For an external collection, index it with the text to be tagged, or alone, and "
+        "give it to `train --unlabeled`; the `collection` scope draws on other documents only.",
+        f"The preset trains in {duration(preset.seconds)}. Each test set is its own collection. "
+        "The books are the openings of the 25 held-out novels, scored without MISC. Our copy of "
+        "the paper has lost its tables, so the published figures are those that its text gives.",
+        table(["System", "testa", "testb", *columns, "Books", *columns], rows),
+        f"Ranking adds {against('preset', 'exact', 1)} to global exact match on testb, and "
+        f"{against('preset', 'exact', 2)} on the books.",
+        "The paper's own measures follow, on testa. A trigger is right if it is part of an entity, "
+        "and a passage is relevant if the word has the same class in it. The paper finds that "
+        "`capitalized` recalls 98%, and that sequential dependence over all words, with case kept, "
+        "ranks best. `evaluate MODEL GOLD --retrieval` gives both measures for a model's settings "
+        "on your own file, ranking up to 1,000 sentences for each word.",
+        trigger_table(data, cache),
+        ranking_table(data, cache),
+        "Departures from the paper:",
+        bullets(
+            [
+                """No parts of speech, which raw text does not have. Tags are BILOU. The stop words
+                are spaCy's, and the strong baseline has the packaged place names for Wikipedia's
+                lists, since the paper's resources are not to be had.""",
+                """The preset's triggers are `capitalized` and `not_stop_word`, with case folded, so
+                that a name in a headline finds its mentions in the story. That did better on testa
+                and on the development books. The table also has the paper's choice.""",
+                """A trigger ranks the 25 nearest sentences of its document and a fixed sample of 25
+                from the others, where the paper ranks all. This bounds the work for a frequent
+                name. `candidates` raises it.""",
+                """A sentence does not retrieve itself, nor its copies in other documents, since a
+                mention is not its own evidence. Conjunctions of features are not borrowed.""",
+                """A fifth of the training documents see no collection (`hide_collection`). Without
+                that, the model did worse than its baseline on testa when none was attached.""",
+                """The Deerfield books and RCV1 are not to be had. The external text is eng.train
+                without its labels, a hundredth of the paper's, and is added only for tagging.""",
+            ]
+        ),
+    )
