@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import resource
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -18,6 +20,7 @@ from spacy_nonlocal import build_collection, files, use_collection
 from spacy_nonlocal.components.indexing import wants_collection
 from spacy_nonlocal.evaluation import Evaluation, evaluate
 from spacy_nonlocal.formats import without_entities
+from spacy_nonlocal.learning.workers import count_cores
 from spacy_nonlocal.presets import preset_path
 
 
@@ -68,10 +71,19 @@ def trained(
         seconds = time.perf_counter() - start
         cache.mkdir(parents=True, exist_ok=True)
         nlp.to_disk(cache / name)
-        return {"seconds": seconds}
+        return {"seconds": seconds, "megabytes": _peak_megabytes()}
 
     remembered(cache, f"{name}.training", train)
     return spacy.load(cache / name)
+
+
+def _peak_megabytes() -> float:
+    """An upper bound: this process's peak, and the largest worker's peak on every core."""
+    own, worker = (
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    return (own + count_cores() * worker) * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def predict(

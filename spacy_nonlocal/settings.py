@@ -67,7 +67,7 @@ class Training:
     folds: Annotated[int, 2, None] = 4
     fold_iterations: Count = 4
     first_stage: Literal["mean_of_folds", "all_data"] = "mean_of_folds"
-    members: Count = 2
+    members: Annotated[int, 0, None] = 0  # zero leaves it to the size of the training set
     hide_identity: Share = 0.25
     hide_everything: Share = 0.15
     hide_collection: Share = 0.3

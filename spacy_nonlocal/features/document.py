@@ -1,10 +1,10 @@
-"""How a word is written elsewhere: its case, its body-text form, and what an acronym stands for."""
+"""How a word is written elsewhere: its case, and what an acronym stands for."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, mix
+from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.attributes import Slot
 from spacy_nonlocal.features.blocks import Block, WordFeatures, choice_part, conjunction, measures
 from spacy_nonlocal.features.family import Context, Family
@@ -12,7 +12,7 @@ from spacy_nonlocal.features.local import LOWER as LOWER_FORM
 from spacy_nonlocal.features.local import setting_part
 from spacy_nonlocal.retrieval.tallies import Tally
 from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.words import ALL_CAPITALS, CAPITAL, LOWER, STOP_WORD, TITLE
+from spacy_nonlocal.text.words import ALL_CAPITALS, CAPITAL, LOWER, STOP_WORD
 
 _CASES = ("in lower case", "with a capital inside a sentence", "in capitals inside a sentence")
 
@@ -63,19 +63,6 @@ class CaseElsewhere(Family):
         commonest[rows] = (counts.argmax(axis=1) + 1) * counts.any(axis=1)
         mostly = choice_part(f"{where} mostly", ("", *_CASES), commonest)
         yield conjunction(mostly, setting_part(batch), rows=rows)
-
-
-def body_forms(batch: Batch) -> Array:
-    """The batch's words, with those of a headline in capitals read as the body text has them."""
-    shouted = np.flatnonzero(batch.headline & batch.has(ALL_CAPITALS))
-    word = batch.word.copy()
-    if len(shouted):
-        body = np.flatnonzero(~batch.headline & ~batch.opening & batch.has(TITLE | LOWER))
-        keys = mix(batch.doc, batch.words.folded[batch.word])
-        known, first = np.unique(keys[body], return_index=True)
-        shouted = shouted[np.isin(keys[shouted], known)]
-        word[shouted] = batch.word[body[first[np.searchsorted(known, keys[shouted])]]]
-    return word
 
 
 def find_acronyms(batch: Batch) -> tuple[Array, Array, Array]:

@@ -56,6 +56,7 @@ class _Timeless(filestore.FileStorage):
 def _open_writer(folder: Path, schema: Any) -> Any:
     """A writer that always makes the same bytes of the same passages."""
     codec = whoosh3.W3Codec()
+    codec.length_stats = False  # no field has lengths, and asking takes a fifth of the time
     # In place of a random name. It is taken off again because the index pickles its codec.
     codec.new_segment = lambda _, name: whoosh3.W3Segment(codec, name, segid="passages")
     writer = _Timeless(str(folder)).create_index(schema).writer(limitmb=256, codec=codec)

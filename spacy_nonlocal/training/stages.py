@@ -30,6 +30,7 @@ from spacy_nonlocal.training.disguises import disguise
 from spacy_nonlocal.training.held_out import HeldOut, calibration_curve, entity_bonus
 
 HELD_OUT_PARTS = 12  # each member of the last stage leaves one out, for calibration
+SMALL_SET = 100_000  # words; below this, more members are cheap and gain most
 
 
 def design_of(blocks: Iterable[Block], size: int) -> list[Design]:
@@ -78,10 +79,12 @@ class StageTrainer:
         )
         self._n_tags = count_tags(len(featuriser.labels))
 
-    def view(self) -> View:
+    def view(self, settings: Training | None = None) -> View:
         cues = self.featuriser.families.get("titles")
         titles = cues.titles() if isinstance(cues, Titles) else []
-        batch, tags = disguise(self.batch, self.tags, self.settings, titles, self._random)
+        batch, tags = disguise(
+            self.batch, self.tags, settings or self.settings, titles, self._random
+        )
         context = self.featuriser.context(batch)
         blocks = (block for block, _ in self.featuriser.features(context))
         return View(context, Design.joining(design_of(blocks, len(batch))), tags)
@@ -94,9 +97,15 @@ class StageTrainer:
         return self._workers.submit(lambda: partial(fit, Problem.select(*choice), settings))
 
     def train_quickly(self) -> Weights:
-        """A first stage alone, good enough to label unlabelled text."""
-        everything = np.ones(len(self.batch), dtype=bool)
-        return self.submit(self.view(), everything, self._quick).result()
+        """A first stage alone, good enough to label unlabelled text.
+
+        If it knew the training names by heart, its labels would look surer in training than they
+        are for any other name. So where names are concealed at all, it sees none of them.
+        """
+        settings, everything = self.settings, np.ones(len(self.batch), dtype=bool)
+        if settings.hide_identity:
+            settings = replace(settings, hide_identity=1 - settings.hide_everything)
+        return self.submit(self.view(settings), everything, self._quick).result()
 
     def train(self) -> tuple[Weights, Array]:
         """The weights of all stages, and the calibration curve."""
@@ -107,7 +116,8 @@ class StageTrainer:
                 number: self.submit(views[0], fold != number, self._quick)
                 for number in np.unique(fold).tolist()
             }
-        views += [self.view() for _ in range(self.settings.members - 1)]
+        members = self.settings.members or (4 if len(self.batch) < SMALL_SET else 2)
+        views += [self.view() for _ in range(members - 1)]
         if self.featuriser.has_two_stages:
             folds = {n: jobs[n].result() for n in track(jobs, "First stage", "folds", len(jobs))}
             stages.append(self._first_stage(views[0], folds))
@@ -143,7 +153,9 @@ class StageTrainer:
         members = []
         for number, view in enumerate(views):
             unseen = spare & (part == (2 * number + 1) * HELD_OUT_PARTS // (2 * len(views)))
-            view.design = Design.joining([view.design, *self._late_designs(view.context)])
+            # The collection in use may be as small as the training set, or much larger.
+            external = None if number % 2 else self._external
+            view.design = Design.joining([view.design, *self._late_designs(view.context, external)])
             members.append((view, unseen, self.submit(view, ~unseen, self.settings)))
         models, held_out = [], []
         for view, unseen, job in track(members, "Last stage", "models", len(members)):
@@ -153,7 +165,7 @@ class StageTrainer:
         mean, bonus = Weights.mean(models), entity_bonus(held_out, self._n_tags)
         return replace(mean, prior=mean.prior + bonus), calibration_curve(held_out, bonus)
 
-    def _late_designs(self, context: Context) -> list[Design]:
+    def _late_designs(self, context: Context, external: Path | None) -> list[Design]:
         """The training documents are a collection too, beside any unlabelled ones."""
         featuriser, batch = self.featuriser, context.batch
         if not featuriser.uses_collection:
@@ -164,8 +176,8 @@ class StageTrainer:
             )
         with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
             folder = Path(scratch) / "collection"
-            if self._external is not None:
-                shutil.copytree(self._external, folder)
+            if external is not None:
+                shutil.copytree(external, folder)
             with CollectionWriter(folder, featuriser.maker()) as writer:
                 name = shard_name(batch.digests.tolist())
                 part = featuriser.shard_part(context)

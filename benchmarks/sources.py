@@ -1,0 +1,73 @@
+"""What unlabelled text and each word list add to F1 on eng.testb, at two training sizes."""
+
+from pathlib import Path
+from typing import Any
+
+from benchmarks.accuracy import measured, model_name
+from benchmarks.commands import measure, print_table
+from benchmarks.runs import make_parser, trained
+from spacy_nonlocal.settings import Settings
+
+_COMPONENT = "components.prf_ner"
+
+
+def without(*families: str) -> dict[str, Any]:
+    return {
+        f"{_COMPONENT}.features": [name for name in Settings().features if name not in families]
+    }
+
+
+def variants(news: Path, paths: Path) -> list[tuple[str, str, str, dict[str, Any]]]:
+    """Each row's title, its name in the cache, that of the row it is set against, and its config.
+
+    The clusters are those that `--unlabeled` would learn, built once for all the rows.
+    """
+    text, clusters = {"paths.unlabeled": [str(news)]}, {"paths.clusters": str(paths)}
+    text_alone = {**text, f"{_COMPONENT}.unlabeled.clusters": 0}
+    listed = {**text_alone, f"{_COMPONENT}.unlabeled.passages": False}
+    bare = without("packaged_clusters")
+    return [
+        ("`default`", "default", "", {}),
+        ("With the news: all three sources", "news", "default", text | clusters),
+        ("Its clusters alone", "clusters", "default", clusters),
+        ("Its majority-tag list alone", "list", "default", listed),
+        ("Its passages alone", "passages", "default", text_alone | without("majority_tags")),
+        ("Without the place names", "no-places", "default", without("places")),
+        ("Without the personal names", "no-people", "default", without("people")),
+        ("Without the packaged Brown clusters", "bare", "default", bare),
+        ("The same with the news, set against that", "bare-news", "bare", bare | text | clusters),
+    ]
+
+
+def report(data: Path, cache: Path) -> None:
+    paths = cache / "news.paths"
+    if not paths.exists():
+        measure("clusters", data / "news", "-o", paths)
+    rows = variants(data / "news", paths)
+
+    def f1(name: str, training: str, overrides: dict[str, Any]) -> float:
+        name = model_name(name, training)
+        return measured(
+            data,
+            cache,
+            name,
+            "testb",
+            lambda: trained(data, cache, name, "default", training, overrides),
+        )["collection"]
+
+    columns = []
+    for training in ("tenth", "train"):
+        scores = {name: f1(name, training, overrides) for _, name, _, overrides in rows}
+        columns.append(
+            [
+                f"{scores[name]:.2f}" + (base and f" ({scores[name] - scores[base]:+.2f})")
+                for _, name, base, _ in rows
+            ]
+        )
+    header = ["F1 on eng.testb", "Every tenth document", "All of eng.train"]
+    print_table(header, zip([title for title, *_ in rows], *columns))
+
+
+if __name__ == "__main__":
+    arguments = make_parser(__doc__).parse_args()
+    report(arguments.data, arguments.cache)
