@@ -254,7 +254,7 @@ class _Passages:
     def _in_document(self, row: int) -> tuple[tuple[int, int], Passage]:
         batch, (text, starts, ends) = self._analysis.batch, self._document
         low, high = batch.bounds[batch.sentence[row] : batch.sentence[row] + 2].tolist()
-        label = self._names[class_of(self._analysis.label_first().tags[row])]
+        label = self._names[int(class_of(self._analysis.label_first().tags[row]))]
         start, end = int(starts[row] - starts[low]), int(ends[row] - starts[low])
         sentence = text[starts[low] : ends[high - 1]]
         return (0, low), Passage(sentence, start, end, batch.source(0), "document", 0, label)

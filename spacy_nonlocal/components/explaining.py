@@ -177,6 +177,6 @@ def _without(doc: Doc, entities: Sequence[Span]) -> Doc:
     copy = doc.copy()
     outside = np.diff(doc.to_array("ENT_IOB") == OUTSIDE, prepend=False, append=False)
     edges = np.flatnonzero(outside).reshape(-1, 2).tolist()
-    edges += [(entity.start, entity.end) for entity in entities]
+    edges += [[entity.start, entity.end] for entity in entities]
     copy.set_ents([], missing=[copy[start:end] for start, end in edges], default="unmodified")
     return copy
