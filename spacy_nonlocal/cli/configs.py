@@ -72,6 +72,12 @@ def sourced(config: Config, path: Path) -> dict[str, str]:
 def make_pipeline(config: Config, path: Path, lang: str, assignments: Sequence[str]) -> Language:
     blank = blank_pipeline(lang)
     config["nlp"]["lang"] = blank.lang
+    # Filling in the defaults would drop these without a word.
+    if strays := sorted(config.get("training", {}).keys() - blank.config["training"].keys()):
+        raise ModelError(
+            f"{path}: spaCy's [training] has no setting {strays[0]}. "
+            "A recogniser's own settings go in [components.NAME.training]."
+        )
     defaults = {}
     for name, block in config["components"].items():
         if "factory" in block and name in config["nlp"]["pipeline"]:
@@ -100,11 +106,6 @@ def _check_other_sections(nlp: Language, path: Path) -> None:
     with explained(path):
         filled = nlp.config.interpolate()
         initialize = registry.resolve(filled["initialize"], schema=ConfigSchemaInit)  # type: ignore[arg-type]
-    if strays := sorted(filled["training"].keys() - nlp.default_config["training"].keys()):
-        raise ModelError(
-            f"{path}: spaCy's [training] has no setting {strays[0]}. "
-            "A recogniser's own settings go in [components.NAME.training]."
-        )
     with explained(f"{path}, [training]"):
         training = registry.resolve(filled["training"], schema=ConfigSchemaTraining)  # type: ignore[arg-type]
     for name in [*initialize["components"], *training["frozen_components"]]:
