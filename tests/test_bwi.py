@@ -205,11 +205,21 @@ def test_a_cluster_wildcard_finds_a_word_that_training_never_had(tmp_path):
     paths.write_text("".join(f"0\t{word}\n" for word in [*towns, "Looe"]) + "1\tTram\n")
     lines = [f"see {town}/LOC now" for town in [*towns * 3, "Ayr"]]
     lines += [f"see {thing} now" for thing in things] * 4
-    nlp = taught(lines, str(paths))
+    alone = {"wildcards": ["Cap"]}
+    nlp = taught(lines, str(paths), training=alone)
     assert re.fullmatch(r"\[]\[<C1:Ayr/\w+/\w+>]", nlp.get_pipe("bwi_ner").detectors()[0].pattern)
     assert names(nlp, "see Looe now , see Tram now , see LOOE now") == ["Looe/LOC", "LOOE/LOC"]
     assert not names(taught(lines), "see Looe now")
-    assert not names(taught(lines, str(paths), training={"min_cluster_count": 14}), "see Looe now")
+    assert not names(taught(lines, str(paths), training=alone | {"min_cluster_count": 14}), "Looe")
+
+
+def test_a_capitalised_word_is_known_by_whether_the_clusters_have_it(tmp_path):
+    paths = tmp_path / "words.paths"
+    paths.write_text("0\tcar\n0\tbus\n0\ttram\n0\tRye\n0\tLooe\n")
+    lines = ["see Ayr/LOC now", "see Rye/LOC now", "see Car now", "see Bus now"]
+    nlp = taught(lines, str(paths))
+    assert nlp.get_pipe("bwi_ner").detectors()[0].pattern == "[][<NameCap>]"
+    assert names(nlp, "see Looe now , see Tram now , see Ely now") == ["Looe/LOC", "Ely/LOC"]
 
 
 def test_unannotated_words_are_not_negatives():

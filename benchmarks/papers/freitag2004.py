@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from spacy_nonlocal.evaluation import Evaluation
 PRESET = "freitag2004"
 # The paper's Table 7, which has neither step of post-processing: without clusters, and with.
 PUBLISHED = {"PER": (88, 94), "ORG": (62, 79), "LOC": (86, 86), "MISC": ("", ""), "All": (79, 87)}
+CLUSTERS_ALONE = ["Cap", "AllCap", "Uncap", "Alpha", "ANum", "Punc", "Num", "Schar", "Edge"]
 UNPROCESSED = {"drop_stop_words": False, "repeat_labels": []}
 # Each step's name in the cache, its row, what the paper says of it, and its settings.
 STEPS = (
@@ -38,8 +40,11 @@ DEPARTURES = (
     no dates or amounts, and only exact spans count, whereas the MUC scorer is lenient. So the
     differences can be compared, and the levels cannot.""",
     """The 200 clusters come from the 2.25 million words of `news/`, not from 119,000 articles of
-    the test set's own newspaper. They keep case, and a word that is not listed is tried in other
-    cases.""",
+    the test set's own newspaper. They keep case. A word in capitals is looked up with one capital
+    first, and a word that is not listed is tried in other cases.""",
+    """Three more wildcards come with the clusters, for a capitalised word that is in no cluster,
+    and for one whose lower-case form is in some cluster or in none. The paper has no such
+    wildcards. They were added because its own gained little on eng.testa.""",
     """Detectors see one sentence, and an `<Edge>` wildcard matches beyond its ends: CoNLL-2003's
     headlines and table rows have no full stop to mark them. They reach six tokens each way.""",
     """The paper leaves three things open. Here the three tokens of look-ahead may be divided
@@ -106,6 +111,16 @@ def _steps(system: System) -> str:
     return table(["With clusters, on eng.testb", "Published", "Ours", "Gain"], rows)
 
 
+def _clusters_alone(base: System, clustered: System) -> str:
+    overrides = {**clustered.overrides, "components.bwi_ner.training.wildcards": CLUSTERS_ALONE}
+    alone = replace(clustered, name=f"{clustered.name}-alone", overrides=overrides).on("testb")
+    return (
+        "With one wildcard for each cluster, and without the three that ask whether a word has a "
+        f"cluster (see below), the preset scores {f1(alone)} on eng.testb: a gain of "
+        f"{gain(alone, base.on('testb'))} over the base."
+    )
+
+
 def section(data: Path, cache: Path) -> str:
     whole, tenth = systems(data, cache, "train"), systems(data, cache, "tenth")
     rows = []
@@ -123,6 +138,7 @@ def section(data: Path, cache: Path) -> str:
         f"{duration(whole[1].seconds)} with a ready file of them.",
         _by_label(whole),
         _steps(whole[1]),
+        _clusters_alone(*whole),
         "Departures from the paper:",
         bullets(DEPARTURES),
     )

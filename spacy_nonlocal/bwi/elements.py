@@ -10,7 +10,7 @@ from spacy_nonlocal.arrays import Array, Table
 from spacy_nonlocal.learning.patterns import ANY, NOTHING, Text
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.spelling import fold_digits, keys_of
-from spacy_nonlocal.text.words import NO_WORD, Words
+from spacy_nonlocal.text.words import CAPITAL, NO_WORD, Words
 
 # Each wildcard's column and test. Those that share a column exclude one another. The more general
 # come first, and win ties. Stored models hold the numbers that this order gives.
@@ -25,15 +25,24 @@ _WILDCARDS: dict[str, tuple[int, Callable[[str], bool]]] = {
     "AllCap": (4, str.isupper),
     "Schar": (5, lambda word: len(word) == 1 and word.isalpha()),
 }
-MARK_COLUMN, CLUSTER_COLUMN, LITERAL_COLUMN = 6, 7, 8
+# What the clusters' vocabulary says of a capitalised word: it is not there in any case, it is not
+# there in lower case, or it is. These follow the clusters, and exist only if there are some.
+_VOCABULARY_WILDCARDS = ("NewCap", "NameCap", "WordCap")
+MARK_COLUMN, CLUSTER_COLUMN, NEW_COLUMN, CASE_COLUMN, LITERAL_COLUMN = range(6, 11)
+LONGEST_ACRONYM = 3
 MARK = ANY + 1  # Begin in an end detector, and End in a start detector
 FIRST_CLUSTER = MARK + 1 + len(_WILDCARDS)
+
+
+def _unshouted(word: str) -> str:
+    """Words in capitals cluster by being in headlines, so their other forms say more."""
+    return word.capitalize() if len(word) > LONGEST_ACRONYM and word.isupper() else word
 
 
 def clusters_of(words: Words, clusters: Table) -> Array:
     """Each word's cluster, counted from 1. An unlisted word is tried in other cases."""
     found = np.zeros(len(words), dtype=np.int64)
-    for spell in (str, fold_digits, str.capitalize, str.lower):
+    for spell in (_unshouted, str, fold_digits, str.capitalize, str.lower):
         unlisted = np.flatnonzero(found == 0)
         found[unlisted] = clusters[keys_of(spell(words.forms[i]) for i in unlisted.tolist())]
     return found
@@ -51,7 +60,8 @@ class Alphabet:
     ) -> None:
         self.wildcards, self.clusters = wildcards, clusters
         self.cluster_names, self.literals = cluster_names, literals
-        self.first_literal = FIRST_CLUSTER + len(cluster_names)
+        self._from_text = [*cluster_names, *_VOCABULARY_WILDCARDS] if cluster_names else []
+        self.first_literal = FIRST_CLUSTER + len(self._from_text)
         self._numbers = {word: self.first_literal + i for i, word in enumerate(literals)}
 
     def __len__(self) -> int:
@@ -67,11 +77,18 @@ class Alphabet:
         clusters = clusters_of(words, self.clusters)
         rows[:, CLUSTER_COLUMN] = np.where(clusters > 0, FIRST_CLUSTER + clusters - 1, NOTHING)
         rows[:, LITERAL_COLUMN] = [self._numbers.get(form.lower(), NOTHING) for form in words.forms]
+        if self.cluster_names:
+            capital = words.flags & CAPITAL != 0
+            lower = self.clusters[words.folded] > 0
+            tests = (NEW_COLUMN, clusters == 0), (CASE_COLUMN, ~lower), (CASE_COLUMN, lower)
+            for name, (column, holds) in zip(_VOCABULARY_WILDCARDS, tests):
+                if name in self.wildcards:
+                    rows[capital & holds, column] = FIRST_CLUSTER + self._from_text.index(name)
         return rows
 
     def describe(self, pattern: Array, mark: str) -> str:
         """A pattern as the paper prints it, such as `[mr <Any>][<Cap>]`."""
-        wildcards = ["Any", mark, *_WILDCARDS, *self.cluster_names]
+        wildcards = ["Any", mark, *_WILDCARDS, *self._from_text]
 
         def spell(element: int) -> str:
             if element < self.first_literal:

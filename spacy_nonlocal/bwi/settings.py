@@ -5,7 +5,20 @@ from typing import Annotated, Literal, get_args
 
 from spacy_nonlocal.settings import Count
 
-Wildcard = Literal["Cap", "AllCap", "Uncap", "Alpha", "ANum", "Punc", "Num", "Schar", "Edge"]
+Wildcard = Literal[
+    "Cap",
+    "AllCap",
+    "Uncap",
+    "Alpha",
+    "ANum",
+    "Punc",
+    "Num",
+    "Schar",
+    "Edge",
+    "NewCap",
+    "NameCap",
+    "WordCap",
+]
 
 
 @dataclass(frozen=True)
