@@ -93,7 +93,7 @@ def try_job(job: Job, kills: int, chance: random.Random, scratch: Path) -> list[
             for n, moment in enumerate(moments)
         ]
         total = sum((each.result() for each in trials), Counter[str]())
-    return [job.arguments[0], *(total[key] for key in ("kills", "whole", "equal", "reused"))]
+    return [job.arguments[0], *(int(total[key]) for key in ("kills", "whole", "equal", "reused"))]
 
 
 def write_input(books: list[Path], letters: int, folder: Path) -> tuple[Path, Path]:
@@ -112,7 +112,7 @@ def write_input(books: list[Path], letters: int, folder: Path) -> tuple[Path, Pa
 def main() -> None:
     parser = commands.parser_with_model(__doc__)
     parser.add_argument("--kills", type=int, default=20, help="of each command")
-    parser.add_argument("--letters", type=int, default=1_000_000, help="of input")
+    parser.add_argument("--letters", type=int, default=900_000, help="of input")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     model, chance, rows = commands.model_of(arguments), random.Random(arguments.seed), []

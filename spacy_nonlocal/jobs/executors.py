@@ -87,7 +87,8 @@ class Processes:
                 yield results.pop(given)
                 given += 1
             else:
-                for connection in wait(list(busy)):
+                ready: list[Any] = wait(list(busy))
+                for connection in ready:
                     with self._watching(connection):
                         result, error = connection.recv()
                     if error is not None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from spacy.tokens import Doc
@@ -72,7 +73,7 @@ def _mark_sentences(docs: Sequence[Doc]) -> None:
     bounds = np.searchsorted(starts, batch.doc_bounds).tolist()
     for doc, low, high in zip(docs, bounds, bounds[1:]):
         if low < high:
-            marks = np.full(len(doc), -1, dtype=np.int64)
+            marks: Any = np.full(len(doc), -1, dtype=np.int64)
             marks[0] = marks[batch.first_token[starts[low + 1 : high]]] = 1
             doc.from_array(["SENT_START"], marks.astype(np.uint64))
 
