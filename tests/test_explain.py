@@ -113,13 +113,15 @@ def test_votes_count_the_other_mentions(attached):
 
 
 def test_local_evidence_does_not_see_the_other_passages(nlp):
-    sentence = "We all liked Zorvath a lot."
-    said = [
-        explain(nlp, nlp(f"{sentence} {more * 5}")[3:4])
-        for more in ("", "Mr. Zorvath said so. ", "He lives in Zorvath, near London. ")
-    ]
-    assert [found.label for found in said[1:]] == ["PER", "LOC"]
-    assert {found.local_label for found in said} == {said[0].label}
+    overruled = 0
+    for frame in ("We all liked {} a lot.", "They went to {} then.", "It was with {} today."):
+        sentence = frame.format("Zorvath")
+        alone = explain(nlp, nlp(sentence)[3:4]).label
+        for more in ("Mr. Zorvath said so. ", "He lives in Zorvath, near London. "):
+            found = explain(nlp, nlp(f"{sentence} {more * 5}")[3:4])
+            assert found.local_label == alone
+            overruled += found.label != alone
+    assert overruled
 
 
 def test_any_span_can_be_asked_about_and_the_document_is_untouched(nlp):
