@@ -28,7 +28,7 @@ python -m benchmarks.papers DATA [--cache DIR] [--only NAME]
 Scores are entity-level F1 in per cent, from tokens alone: no preset reads CoNLL-2003's
 part-of-speech or chunk columns. A p-value is two-sided, by approximate randomisation over
 documents with 10,000 shuffles, so 0.0001 is the least there can be. Training times are elapsed
-times on two shared cores.
+times on two cores that other jobs were also using, so an idle machine can be several times faster.
 """
 
 
