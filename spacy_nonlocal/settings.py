@@ -68,8 +68,8 @@ class Training:
     fold_iterations: Count = 4
     first_stage: Literal["mean_of_folds", "all_data"] = "mean_of_folds"
     members: Annotated[int, 0, None] = 0  # zero leaves it to the size of the training set
-    hide_identity: Share = 0.25
-    hide_everything: Share = 0.15
+    hide_identity: Share = 0.2
+    hide_everything: Share = 0.1
     hide_collection: Share = 0.3
     add_titles: Share = 0.05
     lower_case: Share = 0.0
@@ -92,6 +92,7 @@ class Induction:
 class Unlabeled:
     clusters: Annotated[int, 0, None] = 200
     passages: bool = True
+    tag_positions: bool = True
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from spacy_nonlocal.features.local import LOWER as LOWER_FORM
 from spacy_nonlocal.features.local import OUTLINE
 from spacy_nonlocal.features.word_lists import Phrases, pack_phrases
 from spacy_nonlocal.knowledge import packaged
+from spacy_nonlocal.learning.tags import class_of
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import (
     AFTER_RUN,
@@ -204,4 +205,8 @@ class MajorityTags(Family):
         if self.phrases.kinds:
             batch = context.batch
             tags = _match(self.phrases, batch, batch.words.cased)
-            yield from _matched("majority-tag list", self.phrases, batch, tags)
+            if self.settings.unlabeled.tag_positions:
+                yield from _matched("majority-tag list", self.phrases, batch, tags)
+            else:
+                labels = ("", *self.phrases.kinds)
+                yield conjunction(choice_part("majority-tag list:", labels, class_of(tags)))
