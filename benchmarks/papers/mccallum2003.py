@@ -1,0 +1,82 @@
+"""McCallum and Li's comparison: induced conjunctions against fixed patterns of them."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.papers.section import System, bullets, duration, f1, gain, paragraphs, table
+from benchmarks.runs import remembered
+
+PRESET = "mccallum2003"
+FIXED = ["word_tests", "affix_tests", "lexicon_tests", "first_mention", "fixed_conjunctions"]
+
+
+def sizes(system: System) -> dict[str, int]:
+    def count() -> dict[str, int]:
+        recogniser: Any = system.load().get_pipe("prf_ner")
+        weights, learnt = recogniser.model.tagger.weights, recogniser.model.tagger.featuriser.learnt
+        counts = {"features": len(weights.keys), "weights": int(np.count_nonzero(weights.state))}
+        if "induced" in learnt:
+            lengths = np.count_nonzero(learnt["induced"]["conjunctions"], axis=1)
+            counts |= {"features": len(lengths), "conjunctions": int((lengths > 1).sum())}
+        return counts
+
+    return remembered(system.cache, f"{system.name}.sizes", count)
+
+
+def section(data: Path, cache: Path) -> str:
+    induced = System(data, cache, PRESET, PRESET)
+    fixed = System(data, cache, f"{PRESET}-fixed", PRESET, {"components.prf_ner.features": FIXED})
+
+    def row(title: str, system: System, *published: str) -> list[str]:
+        scores = [f1(system.on(part)) for part in ("testa", "testb")]
+        counts = [f"{sizes(system)[what]:,}" for what in ("features", "weights")]
+        return [title, *scores, *counts, *published]
+
+    header = ["System", "testa", "testb", "Features", "Weights", "Published", "Published features"]
+    rows = [
+        row("Induction (the preset)", induced, "84.04", "6,423"),
+        row("Fixed conjunctions", fixed, "73.34", "about 1,000,000"),
+    ]
+    ratio = sizes(fixed)["features"] / sizes(induced)["features"]
+    return paragraphs(
+        "## McCallum and Li 2003: `mccallum2003`",
+        "A CRF starts with no features. Each round trains it briefly, and adds the tests and "
+        "the conjunctions that would most raise the likelihood of the tokens it mislabels. The "
+        "`induction` settings steer this, and `paths.lexicons` adds lists of your own. The "
+        f"preset trains in {duration(induced.seconds)}.",
+        table(header, rows),
+        "A feature is one test, or one conjunction of tests, however many tags it has weights for; "
+        f"{sizes(induced)['conjunctions']:,} of the preset's are conjunctions. Weights are the "
+        "non-zero pairs of a feature and a tag in the saved model, less the 289 transitions. The "
+        "baseline has every test, and every pair of tests at the token or at it and a neighbour; "
+        "its features are those left with a weight.",
+        f"Induction against the baseline on testb: {gain(induced.on('testb'), fixed.on('testb'))}, "
+        f"with {ratio:.0f} times fewer features. The saving is the paper's; its lead of 10.7 is "
+        "not. Our baseline is far stronger than the paper's, whose patterns are not given and "
+        "were not tuned. The gain formula and the short training's likelihood are each tested "
+        "against a slow version.",
+        "Departures from the paper:",
+        bullets(
+            [
+                """Its 48 lexicons, and the search service that grew 25 of them, are not to be had.
+                We use the packaged places, personal names, cue words and stop words, and add
+                `affix_tests` of two and three letters, as the paper adds character n-grams for
+                German, where it has few lexicons. The paper shows six of its 16 patterns; the
+                rest are ours. Two more tests mark a sentence's ends.""",
+                """Single tests are added before conjunctions, at a lower gain (`min_test_gain`),
+                and a conjunction must keep half its gain once those before it are counted
+                (`fresh_share`). Ranked by gain alone, a round fills with near copies of a few
+                conjunctions, and scores on testa are several points lower.""",
+                """The prior is wider than the paper's variance of 0.5, and a round adds up to 2,500
+                features, not 1,000. Both were chosen on testa.""",
+                """A candidate is judged for the one tag that the model most misjudges where it
+                holds. Once chosen, it has a weight for each tag that it occurs with, and none for
+                pairs of tags.""",
+                """The rounds use L-BFGS, as in the paper. The final weights are fitted afresh, by
+                CRFsuite's stochastic gradient descent.""",
+                "First-mention tests come from the document's first use of the same spelling.",
+            ]
+        ),
+    )

@@ -1,0 +1,94 @@
+"""Wong and Ng's comparison: with and without a majority-tag list, on much and little training."""
+
+from pathlib import Path
+from typing import Any
+
+from benchmarks.datasets import gold_docs
+from benchmarks.papers.section import System, bullets, duration, f1, gain, paragraphs, table
+from benchmarks.runs import remembered
+from spacy_nonlocal.learning.tags import decode
+
+PRESET = "wong2007"
+
+
+def list_coverage(system: System) -> dict[str, float]:
+    """Of testb's mentions of names new to the model, the share listed, and listed rightly."""
+
+    def compute() -> dict[str, float]:
+        recogniser: Any = system.load().get_pipe("prf_ner")
+        featuriser = recogniser.model.tagger.featuriser
+        docs = gold_docs(system.data, "testb")
+        seen = {entity.text for doc in gold_docs(system.data, system.part) for entity in doc.ents}
+        batch, phrases = featuriser.read(docs), featuriser.families["majority_tags"].phrases
+        matches = decode(phrases.match(batch, batch.words.cased[batch.word]))
+        listed = {(start, end): phrases.kinds[kind - 1] for start, end, kind in zip(*matches)}
+        found = [
+            (listed.get(batch.words_of(number, entity.start, entity.end)), entity.label_)
+            for number, doc in enumerate(docs)
+            for entity in doc.ents
+            if entity.text not in seen
+        ]
+        known = [tag == label for tag, label in found if tag]
+        return {"listed": len(known) / len(found), "right": sum(known) / max(len(known), 1)}
+
+    return remembered(system.cache, f"{system.name}.coverage", compute)
+
+
+def section(data: Path, cache: Path) -> str:
+    news = {"paths.unlabeled": [str(data / "news")]}
+    plain, listed = (
+        System(data, cache, PRESET, PRESET),
+        System(data, cache, "wong2007-news", PRESET, news),
+    )
+    small = System(data, cache, "wong2007-tenth", PRESET, part="tenth")
+    small_listed = System(data, cache, "wong2007-tenth-news", PRESET, news, "tenth")
+    positions = news | {"components.prf_ner.unlabeled.tag_positions": True}
+    placed = System(data, cache, "wong2007-news-positions", PRESET, positions)
+    names_alone = {"components.prf_ner.features": ["training_names"]}
+    baseline = System(data, cache, "wong2007-baseline", PRESET, names_alone)
+
+    def row(title: str, system: System, published: str, base: System | None = None) -> list[str]:
+        parts = ("testa", "testb")
+        gains = [gain(system.on(part), base.on(part)) if base else "" for part in parts]
+        return [title, *(f1(system.on(part)) for part in parts), published, *gains]
+
+    rows = [
+        row("The preset", plain, "85.96"),
+        row("+ majority tags", listed, "87.13", plain),
+        row("+ majority tags, with `unlabeled.tag_positions`", placed, "", plain),
+        row("Every tenth training document", small, ""),
+        row("+ majority tags", small_listed, "", small),
+        row("Most frequent class", baseline, ""),
+    ]
+    coverage = list_coverage(listed)
+    return paragraphs(
+        "## Wong and Ng 2007: `wong2007`",
+        "A maximum-entropy classifier labels each token, and decoding only rules out invalid "
+        "sequences. Given `--unlabeled` text, a first model tags it, and each name's commonest "
+        "label there becomes a feature. The text here is Reuters-21578 and BBC news, 2.3 million "
+        f"words. The preset trains in {duration(plain.seconds)}, or {duration(listed.seconds)} "
+        'with that text. `features = ["training_names"]` gives the most-frequent-class baseline.',
+        table(["System", "testa", "testb", "Published", "Gain on testa", "Gain on testb"], rows),
+        "The paper's gain is 1.17, from far more text, and is larger on its small training set. "
+        "The list can help only with the names that it holds. Of testb's mentions of names that "
+        f"training lacks, ours holds {coverage['listed']:.0%}, and has the right label for "
+        f"{coverage['right']:.0%} of those: its news is from 1987 and 2005, and testb from 1996. "
+        "The paper's other figures are not legible in our copy.",
+        "Departures from the paper:",
+        bullets(
+            [
+                """The classifier is fitted by L-BFGS under a Gaussian prior, not by generalised
+                iterative scaling, which needs many times the iterations.""",
+                """`earlier_labels` come from a first stage, cross-validated in training, and not
+                from the classifier's own output so far. So a document's sentences are decoded
+                together. That first stage alone labels the unlabelled text.""",
+                """The paper only outlines its features. The zone rules, the cut-offs of the learnt
+                lists and the pairings of features are ours. So are a fifth zone for lines with no
+                lower-case word, word pairs on each side, and the words around a capitalised run.
+                Other occurrences are the six nearest on each side.""",
+                """The baseline is the same classifier with one feature: the longest matching
+                training name's commonest label.""",
+                "Each figure is from one run; the paper averages ten samples of unlabelled text.",
+            ]
+        ),
+    )
