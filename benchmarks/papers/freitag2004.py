@@ -9,6 +9,7 @@ from typing import Any
 import spacy
 from spacy.tokens import Doc
 
+from benchmarks.datasets import PARTS
 from benchmarks.papers.section import (
     System,
     bullets,
@@ -36,12 +37,12 @@ STEPS = (
     ("whole", "+ repeats marked (the preset)", "slightly more", {}),
 )
 DEPARTURES = (
-    """The data is CoNLL-2003, as MUC-6 is not to be had. It has several times as many names and
+    """The data is CoNLL-2003, as MUC-6 is not to be had. It has other labels, with
     no dates or amounts, and only exact spans count, whereas the MUC scorer is lenient. So the
     differences can be compared, and the levels cannot.""",
-    """The 200 clusters come from the 2.25 million words of `news/`, not from 119,000 articles of
-    the test set's own newspaper. They keep case. A word in capitals is looked up with one capital
-    first, and a word that is not listed is tried in other cases.""",
+    """The 200 clusters come from 2.8 million tokens, those of `news/` and of eng.train without its
+    labels, not from 119,000 articles of the test set's own newspaper. They keep case. A word in
+    capitals is looked up with one capital first, and an unlisted word is tried in other cases.""",
     """Three more wildcards come with the clusters, for a capitalised word that is in no cluster,
     and for one whose lower-case form is in some cluster or in none. The paper has no such
     wildcards. They were added because its own gained little on eng.testa.""",
@@ -52,13 +53,20 @@ DEPARTURES = (
     is added to both weights from which a detector's vote is worked out.""",
     """A stop word in capitals is not dropped, because `US` is a name.""",
 )
+FINDING = (
+    "Clusters gain less here than in the paper. The learner does not seem to be at fault: in the "
+    "tests it picks the same detectors as an exhaustive search. With a tenth of eng.train the "
+    "gain is of the published size, so much annotation leaves them less to add. The text that the "
+    "clusters come from is also far smaller than the paper's, and most of it is from other years."
+)
 
 
 def cluster_paths(data: Path, cache: Path) -> Path:
     path = cache / f"{PRESET}.paths"
     if not path.exists():
         cache.mkdir(parents=True, exist_ok=True)
-        command = ["spacy_nonlocal", "clusters", data / "news", "-o", path, "--show", "0"]
+        texts = data / "news", data / PARTS["train"].file
+        command = ["spacy_nonlocal", "clusters", *texts, "-o", path, "--show", "0"]
         subprocess.run([sys.executable, "-m", *command], check=True)
     return path
 
@@ -139,6 +147,7 @@ def section(data: Path, cache: Path) -> str:
         _by_label(whole),
         _steps(whole[1]),
         _clusters_alone(*whole),
+        FINDING,
         "Departures from the paper:",
         bullets(DEPARTURES),
     )
