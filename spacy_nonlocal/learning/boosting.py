@@ -71,7 +71,7 @@ def best_extension(
     if not len(wrong):
         return {}
     reach, n_right = len(row) // 2, len(right)
-    start, end = -np.count_nonzero(row[:reach]), np.count_nonzero(row[reach:])
+    start, end = -int(np.count_nonzero(row[:reach])), int(np.count_nonzero(row[reach:]))
     gaps = np.concatenate([right, wrong])
     own = weights[gaps]
     to_beat, best = float(score(own[:n_right].sum(), own[n_right:].sum())), {}
