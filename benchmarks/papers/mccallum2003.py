@@ -49,14 +49,16 @@ def section(data: Path, cache: Path) -> str:
         table(header, rows),
         "A feature is one test, or one conjunction of tests, however many tags it has weights for; "
         f"{sizes(induced)['conjunctions']:,} of the preset's are conjunctions. Weights are the "
-        "non-zero pairs of a feature and a tag in the saved model, less the 289 transitions. The "
+        "non-zero pairs of a feature and a tag in the saved model, besides the transitions. The "
         "baseline has every test, and every pair of tests at the token or at it and a neighbour; "
         "its features are those left with a weight.",
         f"Induction against the baseline on testb: {gain(induced.on('testb'), fixed.on('testb'))}, "
-        f"with {ratio:.0f} times fewer features. The saving is the paper's; its lead of 10.7 is "
-        "not. Our baseline is far stronger than the paper's, whose patterns are not given and "
-        "were not tuned. The gain formula and the short training's likelihood are each tested "
-        "against a slow version.",
+        f"with 1/{ratio:.0f} of the features. So the paper's saving appears, but its lead of 10.7 "
+        "does not. The difference lies in the baseline, which the paper neither specifies nor "
+        "tuned, and which here scores above the paper's best. We found no fault in induction: the "
+        "gain and the likelihood are tested against slow versions. It learns only from mislabelled "
+        "training tokens, and after four rounds few are left, so it stops short of the many weak "
+        "features that a regularised CRF can use.",
         "Departures from the paper:",
         bullets(
             [

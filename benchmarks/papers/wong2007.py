@@ -66,14 +66,15 @@ def section(data: Path, cache: Path) -> str:
         "A maximum-entropy classifier labels each token, and decoding only rules out invalid "
         "sequences. Given `--unlabeled` text, a first model tags it, and each name's commonest "
         "label there becomes a feature. The text here is Reuters-21578 and BBC news, 2.3 million "
-        f"words. The preset trains in {duration(plain.seconds)}, or {duration(listed.seconds)} "
-        'with that text. `features = ["training_names"]` gives the most-frequent-class baseline.',
+        f"words, with which the preset trains in {duration(listed.seconds)}. "
+        '`features = ["training_names"]` gives the most-frequent-class baseline.',
         table(["System", "testa", "testb", "Published", "Gain on testa", "Gain on testb"], rows),
-        "The paper's gain is 1.17, from far more text, and is larger on its small training set. "
-        "The list can help only with the names that it holds. Of testb's mentions of names that "
-        f"training lacks, ours holds {coverage['listed']:.0%}, and has the right label for "
+        "The paper's gain of 1.17, from far more text, does not appear with the whole training "
+        "set. The list can help only with the names that it holds. Of testb's mentions of names "
+        f"that training lacks, ours holds {coverage['listed']:.0%}, and has the right label for "
         f"{coverage['right']:.0%} of those: its news is from 1987 and 2005, and testb from 1996. "
-        "The paper's other figures are not legible in our copy.",
+        "With a tenth of the training set the same code does gain, and the paper too gains more "
+        "on its small set. Its other figures are not legible in our copy.",
         "Departures from the paper:",
         bullets(
             [
