@@ -31,7 +31,7 @@ class Induced(Family):
         nothing = Design.from_entries(size, none, none, none)
         held = conjoin(Design.joining([nothing, *designs]), table)
         from_afar = [design.keys for design, (_, distant) in zip(designs, given) if distant]
-        needs_others = np.isin(table, np.concatenate([none, *from_afar])).any(axis=1)
+        needs_others = np.isin(table, np.concatenate([none, *from_afar])).sum(axis=1) > 0
         rows, tests = owners(held.indptr), [block for block, _ in given]
         for distant in (False, True):
             on = needs_others[held.indices] == distant
