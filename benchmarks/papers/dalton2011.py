@@ -38,6 +38,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "window": {"expansion.scopes": ["window"], "expansion.model": "exact_match"},
     "exact": {"expansion.model": "exact_match"},
     "cased": {"expansion.triggers": list(PAPERS_TRIGGERS), "expansion.fold_case": False},
+    "flatter": {"expansion.per_query_word": True},
     "strong": {"features": STRONG},
     "strong-ranked": {"features": [*STRONG, "expansion"]},
 }
@@ -106,7 +107,7 @@ def ranking_table(data: Path, cache: Path) -> str:
 
 def section(data: Path, cache: Path) -> str:
     preset = system(data, cache, "preset")
-    names = ("local", "preset", "window", "exact", "cased", "strong", "strong-ranked")
+    names = ("preset", *VARIANTS)
     found = {name: [system(data, cache, name).on(part) for part in PARTS] for name in names}
     found["external"] = [with_external_text(preset, part) for part in PARTS]
 
@@ -131,7 +132,8 @@ def section(data: Path, cache: Path) -> str:
         row("+ exact match, `window`", "window", "local", "13.4%", "not significant"),
         row("+ exact match, `global`", "exact", "local", "9.5%", "lost"),
         row("+ ranked, `global` (the preset)", "preset", "local", "lost", "17%"),
-        row("The same, with the paper's triggers and case", "cased", "local", "lost", "17%"),
+        row("The preset with the paper's triggers and case", "cased", "local", "lost", "17%"),
+        row("The preset with `per_query_word`", "flatter", "local", "none", "none"),
         row("Preset + external text, against the preset", "external", "preset", "3.1%", "2.7%"),
         row("Strong baseline: Brown clusters, place names", "strong"),
         row("+ ranked, `global`", "strong-ranked", "strong", "3.7%", "lost"),
@@ -147,8 +149,17 @@ def section(data: Path, cache: Path) -> str:
         "The books are the openings of the 25 held-out novels, scored without MISC. Our copy of "
         "the paper has lost its tables, so the published figures are those that its text gives.",
         table(["System", "testa", "testb", *columns, "Books", *columns], rows),
-        f"Ranking adds {against('preset', 'exact', 1)} to global exact match on testb, and "
-        f"{against('preset', 'exact', 2)} on the books.",
+        "Expansion helps, but the paper's further gain from ranking does not appear. Against "
+        f"global exact match, ranking gives {against('preset', 'exact', 1)} on testb and "
+        f"{against('preset', 'exact', 2)} on the books. We found no fault in the ranking: the "
+        "tests hold its weights to a direct version of the formulas, and it raises the mean "
+        "average precision below. The likely cause is that a whole sentence's likelihood puts "
+        "most of the weight on a few passages, where exact match averages over many. Dividing the "
+        "log-likelihood by the query's length (`per_query_word`) flattens the weights, and gives "
+        f"{against('flatter', 'preset', 2)} over the preset on the books and "
+        f"{against('flatter', 'preset', 1)} on testb.",
+        "With the paper's own triggers the gain on testb is not significant. They miss names in "
+        "capitals, as their recall below shows, so a headline borrows nothing from its story.",
         "The paper's own measures follow, on testa. A trigger is right if it is part of an entity, "
         "and a passage is relevant if the word has the same class in it. The paper finds that "
         "`capitalized` recalls 98%, and that sequential dependence over all words, with case kept, "
