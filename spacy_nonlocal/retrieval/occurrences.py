@@ -39,7 +39,7 @@ class Occurrences:
     def joining(cls, parts: Sequence["Occurrences"]) -> "Occurrences":
         columns: Any = zip(*(part._arrays() for part in parts))
         bags = Bags.joining([part.bags for part in parts])
-        return cls(*map(np.concatenate, columns), bags=bags)  # type: ignore[misc]
+        return cls(*map(np.concatenate, columns), bags=bags)  # type: ignore[misc, arg-type]
 
     def take(self, rows: Array) -> "Occurrences":
         arrays: Any = (array[rows] for array in self._arrays())
