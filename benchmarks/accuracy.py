@@ -30,14 +30,12 @@ ROWS = [
 ]
 OCR_RATE = 0.02
 # Each letter, and what a scanner may read in its place.
-_SLIPS = dict(
-    pair.split(":")
-    for pair in (
-        "a:oes b:h6 c:eo d:ao e:co f:ft g:qy h:bn i:l1j j:i k:h l:1Ii m:nw n:urh o:0ec p:q q:g "
-        "r:tn s:5fa t:fl u:nv v:yu w:v x:z y:v z:2 A:4 B:8R C:GO D:O E:F F:EP G:C6 H:N I:l1 J:I "
-        "K:R L:I M:N N:H O:0Q P:F Q:O R:B S:58 T:I7 U:V V:U W:V X:K Y:V Z:2"
-    ).split()
+_LOOK_ALIKES = (
+    "a:oes b:h6 c:eo d:ao e:co f:t g:qy h:bn i:l1j j:i k:h l:1Ii m:nw n:urh o:0ec p:q q:g r:tn "
+    "s:5fa t:fl u:nv v:yu w:v x:z y:v z:2 A:4 B:8R C:GO D:O E:F F:EP G:C6 H:N I:l1 J:I K:R L:I "
+    "M:N N:H O:0Q P:F Q:O R:B S:58 T:I7 U:V V:U W:V X:K Y:V Z:2"
 )
+_SLIPS = {pair[0]: pair[2:] for pair in _LOOK_ALIKES.split()}
 
 
 def scanned(docs: list[Doc], seed: int = 0) -> list[Doc]:
@@ -46,7 +44,7 @@ def scanned(docs: list[Doc], seed: int = 0) -> list[Doc]:
 
     def read(letter: str) -> str:
         if letter in _SLIPS and chance.random() < OCR_RATE:
-            return chance.choice(_SLIPS[letter].replace(letter, ""))
+            return chance.choice(_SLIPS[letter])
         return letter
 
     return [
@@ -86,7 +84,7 @@ def measured(data: Path, cache: Path, name: str, part: str, load: Callable[[], L
             }
             calibration = scores["collection"].calibration
             results[each] = {kind: 100 * score.f1 for kind, score in scores.items()}
-            results[each]["calibration"] = calibration and calibration.error
+            results[each]["calibration"] = calibration and calibration.expected_error
         return results
 
     return remembered(cache, f"accuracy.{name}.{whole}", compute)[part.removesuffix("-ocr")]

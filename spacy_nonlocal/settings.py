@@ -30,6 +30,7 @@ LOCAL_FAMILIES = (
     "titles",
     "lexicons",
     "majority_tags",
+    "word_profiles",
 )
 NONLOCAL_FAMILIES = ("spelling", "case_elsewhere", "acronyms", "expansion", "majority", "company")
 
@@ -60,14 +61,16 @@ class Majority:
 @dataclass(frozen=True)
 class Training:
     algorithm: Literal["l2sgd", "lbfgs", "pa", "ap", "maxent"] = "l2sgd"
-    iterations: Count = 12
+    iterations: Count = 8
     l2: Annotated[float, 0, None] = 0.3
+    learning_rate: Share = 0.1  # zero has CRFsuite search for one
     min_count: Count = 1
     all_pairs: bool = True
     folds: Annotated[int, 2, None] = 4
-    fold_iterations: Count = 4
+    fold_iterations: Count = 3
     first_stage: Literal["mean_of_folds", "all_data"] = "mean_of_folds"
     members: Annotated[int, 0, None] = 0  # zero leaves it to the size of the training set
+    plain_words: Share = 0.25
     hide_identity: Share = 0.2
     hide_everything: Share = 0.1
     hide_collection: Share = 0.3

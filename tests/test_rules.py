@@ -19,6 +19,7 @@ from spacy_nonlocal.learning import crf
 from spacy_nonlocal.learning.decoding import Lattice, Layout
 from spacy_nonlocal.learning.linear import Design, Problem
 from spacy_nonlocal.retrieval import occurrences, passage_index
+from spacy_nonlocal.settings import Training
 from spacy_nonlocal.training.gold import gold_tags
 
 # Far more passages for one name than a collection samples, some of them in one document.
@@ -241,7 +242,7 @@ def test_the_decoder_agrees_with_crfsuites_tagger(small, tmp_path):
     design.matrix.sum_duplicates()
     tags, n_tags = gold_tags(batch, references, featuriser.labels), 4 * len(featuriser.labels) + 1
     problem = Problem.select(design, tags, batch.sentence, batch.doc < 7, n_tags, seed=0)
-    crf.train_file(problem, "lbfgs", 15, 0.1, tmp_path / "model")
+    crf.train_file(problem, Training("lbfgs", 15, 0.1), tmp_path / "model")
     weights = crf.read_weights(tmp_path / "model", problem)
     theirs = pycrfsuite.Tagger()
     theirs.open(str(tmp_path / "model"))

@@ -19,6 +19,7 @@ FAMILIES = {
     "titles": "lexicon.Titles",
     "lexicons": "lexicon.Lexicons",
     "majority_tags": "lexicon.MajorityTags",
+    "word_profiles": "profiles.WordProfiles",
     "spelling": "document.Spelling",
     "case_elsewhere": "document.CaseElsewhere",
     "acronyms": "document.Acronyms",

@@ -7,7 +7,7 @@ import numpy as np
 from spacy_nonlocal.arrays import Array, bounds_of, mix, range_sums, ranges
 from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures, word_part
 from spacy_nonlocal.features.family import Context, Family
-from spacy_nonlocal.features.lexicon import listed_places
+from spacy_nonlocal.features.lexicon import listed_part, listed_places
 from spacy_nonlocal.features.local import LOWER, OUTLINE
 from spacy_nonlocal.features.votes import ONE_VOTE
 from spacy_nonlocal.retrieval.tallies import Tally
@@ -20,6 +20,13 @@ class Company(Family):
 
     uses_other_passages = True
     uses_first_stage = True
+
+    def features(self, context: Context) -> Iterable[Block]:
+        """A document's first word often gives its subject, as SOCCER does."""
+        batch = context.batch
+        opening = batch.doc_bounds[batch.doc]
+        subject = word_part(batch, 0, LOWER).moved("the document's first word", opening)
+        yield conjunction(subject, listed_part(context), rows=context.triggers)
 
     def late_features(self, context: Context) -> Iterable[Block]:
         batch, first = context.batch, context.first

@@ -103,6 +103,6 @@ class Acronyms(Family):
 
 
 class Spelling(Family):
-    """Reads a stray misspelt name as its document's usual form. The featuriser applies it."""
+    """Reads a misspelt name, or one in capitals, as its document has it. See Featuriser.context."""
 
     uses_other_passages = True

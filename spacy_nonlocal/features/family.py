@@ -35,6 +35,7 @@ class Material:
     lexicons: Mapping[str, Sequence[str]] = field(default_factory=dict)
     cluster_paths: Mapping[str, str] = field(default_factory=dict)
     majority_tags: Mapping[tuple[str, ...], str] = field(default_factory=dict)
+    word_profiles: Learnt = field(default_factory=dict)
 
 
 class Context:

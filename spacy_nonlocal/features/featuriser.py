@@ -22,6 +22,7 @@ from spacy_nonlocal.retrieval.tallies import Elsewhere
 from spacy_nonlocal.retrieval.triggers import find_triggers
 from spacy_nonlocal.settings import Settings, as_config
 from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.headlines import recase
 from spacy_nonlocal.text.misspellings import respell
 from spacy_nonlocal.text.sentences import Place, describe_place
 from spacy_nonlocal.text.words import Words
@@ -70,7 +71,7 @@ class Featuriser:
                 familiar |= vouched
         if "spelling" in self.families:
             names = find_triggers(batch, ("likely_name",))
-            batch = batch.respelt(respell(batch, names, familiar))
+            batch = batch.respelt(recase(batch, respell(batch, names, familiar)))
         retriever = Retriever(batch, self.settings.expansion, list(self.lent))
         return Context(batch, retriever, familiar)
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.attributes import Attribute, numbered
-from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, word_part
+from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
 from spacy_nonlocal.features.family import Context, Family, Learnt, Material, Windows
 from spacy_nonlocal.features.list_cache import cached_list
 from spacy_nonlocal.features.local import LOWER as LOWER_FORM
-from spacy_nonlocal.features.local import OUTLINE
+from spacy_nonlocal.features.local import OUTLINE, sentence_part
 from spacy_nonlocal.features.word_lists import Phrases, pack_phrases
 from spacy_nonlocal.knowledge import packaged
 from spacy_nonlocal.learning.tags import class_of
@@ -54,6 +54,11 @@ def _pack(
 def listed_places(context: Context) -> Array:
     """Each word's tag in the place list; none if that family is off."""
     return context.once("places", lambda: np.zeros(len(context.batch), dtype=np.int64))
+
+
+def listed_part(context: Context) -> Part:
+    listed = np.minimum(listed_places(context), 1)
+    return choice_part("it is", ("not a listed place", "a listed place"), listed)
 
 
 def _match(phrases: Phrases, batch: Batch, keys: Array) -> Array:
@@ -119,7 +124,11 @@ class Places(_SingleWords):
             batch, _plain_keys(batch.words)[batch.word] * (batch.words.hidden[batch.word] < 2)
         )
         tags = context.once("places", lambda: _match(self.phrases, batch, _plain_keys(batch.words)))
-        return _matched(self.title, self.phrases, batch, tags)
+        yield from _matched(self.title, self.phrases, batch, tags)
+        listed, rows = listed_part(context), context.capitals
+        for side in (BEFORE_RUN, AFTER_RUN):
+            yield conjunction(listed, word_part(batch, side, LOWER_FORM), rows=rows)
+        yield conjunction(listed, sentence_part(batch), rows=rows)
 
 
 class People(_SingleWords):

@@ -5,9 +5,17 @@ from collections.abc import Iterable
 import numpy as np
 
 from spacy_nonlocal.arrays import ranges
-from spacy_nonlocal.features.attributes import Attribute, spelt
-from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
+from spacy_nonlocal.features.attributes import Attribute, Slot, spelt
+from spacy_nonlocal.features.blocks import (
+    Block,
+    Part,
+    WordFeatures,
+    choice_part,
+    conjunction,
+    word_part,
+)
 from spacy_nonlocal.features.family import Context, Family, Windows
+from spacy_nonlocal.text import words as flag
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import (
     AFTER_RUN,
@@ -56,7 +64,25 @@ def setting_part(batch: Batch) -> Part:
     return choice_part("its place is", choices, choice)
 
 
+def sentence_part(batch: Batch) -> Part:
+    """Whether the sentence is prose, or more like a heading or a row of a table."""
+    lengths = np.diff(batch.bounds)
+    lower = np.bincount(batch.sentence[batch.has(flag.LOWER)], minlength=len(lengths)) / lengths
+    kind = 3 * np.digitize(lower, (0.01, 0.2, 0.45)) + np.digitize(lengths, (5, 12))
+    choices = [
+        f"{length}, with {share} words in lower case"
+        for share in ("no", "few", "some", "most")
+        for length in ("short", "of middling length", "long")
+    ]
+    return choice_part("its sentence is", choices, kind[batch.sentence])
+
+
 class Words(Family):
+    _reach = {
+        side: Slot(f"one of the five words {name}", [LOWER])
+        for side, name in ((-1, "before"), (1, "after"))
+    }
+
     def windows(self) -> Windows:
         affixes = [*map(prefix, (2, 3, 4)), *map(suffix, (1, 2, 3, 4, 5))]
         near = [LOWER, OUTLINE, suffix(3)]
@@ -86,6 +112,10 @@ class Words(Family):
         yield conjunction(outline[0], lower[1], rows=rows)
         yield conjunction(outline[0], outline[1], outline[2], rows=rows)
         yield conjunction(outline[-2], outline[-1], outline[0], rows=rows)
+        yield conjunction(sentence_part(batch), setting_part(batch), outline[0], rows=rows)
+        for side, slot in self._reach.items():
+            for distance in range(1, 6):
+                yield WordFeatures(slot, batch.words, batch.at(side * distance)[rows], rows)
 
 
 class Runs(Family):

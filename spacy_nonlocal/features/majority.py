@@ -13,6 +13,7 @@ from spacy_nonlocal.features.votes import ONE_VOTE, Ballot, cast_votes, count_vo
 from spacy_nonlocal.learning.tags import Labelling, class_of
 from spacy_nonlocal.retrieval.tallies import Tally
 from spacy_nonlocal.text.misspellings import neighbourhoods
+from spacy_nonlocal.text.words import LOWER, STOP_WORD
 
 
 class Majority(Family):
@@ -68,6 +69,8 @@ class Majority(Family):
     def _shares(self, context: Context, scope: str, kind: str) -> Iterable[Block]:
         rows, votes = self.ballots(context)[kind].rows, self.others_votes(context, scope, kind)
         yield self._measure(f"{kind} votes in the {scope}", rows, votes)
+        if kind == "token":
+            yield self._votes_with_capital(context, scope)
         if (scope, kind) == ("document", "entity") and "acronyms" in self.settings.features:
             acronyms, _, ends = context.once("acronyms", lambda: find_acronyms(context.batch))
             votes = _first(context).probabilities[ends - 1]
@@ -82,6 +85,21 @@ class Majority(Family):
         """Shares shrunk towards nothing, so that one vote counts for less than many."""
         shares = votes / (votes.sum(axis=1, keepdims=True) + 0.5)
         return measures([f"{what} for {label}" for label in ("O", *self.labels)], rows, shares)
+
+    def _votes_with_capital(self, context: Context, scope: str) -> Block:
+        """For a word in lower case, its votes where it has a capital: chat often drops them."""
+        batch, ballot = context.batch, self.ballots(context)["token"]
+        asks = batch.has(LOWER) & ~batch.has(STOP_WORD)
+        asks[ballot.rows] = False
+        rows = np.flatnonzero(asks)
+        doc, keys = batch.doc[rows], batch.words.folded[batch.word[rows]]
+        if scope == "document" or context.elsewhere is None:
+            votes = ballot.tally.in_document(doc, keys)
+        else:
+            votes = ballot.tally.in_others(context.elsewhere, doc, keys)
+        voted = np.flatnonzero(votes.any(axis=1))
+        what = f"with a capital, token votes in the {scope}"
+        return self._measure(what, rows[voted], votes[voted] / ONE_VOTE)
 
     def _passage_votes(self, context: Context) -> Block:
         """The labels in the retrieved passages, where those most like this one count most."""

@@ -9,6 +9,7 @@ import pycrfsuite
 
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.learning.linear import Problem, Weights
+from spacy_nonlocal.settings import Training
 
 UNSEEN_TAG_SCORE = -10.0
 
@@ -17,25 +18,16 @@ _HEADER = struct.Struct("<4sI4s9I")
 _FEATURE = np.dtype([("kind", "<u4"), ("source", "<u4"), ("tag", "<u4"), ("weight", "<f8")])
 
 
-def fit_crf(
-    problem: Problem, algorithm: str, iterations: int, l2: float, all_pairs: bool = False
-) -> Weights:
+def fit_crf(problem: Problem, settings: Training) -> Weights:
     with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as folder:
         path = Path(folder) / "model.crfsuite"
-        train_file(problem, algorithm, iterations, l2, path, all_pairs)
+        train_file(problem, settings, path)
         return read_weights(path, problem)
 
 
-def train_file(
-    problem: Problem,
-    algorithm: str,
-    iterations: int,
-    l2: float,
-    path: Path,
-    all_pairs: bool = False,
-) -> None:
+def train_file(problem: Problem, settings: Training, path: Path) -> None:
     """Features and tags are named by their numbers, so no user's text reaches CRFsuite."""
-    trainer = pycrfsuite.Trainer(algorithm=algorithm, verbose=False)
+    trainer = pycrfsuite.Trainer(algorithm=settings.algorithm, verbose=False)
     matrix = problem.design.matrix
     names = np.array([b"%d" % column for column in range(matrix.shape[1])], dtype=object)
     for start, end in zip(problem.bounds.tolist(), problem.bounds[1:].tolist()):
@@ -45,7 +37,7 @@ def train_file(
         cuts = (edges - edges[0]).tolist()
         items = [dict(zip(features[a:b], values[a:b])) for a, b in zip(cuts, cuts[1:])]
         trainer.append(items, [str(tag) for tag in problem.tags[start:end].tolist()])
-    if all_pairs:
+    if settings.all_pairs:
         # CRFsuite gives a feature a weight only for the tags it was seen with, so it cannot
         # speak against the others. Showing it at zero with each tag teaches nothing else.
         counts = np.bincount(matrix.indices, minlength=len(names))
@@ -53,13 +45,21 @@ def train_file(
         silent = dict.fromkeys(names[commonest[counts[commonest] > 2]].tolist(), 0.0)
         for tag in np.unique(problem.tags).tolist():
             trainer.append([silent], [str(tag)])
+    trainer.set_params(_options(settings))
+    trainer.train(str(path))
+
+
+def _options(settings: Training) -> dict[str, float]:
     # The default cut-off would drop the features whose values sum to less than zero.
     options = {"feature.possible_transitions": True, "feature.minfreq": -1e30}
-    options["max_iterations"] = iterations
-    if algorithm in ("lbfgs", "l2sgd"):
-        options["c2"] = l2
-    trainer.set_params(options)
-    trainer.train(str(path))
+    options["max_iterations"] = settings.iterations
+    if settings.algorithm in ("lbfgs", "l2sgd"):
+        options["c2"] = settings.l2
+    if settings.algorithm == "l2sgd" and settings.learning_rate:
+        # The rate cannot be set, but the search for one can be given a single choice.
+        search = {"eta": settings.learning_rate, "rate": 1.0, "samples": 1, "candidates": 1}
+        options |= {f"calibration.{name}": value for name, value in search.items()}
+    return options
 
 
 def read_weights(path: Path, problem: Problem) -> Weights:

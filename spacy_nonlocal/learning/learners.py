@@ -19,6 +19,4 @@ def fit(problem: Problem, settings: Training) -> Weights:
         from spacy_nonlocal.learning.maxent import fit_maxent
 
         return fit_maxent(problem, settings.iterations, settings.l2, settings.all_pairs)
-    return fit_crf(
-        problem, settings.algorithm, settings.iterations, settings.l2, settings.all_pairs
-    )
+    return fit_crf(problem, settings)

@@ -127,8 +127,11 @@ def write_shard(
     terms: list[tuple[list[str], list[str]]] = [([], []) for _ in passages]
     for holder, field, spelling in zip(holders.tolist(), unsampled.tolist(), spellings):
         terms[holder][field].append(spelling)
-    for passage, (_, rest) in zip(passages, terms):  # so that a search finds either spelling
-        rest += [spell_name(normalize(word), settings.fold_case) for _, word in passage.mended]
+    for passage, (sampled, rest) in zip(passages, terms):  # so that a search finds either spelling
+        for _, word in passage.mended:
+            spelling = spell_name(normalize(word), settings.fold_case)
+            if spelling not in sampled and spelling not in rest:
+                rest.append(spelling)
 
     target = collection / SHARDS / name
     scratch = target.with_name(f"{name}.{uuid.uuid4().hex[:8]}.tmp")

@@ -10,8 +10,9 @@ from spacy_nonlocal.learning.calibration import UNCHANGED, fit_curve
 from spacy_nonlocal.learning.decoding import Lattice, Layout
 from spacy_nonlocal.learning.tags import MISSING, decode, may_open
 
-_BONUSES = np.arange(0, 4.01, 0.25)
-_FOUND_SHARE = 0.97
+_BONUSES = np.arange(-0.75, 4.01, 0.25)
+_FOUND_SHARE = 0.98
+_GOING_ON = 0.5  # names are cut in pieces more often than they are run together
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,11 @@ def entity_bonus(parts: Sequence[HeldOut], n_tags: int) -> Array:
     Where names are hard to tell, the likeliest tag sequence leaves most of them out.
     """
     tags = np.arange(n_tags)
+    if not parts:
+        return np.zeros(n_tags, dtype=np.float32)
     wanted = _FOUND_SHARE * sum(part.count_entities(part.gold) for part in parts)
     for size in _BONUSES:
-        bonus = (size * ((tags > 0) & may_open(tags))).astype(np.float32)
+        bonus = (np.where(may_open(tags), size, _GOING_ON) * (tags > 0)).astype(np.float32)
         if sum(part.count_entities(part.lattice(bonus).best) for part in parts) >= wanted:
             break
     return bonus

@@ -92,9 +92,22 @@ class StageTrainer:
     def submit(self, view: View, wanted: Array, settings: Training) -> "Future[Weights]":
         if not (self.tags[wanted] != MISSING).any():
             wanted = np.ones_like(wanted)
+        if settings.plain_words < 1 and len(self.batch) >= SMALL_SET:
+            wanted = wanted & self._thinned(view, settings.plain_words)
         seed = int(self._random.integers(1 << 32))
         choice = (view.design, view.tags, self.batch.sentence, wanted, self._n_tags, seed)
         return self._workers.submit(lambda: partial(fit, Problem.select(*choice), settings))
+
+    def _thinned(self, view: View, share: float) -> Array:
+        """Every word in or beside a possible name, and the rest of only a share of the sentences.
+
+        The rest are most of the text and of the time, and soon teach nothing new.
+        """
+        batch = view.context.batch
+        named = view.tags > 0
+        named[view.context.triggers] = True
+        near = named | batch.shifted(named, -1) | batch.shifted(named, 1)
+        return near | (self._random.random(len(batch.bounds)) < share)[batch.sentence]
 
     def train_quickly(self) -> Weights:
         """A first stage alone, good enough to label unlabelled text.

@@ -45,7 +45,7 @@ def test_transitions_and_tags_never_seen_count_against_a_sequence():
 
 def test_a_model_that_was_not_written_whole_is_never_opened(tmp_path):
     for path in (tmp_path / "absent" / "model", tmp_path / "model"):
-        crf.train_file(problem(), "lbfgs", 2, 1.0, path)
+        crf.train_file(problem(), Training("lbfgs", 2, 1.0), path)
         if path.exists():
             path.write_bytes(path.read_bytes()[:-9])
         with pytest.raises(NonlocalError, match="could not write"):
