@@ -2,11 +2,13 @@
 
 import argparse
 import json
-import resource
-import sys
+import os
+import subprocess
 import tempfile
+import threading
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +22,6 @@ from spacy_nonlocal import build_collection, files, use_collection
 from spacy_nonlocal.components.indexing import wants_collection
 from spacy_nonlocal.evaluation import Evaluation, evaluate
 from spacy_nonlocal.formats import without_entities
-from spacy_nonlocal.learning.workers import count_cores
 from spacy_nonlocal.presets import preset_path
 
 
@@ -67,23 +68,33 @@ def trained(
         nlp = spacy.util.load_model_from_config(config, auto_fill=True)
         examples = [Example(without_entities(doc), doc) for doc in gold_docs(data, part)]
         start = time.perf_counter()
-        nlp.initialize(lambda: examples)
+        with _watching_memory() as megabytes:
+            nlp.initialize(lambda: examples)
         seconds = time.perf_counter() - start
         cache.mkdir(parents=True, exist_ok=True)
         nlp.to_disk(cache / name)
-        return {"seconds": seconds, "megabytes": _peak_megabytes()}
+        return {"seconds": seconds, "megabytes": max(megabytes)}
 
     remembered(cache, f"{name}.training", train)
     return spacy.load(cache / name)
 
 
-def _peak_megabytes() -> float:
-    """An upper bound: this process's peak, and the largest worker's peak on every core."""
-    own, worker = (
-        resource.getrusage(who).ru_maxrss
-        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
-    return (own + count_cores() * worker) * (1 if sys.platform == "darwin" else 1024) / 1e6
+@contextmanager
+def _watching_memory() -> Iterator[list[float]]:
+    """Twice a second, the resident megabytes of this process and its children together."""
+    samples, done, own = [0.0], threading.Event(), str(os.getpid())
+
+    def watch() -> None:
+        while not done.wait(0.5):
+            listed = subprocess.check_output(["ps", "-eo", "pid=,ppid=,rss="], text=True)
+            rows = (line.split() for line in listed.splitlines())
+            samples.append(sum(int(row[2]) for row in rows if own in row[:2]) * 1024 / 1e6)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield samples
+    finally:
+        done.set()
 
 
 def predict(

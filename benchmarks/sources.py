@@ -25,13 +25,14 @@ def variants(news: Path, paths: Path) -> list[tuple[str, str, str, dict[str, Any
     text, clusters = {"paths.unlabeled": [str(news)]}, {"paths.clusters": str(paths)}
     text_alone = {**text, f"{_COMPONENT}.unlabeled.clusters": 0}
     listed = {**text_alone, f"{_COMPONENT}.unlabeled.passages": False}
+    passages = text_alone | without("majority_tags", "word_profiles")
     bare = without("packaged_clusters")
     return [
         ("`default`", "default", "", {}),
-        ("With the news: all three sources", "news", "default", text | clusters),
+        ("With the news: all its sources", "news", "default", text | clusters),
         ("Its clusters alone", "clusters", "default", clusters),
-        ("Its majority-tag list alone", "list", "default", listed),
-        ("Its passages alone", "passages", "default", text_alone | without("majority_tags")),
+        ("Its majority-tag list and word profiles alone", "list", "default", listed),
+        ("Its passages alone", "passages", "default", passages),
         ("Without the place names", "no-places", "default", without("places")),
         ("Without the personal names", "no-people", "default", without("people")),
         ("Without the packaged Brown clusters", "bare", "default", bare),

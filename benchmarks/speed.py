@@ -88,7 +88,7 @@ def report(data: Path, cache: Path) -> None:
         [
             ["Training", f"{training['seconds']:.0f} s"],
             ["spaCy's training", f"{training_seconds(data, cache):.0f} s"],
-            ["Memory in training, all processes, at most", f"{training['megabytes']:,.0f} MB"],
+            ["Peak memory in training, all processes", f"{training['megabytes']:,.0f} MB"],
             ["Loading and tagging a first sentence", f"{loading_seconds(model):.2f} s"],
             ["Size on disk", f"{size / 1e6:.1f} MB"],
         ],

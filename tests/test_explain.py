@@ -116,7 +116,7 @@ def test_local_evidence_does_not_see_the_other_passages(nlp):
     overruled = 0
     for frame in ("We all liked {} a lot.", "They went to {} then.", "It was with {} today."):
         sentence = frame.format("Zorvath")
-        alone = explain(nlp, nlp(sentence)[3:4]).label
+        alone = explain(nlp, nlp(sentence)[3:4]).local_label
         for more in ("Mr. Zorvath said so. ", "He lives in Zorvath, near London. "):
             found = explain(nlp, nlp(f"{sentence} {more * 5}")[3:4])
             assert found.local_label == alone

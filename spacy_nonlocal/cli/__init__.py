@@ -10,7 +10,17 @@ from spacy_nonlocal.errors import NonlocalError
 from spacy_nonlocal.progress import showing_progress
 
 # Each is a module here that holds a function of the same name.
-COMMANDS = "convert train index tag evaluate explain search clusters lexicon".split()
+COMMANDS = (
+    "convert",
+    "train",
+    "index",
+    "tag",
+    "evaluate",
+    "explain",
+    "search",
+    "clusters",
+    "lexicon",
+)
 
 
 def make_app() -> typer.Typer:
@@ -23,10 +33,7 @@ def make_app() -> typer.Typer:
     )
     app.callback()(lambda: None)
     for name in COMMANDS:
-        try:
-            app.command()(getattr(import_module(f"{__name__}.{name}"), name))
-        except ModuleNotFoundError:
-            continue
+        app.command()(getattr(import_module(f"{__name__}.{name}"), name))
     return app
 
 

@@ -11,7 +11,7 @@ from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.features.attributes import Attribute, spelt
 from spacy_nonlocal.features.blocks import Block, Entries, Part, choice_part
 from spacy_nonlocal.features.family import Context, Family, Learnt, Material, Windows
-from spacy_nonlocal.features.lexicon import Lexicons, People, Places, Titles, plain
+from spacy_nonlocal.features.lexicon import CueWords, Lexicons, People, Places, plain
 from spacy_nonlocal.features.local import LOWER, prefix, suffix
 from spacy_nonlocal.features.word_lists import Phrases
 from spacy_nonlocal.learning.tags import class_of, may_close, may_open
@@ -131,7 +131,7 @@ class AffixTests(Family):
         return {0: [*map(prefix, (2, 3)), *map(suffix, (2, 3))]}
 
 
-_PACKAGED = {"place list": Places, "list of personal names": People, "list of cue words": Titles}
+_PACKAGED = {"place list": Places, "list of personal names": People, "list of cue words": CueWords}
 
 
 class LexiconTests(Tests):

@@ -145,7 +145,7 @@ class People(_SingleWords):
         return dict.fromkeys((-1, 1), [self.kind])
 
 
-class Titles(_SingleWords):
+class CueWords(_SingleWords):
     title = "list of cue words"
     hidden_from = None  # so that a kind of cue is learnt, and not only its commonest words
 

@@ -14,7 +14,7 @@ from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.blocks import Block
 from spacy_nonlocal.features.family import Context
 from spacy_nonlocal.features.featuriser import Featuriser
-from spacy_nonlocal.features.lexicon import Titles
+from spacy_nonlocal.features.lexicon import CueWords
 from spacy_nonlocal.learning.decoding import Layout
 from spacy_nonlocal.learning.learners import fit
 from spacy_nonlocal.learning.linear import Design, Problem, Weights
@@ -80,8 +80,8 @@ class StageTrainer:
         self._n_tags = count_tags(len(featuriser.labels))
 
     def view(self, settings: Training | None = None) -> View:
-        cues = self.featuriser.families.get("titles")
-        titles = cues.titles() if isinstance(cues, Titles) else []
+        cues = self.featuriser.families.get("cue_words")
+        titles = cues.titles() if isinstance(cues, CueWords) else []
         batch, tags = disguise(
             self.batch, self.tags, settings or self.settings, titles, self._random
         )

@@ -51,7 +51,7 @@ def train_model(
     material = gather_material(nlp, docs, references, sources)
     unlabeled = sources.unlabeled if sources.unlabeled and has_enough(sources.unlabeled()) else None
     uses, training = settings.unlabeled, settings.training
-    if unlabeled and uses.clusters and "learnt_clusters" in settings.features:
+    if unlabeled and uses.clusters and "learned_clusters" in settings.features:
         material.cluster_paths = sources.cluster_paths or clusters_from(
             unlabeled(), uses.clusters, training.seed
         )

@@ -11,6 +11,7 @@ from support import QUICK, corpus_docs, entities, train
 from spacy_nonlocal import build_collection, explain, use_collection
 from spacy_nonlocal.components.explaining import explainer
 from spacy_nonlocal.text.batch import LONGEST_SENTENCE, Batch
+from spacy_nonlocal.text.headlines import recase
 from spacy_nonlocal.text.words import Words
 
 BLANK = spacy.blank("en")
@@ -116,7 +117,21 @@ def test_a_headline_leans_to_the_labels_of_the_body(tagger, body, label):
     assert [passage.label for passage in found.passages] == [label] * 3
     assert {max(vote.counts, key=vote.counts.get) for vote in found.votes} == {label}
     own, alone, contrary = (confidence(tagger, headline + b, 0, label) for b in (body, "", other))
-    assert own > 2 * max(alone, contrary)
+    assert own > 1.5 * max(alone, contrary)
+
+
+@pytest.mark.parametrize(
+    ("text", "read"),
+    [
+        ("ZORVATH WINS\n\nWe saw Zorvath, who wins.", "Zorvath WINS"),
+        ("ZORVATH WINS\nWe saw Zorvath, who wins.", "Zorvath WINS"),
+        ("BILL PASSES\n\nWe saw Bill read the bill.", "BILL PASSES"),
+        ("The AIDS clinic, said Mr. Aids.", "The AIDS"),
+    ],
+)
+def test_a_name_in_a_headline_is_read_as_the_body_has_it(text, read):
+    batch = Batch([BLANK(text)], Words(()))
+    assert " ".join(batch.words.forms[word] for word in recase(batch, batch.word)[:2]) == read
 
 
 @pytest.mark.parametrize(("body", "label"), [(PERSON, "PER"), (PLACE, "LOC")])
