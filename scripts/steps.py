@@ -7,6 +7,7 @@ import io
 import json
 import shutil
 import sys
+import warnings
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
@@ -66,6 +67,9 @@ def check(context: typer.Context) -> None:
 @step
 def train(context: typer.Context, dev: str = "", unlabeled: str = "", lexicons: str = "") -> None:
     """Leaves out the options whose variables are empty."""
+    if unlabeled and Path(unlabeled).resolve().is_relative_to(SAMPLE):
+        # The sample's README says so. The warning is for text that a user can add to.
+        warnings.filterwarnings("ignore", ".*too little to learn word clusters")
     lists = [lexicons]
     if lexicons and Path(lexicons).is_dir():
         lists = sorted(str(path) for path in Path(lexicons).glob("[!.]*") if path.is_file())

@@ -83,6 +83,9 @@ def test_features_are_put_in_words(attached):
     features = [c.feature for c in explained(attached, TEXT)[0][1].contributions]
     assert 'the word before is "to"' in features
     assert 'the word before is in the Brown cluster of "to"' in features
+    assert 'the word before is "to", and the word is capitalised' in features
+    assert any(feature.startswith("the word ends in") for feature in features)
+    assert not [feature for feature in features if "(none)" in feature or "word 2 b" in feature]
 
 
 def test_passages_are_quoted_from_their_sources(attached, sources):

@@ -37,6 +37,7 @@ def test_all_runs_on_a_users_own_files(project, tmp_path):
     shutil.copy(CORPUS / "dev.jsonl", own / "it's.jsonl")
     done = project("all", train="my files/it's.jsonl", lexicons="my files/lists", dev="")
     assert "sample corpus: vars.test, vars.unlabeled, vars.texts" in done.stderr
+    assert "word clusters" not in done.stderr
     scores = json.loads((tmp_path / "output" / "scores.json").read_text())["against"]
     ending = " ".join(done.stdout.rpartition("summarize")[2].split())
     assert f"With non-local evidence {100 * scores['f1']:.2f}" in ending

@@ -20,7 +20,7 @@ TOKENIZER_CACHE = 300_000
 
 def clusters(
     inputs: Annotated[
-        list[Path], typer.Argument(metavar="INPUT...", help="Files, folders, or - for stdin.")
+        list[Path], typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin.")
     ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The paths file to write.")],
     n_clusters: Annotated[
@@ -34,7 +34,7 @@ def clusters(
     encoding: options.Encoding = None,
     text_field: options.TextField = None,
 ) -> None:
-    """Learn word clusters from unlabelled text, and show each one's commonest words."""
+    """Learn word clusters from unlabelled text. It shows each one's commonest words."""
     from spacy_nonlocal.knowledge.bigrams import count_bigrams
     from spacy_nonlocal.knowledge.clusters import check_settings, cluster_bigrams, write_paths
 

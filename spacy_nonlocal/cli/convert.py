@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def convert(
     inputs: Annotated[
-        list[Path], typer.Argument(metavar="INPUT...", help="Files, folders, or - for stdin.")
+        list[Path], typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin.")
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", help="A .jsonl, .conll, .spacy or .csv file, or -.")
@@ -32,7 +32,7 @@ def convert(
     tag_column: options.TagColumn = None,
     sentences_per_document: options.SentencesPerDocument = options.SENTENCES_PER_DOCUMENT,
 ) -> None:
-    """Convert annotated files to another format, and report what had to be repaired."""
+    """Convert annotated files, and report any repairs."""
     formats.output_format(output)
     formats.check_output(output, inputs)
     documents = 0

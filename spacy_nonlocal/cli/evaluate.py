@@ -26,11 +26,14 @@ def evaluate(
     collection: models.Collection = None,
     no_collection: models.NoCollection = False,
     ignore: Annotated[
-        list[str] | None, typer.Option(metavar="LABEL", help="Leave a label out, on both sides.")
+        list[str] | None,
+        typer.Option(metavar="LABEL", help="Leave a label out, on both sides. May be repeated."),
     ] = None,
     renamings: Annotated[
         list[str] | None,
-        typer.Option("--map", metavar="FROM=TO", help="Rename a label, on both sides."),
+        typer.Option(
+            "--map", metavar="FROM=TO", help="Rename a label, on both sides. May be repeated."
+        ),
     ] = None,
     against: Annotated[
         str | None, typer.Option(metavar="MODEL", help="Compare with another pipeline.")
@@ -54,7 +57,6 @@ def evaluate(
     """Score a model against annotated documents.
 
     With neither collection flag, it makes a collection of GOLD's text first.
-    --ignore and --map may be repeated.
     """
     models.check_collection_flags(collection, no_collection)
     ignored, label_map = ignore or [], _parse_renamings(renamings or ())

@@ -26,7 +26,7 @@ def explain(
     model: models.Model,
     inputs: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[INPUT...]", help="Files, folders, or - for stdin."),
+        typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin."),
     ] = None,
     text: Annotated[
         str | None, typer.Option("--text", metavar="TEXT", help="A document, in place of INPUT.")
@@ -42,7 +42,10 @@ def explain(
     encoding: options.Encoding = None,
     text_field: options.TextField = None,
 ) -> None:
-    """Show why mentions got their labels: the features, the votes and the retrieved passages."""
+    """Show the evidence for a mention's label.
+
+    That is the features that counted most, the votes and the retrieved passages.
+    """
     if bool(inputs) == (text is not None):
         raise InputError("Give either INPUT files or --text.")
     options.check_text({"--text": text, "--name": name})

@@ -20,9 +20,11 @@ if TYPE_CHECKING:
 def lexicon(
     pages: Annotated[
         list[Path],
-        typer.Argument(metavar="PAGES...", help="Saved HTML files, folders or WARC archives."),
+        typer.Argument(metavar="PAGES", help="Saved HTML files, folders or WARC archives."),
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="A .csv or .tsv file.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT", help="A .csv or .tsv file.")
+    ],
     seeds: Annotated[
         list[Path] | None,
         typer.Option(metavar="LIST", help="Seed names: text, CSV or patterns. May be repeated."),
@@ -39,7 +41,10 @@ def lexicon(
         str | None, typer.Option(metavar="NAME", help="The encoding of pages that declare none.")
     ] = None,
 ) -> None:
-    """Collect the names that saved web pages list alongside names you already have."""
+    """Make a list of names from saved web pages.
+
+    It collects those that the pages list alongside names you already have.
+    """
     from spacy_nonlocal.knowledge.lexicons import TABLE_DELIMITERS, write_lexicon
     from spacy_nonlocal.knowledge.pages import read_pages
     from spacy_nonlocal.knowledge.weblisting import grow_lists

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from spacy_nonlocal.jobs.pipeline import Pipeline
 
 Inputs = Annotated[
-    list[Path], typer.Argument(metavar="INPUT...", help="Files, folders, or - for stdin.")
+    list[Path], typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin.")
 ]
 NProcess = Annotated[
     int, typer.Option("--n-process", metavar="N", help="Worker processes; -1 for one a core.")

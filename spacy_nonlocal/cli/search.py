@@ -28,7 +28,7 @@ def search(
     limit: Annotated[int, typer.Option(metavar="N", min=1, help="The most passages to show.")] = 20,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
 ) -> None:
-    """List the passages of a collection that hold a name, with their sources and labels."""
+    """List a collection's passages that hold a name."""
     from spacy_nonlocal.retrieval.collection import Collection
     from spacy_nonlocal.retrieval.concordance import concordance
 

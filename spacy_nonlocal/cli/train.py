@@ -29,7 +29,7 @@ def _show_preset(name: str | None) -> None:
 def train(
     inputs: Annotated[
         list[Path],
-        typer.Argument(metavar="INPUT...", help="Annotated files or folders, or - for stdin."),
+        typer.Argument(metavar="INPUT", help="Annotated files or folders, or - for stdin."),
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="MODEL", help="The folder to write.")

@@ -11,6 +11,14 @@ from spacy_nonlocal.learning.linear import Weights
 from spacy_nonlocal.text.spelling import keys_of
 from spacy_nonlocal.text.words import Hidden, Words
 
+# What stands between "the word" and the value, or what puts the value, as shown, into words.
+Wording = str | Callable[[str], str]
+
+
+def in_words(place: str) -> str:
+    """A place's name is part of stored keys, so only explanations can spell it better."""
+    return place.replace("the word 2 ", "the second word ")
+
 
 @dataclass(frozen=True)
 class Attribute:
@@ -20,12 +28,13 @@ class Attribute:
     compute: Callable[[Words, slice], Array]  # a key for each word, or zero for none
     show: Callable[[Words, int], str]
     hidden_from: Hidden | None
-    wording: str = ""  # what stands between "the word" and the value, if not the name
+    wording: Wording = ""  # if not the name
 
     def describe(self, words: Words, word: int) -> str:
         said = words.notes(("attribute", self.name))
         if word not in said:
-            said[word] = f"{self.wording or self.name} {self.show(words, word)}"
+            say, value = self.wording or self.name, self.show(words, word)
+            said[word] = say(value) if callable(say) else f"{say} {value}"
         return said[word]
 
     def keys(self, words: Words) -> Array:
@@ -37,7 +46,7 @@ class Attribute:
 
 
 def spelt(
-    name: str, spell: Callable[[str], str], hidden_from: Hidden | None = None, wording: str = ""
+    name: str, spell: Callable[[str], str], hidden_from: Hidden | None = None, wording: Wording = ""
 ) -> Attribute:
     """An attribute that is text made from the word. The empty text means none."""
     return Attribute(
@@ -54,6 +63,7 @@ def numbered(
     compute: Callable[[Words, slice], Array],
     show: Callable[[int], str] = str,
     hidden_from: Hidden | None = Hidden.EVERYTHING,
+    wording: Wording = "",
 ) -> Attribute:
     """An attribute that is a number from a word list. Zero means none."""
     return Attribute(
@@ -61,6 +71,7 @@ def numbered(
         compute,
         lambda words, word: show(int(compute(words, slice(word, word + 1))[0])),
         hidden_from,
+        wording,
     )
 
 
@@ -96,7 +107,7 @@ class Slot:
         if word not in said:
             keys = self.keys(words, slice(word, word + 1))[0].tolist()
             said[word] = [
-                (f"{self.name} {attribute.describe(words, word)}", key)
+                (f"{in_words(self.name)} {attribute.describe(words, word)}", key)
                 for attribute, key in zip(self.attributes, keys)
                 if key
             ]

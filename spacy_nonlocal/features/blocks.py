@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from spacy_nonlocal.arrays import Array, mix, run_bounds
-from spacy_nonlocal.features.attributes import Attribute, Slot
+from spacy_nonlocal.features.attributes import Attribute, Slot, in_words
 from spacy_nonlocal.learning.linear import Design, Weights
 from spacy_nonlocal.text.sentences import Place, Sentences, describe_place
 from spacy_nonlocal.text.spelling import key_of, keys_of
@@ -168,11 +168,14 @@ class Entries:
         return [Feature(self.show(i), int(self.keys[i]), float(self.values[i])) for i in found]
 
 
-def measures(names: Sequence[str], rows: Array, values: Array) -> Entries:
-    """Real-valued features: a column of `values` for each name. Negligible ones are left out."""
+def measures(names: Sequence[str], rows: Array, values: Array, said: Sequence[str] = ()) -> Entries:
+    """Real-valued features: a column of `values` for each name. Negligible ones are left out.
+
+    The names make the stored keys. Explanations give them too, unless `said` has other words.
+    """
     which, column = np.nonzero(np.abs(values) >= 0.01)
     keys = keys_of(names)[column]
-    return Entries(rows[which], keys, values[which, column], lambda i: names[column[i]])
+    return Entries(rows[which], keys, values[which, column], lambda i: (said or names)[column[i]])
 
 
 class Part(NamedTuple):
@@ -194,7 +197,7 @@ def word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
         f"{describe_place(place)}: {attribute.name}",
         attribute.keys(text.words)[word],
         lambda row: attribute.describe(text.words, int(word[row])),
-        describe_place(place),
+        in_words(describe_place(place)),
     )
 
 
@@ -212,6 +215,14 @@ def conjunction(*parts: Part, rows: Array | None = None) -> Indicators:
 
     def show(index: int) -> str:
         row = index if rows is None else int(rows[index])
-        return ", and ".join([f"{part.subject or part.name} {part.show(row)}" for part in parts])
+        clauses: list[str] = []
+        subject = ""
+        for part in parts:
+            if part.subject and part.subject == subject:
+                clauses[-1] += f" and {part.show(row)}"
+            else:
+                clauses.append(f"{part.subject or part.name} {part.show(row)}")
+            subject = part.subject
+        return ", and ".join(clauses)
 
     return Indicators(keys * present, show, rows)

@@ -1,6 +1,6 @@
 """How common a word is in the language at large, and how often it has a capital there."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,14 @@ from spacy_nonlocal.text.words import Words
 _RAREST = -18.0  # log probability; rarer words are mostly noise, and would double the model
 _RATIO_EDGES = (-4, -3, -2, -1, 0, 1, 2, 3, 4)
 _FREQUENCY_EDGES = (-16.5, -15, -13.5, -12, -10, -8)
+# Words for each level, from the lowest.
+_RATIOS = (
+    *["nearly always lacks a capital"] * 3,
+    *["usually lacks a capital"] * 2,
+    *["usually has a capital"] * 2,
+    *["nearly always has a capital"] * 3,
+)
+_FREQUENCIES = (*["is rare"] * 2, *["is uncommon"] * 2, *["is common"] * 3)
 
 
 @cached_list
@@ -48,19 +56,22 @@ class CaseRatios(Family):
     def _values(self) -> WordValues:
         return WordValues(self.learnt)
 
-    def _level(self, name: str, column: int, top: int) -> Attribute:
+    def _level(self, name: str, column: int, levels: Sequence[str]) -> Attribute:
         def compute(words: Words, new: slice) -> Array:
             return self._values[words.folded[new]][:, column]
 
-        return numbered(name, compute, lambda level: f"{level} on a scale of {top}")
+        def show(level: int) -> str:
+            return f"{levels[level - 1]} in the language (level {level} of {len(levels)})"
+
+        return numbered(name, compute, show, wording=str)
 
     @cached_property
     def ratio(self) -> Attribute:
-        return self._level("usually has a capital:", 0, len(_RATIO_EDGES) + 1)
+        return self._level("usually has a capital:", 0, _RATIOS)
 
     @cached_property
     def frequency(self) -> Attribute:
-        return self._level("is common:", 1, len(_FREQUENCY_EDGES) + 1)
+        return self._level("is common:", 1, _FREQUENCIES)
 
     def windows(self) -> Windows:
         return dict.fromkeys((-1, 0, 1), [self.ratio]) if self.learnt else {}

@@ -38,7 +38,7 @@ class Company(Family):
         votes = np.rint(ONE_VOTE * shares[:, 1:]).astype(np.int64)
         name = batch.words.folded[batch.word[starts]]
 
-        def others(what: str, group: Array, doubt: float) -> Block:
+        def others(what: str, group: Array, doubt: float, said: str = "") -> Block:
             """The votes of the other names in the same group. Group zero is none."""
             counts = Tally("group", doc, group, votes).in_document(doc, group)
             own = mix(group, name)
@@ -47,10 +47,14 @@ class Company(Family):
                 counts * (group != 0)[:, None] / (counts.sum(1, keepdims=True) + doubt * ONE_VOTE)
             )
             names = [f"{what} are {label}" for label in self.labels]
-            return measures(names, inside, np.repeat(shares, sizes, axis=0))
+            words = [f"{said or what} are {label}" for label in self.labels]
+            return measures(names, inside, np.repeat(shares, sizes, axis=0), words)
 
         yield others("the document's other names", np.ones_like(starts), 3)
-        yield others("the document's names in the same frame", _frames(batch, starts, ends), 1)
+        said = "the document's names with similar words around them"
+        yield others(
+            "the document's names in the same frame", _frames(batch, starts, ends), 1, said
+        )
         # Where a document's towns are mostly clubs, so is this one.
         listed = np.minimum(listed_places(context)[starts], 1)
         yield others("the document's other listed places", listed, 1)

@@ -92,7 +92,10 @@ class _SingleWords(Family):
         def show(value: int) -> str:
             return f"{'a capitalised' if value & 1 else 'a'} {self.phrases.kinds[value // 2 - 1]}"
 
-        return numbered(f"in the {self.title} is", compute, show, self.hidden_from)
+        def say(shown: str) -> str:
+            return f"is {shown.replace('either name', 'given name or surname')} in the {self.title}"
+
+        return numbered(f"in the {self.title} is", compute, show, self.hidden_from, say)
 
     def knows(self, batch: Batch) -> Array:
         return self.kind.keys(batch.words) != 0
@@ -120,9 +123,6 @@ class Places(_SingleWords):
 
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
-        context.listed_places = self.phrases.match(
-            batch, _plain_keys(batch.words)[batch.word] * (batch.words.hidden[batch.word] < 2)
-        )
         tags = context.once("places", lambda: _match(self.phrases, batch, _plain_keys(batch.words)))
         yield from _matched(self.title, self.phrases, batch, tags)
         listed, rows = listed_part(context), context.capitals

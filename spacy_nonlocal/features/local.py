@@ -29,11 +29,27 @@ from spacy_nonlocal.text.spelling import fold_digits, shape
 from spacy_nonlocal.text.words import Hidden
 
 _NONE = "(none)"
+_OUTLINES = {
+    f'"{_NONE}"': "is absent",
+    '"x"': "is in lower case",
+    '"Xx"': "is capitalised",
+    '"X"': "is in capitals",
+    '"0"': "is a number",
+}
 
 WORD = spelt("spelling", fold_digits, Hidden.IDENTITY)
-LOWER = spelt("is", lambda form: fold_digits(form.lower()) or _NONE, Hidden.IDENTITY)
+LOWER = spelt(
+    "is",
+    lambda form: fold_digits(form.lower()) or _NONE,
+    Hidden.IDENTITY,
+    lambda shown: "is absent" if shown == f'"{_NONE}"' else f"is {shown}",
+)
 SHAPE = spelt("shape", shape)
-OUTLINE = spelt("outline", lambda form: shape(form, short=True) or _NONE)
+OUTLINE = spelt(
+    "outline",
+    lambda form: shape(form, short=True) or _NONE,
+    wording=lambda shown: _OUTLINES.get(shown, f"has the outline {shown}"),
+)
 BEFORE_HYPHEN = spelt(
     "before a hyphen", lambda form: form.lower().rpartition("-")[0], wording="has before a hyphen"
 )
@@ -42,17 +58,21 @@ AFTER_HYPHEN = spelt(
     lambda form: fold_digits(form.lower().partition("-")[2]),
     wording="has after a hyphen",
 )
-ANY = spelt("is simply", lambda form: "a word")
+ANY = spelt("is simply", lambda form: "a word", wording=lambda _: "is there at all")
 
 
 def prefix(size: int) -> Attribute:
     hidden = Hidden.IDENTITY if size > 3 else None
-    return spelt(f"first {size} letters", lambda f: f[:size].lower() * (len(f) > size), hidden)
+    return spelt(
+        f"first {size} letters", lambda f: f[:size].lower() * (len(f) > size), hidden, "begins with"
+    )
 
 
 def suffix(size: int) -> Attribute:
     hidden = Hidden.IDENTITY if size > 4 else None
-    return spelt(f"last {size} letters", lambda f: f[-size:].lower() * (len(f) > size), hidden)
+    return spelt(
+        f"last {size} letters", lambda f: f[-size:].lower() * (len(f) > size), hidden, "ends in"
+    )
 
 
 def setting_part(batch: Batch) -> Part:

@@ -1,7 +1,6 @@
 """The first stage's labels elsewhere, as features for the second."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +13,8 @@ from spacy_nonlocal.learning.tags import Labelling, class_of
 from spacy_nonlocal.retrieval.tallies import Tally
 from spacy_nonlocal.text.misspellings import neighbourhoods
 from spacy_nonlocal.text.words import LOWER, STOP_WORD
+
+_VOTERS = {"token": "this word", "entity": "this name", "superentity": "longer names that hold it"}
 
 
 class Majority(Family):
@@ -68,7 +69,8 @@ class Majority(Family):
 
     def _shares(self, context: Context, scope: str, kind: str) -> Iterable[Block]:
         rows, votes = self.ballots(context)[kind].rows, self.others_votes(context, scope, kind)
-        yield self._measure(f"{kind} votes in the {scope}", rows, votes)
+        said = f"votes of {_VOTERS[kind]} elsewhere in the {scope}"
+        yield self._measure(f"{kind} votes in the {scope}", rows, votes, said)
         if kind == "token":
             yield self._votes_with_capital(context, scope)
         if (scope, kind) == ("document", "entity") and "acronyms" in self.settings.features:
@@ -81,10 +83,12 @@ class Majority(Family):
             if self._borrows_spellings:
                 yield from self._borrowed_votes(context, rows[~votes.any(axis=1)])
 
-    def _measure(self, what: str, rows: Array, votes: Array) -> Entries:
+    def _measure(self, what: str, rows: Array, votes: Array, said: str = "") -> Entries:
         """Shares shrunk towards nothing, so that one vote counts for less than many."""
         shares = votes / (votes.sum(axis=1, keepdims=True) + 0.5)
-        return measures([f"{what} for {label}" for label in ("O", *self.labels)], rows, shares)
+        names = [f"{what} for {label}" for label in ("O", *self.labels)]
+        words = [f"{said or what}, for {label}" for label in ("not a name", *self.labels)]
+        return measures(names, rows, shares, words)
 
     def _votes_with_capital(self, context: Context, scope: str) -> Block:
         """For a word in lower case, its votes where it has a capital: chat often drops them."""
@@ -134,8 +138,8 @@ class Majority(Family):
         rows, votes = rows[index[best]], votes[best]
         # Clean training text has few misspellings, so these votes count as the name's own would,
         # and whatever it does have teaches only the difference.
-        own = self._measure("token votes in the collection", rows, votes)
-        yield replace(own, show=lambda i: f"{own.show(i)}, under a near spelling")
+        said = "votes of this word in the collection under a near spelling"
+        yield self._measure("token votes in the collection", rows, votes, said)
         yield self._measure("votes for a near spelling", rows, votes)
 
 

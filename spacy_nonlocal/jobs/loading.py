@@ -41,6 +41,11 @@ def load_pipeline(name: str | Path) -> Language:
         )
     try:
         nlp = spacy.load(folder.resolve() if folder.is_dir() else str(name))
+    except ModelError as error:
+        if not folder.is_dir() or str(folder.resolve()) in str(error):
+            raise
+        # A refused setting does not know which file it came from.
+        raise ModelError(f"{folder / 'config.cfg'}: {error}") from None
     except (NonlocalError, MemoryError):
         raise
     except Exception as error:  # spaCy and its parsers raise errors of many types

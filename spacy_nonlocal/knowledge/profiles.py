@@ -33,7 +33,7 @@ class ProfileCounter:
         return Table(total.keys[kept], total.values[kept])
 
     def profiles(self) -> dict[str, Array]:
-        """The commonest words' shares of each case and of each class, shrunk where they are rare."""
+        """Each word's shares of the cases and of the classes, shrunk where it is rare."""
         if not self._tables:
             return {}
         total = self._total(MOST_WORDS)

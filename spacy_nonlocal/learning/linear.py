@@ -29,7 +29,9 @@ class Design:
         keys, columns = np.unique(np.concatenate([p.keys for p in parts]), return_inverse=True)
         wide = sparse.hstack([part.matrix for part in parts], format="csr")
         entries = (wide.data, columns.astype(np.int32)[wide.indices], wide.indptr)
-        return cls(sparse.csr_matrix(entries, shape=(wide.shape[0], len(keys))), keys)
+        matrix = sparse.csr_matrix(entries, shape=(wide.shape[0], len(keys)))
+        matrix.sum_duplicates()  # tagging counts a feature as often as it is given; so must training
+        return cls(matrix, keys)
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,11 @@ def labels_in(references: Sequence[Doc]) -> list[str]:
             "The training set has no entities, so there is nothing to learn. Train on annotated "
             "documents, as in nlp.initialize(lambda: examples)."
         )
+    if "O" in labels:
+        raise InputError(
+            'The training set has entities labelled "O", which stands for "not a name". '
+            "Remove those spans, or give them another label."
+        )
     return labels
 
 

@@ -72,3 +72,9 @@ def test_a_second_writer_is_refused_and_a_reader_is_not(nlp, tmp_path):
     assert opened.index(shard).find("zorvath") == [0]
     # Whoosh's own readers cannot be pickled, and other processes need the collection.
     assert pickle.loads(pickle.dumps(opened)).index(shard).find("zorvath") == [0]
+
+
+def test_a_feature_given_twice_reaches_the_learner_as_one_sum():
+    """CRFsuite is fed a mapping for each word, which would keep only one of the two."""
+    once = Design.from_entries(1, np.array([0]), np.array([7], np.uint64), np.array([1.0]))
+    assert Design.joining([once, once]).matrix.data.tolist() == [2.0]

@@ -20,6 +20,14 @@ def test_a_damaged_file_is_named(model_path, part):
         load_model("model")
 
 
+def test_a_config_cut_off_inside_a_setting_is_named(model_path):
+    path = Path(shutil.copytree(model_path, "model"), "config.cfg")
+    before, setting, _ = path.read_text().partition("tag_positions = tr")
+    path.write_text(before + setting)
+    with pytest.raises(ModelError, match="config.cfg.*tag_positions"):
+        load_model("model")
+
+
 @pytest.mark.parametrize("part", ["config.cfg", "tokenizer", "vocab", "prf_ner"])
 def test_a_missing_part_is_named(model_path, part):
     shutil.copytree(model_path, "model", ignore=shutil.ignore_patterns(part))
