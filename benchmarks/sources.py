@@ -9,6 +9,7 @@ from benchmarks.runs import make_parser, trained
 from spacy_nonlocal.settings import Settings
 
 _COMPONENT = "components.prf_ner"
+_LIGHT = {f"{_COMPONENT}.training.members": 1, f"{_COMPONENT}.training.folds": 2}
 
 
 def without(*families: str) -> dict[str, Any]:
@@ -30,13 +31,14 @@ def variants(news: Path, paths: Path) -> list[tuple[str, str, str, dict[str, Any
     return [
         ("`default`", "default", "", {}),
         ("With the news: all its sources", "news", "default", text | clusters),
-        ("Its clusters alone", "clusters", "default", clusters),
-        ("Its majority-tag list and word profiles alone", "list", "default", listed),
-        ("Its passages alone", "passages", "default", passages),
-        ("Without the place names", "no-places", "default", without("places")),
-        ("Without the personal names", "no-people", "default", without("people")),
         ("Without the packaged Brown clusters", "bare", "default", bare),
         ("The same with the news, set against that", "bare-news", "bare", bare | text | clusters),
+        ("`default`, trained lightly, as are all below", "light", "", _LIGHT),
+        ("The news's clusters alone", "clusters", "light", _LIGHT | clusters),
+        ("Its majority-tag list and word profiles alone", "list", "light", _LIGHT | listed),
+        ("Its passages alone", "passages", "light", _LIGHT | passages),
+        ("Without the place names", "no-places", "light", _LIGHT | without("places")),
+        ("Without the personal names", "no-people", "light", _LIGHT | without("people")),
     ]
 
 
@@ -58,10 +60,14 @@ def report(data: Path, cache: Path) -> None:
 
     columns = []
     for training in ("tenth", "train"):
-        scores = {name: f1(name, training, overrides) for _, name, _, overrides in rows}
+        # The cost of these is in the full training set, and their point in the small one.
+        skipped = ("bare", "bare-news") if training == "train" else ()
+        scores = {row[1]: f1(row[1], training, row[3]) for row in rows if row[1] not in skipped}
         columns.append(
             [
                 f"{scores[name]:.2f}" + (base and f" ({scores[name] - scores[base]:+.2f})")
+                if name in scores
+                else ""
                 for _, name, base, _ in rows
             ]
         )

@@ -69,7 +69,7 @@ class Training:
     folds: Annotated[int, 2, None] = 4
     fold_iterations: Count = 3
     first_stage: Literal["mean_of_folds", "all_data"] = "mean_of_folds"
-    members: Annotated[int, 0, None] = 0  # zero leaves it to the size of the training set
+    members: Count = 4
     plain_words: Share = 0.25
     hide_identity: Share = 0.2
     hide_everything: Share = 0.1

@@ -51,6 +51,7 @@ class Tagger:
     def __init__(self, featuriser: Featuriser, weights: Weights, curve: Array) -> None:
         self.featuriser, self.weights, self.curve = featuriser, weights, curve
         self.labels = featuriser.labels
+        self.least_confidence = float(curve[2])  # after the slope and the offset
         n_tags = len(weights.transitions)
         # The stages' weights stand side by side. With one stage, it is both first and last.
         self.first_stage, self.last_stage = (
@@ -136,7 +137,7 @@ class Analysis:
         return self.lattice(self.scores, self.tagger.last_stage)
 
     def confidence(self, probabilities: Array) -> Array:
-        return calibrated(probabilities, self.tagger.curve).round(6)
+        return calibrated(probabilities, self.tagger.curve[:2]).round(6)
 
     def found(self) -> Found:
         """The new entities: those that earlier components had not set."""
@@ -144,4 +145,6 @@ class Analysis:
         tags[self._fixed] = 0
         starts, ends, classes = decode(tags)
         probabilities = self.last.probability(starts, ends, tags[ranges(starts, ends - starts)])
-        return Found(self.batch, starts, ends, classes, self.confidence(probabilities))
+        confidences = self.confidence(probabilities)
+        kept = confidences >= self.tagger.least_confidence
+        return Found(self.batch, starts[kept], ends[kept], classes[kept], confidences[kept])

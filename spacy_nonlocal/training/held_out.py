@@ -10,6 +10,8 @@ from spacy_nonlocal.learning.calibration import UNCHANGED, fit_curve
 from spacy_nonlocal.learning.decoding import Lattice, Layout
 from spacy_nonlocal.learning.tags import MISSING, decode, may_open
 
+UNCALIBRATED = np.append(UNCHANGED, 0.0)
+
 _BONUSES = np.arange(-0.75, 4.01, 0.25)
 _FOUND_SHARE = 0.98
 _GOING_ON = 0.5  # names are cut in pieces more often than they are run together
@@ -57,6 +59,14 @@ def entity_bonus(parts: Sequence[HeldOut], n_tags: int) -> Array:
 
 
 def calibration_curve(parts: Sequence[HeldOut], bonus: Array) -> Array:
+    """The slope and offset of the curve, and the least confidence at which an entity is kept.
+
+    An entity raises F1 only if its chance of being right is over half of F1. A weak model gets
+    the benefit of the doubt, since new text suits it even less than held-out text does.
+    """
     if not parts:
-        return UNCHANGED
-    return fit_curve(*map(np.concatenate, zip(*(part.outcomes(bonus) for part in parts))))
+        return UNCALIBRATED
+    probabilities, correct = map(np.concatenate, zip(*(part.outcomes(bonus) for part in parts)))
+    gold = sum(part.count_entities(part.gold) for part in parts)
+    f1 = 2 * correct.sum() / max(len(correct) + gold, 1)
+    return np.append(fit_curve(probabilities, correct), round(np.clip(f1 - 0.45, 0, 0.5), 6))

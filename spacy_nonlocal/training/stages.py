@@ -30,7 +30,7 @@ from spacy_nonlocal.training.disguises import disguise
 from spacy_nonlocal.training.held_out import HeldOut, calibration_curve, entity_bonus
 
 HELD_OUT_PARTS = 12  # each member of the last stage leaves one out, for calibration
-SMALL_SET = 100_000  # words; below this, more members are cheap and gain most
+SMALL_SET = 100_000  # words; a smaller set is quick to learn from, and can spare none
 
 
 def design_of(blocks: Iterable[Block], size: int) -> list[Design]:
@@ -129,8 +129,7 @@ class StageTrainer:
                 number: self.submit(views[0], fold != number, self._quick)
                 for number in np.unique(fold).tolist()
             }
-        members = self.settings.members or (4 if len(self.batch) < SMALL_SET else 2)
-        views += [self.view() for _ in range(members - 1)]
+        views += [self.view() for _ in range(self.settings.members - 1)]
         if self.featuriser.has_two_stages:
             folds = {n: jobs[n].result() for n in track(jobs, "First stage", "folds", len(jobs))}
             stages.append(self._first_stage(views[0], folds))

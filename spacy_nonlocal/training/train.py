@@ -10,7 +10,6 @@ from spacy.tokens import Doc
 from spacy_nonlocal.features.catalogue import find_family
 from spacy_nonlocal.features.family import Material
 from spacy_nonlocal.features.featuriser import Featuriser
-from spacy_nonlocal.learning.calibration import UNCHANGED
 from spacy_nonlocal.learning.workers import Workers
 from spacy_nonlocal.model import Model, name_keys
 from spacy_nonlocal.settings import Settings
@@ -18,6 +17,7 @@ from spacy_nonlocal.tagger import Tagger
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import Words
 from spacy_nonlocal.training.gold import gold_tags, labels_in
+from spacy_nonlocal.training.held_out import UNCALIBRATED
 from spacy_nonlocal.training.induction import induce_features
 from spacy_nonlocal.training.sources import Sources, clusters_from, has_enough
 from spacy_nonlocal.training.stages import StageTrainer
@@ -70,7 +70,7 @@ def train_model(
         wants_passages = unlabeled and uses.passages and make_featuriser().uses_collection
         external = Path(scratch) / "unlabeled" if wants_passages else None
         if unlabeled and (lists or external):
-            first = Tagger(make_featuriser(), make_trainer(None).train_quickly(), UNCHANGED)
+            first = Tagger(make_featuriser(), make_trainer(None).train_quickly(), UNCALIBRATED)
             learn_from_text(first, unlabeled(), material, external)
             learnt |= {name: find_family(name).learn(material) for name in lists}
         if "induced" in settings.features:
