@@ -298,6 +298,12 @@ def test_a_training_set_with_nothing_to_learn_is_refused(untrained):
         untrained.initialize()
 
 
+def test_entities_labelled_as_outside_are_refused(untrained):
+    example = Example.from_dict(untrained.make_doc("Ely is near."), {"entities": [(0, 3, "O")]})
+    with pytest.raises(NonlocalError, match='labelled "O"'):
+        untrained.initialize(lambda: [example])
+
+
 def test_a_streamed_corpus_is_refused_not_cut_short(untrained):
     untrained.config["training"]["max_epochs"] = -1
     with pytest.raises(NonlocalError, match="max_epochs"):

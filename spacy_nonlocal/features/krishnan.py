@@ -16,7 +16,7 @@ REACH = 5
 LONGEST_NGRAM = 6
 
 # Unlike LOWER, it has no value beyond the ends of the sentence.
-_PRESENT = spelt("reads", lambda form: fold_digits(form.lower()), Hidden.IDENTITY)
+_PRESENT = spelt("reads", lambda form: fold_digits(form.lower()), Hidden.IDENTITY, "is")
 _SIDES = {
     -1: Slot(f"one of the {REACH} words before", [_PRESENT]),
     1: Slot(f"one of the {REACH} words after", [_PRESENT]),
