@@ -30,7 +30,7 @@ class Design:
         wide = sparse.hstack([part.matrix for part in parts], format="csr")
         entries = (wide.data, columns.astype(np.int32)[wide.indices], wide.indptr)
         matrix = sparse.csr_matrix(entries, shape=(wide.shape[0], len(keys)))
-        matrix.sum_duplicates()  # tagging counts a feature as often as it is given; so must training
+        matrix.sum_duplicates()  # tagging counts a feature as often as it is given
         return cls(matrix, keys)
 
 
