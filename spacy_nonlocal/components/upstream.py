@@ -13,7 +13,7 @@ from spacy_nonlocal.errors import NonlocalWarning
 
 def components_before(nlp: Language, component: BatchPipe, training: bool) -> list[tuple[str, Any]]:
     """In training, frozen components are disabled, but tagging will have them."""
-    earlier = []
+    earlier: list[tuple[str, Any]] = []
     for name, other in nlp.components:
         if other is component:
             return earlier

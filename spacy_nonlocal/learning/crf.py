@@ -73,8 +73,8 @@ def read_weights(path: Path, problem: Problem) -> Weights:
     if not np.isfinite(features["weight"]).all():
         raise ModelError("Training diverged. Keep the values of custom features between -1 and 1.")
     tags, columns = _numbers(data, tags_at, n_tags), _numbers(data, columns_at, n_columns)
-    state = np.zeros((len(problem.design.keys), problem.n_tags), dtype=np.float32)
-    transitions = np.zeros((problem.n_tags, problem.n_tags))
+    state: np.ndarray = np.zeros((len(problem.design.keys), problem.n_tags), dtype=np.float32)
+    transitions: np.ndarray = np.zeros((problem.n_tags, problem.n_tags))
     for kind, (weights, sources) in enumerate([(state, columns), (transitions, tags)]):
         chosen = features[features["kind"] == kind]
         weights[sources[chosen["source"]], tags[chosen["tag"]]] = chosen["weight"]

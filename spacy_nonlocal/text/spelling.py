@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
-from spacy.strings import hash_string
+from spacy.strings import hash_string  # type: ignore[attr-defined]
 
 from spacy_nonlocal.arrays import Array
 
