@@ -9,6 +9,7 @@ from benchmarks.runs import make_parser, trained
 from spacy_nonlocal.settings import Settings
 
 _COMPONENT = "components.prf_ner"
+_SMALL_ONLY = ("bare", "bare-news", "foreign", "foreign-news")
 _LIGHT = {f"{_COMPONENT}.training.members": 1, f"{_COMPONENT}.training.folds": 2}
 
 
@@ -18,21 +19,25 @@ def without(*families: str) -> dict[str, Any]:
     }
 
 
-def variants(news: Path, paths: Path) -> list[tuple[str, str, str, dict[str, Any]]]:
+def variants(folder: Path, paths: Path) -> list[tuple[str, str, str, dict[str, Any]]]:
     """Each row's title, its name in the cache, that of the row it is set against, and its config.
 
     The clusters are those that `--unlabeled` would learn, built once for all the rows.
     """
-    text, clusters = {"paths.unlabeled": [str(news)]}, {"paths.clusters": str(paths)}
+    text, clusters = {"paths.unlabeled": [str(folder)]}, {"paths.clusters": str(paths)}
     text_alone = {**text, f"{_COMPONENT}.unlabeled.clusters": 0}
     listed = {**text_alone, f"{_COMPONENT}.unlabeled.passages": False}
     passages = text_alone | without("majority_tags", "word_profiles")
     bare = without("packaged_clusters")
+    foreign = without("packaged_clusters", "case_ratios", "cue_words")
+    news = text | clusters
     return [
         ("`default`", "default", "", {}),
-        ("With the news: all its sources", "news", "default", text | clusters),
+        ("With the news: all its sources", "news", "default", news),
         ("Without the packaged Brown clusters", "bare", "default", bare),
-        ("The same with the news, set against that", "bare-news", "bare", bare | text | clusters),
+        ("The same with the news, set against that", "bare-news", "bare", bare | news),
+        ("Without any list for the language, as for French", "foreign", "default", foreign),
+        ("The same with the news, set against that", "foreign-news", "foreign", foreign | news),
         ("`default`, trained lightly, as are all below", "light", "", _LIGHT),
         ("The news's clusters alone", "clusters", "light", _LIGHT | clusters),
         ("Its majority-tag list and word profiles alone", "list", "light", _LIGHT | listed),
@@ -61,7 +66,7 @@ def report(data: Path, cache: Path) -> None:
     columns = []
     for training in ("tenth", "train"):
         # The cost of these is in the full training set, and their point in the small one.
-        skipped = ("bare", "bare-news") if training == "train" else ()
+        skipped = _SMALL_ONLY if training == "train" else ()
         scores = {row[1]: f1(row[1], training, row[3]) for row in rows if row[1] not in skipped}
         columns.append(
             [
