@@ -249,7 +249,7 @@ def test_a_threshold_only_removes(nlp, model_path, texts):
     "lang, pattern, places, label",
     [
         ("ru", "Мы живём в городе {} уже давно.", ["Омск", "Тула", "Сочи", "Уфа"], "B-город 1"),
-        ("zh", "我们住在{}很久了。", ["北京", "上海", "广州", "南京"], "O"),
+        ("zh", "我们住在{}很久了。", ["北京", "上海", "广州", "南京"], "地名"),
     ],
 )
 def test_other_languages_and_labels(lang, pattern, places, label):

@@ -111,5 +111,5 @@ def test_an_expansion_feature_is_the_weight_of_the_passages_that_have_it():
     # The passages differ only in "harbour", which is 2 of the 9 terms: (1 + 2) against (0 + 2).
     assert values['before is "to"'] == values['after is "harbour"'] == pytest.approx(0.6)
     assert values['before is "said"'] == pytest.approx(0.4)
-    assert values['2 after is "."'] == pytest.approx(1)
+    assert values['in document passages, the second word after is "."'] == pytest.approx(1)
     assert 'before is "near"' not in values
