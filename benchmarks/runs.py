@@ -19,9 +19,9 @@ from spacy.training import Example
 
 from benchmarks.datasets import PARTS, gold_docs
 from spacy_nonlocal import build_collection, files, use_collection
-from spacy_nonlocal.components.indexing import wants_collection
 from spacy_nonlocal.evaluation import Evaluation, evaluate
 from spacy_nonlocal.formats import without_entities
+from spacy_nonlocal.pipeline.indexing import wants_collection
 from spacy_nonlocal.presets import preset_path
 
 

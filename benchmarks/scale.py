@@ -7,8 +7,8 @@ from pathlib import Path
 
 from benchmarks import commands
 from benchmarks.commands import Cost, contents, measure, note, print_table
+from spacy_nonlocal.collection.passage_index import SAMPLED, PassageIndex
 from spacy_nonlocal.formats import read_texts
-from spacy_nonlocal.retrieval.passage_index import SAMPLED, PassageIndex
 
 BILLION = 1_000_000_000
 

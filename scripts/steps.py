@@ -82,7 +82,7 @@ def index(model: Path, inputs: list[Path], collection: Annotated[Path, typer.Opt
     """Starts afresh, since an earlier collection holds an earlier model's counts."""
     import spacy
 
-    from spacy_nonlocal.components.indexing import wants_collection
+    from spacy_nonlocal.pipeline.indexing import wants_collection
 
     if (collection / "collection.json").is_file():
         shutil.rmtree(collection)

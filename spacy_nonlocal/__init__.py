@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 from spacy_nonlocal.errors import NonlocalError, NonlocalWarning
 
 if TYPE_CHECKING:
-    from spacy_nonlocal.components.explaining import explain
-    from spacy_nonlocal.components.indexing import build_collection, use_collection
+    from spacy_nonlocal.pipeline.indexing import build_collection, use_collection
+    from spacy_nonlocal.pipeline.replay import explain
 
 __all__ = ["NonlocalError", "NonlocalWarning", "build_collection", "explain", "use_collection"]
 
 # Imported on first use: spaCy imports this package for every pipeline, and --help must be quick.
 _HOMES = {
-    "build_collection": "components.indexing",
-    "explain": "components.explaining",
-    "use_collection": "components.indexing",
+    "build_collection": "pipeline.indexing",
+    "explain": "pipeline.replay",
+    "use_collection": "pipeline.indexing",
 }
 
 

@@ -36,7 +36,7 @@ NONLOCAL_FAMILIES = ("spelling", "case_elsewhere", "acronyms", "expansion", "maj
 
 
 @dataclass(frozen=True)
-class Expansion:
+class ExpansionSettings:
     scopes: tuple[Scope, ...] = ("document", "collection")
     window: Count = 200
     triggers: tuple[Trigger, ...] = ("likely_name",)
@@ -53,13 +53,13 @@ class Expansion:
 
 
 @dataclass(frozen=True)
-class Majority:
+class MajoritySettings:
     features: tuple[MajorityFeature, ...] = get_args(MajorityFeature)
     rule: Literal["shares", "winner"] = "shares"
 
 
 @dataclass(frozen=True)
-class Training:
+class TrainingSettings:
     algorithm: Literal["l2sgd", "lbfgs", "pa", "ap", "maxent"] = "l2sgd"
     iterations: Count = 8
     l2: Annotated[float, 0, None] = 0.3
@@ -80,7 +80,7 @@ class Training:
 
 
 @dataclass(frozen=True)
-class Induction:
+class InductionSettings:
     rounds: Count = 7
     per_round: Count = 2500
     pool: Annotated[int, 0, 5000] = 1000
@@ -92,7 +92,7 @@ class Induction:
 
 
 @dataclass(frozen=True)
-class Unlabeled:
+class UnlabeledSettings:
     clusters: Annotated[int, 0, None] = 200
     passages: bool = True
     tag_positions: bool = True
@@ -102,11 +102,11 @@ class Unlabeled:
 class Settings:
     features: tuple[str, ...] = LOCAL_FAMILIES + NONLOCAL_FAMILIES
     attributes: tuple[str, ...] = ()
-    expansion: Expansion = field(default_factory=Expansion)
-    majority: Majority = field(default_factory=Majority)
-    induction: Induction = field(default_factory=Induction)
-    unlabeled: Unlabeled = field(default_factory=Unlabeled)
-    training: Training = field(default_factory=Training)
+    expansion: ExpansionSettings = field(default_factory=ExpansionSettings)
+    majority: MajoritySettings = field(default_factory=MajoritySettings)
+    induction: InductionSettings = field(default_factory=InductionSettings)
+    unlabeled: UnlabeledSettings = field(default_factory=UnlabeledSettings)
+    training: TrainingSettings = field(default_factory=TrainingSettings)
 
 
 Section = TypeVar("Section")

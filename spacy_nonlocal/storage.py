@@ -21,14 +21,14 @@ _RESTORE = "Restore the model from a copy, or train it again."
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredModel:
     """A component's state. An empty description stands for a component that is not trained."""
 
     description: dict[str, Any]
     packed: bytes
 
     @classmethod
-    def of(cls, description: Mapping[str, Any], arrays: Mapping[str, Any]) -> "Stored":
+    def of(cls, description: Mapping[str, Any], arrays: Mapping[str, Any]) -> "StoredModel":
         stream = io.BytesIO()
         np.savez_compressed(stream, **arrays)
         return cls(json.loads(json.dumps(description)), stream.getvalue())
@@ -50,7 +50,7 @@ class Stored:
         return json.dumps(self._header).encode() + b"\n" + self.packed
 
     @classmethod
-    def from_bytes(cls, data: bytes, name: str) -> "Stored":
+    def from_bytes(cls, data: bytes, name: str) -> "StoredModel":
         header, _, packed = data.partition(b"\n")
         place = f"The serialised state of {name}"
         return cls._checked(header, packed, place, place)
@@ -61,7 +61,7 @@ class Stored:
                 scratch.write_bytes(data)
 
     @classmethod
-    def from_disk(cls, folder: Path) -> "Stored":
+    def from_disk(cls, folder: Path) -> "StoredModel":
         paths = folder / DESCRIPTION, folder / ARRAYS
         if not paths[0].is_file():
             raise ModelError(f"{paths[0]} is missing. {_RESTORE}")
@@ -69,7 +69,7 @@ class Stored:
         return cls._checked(paths[0].read_bytes(), packed, *map(str, paths))
 
     @classmethod
-    def _checked(cls, header: bytes, packed: bytes, header_place: str, place: str) -> "Stored":
+    def _checked(cls, header: bytes, packed: bytes, header_place: str, place: str) -> "StoredModel":
         try:
             content = json.loads(header)
             version, seal = int(content.pop("format")), content.pop("seal", None)
@@ -88,4 +88,4 @@ class Stored:
         return stored
 
 
-UNTRAINED = Stored({}, b"")
+UNTRAINED = StoredModel({}, b"")

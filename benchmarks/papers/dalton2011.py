@@ -23,10 +23,10 @@ from benchmarks.papers.section import (
 )
 from benchmarks.runs import predict, remembered
 from spacy_nonlocal.evaluation import Evaluation
-from spacy_nonlocal.evaluation.retrieval import evaluate_retrieval
+from spacy_nonlocal.evaluation.retrieval_quality import evaluate_retrieval
 from spacy_nonlocal.formats import without_entities
 from spacy_nonlocal.presets import preset_path
-from spacy_nonlocal.settings import Expansion, from_config
+from spacy_nonlocal.settings import ExpansionSettings, from_config
 
 PRESET = "dalton2011"
 PARTS = ("testa", "testb", "books-test")
@@ -77,7 +77,7 @@ def with_external_text(preset: System, part: str) -> Evaluation:
 def retrieval(data: Path, cache: Path, **choices: Any) -> dict[str, Any]:
     def compute() -> dict[str, Any]:
         config = spacy.util.load_config(preset_path(PRESET))["components"]["prf_ner"]
-        settings = replace(from_config(Expansion, config["expansion"]), **choices)
+        settings = replace(from_config(ExpansionSettings, config["expansion"]), **choices)
         return evaluate_retrieval(gold_docs(data, "testa"), settings, STOP_WORDS).to_json()
 
     parts = ("+".join(v) if isinstance(v, tuple) else str(v) for v in choices.values())

@@ -15,10 +15,10 @@ FIXED = ["word_tests", "affix_tests", "lexicon_tests", "first_mention", "fixed_c
 def sizes(system: System) -> dict[str, int]:
     def count() -> dict[str, int]:
         recogniser: Any = system.load().get_pipe("prf_ner")
-        weights, learnt = recogniser.model.tagger.weights, recogniser.model.tagger.featuriser.learnt
+        weights, fitted = recogniser.model.tagger.weights, recogniser.model.tagger.featuriser.fitted
         counts = {"features": len(weights.keys), "weights": int(np.count_nonzero(weights.state))}
-        if "induced" in learnt:
-            lengths = np.count_nonzero(learnt["induced"]["conjunctions"], axis=1)
+        if "induced" in fitted:
+            lengths = np.count_nonzero(fitted["induced"]["conjunctions"], axis=1)
             counts |= {"features": len(lengths), "conjunctions": int((lengths > 1).sum())}
         return counts
 

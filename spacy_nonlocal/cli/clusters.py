@@ -35,14 +35,19 @@ def clusters(
     text_field: options.TextField = None,
 ) -> None:
     """Learn word clusters from unlabelled text. It shows each one's commonest words."""
-    from spacy_nonlocal.knowledge.bigrams import count_bigrams
-    from spacy_nonlocal.knowledge.clusters import check_settings, cluster_bigrams, write_paths
+    from spacy_nonlocal.jobs.loading import blank_pipeline
+    from spacy_nonlocal.resources.clustering.bigrams import count_bigrams
+    from spacy_nonlocal.resources.clustering.paths import (
+        check_settings,
+        cluster_bigrams,
+        write_paths,
+    )
 
     check_settings(n_clusters, seed)
     if str(output) == "-":
         raise InputError("Standard output shows the clusters. Give -o the name of a file.")
     formats.check_output(output, inputs)
-    nlp = options.blank_pipeline(lang)
+    nlp = blank_pipeline(lang)
     if hasattr(nlp.tokenizer, "max_cache_size"):
         nlp.tokenizer.max_cache_size = TOKENIZER_CACHE
     with options.reading(encoding=encoding, text_field=text_field) as (settings, report):

@@ -33,6 +33,8 @@ def convert(
     sentences_per_document: options.SentencesPerDocument = options.SENTENCES_PER_DOCUMENT,
 ) -> None:
     """Convert annotated files, and report any repairs."""
+    from spacy_nonlocal.jobs.loading import blank_pipeline
+
     formats.output_format(output)
     formats.check_output(output, inputs)
     documents = 0
@@ -46,7 +48,7 @@ def convert(
         tag_column=tag_column,
         sentences_per_document=sentences_per_document,
     ) as (settings, report):
-        nlp = options.blank_pipeline(lang)
+        nlp = blank_pipeline(lang)
 
         def counted() -> Iterator[tuple[formats.Record, "Doc"]]:
             nonlocal documents

@@ -65,8 +65,8 @@ def evaluate(
             raise InputError(f"{output}: -o writes an .html page. For data, use --json > FILE.")
         formats.check_output(output, [gold])
 
-    from spacy_nonlocal.cli.predictions import entity_labels, predict, score, score_retrieval
     from spacy_nonlocal.evaluation import compare
+    from spacy_nonlocal.jobs.predictions import entity_labels, predict, score, score_retrieval
     from spacy_nonlocal.reports import write_error_report
 
     names = [model] if against is None else [model, against]
@@ -125,16 +125,20 @@ def _makers_of(
     folder: Path, names: Sequence[str], pipelines: Sequence["Language"]
 ) -> list["Language"]:
     """The pipelines whose counts the collection holds. There must be one."""
-    from spacy_nonlocal.components.indexing import (
+    from spacy_nonlocal.collection.manifest import Manifest
+    from spacy_nonlocal.pipeline.indexing import (
         Indexer,
         collection_users,
         use_collection,
         wants_collection,
     )
-    from spacy_nonlocal.retrieval.manifest import Manifest
 
-    maker = Manifest.read(folder).maker.fingerprint
-    makers = [p for p in pipelines if collection_users(p) and Indexer(p).maker.fingerprint == maker]
+    signature = Manifest.read(folder).signature.fingerprint
+    makers = [
+        p
+        for p in pipelines
+        if collection_users(p) and Indexer(p).signature.fingerprint == signature
+    ]
     if not makers:
         use_collection(pipelines[0], folder)  # refuses, and says why
     for name, nlp in zip(names, pipelines):

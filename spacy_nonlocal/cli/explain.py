@@ -18,8 +18,8 @@ from spacy_nonlocal.terminal import printable
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Span
 
-    from spacy_nonlocal.evidence import Explanation
-    from spacy_nonlocal.retrieval.concordance import Name
+    from spacy_nonlocal.explanation.types import Explanation
+    from spacy_nonlocal.retrieval.search import Name
 
 
 def explain(
@@ -51,8 +51,9 @@ def explain(
     options.check_text({"--text": text, "--name": name})
     models.check_collection_flags(collection, no_collection)
 
-    from spacy_nonlocal.components.explaining import CANNOT_EXPLAIN, explainer
-    from spacy_nonlocal.retrieval.concordance import Name
+    from spacy_nonlocal.jobs.predictions import attached_collection
+    from spacy_nonlocal.pipeline.replay import CANNOT_EXPLAIN, explainer
+    from spacy_nonlocal.retrieval.search import Name
 
     wanted = None if name is None else Name(name)
     nlp = models.load_model(model)
@@ -70,7 +71,7 @@ def explain(
             for record in track(records, what, "documents"):
                 yield record.to_doc(nlp)
 
-        with models.attached_collection(nlp, docs("Indexing"), collection, no_collection):
+        with attached_collection(nlp, docs("Indexing"), collection, no_collection):
             for doc in nlp.pipe(docs("Tagging", report), batch_size=32):
                 spans = _mentions(doc, wanted)
                 total += len(spans)
@@ -91,12 +92,12 @@ def explain(
 def _mentions(doc: "Doc", name: "Name | None") -> list["Span"]:
     """The entities that hold the name, and the places where it stands outside any."""
     from spacy_nonlocal.text.batch import BEGIN, Batch
-    from spacy_nonlocal.text.words import Words
+    from spacy_nonlocal.text.words import WordTable
 
     if name is None:
         return list(doc.ents)
     entity_at = {token: entity for entity in doc.ents for token in range(entity.start, entity.end)}
-    batch, found = Batch([doc], Words(())), {}
+    batch, found = Batch([doc], WordTable(())), {}
     words = [batch.words.texts[word] for word in batch.word.tolist()]
     for start, end in name.matches(words):
         span = doc[int(batch.first_token[start]) : int(batch.last_token[end - 1]) + 1]
@@ -109,7 +110,7 @@ def _mentions(doc: "Doc", name: "Name | None") -> list["Span"]:
 
 
 def _heading(span: "Span") -> str:
-    from spacy_nonlocal.reports.excerpts import in_context
+    from spacy_nonlocal.explanation.excerpts import in_context
 
     before, match, after = in_context(span.doc.text, span.start_char, span.end_char)
     place = f"characters {span.start_char} to {span.end_char}"

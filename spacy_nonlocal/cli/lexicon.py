@@ -14,7 +14,7 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.progress import track
 
 if TYPE_CHECKING:
-    from spacy_nonlocal.knowledge.pages import Page
+    from spacy_nonlocal.resources.weblisting.saved_pages import Page
 
 
 def lexicon(
@@ -45,9 +45,9 @@ def lexicon(
 
     It collects those that the pages list alongside names you already have.
     """
-    from spacy_nonlocal.knowledge.lexicons import TABLE_DELIMITERS, write_lexicon
-    from spacy_nonlocal.knowledge.pages import read_pages
-    from spacy_nonlocal.knowledge.weblisting import grow_lists
+    from spacy_nonlocal.resources.gazetteers.lexicons import TABLE_DELIMITERS, write_lexicon
+    from spacy_nonlocal.resources.weblisting.growing import grow_lists
+    from spacy_nonlocal.resources.weblisting.saved_pages import read_pages
 
     lists, annotated = seeds or [], seeds_from or []
     if output.suffix.lower() not in TABLE_DELIMITERS:
@@ -80,15 +80,14 @@ def lexicon(
 
 
 def _read_seeds(lists: list[Path], annotated: list[Path], lang: str) -> dict[str, list[str]]:
-    from spacy_nonlocal.knowledge.lexicons import read_lexicon
-    from spacy_nonlocal.knowledge.weblisting import annotated_seeds
+    from spacy_nonlocal.jobs.loading import blank_pipeline
+    from spacy_nonlocal.resources.gazetteers.lexicons import read_lexicon
+    from spacy_nonlocal.resources.weblisting.growing import annotated_seeds
 
     found = [read_lexicon(path) for path in lists]
     if annotated:
         with options.reading() as (settings, report):
-            pairs = formats.read_annotated(
-                annotated, options.blank_pipeline(lang), settings, report
-            )
+            pairs = formats.read_annotated(annotated, blank_pipeline(lang), settings, report)
             found.append(annotated_seeds(doc for _, doc in pairs))
     seeds: dict[str, list[str]] = defaultdict(list)
     for source in found:

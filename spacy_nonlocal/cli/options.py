@@ -11,7 +11,7 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Report
 
 if TYPE_CHECKING:
-    from spacy.language import Language
+    pass
 
 SENTENCES_PER_DOCUMENT = ReadOptions.sentences_per_document
 
@@ -71,18 +71,6 @@ def reading(
     finally:
         if summary := str(report):
             print(summary, file=sys.stderr)
-
-
-def blank_pipeline(lang: str) -> "Language":
-    import spacy
-
-    try:
-        return spacy.blank(lang)
-    except ImportError as error:
-        raise InputError(
-            f"--lang {lang} cannot be loaded. Give a code that spaCy knows, or xx for any "
-            f"language. spaCy says: {error}"
-        ) from None
 
 
 def check_text(arguments: dict[str, str | None]) -> None:

@@ -15,7 +15,7 @@ from spacy_nonlocal.learning.workers import count_cores
 
 if TYPE_CHECKING:
     from spacy_nonlocal.jobs.executors import Executor
-    from spacy_nonlocal.jobs.pipeline import Pipeline
+    from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
 
 Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin.")
@@ -43,16 +43,16 @@ def use_one_thread() -> None:
 @contextmanager
 def workers(
     model: str, n_process: int, scheduler: str | None, output: Path
-) -> Iterator[tuple["Pipeline", "Executor"]]:
+) -> Iterator[tuple["WorkerPipeline", "Executor"]]:
     from spacy_nonlocal.jobs.executors import start_executor
-    from spacy_nonlocal.jobs.pipeline import Pipeline
+    from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
     from spacy_nonlocal.jobs.workspace import explaining_write_failures
 
     if n_process < 1 and n_process != -1:
         raise InputError("--n-process needs a number from 1 up, or -1 for one a core.")
     if n_process != 1 and scheduler is not None:
         raise InputError("Give --n-process or --scheduler, not both.")
-    pipeline = Pipeline.of(load_model(model), model)
+    pipeline = WorkerPipeline.of(load_model(model), model)
     count = count_cores() if n_process == -1 else n_process
     # Workers start before any lock is taken, so that none of them can inherit one.
     with start_executor(pipeline, count, scheduler) as executor, explaining_write_failures(output):

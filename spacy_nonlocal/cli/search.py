@@ -12,7 +12,7 @@ from spacy_nonlocal.cli import options
 from spacy_nonlocal.terminal import columns
 
 if TYPE_CHECKING:
-    from spacy_nonlocal.retrieval.concordance import Concordance
+    from spacy_nonlocal.retrieval.search import Concordance
 
 _CHARACTERS_AROUND = 45
 
@@ -29,13 +29,14 @@ def search(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
 ) -> None:
     """List a collection's passages that hold a name."""
-    from spacy_nonlocal.retrieval.collection import Collection
-    from spacy_nonlocal.retrieval.concordance import concordance
+    from spacy_nonlocal.collection.reader import Collection
+    from spacy_nonlocal.jobs.loading import blank_pipeline
+    from spacy_nonlocal.retrieval.search import concordance
 
     options.check_text({"NAME": name, "--context": context})
     opened, words = Collection.open(collection), None
     if context is not None:
-        tokenizer = options.blank_pipeline(opened.manifest.maker.lang or "xx").tokenizer
+        tokenizer = blank_pipeline(opened.manifest.signature.lang or "xx").tokenizer
         words = [token.text for token in tokenizer(context) if not token.is_space]
     found = concordance(opened, name, limit, words)
     if as_json:
@@ -52,7 +53,7 @@ def search(
 
 
 def _table(found: "Concordance", ranked: bool) -> str:
-    from spacy_nonlocal.reports.excerpts import context
+    from spacy_nonlocal.explanation.excerpts import context
 
     rows = [["Weight", "Label", "Source", "", "Passage"]]
     for passage in found.passages:

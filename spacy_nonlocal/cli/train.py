@@ -85,7 +85,7 @@ def train(
     sentences_per_document: options.SentencesPerDocument = options.SENTENCES_PER_DOCUMENT,
 ) -> None:
     """Train a model on annotated documents. --set, --unlabeled and --lexicon may be repeated."""
-    from spacy_nonlocal.cli.model_folder import check_model_output
+    from spacy_nonlocal.jobs.model_folder import check_model_output
 
     if preset is not None and config is not None:
         raise InputError("Give --preset or --config, not both.")
@@ -96,10 +96,11 @@ def train(
 
     from spacy.training import Example
 
-    from spacy_nonlocal.cli import configs, predictions
-    from spacy_nonlocal.cli.fitting import Fitting
     from spacy_nonlocal.cli.models import load_model
-    from spacy_nonlocal.cli.teacher import taught_examples
+    from spacy_nonlocal.jobs import predictions
+    from spacy_nonlocal.jobs.training import configs
+    from spacy_nonlocal.jobs.training.fitting import Fitting
+    from spacy_nonlocal.jobs.training.teacher import taught_examples
 
     plan = configs.read_config(config_path)
     sourced = configs.sourced(plan, config_path)

@@ -10,7 +10,7 @@ OUTSIDE = "O"
 ERROR_KINDS = ("label", "boundary", "missed", "spurious")
 
 
-class Mention(NamedTuple):
+class ScoredMention(NamedTuple):
     start: int
     end: int
     label: str
@@ -27,8 +27,8 @@ class Mistake(NamedTuple):
 
     document: int
     kind: str
-    gold: Mention | None
-    predicted: tuple[Mention, ...]
+    gold: ScoredMention | None
+    predicted: tuple[ScoredMention, ...]
 
 
 def confidence_of(span: Span) -> float | None:
@@ -41,18 +41,20 @@ def name_of(text: str) -> str:
     return " ".join(text.split())
 
 
-def mentions_of(doc: Doc, label_map: Mapping[str, str], ignore: Collection[str]) -> list[Mention]:
+def mentions_of(
+    doc: Doc, label_map: Mapping[str, str], ignore: Collection[str]
+) -> list[ScoredMention]:
     mentions = []
     for span in doc.ents:
         label = label_map.get(span.label_, span.label_)
         if label not in ignore and span.label_ not in ignore:
             mentions.append(
-                Mention(span.start_char, span.end_char, label, span.text, confidence_of(span))
+                ScoredMention(span.start_char, span.end_char, label, span.text, confidence_of(span))
             )
     return mentions
 
 
-def judgeable(predicted: Sequence[Mention], gold_doc: Doc) -> list[Mention]:
+def judgeable(predicted: Sequence[ScoredMention], gold_doc: Doc) -> list[ScoredMention]:
     """Leave out what touches an unannotated token: it is neither right nor wrong."""
     unknown = [token for token in gold_doc if token.ent_iob == 0]
     starts = [token.idx for token in unknown]
@@ -61,7 +63,7 @@ def judgeable(predicted: Sequence[Mention], gold_doc: Doc) -> list[Mention]:
 
 
 def find_mistakes(
-    document: int, gold: Sequence[Mention], predicted: Sequence[Mention]
+    document: int, gold: Sequence[ScoredMention], predicted: Sequence[ScoredMention]
 ) -> Iterator[Mistake]:
     starts = [mention.start for mention in predicted]
     ends = [mention.end for mention in predicted]
@@ -80,6 +82,6 @@ def find_mistakes(
         yield Mistake(document, "spurious", None, (predicted[index],))
 
 
-def _overlapping(starts: Sequence[int], ends: Sequence[int], mention: Mention) -> range:
+def _overlapping(starts: Sequence[int], ends: Sequence[int], mention: ScoredMention) -> range:
     """Which of some ordered, disjoint stretches share a character with `mention`."""
     return range(bisect_right(ends, mention.start), bisect_left(starts, mention.end))

@@ -12,7 +12,7 @@ from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.evaluation.measures import Calibration, Conflicts, Scores
 from spacy_nonlocal.evaluation.mentions import (
     OUTSIDE,
-    Mention,
+    ScoredMention,
     find_mistakes,
     judgeable,
     mentions_of,
@@ -27,10 +27,10 @@ Group = TypeVar("Group")
 class _Pair(NamedTuple):
     """One document's mentions."""
 
-    gold: list[Mention]
-    predicted: list[Mention]
+    gold: list[ScoredMention]
+    predicted: list[ScoredMention]
 
-    def outcomes(self) -> list[tuple[Mention, bool]]:
+    def outcomes(self) -> list[tuple[ScoredMention, bool]]:
         wanted = {mention.key for mention in self.gold}
         return [(mention, mention.key in wanted) for mention in self.predicted]
 
@@ -99,7 +99,9 @@ def paired(gold_docs: Iterable[Doc], predicted_docs: Iterable[Doc]) -> Iterator[
         yield gold, predicted
 
 
-def _score_by(pairs: Sequence[_Pair], group: Callable[[Mention], Group]) -> dict[Group, Scores]:
+def _score_by(
+    pairs: Sequence[_Pair], group: Callable[[ScoredMention], Group]
+) -> dict[Group, Scores]:
     groups: dict[Group, Scores] = defaultdict(Scores)
     for pair in pairs:
         for mention in pair.gold:

@@ -9,7 +9,7 @@ import numpy as np
 from spacy_nonlocal.arrays import Array, mix
 from spacy_nonlocal.learning.linear import Weights
 from spacy_nonlocal.text.spelling import keys_of
-from spacy_nonlocal.text.words import Hidden, Words
+from spacy_nonlocal.text.words import MaskLevel, WordTable
 
 # What stands between "the word" and the value, or what puts the value, as shown, into words.
 Wording = str | Callable[[str], str]
@@ -25,44 +25,47 @@ class Attribute:
     """Its name is part of every stored feature key. Its wording is only for explanations."""
 
     name: str
-    compute: Callable[[Words, slice], Array]  # a key for each word, or zero for none
-    show: Callable[[Words, int], str]
-    hidden_from: Hidden | None
+    compute: Callable[[WordTable, slice], Array]  # a key for each word, or zero for none
+    show: Callable[[WordTable, int], str]
+    masked_from: MaskLevel | None
     wording: Wording = ""  # if not the name
 
-    def describe(self, words: Words, word: int) -> str:
+    def describe(self, words: WordTable, word: int) -> str:
         said = words.notes(("attribute", self.name))
         if word not in said:
             say, value = self.wording or self.name, self.show(words, word)
             said[word] = say(value) if callable(say) else f"{say} {value}"
         return said[word]
 
-    def keys(self, words: Words) -> Array:
+    def keys(self, words: WordTable) -> Array:
         def visible(new: slice) -> Array:
             keys = self.compute(words, new).astype(np.uint64)
-            return keys * (words.hidden[new] < self.hidden_from) if self.hidden_from else keys
+            return keys * (words.mask_level[new] < self.masked_from) if self.masked_from else keys
 
         return words.column(("attribute", self.name), visible)
 
 
 def spelt(
-    name: str, spell: Callable[[str], str], hidden_from: Hidden | None = None, wording: Wording = ""
+    name: str,
+    spell: Callable[[str], str],
+    masked_from: MaskLevel | None = None,
+    wording: Wording = "",
 ) -> Attribute:
     """An attribute that is text made from the word. The empty text means none."""
     return Attribute(
         name,
         lambda words, new: keys_of(map(spell, words.forms[new])),
         lambda words, word: f'"{spell(words.forms[word])}"',
-        hidden_from,
+        masked_from,
         wording or (name if name.split()[0] in ("is", "has") else f"has the {name}"),
     )
 
 
 def numbered(
     name: str,
-    compute: Callable[[Words, slice], Array],
+    compute: Callable[[WordTable, slice], Array],
     show: Callable[[int], str] = str,
-    hidden_from: Hidden | None = Hidden.EVERYTHING,
+    masked_from: MaskLevel | None = MaskLevel.EVERYTHING,
     wording: Wording = "",
 ) -> Attribute:
     """An attribute that is a number from a word list. Zero means none."""
@@ -70,7 +73,7 @@ def numbered(
         name,
         compute,
         lambda words, word: show(int(compute(words, slice(word, word + 1))[0])),
-        hidden_from,
+        masked_from,
         wording,
     )
 
@@ -86,11 +89,11 @@ class Slot:
     def _salts(self) -> Array:
         return keys_of(f"{self.name}: {attribute.name}" for attribute in self.attributes)
 
-    def keys(self, words: Words, which: Array | slice) -> Array:
+    def keys(self, words: WordTable, which: Array | slice) -> Array:
         values = np.stack([each.keys(words)[which] for each in self.attributes], axis=1)
         return mix(self._salts, values) * (values != 0)
 
-    def scores(self, words: Words, weights: Weights) -> Array:
+    def scores(self, words: WordTable, weights: Weights) -> Array:
         """A row for every word. One set of words serves one set of weights."""
 
         def add_up(new: slice) -> Array:
@@ -102,7 +105,7 @@ class Slot:
 
         return words.column(("scores", self.name), add_up)
 
-    def describe(self, words: Words, word: int) -> list[tuple[str, int]]:
+    def describe(self, words: WordTable, word: int) -> list[tuple[str, int]]:
         said = words.notes(("slot", self.name))
         if word not in said:
             keys = self.keys(words, slice(word, word + 1))[0].tolist()

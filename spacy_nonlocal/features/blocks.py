@@ -14,10 +14,10 @@ from scipy import sparse
 
 from spacy_nonlocal.arrays import Array, mix, run_bounds
 from spacy_nonlocal.features.attributes import Attribute, Slot, in_words
-from spacy_nonlocal.learning.linear import Design, Weights
+from spacy_nonlocal.learning.linear import FeatureMatrix, Weights
 from spacy_nonlocal.text.sentences import Place, Sentences, describe_place
 from spacy_nonlocal.text.spelling import key_of, keys_of
-from spacy_nonlocal.text.words import Words
+from spacy_nonlocal.text.words import WordTable
 
 
 class Feature(NamedTuple):
@@ -27,7 +27,7 @@ class Feature(NamedTuple):
 
 
 class Block(Protocol):
-    def design(self, size: int) -> Design: ...
+    def feature_matrix(self, size: int) -> FeatureMatrix: ...
 
     def add_scores(self, scores: Array, weights: Weights) -> None: ...
 
@@ -48,14 +48,18 @@ def _add(scores: Array, rows: Array | None, values: Array) -> None:
         scores[rows] = scores.take(rows, axis=0) + values
 
 
-def _slot_design(slot: Slot, words: Words, size: int, rows: Array, word: Array) -> Design:
+def _slot_matrix(
+    slot: Slot, words: WordTable, size: int, rows: Array, word: Array
+) -> FeatureMatrix:
     distinct, which = np.unique(word, return_inverse=True)
     keys = slot.keys(words, distinct)
     owner, column = np.nonzero(keys)
-    of_words = Design.from_entries(len(distinct), owner, keys[owner, column], np.ones(len(owner)))
+    of_words = FeatureMatrix.from_entries(
+        len(distinct), owner, keys[owner, column], np.ones(len(owner))
+    )
     ones = np.ones(len(rows), dtype=np.float32)
     choice = sparse.csr_matrix((ones, (rows, which)), shape=(size, len(distinct)))
-    return Design(choice @ of_words.matrix, of_words.keys)
+    return FeatureMatrix(choice @ of_words.matrix, of_words.keys)
 
 
 @dataclass
@@ -63,13 +67,13 @@ class WordFeatures:
     """For each row, the attributes of one word."""
 
     slot: Slot
-    words: Words
+    words: WordTable
     word: Array
     rows: Array | None = None
 
-    def design(self, size: int) -> Design:
+    def feature_matrix(self, size: int) -> FeatureMatrix:
         rows = np.arange(size) if self.rows is None else self.rows
-        return _slot_design(self.slot, self.words, size, rows, self.word)
+        return _slot_matrix(self.slot, self.words, size, rows, self.word)
 
     def add_scores(self, scores: Array, weights: Weights) -> None:
         _add(scores, self.rows, self.slot.scores(self.words, weights).take(self.word, axis=0))
@@ -80,11 +84,11 @@ class WordFeatures:
 
 
 @dataclass
-class Borrowed:
+class ExpandedFeatures:
     """For each row, a weighted sum of the features around some occurrences."""
 
     slots: Sequence[Slot]
-    words: Words
+    words: WordTable
     around: Array  # occurrence, slot
     rows: Array  # ascending, one for each weight
     occurrence: Array
@@ -98,15 +102,15 @@ class Borrowed:
         matrix = sparse.csr_matrix(entries, shape=(len(bounds) - 1, used.sum()))
         return self.rows[bounds[:-1]], matrix, self.around[used]
 
-    def design(self, size: int) -> Design:
+    def feature_matrix(self, size: int) -> FeatureMatrix:
         rows, mixture, around = self._mixture
         each = np.arange(len(around))
-        own = Design.joining(
-            [_slot_design(s, self.words, len(each), each, w) for s, w in zip(self.slots, around.T)]
+        own = FeatureMatrix.joining(
+            [_slot_matrix(s, self.words, len(each), each, w) for s, w in zip(self.slots, around.T)]
         )
         mixed = (mixture @ own.matrix).tocoo()
         entries = (mixed.data, (rows[mixed.row], mixed.col))
-        return Design(sparse.csr_matrix(entries, shape=(size, len(own.keys))), own.keys)
+        return FeatureMatrix(sparse.csr_matrix(entries, shape=(size, len(own.keys))), own.keys)
 
     def add_scores(self, scores: Array, weights: Weights) -> None:
         rows, mixture, around = self._mixture
@@ -132,10 +136,10 @@ class Indicators:
     show: Callable[[int], str]  # given an index into the keys
     rows: Array | None = None
 
-    def design(self, size: int) -> Design:
+    def feature_matrix(self, size: int) -> FeatureMatrix:
         on = np.flatnonzero(self.keys)
         rows = on if self.rows is None else self.rows[on]
-        return Design.from_entries(size, rows, self.keys[on], np.ones(len(on)))
+        return FeatureMatrix.from_entries(size, rows, self.keys[on], np.ones(len(on)))
 
     def add_scores(self, scores: Array, weights: Weights) -> None:
         _add(scores, self.rows, weights.rows(self.keys))
@@ -154,8 +158,8 @@ class Entries:
     values: Array
     show: Callable[[int], str]  # given an index into the keys
 
-    def design(self, size: int) -> Design:
-        return Design.from_entries(size, self.rows, self.keys, self.values)
+    def feature_matrix(self, size: int) -> FeatureMatrix:
+        return FeatureMatrix.from_entries(size, self.rows, self.keys, self.values)
 
     def add_scores(self, scores: Array, weights: Weights) -> None:
         bounds = run_bounds(self.rows)

@@ -8,8 +8,8 @@ import numpy as np
 from spacy.tokens import Doc, Token
 
 from spacy_nonlocal.errors import ModelError
+from spacy_nonlocal.features.base import Context, Family
 from spacy_nonlocal.features.blocks import Block, Entries, Part, conjunction
-from spacy_nonlocal.features.family import Context, Family
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import describe_place
 from spacy_nonlocal.text.spelling import keys_of

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, KeyIndex, bounds_of, mix, phrase_keys, ranges
-from spacy_nonlocal.features.family import Learnt
+from spacy_nonlocal.features.base import FittedState
 from spacy_nonlocal.learning.tags import encode
 from spacy_nonlocal.text.sentences import Sentences
 from spacy_nonlocal.text.spelling import keys_of
@@ -13,22 +13,22 @@ from spacy_nonlocal.text.spelling import keys_of
 LONGEST_PHRASE = 12
 
 
-def pack_values(keys: Array, values: Array, prefix: str = "") -> Learnt:
+def pack_values(keys: Array, values: Array, prefix: str = "") -> FittedState:
     """Where a key repeats, its first value counts."""
     distinct, first = np.unique(keys, return_index=True)
     return {f"{prefix}keys": distinct, f"{prefix}values": values[first]}
 
 
 class WordValues:
-    def __init__(self, learnt: Learnt, prefix: str = "") -> None:
-        self._index, values = KeyIndex(learnt[f"{prefix}keys"]), learnt[f"{prefix}values"]
+    def __init__(self, fitted: FittedState, prefix: str = "") -> None:
+        self._index, values = KeyIndex(fitted[f"{prefix}keys"]), fitted[f"{prefix}values"]
         self._values = np.concatenate([values, np.zeros((1, *values.shape[1:]), values.dtype)])
 
     def __getitem__(self, keys: Array) -> Array:
         return self._values.take(self._index.find(keys), axis=0)
 
 
-def pack_phrases(phrases: Mapping[tuple[str, ...], str], prefix: str = "") -> Learnt:
+def pack_phrases(phrases: Mapping[tuple[str, ...], str], prefix: str = "") -> FittedState:
     """Phrases with their kinds. A value is twice the kind's number, plus one if more may follow."""
     phrases = {words: kind for words, kind in phrases.items() if 0 < len(words) <= LONGEST_PHRASE}
     kinds = sorted(set(phrases.values()))
@@ -50,10 +50,10 @@ def pack_phrases(phrases: Mapping[tuple[str, ...], str], prefix: str = "") -> Le
     }
 
 
-class Phrases:
-    def __init__(self, learnt: Learnt, prefix: str = "") -> None:
-        self.values = WordValues(learnt, prefix)
-        self.kinds: list[str] = learnt[f"{prefix}kinds"].tolist()
+class PhraseList:
+    def __init__(self, fitted: FittedState, prefix: str = "") -> None:
+        self.values = WordValues(fitted, prefix)
+        self.kinds: list[str] = fitted[f"{prefix}kinds"].tolist()
 
     def tag_names(self) -> Sequence[str]:
         places = ("the start of", "the middle of", "the end of", "all of")

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.brat import partner, read_brat
+from spacy_nonlocal.formats.columns.row_files import TABULAR, read_rows
 from spacy_nonlocal.formats.docbin import read_docbin
-from spacy_nonlocal.formats.json_records import make_record
-from spacy_nonlocal.formats.json_values import json_items, looks_like_json
+from spacy_nonlocal.formats.json.json_records import make_record
+from spacy_nonlocal.formats.json.json_values import json_items, looks_like_json
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, Report
-from spacy_nonlocal.formats.row_files import TABULAR, read_rows
 from spacy_nonlocal.formats.streams import TextFile, describe, open_text
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]

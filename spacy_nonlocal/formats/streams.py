@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.codepages import guess_code_page
+from spacy_nonlocal.formats.encodings import guess_code_page
 from spacy_nonlocal.formats.options import (
     MAX_BLANK_CHARACTERS,
     MAX_DOCUMENT_CHARACTERS,

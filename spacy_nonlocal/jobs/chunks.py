@@ -55,7 +55,7 @@ def in_tapering_chunks(records: Iterable[Record], size: int) -> Iterator[list[Re
         yield take(max(waiting / 3, size / _SMALLEST_SHARE))
 
 
-def key_of(context: str, records: Iterable[Record]) -> str:
+def work_key(context: str, records: Iterable[Record]) -> str:
     """Names some work by all that its result depends on, so that stale work is never found."""
     digest = hashlib.sha256(context.encode())
     for record in records:

@@ -12,7 +12,7 @@ from multiprocessing.connection import wait
 from typing import Any, Protocol
 
 from spacy_nonlocal.errors import NonlocalError
-from spacy_nonlocal.jobs.pipeline import Pipeline, T, Task
+from spacy_nonlocal.jobs.worker_pipeline import T, Task, WorkerPipeline
 
 # For each worker, how far the others may run ahead of a slow task. It bounds what is held.
 TASKS_AHEAD = 8
@@ -23,9 +23,11 @@ class Executor(Protocol):
 
 
 @contextmanager
-def start_executor(pipeline: Pipeline, n_process: int, scheduler: str | None) -> Iterator[Executor]:
+def start_executor(
+    pipeline: WorkerPipeline, n_process: int, scheduler: str | None
+) -> Iterator[Executor]:
     if scheduler is not None:
-        from spacy_nonlocal.jobs.cluster import connect
+        from spacy_nonlocal.jobs.dask import connect
 
         with connect(pipeline, scheduler) as cluster:
             yield cluster
@@ -41,7 +43,7 @@ def start_executor(pipeline: Pipeline, n_process: int, scheduler: str | None) ->
 
 
 class InProcess:
-    def __init__(self, pipeline: Pipeline) -> None:
+    def __init__(self, pipeline: WorkerPipeline) -> None:
         self._pipeline = pipeline
 
     def map(self, tasks: Iterable[Task[T]]) -> Iterator[T]:
@@ -54,7 +56,7 @@ class Processes:
     def __init__(self) -> None:
         self._workers: dict[Any, Any] = {}  # processes, by the connections to them
 
-    def start(self, pipeline: Pipeline, count: int) -> None:
+    def start(self, pipeline: WorkerPipeline, count: int) -> None:
         # A forked worker starts with the model loaded. Elsewhere, forking is not safe.
         context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
         for _ in range(count):
@@ -111,7 +113,7 @@ class Processes:
             ) from None
 
 
-def _serve(pipeline: Pipeline, connection: Any) -> None:
+def _serve(pipeline: WorkerPipeline, connection: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears it too, and stops us
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     try:
@@ -121,7 +123,7 @@ def _serve(pipeline: Pipeline, connection: Any) -> None:
         os._exit(1)
 
 
-def _attempt(pipeline: Pipeline, task: Task[T]) -> tuple[T | None, Exception | None]:
+def _attempt(pipeline: WorkerPipeline, task: Task[T]) -> tuple[T | None, Exception | None]:
     try:
         return pipeline.run(task), None
     except (NonlocalError, OSError) as error:

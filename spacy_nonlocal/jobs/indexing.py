@@ -10,16 +10,16 @@ from pathlib import Path
 from spacy.tokens import Doc
 
 from spacy_nonlocal import files
-from spacy_nonlocal.components.indexing import LETTERS_IN_SHARD
+from spacy_nonlocal.collection.manifest import MANIFEST, Manifest
+from spacy_nonlocal.collection.shards import SHARDS
+from spacy_nonlocal.collection.writer import CollectionWriter, DigestSet, discard
 from spacy_nonlocal.errors import CollectionError
 from spacy_nonlocal.formats import Record
-from spacy_nonlocal.jobs.chunks import in_tapering_chunks, key_of, with_progress
+from spacy_nonlocal.jobs.chunks import in_tapering_chunks, with_progress, work_key
 from spacy_nonlocal.jobs.executors import Executor
-from spacy_nonlocal.jobs.pipeline import Pipeline
 from spacy_nonlocal.jobs.source import Source
-from spacy_nonlocal.retrieval.manifest import MANIFEST, Manifest
-from spacy_nonlocal.retrieval.shards import SHARDS
-from spacy_nonlocal.retrieval.writer import CollectionWriter, DigestSet, discard
+from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
+from spacy_nonlocal.pipeline.indexing import LETTERS_IN_SHARD
 from spacy_nonlocal.text.batch import digest_of
 
 
@@ -47,7 +47,7 @@ class WriteShard:
     name: str
     records: list[Record]
 
-    def __call__(self, pipeline: Pipeline) -> Written:
+    def __call__(self, pipeline: WorkerPipeline) -> Written:
         if not (self.folder / MANIFEST).is_file():
             raise CollectionError(
                 f"A worker cannot see {self.folder}. Every worker needs it at that same path."
@@ -66,7 +66,7 @@ class WriteShard:
         """Where a resumed run learns what the shard leaves out. Committing clears it away."""
         return self.folder / SHARDS / f"{self.name}.faults"
 
-    def _docs(self, pipeline: Pipeline) -> Iterator[Doc]:
+    def _docs(self, pipeline: WorkerPipeline) -> Iterator[Doc]:
         faults: list[str] = []
         yield from (doc for doc, _ in pipeline.read(self.records, faults))
         if faults:
@@ -75,24 +75,24 @@ class WriteShard:
 
 
 def _plan(
-    pipeline: Pipeline, source: Source, folder: Path, is_new: Callable[[int], bool]
+    pipeline: WorkerPipeline, source: Source, folder: Path, is_new: Callable[[int], bool]
 ) -> Iterator[WriteShard]:
     new = (replace(each, fields={}) for each in source if is_new(digest_of(each.text)))
     for records in in_tapering_chunks(new, LETTERS_IN_SHARD):
         yield WriteShard(
-            folder.resolve(), key_of(pipeline.origin.fingerprint, records)[:15], records
+            folder.resolve(), work_key(pipeline.origin.fingerprint, records)[:15], records
         )
 
 
 def add_to_collection(
-    pipeline: Pipeline,
+    pipeline: WorkerPipeline,
     executor: Executor,
     source: Source,
     folder: Path,
     on_fault: Callable[[str], None],
 ) -> Indexed:
     summary, shards, planned = Indexed(), [], 0
-    with CollectionWriter(folder, pipeline.indexer.maker) as writer:
+    with CollectionWriter(folder, pipeline.indexer.signature) as writer:
         outcomes = executor.map(_plan(pipeline, source, folder, writer.claim))
         for written in with_progress(outcomes, "Indexing", source.total):
             for fault in written.faults:
@@ -107,7 +107,7 @@ def add_to_collection(
 
 
 def make_own_collection(
-    pipeline: Pipeline, executor: Executor, source: Source, folder: Path
+    pipeline: WorkerPipeline, executor: Executor, source: Source, folder: Path
 ) -> None:
     """Make `folder` a collection of just these documents, keeping what an earlier run did."""
     if folder.exists():

@@ -11,7 +11,7 @@ import srsly
 from spacy.language import Language
 
 from spacy_nonlocal import files
-from spacy_nonlocal.errors import ModelError, NonlocalError
+from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
 
 _RESTORE = "Restore the model from a copy, or train it again."
 _READERS: dict[str, Callable[[Path], object]] = {
@@ -94,7 +94,7 @@ def _brief(error: Exception) -> str:
     return " ".join(str(error).split())[:400] or type(error).__name__
 
 
-def fingerprint_of(nlp: Language) -> str:
+def files_fingerprint(nlp: Language) -> str:
     """Changes with any file of a loaded pipeline, and with the releases that run it."""
     assert nlp.path is not None
     folder = Path(nlp.path)
@@ -104,3 +104,13 @@ def fingerprint_of(nlp: Language) -> str:
             if path.is_file():
                 content[path.relative_to(folder).as_posix()] = files.checksum(path)
     return files.seal(content)
+
+
+def blank_pipeline(lang: str) -> Language:
+    try:
+        return spacy.blank(lang)
+    except ImportError as error:
+        raise InputError(
+            f"--lang {lang} cannot be loaded. Give a code that spaCy knows, or xx for any "
+            f"language. spaCy says: {error}"
+        ) from None

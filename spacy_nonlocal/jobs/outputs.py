@@ -11,7 +11,7 @@ from spacy.vocab import Vocab
 from spacy_nonlocal import files
 from spacy_nonlocal.formats import OutputFormat, output_format
 from spacy_nonlocal.jobs.docbins import join_docbins
-from spacy_nonlocal.jobs.pipeline import Pipeline, Snapshot
+from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
 
 
 def _is_report(output: Path) -> bool:
@@ -26,7 +26,7 @@ def write_output(
     output: Path,
     chunks: Iterable[bytes],
     draft: Path,
-    pipeline: Pipeline,
+    pipeline: WorkerPipeline,
     snapshot: Snapshot | None,
 ) -> None:
     """The file is made in the folder `draft`, and takes its place only when it is whole."""
@@ -50,9 +50,9 @@ def write_output(
     os.replace(scratch, output)
 
 
-def _write_report(path: Path, chunks: Iterable[bytes], pipeline: Pipeline) -> None:
-    from spacy_nonlocal.components.explaining import explainer
-    from spacy_nonlocal.reports.tagging import Limits, write_tagging_report
+def _write_report(path: Path, chunks: Iterable[bytes], pipeline: WorkerPipeline) -> None:
+    from spacy_nonlocal.pipeline.replay import explainer
+    from spacy_nonlocal.reports.tagged_documents import Limits, write_tagging_report
 
     def docs() -> Iterator[Doc]:
         room = Limits().characters

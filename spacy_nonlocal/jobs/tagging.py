@@ -10,20 +10,20 @@ import numpy as np
 from spacy.tokens import Doc
 
 from spacy_nonlocal import files
-from spacy_nonlocal.components.indexing import wants_collection
+from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.formats import OutputFormat, Record
 from spacy_nonlocal.formats.encoders import confidence
-from spacy_nonlocal.jobs.chunks import in_chunks, key_of, with_progress
+from spacy_nonlocal.jobs.chunks import in_chunks, with_progress, work_key
 from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.indexing import make_own_collection
 from spacy_nonlocal.jobs.journal import Journal, Tagged
 from spacy_nonlocal.jobs.outputs import chunk_format, write_output
-from spacy_nonlocal.jobs.pipeline import Pipeline, Snapshot
 from spacy_nonlocal.jobs.source import Source
+from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
 from spacy_nonlocal.jobs.workspace import workspace_for
-from spacy_nonlocal.retrieval.collection import Collection
+from spacy_nonlocal.pipeline.indexing import wants_collection
 from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.words import Words
+from spacy_nonlocal.text.words import WordTable
 
 LETTERS_IN_CHUNK = 300_000
 
@@ -44,7 +44,7 @@ class TagChunk:
     form: OutputFormat
     threshold: float
 
-    def __call__(self, pipeline: Pipeline) -> Tagged:
+    def __call__(self, pipeline: WorkerPipeline) -> Tagged:
         pipeline.attach(self.snapshot)
         faults: list[str] = []
         read = list(pipeline.read(self.records, faults))
@@ -68,7 +68,7 @@ def _drop_unsure(doc: Doc, threshold: float) -> int:
 
 def _mark_sentences(docs: Sequence[Doc]) -> None:
     """The sentences that the recogniser finds for itself."""
-    batch = Batch(docs, Words(()))
+    batch = Batch(docs, WordTable(()))
     starts = batch.bounds[:-1]
     bounds = np.searchsorted(starts, batch.doc_bounds).tolist()
     for doc, low, high in zip(docs, bounds, bounds[1:]):
@@ -79,7 +79,7 @@ def _mark_sentences(docs: Sequence[Doc]) -> None:
 
 
 def tag_to_output(
-    pipeline: Pipeline,
+    pipeline: WorkerPipeline,
     executor: Executor,
     source: Source,
     output: Path,
@@ -96,7 +96,7 @@ def tag_to_output(
         snapshot, state = _open(pipeline, collection) if collection else (None, "")
         context = repr((pipeline.origin.fingerprint, state, form.suffix, threshold))
         tasks = (
-            TagChunk(key_of(context, records), records, snapshot, form, threshold)
+            TagChunk(work_key(context, records), records, snapshot, form, threshold)
             for records in in_chunks(source, LETTERS_IN_CHUNK)
         )
         journal = None if str(output) == "-" else Journal(space.journal)
@@ -110,10 +110,10 @@ def tag_to_output(
     return summary
 
 
-def _open(pipeline: Pipeline, folder: Path) -> tuple[Snapshot, str]:
+def _open(pipeline: WorkerPipeline, folder: Path) -> tuple[Snapshot, str]:
     """The collection for workers to attach, and what tells it from any other."""
-    maker, collection = pipeline.indexer.maker, Collection.open(folder)
-    collection.manifest.require(maker, folder)
+    signature, collection = pipeline.indexer.signature, Collection.open(folder)
+    collection.manifest.require(signature, folder)
     snapshot = collection.folder, replace(collection.manifest, checksums={})
     pipeline.attach(snapshot)
     return snapshot, files.seal(asdict(collection.manifest))

@@ -9,7 +9,7 @@ import pycrfsuite
 
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.learning.linear import Problem, Weights
-from spacy_nonlocal.settings import Training
+from spacy_nonlocal.settings import TrainingSettings
 
 UNSEEN_TAG_SCORE = -10.0
 
@@ -18,17 +18,17 @@ _HEADER = struct.Struct("<4sI4s9I")
 _FEATURE = np.dtype([("kind", "<u4"), ("source", "<u4"), ("tag", "<u4"), ("weight", "<f8")])
 
 
-def fit_crf(problem: Problem, settings: Training) -> Weights:
+def fit_crf(problem: Problem, settings: TrainingSettings) -> Weights:
     with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as folder:
         path = Path(folder) / "model.crfsuite"
         train_file(problem, settings, path)
         return read_weights(path, problem)
 
 
-def train_file(problem: Problem, settings: Training, path: Path) -> None:
+def train_file(problem: Problem, settings: TrainingSettings, path: Path) -> None:
     """Features and tags are named by their numbers, so no user's text reaches CRFsuite."""
     trainer = pycrfsuite.Trainer(algorithm=settings.algorithm, verbose=False)
-    matrix = problem.design.matrix
+    matrix = problem.feature_matrix.matrix
     names = np.array([b"%d" % column for column in range(matrix.shape[1])], dtype=object)
     for start, end in zip(problem.bounds.tolist(), problem.bounds[1:].tolist()):
         edges = matrix.indptr[start : end + 1]
@@ -49,7 +49,7 @@ def train_file(problem: Problem, settings: Training, path: Path) -> None:
     trainer.train(str(path))
 
 
-def _options(settings: Training) -> dict[str, float]:
+def _options(settings: TrainingSettings) -> dict[str, float]:
     # The default cut-off would drop the features whose values sum to less than zero.
     options = {"feature.possible_transitions": True, "feature.minfreq": -1e30}
     options["max_iterations"] = settings.iterations
@@ -73,14 +73,16 @@ def read_weights(path: Path, problem: Problem) -> Weights:
     if not np.isfinite(features["weight"]).all():
         raise ModelError("Training diverged. Keep the values of custom features between -1 and 1.")
     tags, columns = _numbers(data, tags_at, n_tags), _numbers(data, columns_at, n_columns)
-    state: np.ndarray = np.zeros((len(problem.design.keys), problem.n_tags), dtype=np.float32)
+    state: np.ndarray = np.zeros(
+        (len(problem.feature_matrix.keys), problem.n_tags), dtype=np.float32
+    )
     transitions: np.ndarray = np.zeros((problem.n_tags, problem.n_tags))
     for kind, (weights, sources) in enumerate([(state, columns), (transitions, tags)]):
         chosen = features[features["kind"] == kind]
         weights[sources[chosen["source"]], tags[chosen["tag"]]] = chosen["weight"]
     prior = np.full(problem.n_tags, UNSEEN_TAG_SCORE)
     prior[tags] = 0
-    return Weights.of(problem.design.keys, state, prior, transitions)
+    return Weights.of(problem.feature_matrix.keys, state, prior, transitions)
 
 
 def _numbers(data: bytes, table_at: int, count: int) -> np.ndarray:

@@ -12,7 +12,7 @@ _FAINTEST = -200.0  # keeps a sentence's probability above zero whatever its sco
 _CUBE_LIMIT = 1 << 18
 
 
-class Layout:
+class PackedSequences:
     """Words in the order in which they are decoded: all first words, then all second words.
 
     Longer sentences come first, so those still going at any step are a prefix of the step before.
@@ -35,21 +35,26 @@ class Lattice:
     """The tag sequences of some sentences, given a score for each word and tag."""
 
     def __init__(
-        self, scores: Array, transitions: Array, layout: Layout, *, constrained: bool = True
+        self,
+        scores: Array,
+        transitions: Array,
+        packing: PackedSequences,
+        *,
+        constrained: bool = True,
     ) -> None:
-        self._layout = layout
-        self._scores = np.ascontiguousarray(scores.take(layout.order, axis=0).T)
+        self._packing = packing
+        self._scores = np.ascontiguousarray(scores.take(packing.order, axis=0).T)
         self._transitions = transitions.astype(scores.dtype)
         if constrained:
             tags = np.arange(len(transitions))
             self._transitions[~valid_transitions(len(tags))] = FORBIDDEN
-            self._scores[np.ix_(~may_open(tags), layout.firsts)] = FORBIDDEN
-            self._scores[np.ix_(~may_close(tags), layout.lasts)] = FORBIDDEN
+            self._scores[np.ix_(~may_open(tags), packing.firsts)] = FORBIDDEN
+            self._scores[np.ix_(~may_close(tags), packing.lasts)] = FORBIDDEN
 
     @cached_property
     def best(self) -> Array:
         """The tags of each sentence's highest-scoring sequence."""
-        total, steps, moves = self._scores.copy(), self._layout.steps, self._transitions
+        total, steps, moves = self._scores.copy(), self._packing.steps, self._transitions
         for (before, _), (at, n) in zip(steps, steps[1:]):
             previous = total[:, before : before + n]
             if n * moves.size <= _CUBE_LIMIT:
@@ -65,12 +70,12 @@ class Lattice:
         for at, n in reversed(steps):
             total[:, at : at + len(following)] += moves[:, following]
             tags[at : at + n] = following = total[:, at : at + n].argmax(axis=0)
-        return tags[self._layout.slot]
+        return tags[self._packing.slot]
 
     @cached_property
     def _sums(self) -> tuple[Array, Array, Array]:
         """Forward and backward sums, and the word factors, scaled so that each step sums to one."""
-        steps = self._layout.steps
+        steps = self._packing.steps
         factors = np.maximum(self._scores - self._scores.max(axis=0), _FAINTEST, dtype=np.float64)
         np.exp(factors, out=factors)
         moves = np.exp(self._transitions, dtype=np.float64)
@@ -92,12 +97,12 @@ class Lattice:
 
     def marginals(self) -> Array:
         forward, backward, _ = self._sums
-        return (forward * backward).T.take(self._layout.slot, axis=0)
+        return (forward * backward).T.take(self._packing.slot, axis=0)
 
     def likelihood(self, tags: Array) -> tuple[float, Array]:
         """These tags' log-probability, and each transition's expected count less its true one."""
         forward, backward, factors = self._sums
-        steps, tags = self._layout.steps, tags[self._layout.order]
+        steps, tags = self._packing.steps, tags[self._packing.order]
         expected, seen = np.zeros((2, *self._transitions.shape))
         for (before, _), (at, n) in zip(steps, steps[1:]):
             onward = factors[:, at : at + n] * backward[:, at : at + n]
@@ -110,12 +115,12 @@ class Lattice:
         forward, backward, _ = self._sums
         by_tag = forward * backward
         by_class = by_tag[1:].reshape(len(by_tag) // 4, 4, by_tag.shape[1]).sum(axis=1)
-        return Labelling(self.best, np.vstack([by_tag[0], by_class]).T[self._layout.slot])
+        return Labelling(self.best, np.vstack([by_tag[0], by_class]).T[self._packing.slot])
 
     def probability(self, starts: Array, ends: Array, tags: Array) -> Array:
         """The probability of each span having its tags, which are given one span after another."""
         forward, backward, factors = self._sums
-        slots = self._layout.slot[ranges(starts, ends - starts)]
+        slots = self._packing.slot[ranges(starts, ends - starts)]
         bounds = bounds_of(ends - starts)
         heads, tails = bounds[:-1], bounds[1:] - 1
         with np.errstate(divide="ignore"):

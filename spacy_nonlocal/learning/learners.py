@@ -4,17 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacy_nonlocal.learning.linear import Design, Problem, Weights
-from spacy_nonlocal.settings import Training
+from spacy_nonlocal.learning.linear import FeatureMatrix, Problem, Weights
+from spacy_nonlocal.settings import TrainingSettings
 
 
-def fit(problem: Problem, settings: Training) -> Weights:
+def fit(problem: Problem, settings: TrainingSettings) -> Weights:
     from spacy_nonlocal.learning.crf import fit_crf
 
     # CRFsuite's own cut-off adds up values, which would lose the small real-valued features.
-    matrix = problem.design.matrix
+    matrix = problem.feature_matrix.matrix
     kept = np.bincount(matrix.indices, minlength=matrix.shape[1]) >= settings.min_count
-    problem = replace(problem, design=Design(matrix[:, kept], problem.design.keys[kept]))
+    problem = replace(
+        problem, feature_matrix=FeatureMatrix(matrix[:, kept], problem.feature_matrix.keys[kept])
+    )
     if settings.algorithm == "maxent":
         from spacy_nonlocal.learning.maxent import fit_maxent
 

@@ -12,20 +12,20 @@ from spacy_nonlocal.learning.tags import MISSING
 
 
 @dataclass(frozen=True)
-class Design:
+class FeatureMatrix:
     """A row for each word and a column for each feature key."""
 
     matrix: sparse.csr_matrix
     keys: Array
 
     @classmethod
-    def from_entries(cls, size: int, rows: Array, keys: Array, values: Array) -> "Design":
+    def from_entries(cls, size: int, rows: Array, keys: Array, values: Array) -> "FeatureMatrix":
         distinct, columns = np.unique(keys, return_inverse=True)
         entries = (values.astype(np.float32), (rows, columns))
         return cls(sparse.csr_matrix(entries, shape=(size, len(distinct))), distinct)
 
     @classmethod
-    def joining(cls, parts: Sequence["Design"]) -> "Design":
+    def joining(cls, parts: Sequence["FeatureMatrix"]) -> "FeatureMatrix":
         keys, columns = np.unique(np.concatenate([p.keys for p in parts]), return_inverse=True)
         wide = sparse.hstack([part.matrix for part in parts], format="csr")
         entries = (wide.data, columns.astype(np.int32)[wide.indices], wide.indptr)
@@ -38,14 +38,20 @@ class Design:
 class Problem:
     """Sequences to learn from, all of whose words have tags."""
 
-    design: Design
+    feature_matrix: FeatureMatrix
     tags: Array
     bounds: Array
     n_tags: int
 
     @classmethod
     def select(
-        cls, design: Design, tags: Array, sentence: Array, wanted: Array, n_tags: int, seed: int
+        cls,
+        feature_matrix: FeatureMatrix,
+        tags: Array,
+        sentence: Array,
+        wanted: Array,
+        n_tags: int,
+        seed: int,
     ) -> "Problem":
         """The wanted words, in shuffled sequences that break wherever a word is not annotated."""
         usable = wanted & (tags != MISSING)
@@ -54,7 +60,12 @@ class Problem:
         order = np.random.default_rng(seed).permutation(len(runs) - 1)
         lengths = np.diff(runs)[order]
         rows = rows[ranges(runs[order], lengths)]
-        return cls(Design(design.matrix[rows], design.keys), tags[rows], bounds_of(lengths), n_tags)
+        return cls(
+            FeatureMatrix(feature_matrix.matrix[rows], feature_matrix.keys),
+            tags[rows],
+            bounds_of(lengths),
+            n_tags,
+        )
 
 
 @dataclass(frozen=True)
@@ -101,5 +112,5 @@ class Weights:
     def rows(self, keys: Array) -> Array:
         return self.state.take(self.index.find(keys), axis=0)
 
-    def scores(self, design: Design) -> Array:
-        return design.matrix @ self.rows(design.keys) + self.prior
+    def scores(self, feature_matrix: FeatureMatrix) -> Array:
+        return feature_matrix.matrix @ self.rows(feature_matrix.keys) + self.prior

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from spacy_nonlocal.arrays import Array
-from spacy_nonlocal.learning.decoding import Lattice, Layout
+from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import Problem, Weights
 
 # From scores and transitions to the loss, each word's tag probabilities, and the loss's gradient
@@ -37,10 +37,10 @@ def fit_maxent(problem: Problem, iterations: int, l2: float, all_pairs: bool) ->
 
 def fit_chain(problem: Problem, iterations: int, l2: float, start: Weights | None) -> Weights:
     """A CRF that goes on from earlier weights, which CRFsuite cannot do."""
-    layout = Layout(problem.bounds)
+    packing = PackedSequences(problem.bounds)
 
     def loss(scores: Array, transitions: Array) -> tuple[float, Array, Array]:
-        lattice = Lattice(scores, transitions, layout, constrained=False)
+        lattice = Lattice(scores, transitions, packing, constrained=False)
         log_likelihood, surplus = lattice.likelihood(problem.tags)
         return -log_likelihood, lattice.marginals(), surplus
 
@@ -51,7 +51,11 @@ def _minimise(
     problem: Problem, loss: Loss, iterations: int, l2: float, start: Weights | None, all_pairs: bool
 ) -> Weights:
     """The loss plus `l2` times the squared weights. The prior is free of the penalty."""
-    matrix, keys, n_tags = problem.design.matrix, problem.design.keys, problem.n_tags
+    matrix, keys, n_tags = (
+        problem.feature_matrix.matrix,
+        problem.feature_matrix.keys,
+        problem.n_tags,
+    )
     gold = np.arange(len(problem.tags)), problem.tags
     one_hot = sparse.csr_matrix((np.ones(len(gold[0]), np.float32), gold), (len(gold[0]), n_tags))
     support = (abs(matrix).T @ one_hot).toarray().ravel()

@@ -8,10 +8,10 @@ from typing import Any
 from spacy.tokens import Doc
 
 from spacy_nonlocal.evaluation import Evaluation
-from spacy_nonlocal.evaluation.mentions import OUTSIDE, Mention, Mistake
+from spacy_nonlocal.evaluation.mentions import OUTSIDE, Mistake, ScoredMention
 from spacy_nonlocal.evaluation.scoring import paired
-from spacy_nonlocal.reports.excerpts import context
-from spacy_nonlocal.reports.pages import label_colours, source_of, write_page
+from spacy_nonlocal.explanation.excerpts import context
+from spacy_nonlocal.pages.templates import label_colours, source_of, write_page
 
 MOST_MISTAKES = 20_000
 _CONTEXT_CHARACTERS = 75
@@ -73,7 +73,7 @@ def _in_context(mistake: Mistake, text: str) -> dict[str, Any]:
     }
 
 
-def _pieces(text: str, start: int, end: int, mentions: Iterable[Mention]) -> list[Any]:
+def _pieces(text: str, start: int, end: int, mentions: Iterable[ScoredMention]) -> list[Any]:
     """`text[start:end]` as plain strings and (text, label, confidence) rows."""
     pieces: list[Any] = []
     for mention in mentions:

@@ -1,1 +1,1 @@
-"""Triggers, ranking and the collection."""
+"""Finding and ranking the other passages in which a name occurs."""

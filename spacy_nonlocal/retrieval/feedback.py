@@ -7,6 +7,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, bounds_of, mix, owners, ranges, rank_in_run, run_bounds
+from spacy_nonlocal.collection.passage_index import StoredPassage
+from spacy_nonlocal.collection.tallies import OtherDocuments, Tally
 from spacy_nonlocal.retrieval.occurrences import (
     Occurrences,
     SampleCache,
@@ -16,14 +18,12 @@ from spacy_nonlocal.retrieval.occurrences import (
     wordings,
     words_around,
 )
-from spacy_nonlocal.retrieval.passage_index import StoredPassage
-from spacy_nonlocal.retrieval.queries import make_queries, passage_bags
-from spacy_nonlocal.retrieval.ranking import Bags, log_likelihoods, top_weights
-from spacy_nonlocal.retrieval.tallies import Elsewhere, Tally
-from spacy_nonlocal.retrieval.triggers import find_matchable, find_triggers, name_keys, spell_name
-from spacy_nonlocal.settings import Expansion
+from spacy_nonlocal.retrieval.queries import make_queries, passage_term_counts
+from spacy_nonlocal.retrieval.ranking import TermCounts, log_likelihoods, top_weights
+from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import Place
+from spacy_nonlocal.text.triggers import find_matchable, find_triggers, name_keys, spell_name
 
 LENGTH = mix(0, 1)  # the key under which the number of terms is counted
 _PAIRS_AT_ONCE = 50_000
@@ -52,27 +52,27 @@ class Feedback:
 class Retriever:
     """Retrieval for all the triggers of one batch."""
 
-    def __init__(self, batch: Batch, settings: Expansion, places: Sequence[Place]) -> None:
+    def __init__(self, batch: Batch, settings: ExpansionSettings, places: Sequence[Place]) -> None:
         self.batch, self.settings, self.places = batch, settings, places
         self.triggers = np.flatnonzero(find_triggers(batch, settings.triggers))
         self.names = name_keys(batch.words, settings)[batch.word]
 
     @cached_property
-    def _passages(self) -> Bags:
-        return passage_bags(self.batch, self.settings)
+    def _passages(self) -> TermCounts:
+        return passage_term_counts(self.batch, self.settings)
 
     @cached_property
     def terms(self) -> Tally:
-        bags, doc = self._passages, self.batch.doc[self.batch.bounds[:-1]]
+        term_counts, doc = self._passages, self.batch.doc[self.batch.bounds[:-1]]
         return Tally(
             "terms",
-            np.concatenate([doc[owners(bags.bounds)], doc]),
-            np.concatenate([bags.keys, np.repeat(LENGTH, len(doc))]),
-            np.concatenate([bags.amounts, bags.lengths])[:, None],
+            np.concatenate([doc[owners(term_counts.bounds)], doc]),
+            np.concatenate([term_counts.keys, np.repeat(LENGTH, len(doc))]),
+            np.concatenate([term_counts.amounts, term_counts.lengths])[:, None],
         )
 
     def retrieve(
-        self, scope: str, elsewhere: Elsewhere | None, sample: SampleCache | None
+        self, scope: str, elsewhere: OtherDocuments | None, sample: SampleCache | None
     ) -> Feedback | None:
         """Without a collection, a scope is what there is of it in the document, if anything."""
         if scope == "collection":
@@ -89,9 +89,11 @@ class Retriever:
         others, passages = self._neighbouring(elsewhere, sample)
         return replace(self._pooled(own, others, elsewhere), beside=passages)
 
-    def in_collection(self, elsewhere: Elsewhere, sample: SampleCache) -> Feedback:
+    def in_collection(self, elsewhere: OtherDocuments, sample: SampleCache) -> Feedback:
         trigger, occurrence, found = self._drawn(elsewhere, sample)
-        kept, weight = self._rank(trigger, found.bags, occurrence, partial(self._counts, elsewhere))
+        kept, weight = self._rank(
+            trigger, found.term_counts, occurrence, partial(self._counts, elsewhere)
+        )
         word = self.triggers[trigger[kept]]
         return Feedback(word, occurrence[kept], weight, found.around, found=found)
 
@@ -102,7 +104,7 @@ class Retriever:
         word = self.triggers[trigger[kept]]
         return Feedback(word, occurrence[kept], weight, around, matches=matches)
 
-    def _pooled(self, own: _Own, others: _Others, elsewhere: Elsewhere) -> Feedback:
+    def _pooled(self, own: _Own, others: _Others, elsewhere: OtherDocuments) -> Feedback:
         """Both kinds of candidate in one ranking. A tie goes to the trigger's own document."""
         matches, found = own[2], others[2]
         size = len(found.label)
@@ -110,14 +112,14 @@ class Retriever:
         order = np.argsort(trigger, kind="stable")
         trigger, occurrence = trigger[order], np.concatenate([own[1] + size, others[1]])[order]
         passage = np.concatenate([np.arange(size), size + self.batch.sentence[matches]])[occurrence]
-        bags = Bags.joining([found.bags, self._passages])
-        kept, weight = self._rank(trigger, bags, passage, partial(self._counts, elsewhere))
+        term_counts = TermCounts.joining([found.term_counts, self._passages])
+        kept, weight = self._rank(trigger, term_counts, passage, partial(self._counts, elsewhere))
         around = np.concatenate([found.around, words_around(self.batch, matches, self.places)])
         matches = np.concatenate([np.full(size, -1), matches])
         word = self.triggers[trigger[kept]]
         return Feedback(word, occurrence[kept], weight, around, found, matches)
 
-    def _counts(self, elsewhere: Elsewhere, doc: Array, keys: Array) -> Array:
+    def _counts(self, elsewhere: OtherDocuments, doc: Array, keys: Array) -> Array:
         return self.terms.in_document(doc, keys) + self.terms.in_others(elsewhere, doc, keys)
 
     def _nearest(self) -> _Own:
@@ -139,7 +141,7 @@ class Retriever:
         other = occurrence != own[trigger]
         return trigger[other], occurrence[other], matches
 
-    def _drawn(self, elsewhere: Elsewhere, sample: SampleCache) -> _Others:
+    def _drawn(self, elsewhere: OtherDocuments, sample: SampleCache) -> _Others:
         """The first candidates drawn from other documents, but for copies of the query."""
         batch, settings = self.batch, self.settings
         asking = np.flatnonzero(elsewhere.sees[batch.doc[self.triggers]])
@@ -158,7 +160,7 @@ class Retriever:
         return trigger[usable], occurrence[usable], found
 
     def _neighbouring(
-        self, elsewhere: Elsewhere, sample: SampleCache
+        self, elsewhere: OtherDocuments, sample: SampleCache
     ) -> tuple[_Others, list[StoredPassage]]:
         """The candidates within the window that lie in the documents before and after."""
         batch, settings = self.batch, self.settings
@@ -188,7 +190,7 @@ class Retriever:
     def _rank(
         self,
         trigger: Array,
-        passages: Bags,
+        passages: TermCounts,
         passage: Array,
         counts: Callable[[Array, Array], Array],
     ) -> tuple[Array, Array]:

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, bounds_of, mix, range_sums, rank_in_run
+from spacy_nonlocal.collection.passage_index import StoredPassage
+from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.collection.shards import priority_of
+from spacy_nonlocal.collection.stream import Stream
 from spacy_nonlocal.learning.tags import class_of
-from spacy_nonlocal.retrieval.collection import Collection
-from spacy_nonlocal.retrieval.passage_index import StoredPassage
-from spacy_nonlocal.retrieval.queries import passage_bags
-from spacy_nonlocal.retrieval.ranking import Bags
-from spacy_nonlocal.retrieval.shards import priority_of
-from spacy_nonlocal.retrieval.stream import Stream
-from spacy_nonlocal.retrieval.triggers import name_keys
-from spacy_nonlocal.settings import Expansion
+from spacy_nonlocal.retrieval.queries import passage_term_counts
+from spacy_nonlocal.retrieval.ranking import TermCounts
+from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.text.sentences import Place, Sentences
-from spacy_nonlocal.text.words import Words
+from spacy_nonlocal.text.triggers import name_keys
+from spacy_nonlocal.text.words import WordTable
 
 CACHED_OCCURRENCES = 400_000
 
@@ -33,17 +33,17 @@ class Occurrences:
     offset: Array  # of the passage in its document
     position: Array  # of the name in the passage
     label: Array  # the first stage's class
-    bags: Bags
+    term_counts: TermCounts
 
     @classmethod
     def joining(cls, parts: Sequence["Occurrences"]) -> "Occurrences":
         columns: Any = zip(*(part._arrays() for part in parts))
-        bags = Bags.joining([part.bags for part in parts])
-        return cls(*map(np.concatenate, columns), bags=bags)  # type: ignore[misc, arg-type]
+        term_counts = TermCounts.joining([part.term_counts for part in parts])
+        return cls(*map(np.concatenate, columns), term_counts=term_counts)  # type: ignore[misc, arg-type]
 
     def take(self, rows: Array) -> "Occurrences":
         arrays: Any = (array[rows] for array in self._arrays())
-        return Occurrences(*arrays, bags=self.bags.take(rows))  # type: ignore[misc]
+        return Occurrences(*arrays, term_counts=self.term_counts.take(rows))  # type: ignore[misc]
 
     def _arrays(self) -> tuple[Array, ...]:
         return self.around, self.wording, self.document, self.offset, self.position, self.label
@@ -61,13 +61,13 @@ def words_around(text: Sentences, at: Array, places: Sequence[Place]) -> Array:
     return around
 
 
-def as_sentences(passages: Sequence[StoredPassage], words: Words) -> Sentences:
+def as_sentences(passages: Sequence[StoredPassage], words: WordTable) -> Sentences:
     word = words.number([text for passage in passages for text in passage.words])
     return Sentences(words, word, bounds_of([len(passage.words) for passage in passages]))
 
 
 def first_matches(
-    passages: Sequence[StoredPassage], text: Sentences, settings: Expansion
+    passages: Sequence[StoredPassage], text: Sentences, settings: ExpansionSettings
 ) -> tuple[Array, Array]:
     """The first word to match each name in each passage, in order of their joint key."""
     matchable = np.flatnonzero(np.frombuffer(b"".join(p.matchable for p in passages), bool))
@@ -80,7 +80,7 @@ def occurrences_at(
     passages: Sequence[StoredPassage],
     text: Sentences,
     at: Array,
-    settings: Expansion,
+    settings: ExpansionSettings,
     places: Sequence[Place],
 ) -> Occurrences:
     holder = text.sentence[at]
@@ -93,7 +93,7 @@ def occurrences_at(
         np.array([passage.offset for passage in passages], dtype=np.int64)[holder],
         position,
         class_of(np.array(tags, dtype=np.int64)),
-        passage_bags(text, settings).take(holder),
+        passage_term_counts(text, settings).take(holder),
     )
 
 
@@ -101,7 +101,11 @@ class SampleCache:
     """The collection's sample for each name, read from Whoosh the first time it is asked for."""
 
     def __init__(
-        self, collection: Collection, words: Words, settings: Expansion, places: Sequence[Place]
+        self,
+        collection: Collection,
+        words: WordTable,
+        settings: ExpansionSettings,
+        places: Sequence[Place],
     ) -> None:
         self.collection = collection
         self.words, self._settings, self._places = words, settings, places

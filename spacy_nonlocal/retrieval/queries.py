@@ -3,17 +3,17 @@
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, ranges
-from spacy_nonlocal.retrieval.ranking import Bags
-from spacy_nonlocal.retrieval.triggers import name_keys, spell_name
-from spacy_nonlocal.settings import Expansion
+from spacy_nonlocal.retrieval.ranking import TermCounts
+from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.text.sentences import Sentences
+from spacy_nonlocal.text.triggers import name_keys, spell_name
 from spacy_nonlocal.text.words import LETTERS, STOP_WORD, TITLE
 
 
-def terms_of(text: Sentences, settings: Expansion) -> Array:
+def terms_of(text: Sentences, settings: ExpansionSettings) -> Array:
     """The key of each word as a term, or zero for a word that ranking leaves out."""
     if settings.stem:
-        from spacy_nonlocal.retrieval.passage_index import stem
+        from spacy_nonlocal.collection.passage_index import stem
 
         keys = text.words.keys("stem", lambda form: stem(spell_name(form, settings.fold_case)))
     else:
@@ -22,14 +22,14 @@ def terms_of(text: Sentences, settings: Expansion) -> Array:
     return keys[text.word] * kept
 
 
-def passage_bags(text: Sentences, settings: Expansion) -> Bags:
+def passage_term_counts(text: Sentences, settings: ExpansionSettings) -> TermCounts:
     size = len(text.bounds) - 1
-    return Bags.of(text.sentence, terms_of(text, settings), size, settings, query=False)
+    return TermCounts.of(text.sentence, terms_of(text, settings), size, settings, query=False)
 
 
 def make_queries(
-    text: Sentences, triggers: Array, settings: Expansion
-) -> tuple[Bags, Array, Array]:
+    text: Sentences, triggers: Array, settings: ExpansionSettings
+) -> tuple[TermCounts, Array, Array]:
     """The distinct queries, the one for each trigger, and the sentence that each comes from."""
     terms = terms_of(text, settings)
     if settings.query in ("token", "adjacent"):
@@ -44,4 +44,4 @@ def make_queries(
             terms = terms * text.has(TITLE)
     row = np.repeat(np.arange(len(starts)), ends - starts)
     chosen = terms[ranges(starts, ends - starts)]
-    return Bags.of(row, chosen, len(starts), settings, query=True), query, sentence
+    return TermCounts.of(row, chosen, len(starts), settings, query=True), query, sentence

@@ -16,14 +16,14 @@ from spacy_nonlocal.arrays import (
     rank_in_run,
     run_bounds,
 )
-from spacy_nonlocal.settings import Expansion
+from spacy_nonlocal.settings import ExpansionSettings
 
 WORD_WEIGHT, PHRASE_WEIGHT, WINDOW_WEIGHT = 0.85, 0.10, 0.05
 WINDOW = 8
 
 
 @dataclass(frozen=True)
-class Bags:
+class TermCounts:
     """For each row, the distinct units in it (terms, phrases, windows) and how much of each."""
 
     bounds: Array
@@ -32,7 +32,9 @@ class Bags:
     lengths: Array  # in terms
 
     @classmethod
-    def of(cls, row: Array, terms: Array, size: int, settings: Expansion, query: bool) -> "Bags":
+    def of(
+        cls, row: Array, terms: Array, size: int, settings: ExpansionSettings, query: bool
+    ) -> "TermCounts":
         """From terms in text order. A zero stands for a word that is left out."""
         row, terms = row[terms != 0], terms[terms != 0]
         parts = [(row, terms, 1.0)]
@@ -56,7 +58,7 @@ class Bags:
         return cls(bounds, keys[heads], sums, np.bincount(row, minlength=size))
 
     @classmethod
-    def joining(cls, parts: Sequence["Bags"]) -> "Bags":
+    def joining(cls, parts: Sequence["TermCounts"]) -> "TermCounts":
         return cls(
             bounds_of(np.concatenate([np.diff(part.bounds) for part in parts])),
             np.concatenate([part.keys for part in parts]),
@@ -64,14 +66,19 @@ class Bags:
             np.concatenate([part.lengths for part in parts]),
         )
 
-    def take(self, rows: Array) -> "Bags":
+    def take(self, rows: Array) -> "TermCounts":
         sizes = self.bounds[rows + 1] - self.bounds[rows]
         at = ranges(self.bounds[rows], sizes)
-        return Bags(bounds_of(sizes), self.keys[at], self.amounts[at], self.lengths[rows])
+        return TermCounts(bounds_of(sizes), self.keys[at], self.amounts[at], self.lengths[rows])
 
 
 def log_likelihoods(
-    queries: Bags, background: Array, passages: Bags, query: Array, passage: Array, mu: float
+    queries: TermCounts,
+    background: Array,
+    passages: TermCounts,
+    query: Array,
+    passage: Array,
+    mu: float,
 ) -> Array:
     """For each pair, the sum over the query's units of log((tf + mu * P) / (length + mu)).
 

@@ -1,7 +1,7 @@
 """Some documents as arrays, with their whitespace set aside and their sentences found."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 from spacy_nonlocal.arrays import Array, bounds_of, owners
 from spacy_nonlocal.text import words as flag
 from spacy_nonlocal.text.sentences import Sentences
-from spacy_nonlocal.text.words import Words
+from spacy_nonlocal.text.words import WordTable
 
 LONGEST_SENTENCE = 250  # words; bounds the work for one passage where there are no full stops
 INSIDE, OUTSIDE, BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
@@ -26,7 +26,7 @@ def digest_of(text: str) -> int:
 class Batch(Sentences):
     """A word is one token, or several where a hyphen breaks it at the end of a line."""
 
-    def __init__(self, docs: Sequence[Doc], words: Words) -> None:
+    def __init__(self, docs: Sequence[Doc], words: WordTable) -> None:
         columns = [doc.to_array([ORTH, SENT_START, SPACY, ENT_IOB]) for doc in docs]
         orth, start, space, iob = np.concatenate([np.empty((0, 4), np.uint64), *columns]).T
         self.docs = docs
@@ -66,7 +66,7 @@ class Batch(Sentences):
         super().__init__(words, word, _cut_long_sentences(starts, flags, self.iob))
 
     def _join_broken_words(
-        self, words: Words, first: Array, token_doc: Array, space: Array, iob: Array
+        self, words: WordTable, first: Array, token_doc: Array, space: Array, iob: Array
     ) -> tuple[Array, Array, Array]:
         word, last = self._token_word[first], first.copy()
         flags = words.flags[self._token_word]
@@ -160,3 +160,20 @@ def _cut_long_sentences(starts: Array, flags: Array, iob: Array) -> Array:
             begin = at[np.argmax(merit)]
             starts[begin] = True
     return np.append(np.flatnonzero(starts), len(starts))
+
+
+WORDS_AT_ONCE = 30_000  # enough to spread NumPy's overheads, few enough to stay in the CPU's cache
+
+
+def in_groups(docs: Iterable[Doc], size: int = WORDS_AT_ONCE, most: int = 0) -> Iterator[list[Doc]]:
+    """Groups of about `size` words, and of at most `most` documents if that is given."""
+    group: list[Doc] = []
+    filled = 0
+    for doc in docs:
+        group.append(doc)
+        filled += len(doc) + 1
+        if filled >= size or len(group) == most:
+            yield group
+            group, filled = [], 0
+    if group:
+        yield group

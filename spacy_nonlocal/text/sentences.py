@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, owners
-from spacy_nonlocal.text.words import CAPITAL, LOWER, NO_WORD, OPENER, Words
+from spacy_nonlocal.text.words import CAPITAL, LOWER, NO_WORD, OPENER, WordTable
 
 # A place is an offset from the word, or one of these, which concern its run of capitalised words.
 BEFORE_RUN = "the word before the capitalised run"
@@ -34,7 +34,7 @@ def describe_place(place: Place) -> str:
 
 
 class Sentences:
-    def __init__(self, words: Words, word: Array, bounds: Array) -> None:
+    def __init__(self, words: WordTable, word: Array, bounds: Array) -> None:
         self.words = words
         self.word = word
         self.bounds = bounds

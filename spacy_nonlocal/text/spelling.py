@@ -63,3 +63,8 @@ def key_of(text: str) -> int:
 def keys_of(texts: Iterable[str]) -> Array:
     """The key of each text. The empty text has none, written as zero."""
     return np.array([hash_string(text) if text else 0 for text in texts], dtype=np.uint64)
+
+
+def seen_name_keys(names: Iterable[str]) -> Array:
+    """Keys by which to recall the training set's names, however they are spaced."""
+    return np.unique(keys_of("".join(name.split()) for name in names))

@@ -30,7 +30,7 @@ _NOTED_WORDS = 10_000
 _FULL_STOPS = ".!?。！？؟।॥۔։።"
 
 
-class Hidden(IntEnum):
+class MaskLevel(IntEnum):
     """How much training conceals about a name, to make it look like one not seen before."""
 
     NOTHING = 0
@@ -38,12 +38,12 @@ class Hidden(IntEnum):
     EVERYTHING = 2
 
 
-class Words:
+class WordTable:
     def __init__(self, stop_words: Collection[str]) -> None:
         self.stop_words = stop_words
         self.texts = [""]
         self.forms = [""]  # normalised
-        self._hidden = [Hidden.NOTHING]
+        self._mask_levels = [MaskLevel.NOTHING]
         self._numbers: dict[Hashable, int] = {}
         self._columns: dict[Hashable, tuple[Array, int]] = {}
         self._notes: dict[Hashable, dict[int, Any]] = {}
@@ -55,15 +55,15 @@ class Words:
         known = self._numbers.get
         return np.array([known(text) or self._add(text, text) for text in texts], dtype=np.int64)
 
-    def concealed(self, word: int, hidden: Hidden) -> int:
-        key = (self.texts[word], hidden)
+    def masked(self, word: int, mask_level: MaskLevel) -> int:
+        key = (self.texts[word], mask_level)
         return self._numbers.get(key) or self._add(key, *key)
 
-    def _add(self, key: Hashable, text: str, hidden: Hidden = Hidden.NOTHING) -> int:
+    def _add(self, key: Hashable, text: str, mask_level: MaskLevel = MaskLevel.NOTHING) -> int:
         self._numbers[key] = number = len(self.texts)
         self.texts.append(text)
         self.forms.append(normalize(text))
-        self._hidden.append(hidden)
+        self._mask_levels.append(mask_level)
         return number
 
     def column(self, name: Hashable, compute: Callable[[slice], Array]) -> Array:
@@ -101,8 +101,8 @@ class Words:
         return self.keys("folded", str.lower)
 
     @property
-    def hidden(self) -> Array:
-        return self.column("hidden", lambda new: np.array(self._hidden[new], dtype=np.uint8))
+    def mask_level(self) -> Array:
+        return self.column("hidden", lambda new: np.array(self._mask_levels[new], dtype=np.uint8))
 
     @property
     def flags(self) -> Array:

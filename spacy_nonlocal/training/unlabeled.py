@@ -7,23 +7,23 @@ from pathlib import Path
 
 from spacy.tokens import Doc
 
-from spacy_nonlocal.features.family import Context, Material
-from spacy_nonlocal.knowledge.majority_tags import Name, majority_tags
-from spacy_nonlocal.knowledge.profiles import ProfileCounter
+from spacy_nonlocal.collection.shards import WORDS_IN_SHARD, shard_name, write_shard
+from spacy_nonlocal.collection.writer import CollectionWriter
+from spacy_nonlocal.features.base import Context, TrainingData
 from spacy_nonlocal.progress import track
-from spacy_nonlocal.retrieval.shards import WORDS_IN_SHARD, shard_name, write_shard
-from spacy_nonlocal.retrieval.writer import CollectionWriter
-from spacy_nonlocal.tagger import WORDS_AT_ONCE, Tagger, in_groups
-from spacy_nonlocal.text.batch import digest_of
+from spacy_nonlocal.resources.gazetteers.majority_tags import Name, majority_tags
+from spacy_nonlocal.resources.word_profiles import ProfileCounter
+from spacy_nonlocal.tagging.tagger import Tagger
+from spacy_nonlocal.text.batch import WORDS_AT_ONCE, digest_of, in_groups
 
 
 def learn_from_text(
-    tagger: Tagger, docs: Iterable[Doc], material: Material, folder: Path | None
+    tagger: Tagger, docs: Iterable[Doc], data: TrainingData, folder: Path | None
 ) -> None:
     """Fill in the material's word lists. Given a folder, the text is indexed there as well."""
     mentions: Counter[tuple[Name, str]] = Counter()
     profiles = ProfileCounter()
-    seen = set(material.batch.digests.tolist())
+    seen = set(data.batch.digests.tolist())
 
     def is_new(doc: Doc) -> bool:
         count = len(seen)
@@ -45,14 +45,14 @@ def learn_from_text(
             label(group)
     else:
         _index(tagger, map(label, in_groups(fresh)), folder)
-    material.majority_tags = majority_tags(mentions.elements())
-    material.word_profiles = profiles.profiles()
+    data.majority_tags = majority_tags(mentions.elements())
+    data.word_profiles = profiles.profiles()
 
 
 def _index(tagger: Tagger, contexts: Iterable[Context], folder: Path) -> None:
     featuriser, shards = tagger.featuriser, []
     parts = ((featuriser.shard_part(context), context.batch.digests) for context in contexts)
-    with CollectionWriter(folder, featuriser.maker()) as writer:
+    with CollectionWriter(folder, featuriser.signature()) as writer:
         while chunk := list(islice(parts, WORDS_IN_SHARD // WORDS_AT_ONCE)):
             shards.append(shard_name(d for _, digests in chunk for d in digests.tolist()))
             write_shard(

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 import spacy
 
-from spacy_nonlocal.cli.models import attached_collection, load_model
+from spacy_nonlocal.cli.models import load_model
 from spacy_nonlocal.errors import ModelError
+from spacy_nonlocal.jobs.predictions import attached_collection
 
 PARTS = "config.cfg meta.json tokenizer vocab/strings.json vocab/lookups.bin prf_ner/arrays.npz"
 

@@ -14,7 +14,7 @@ from spacy.tokens import DocBin
 from support import entities
 
 from spacy_nonlocal import build_collection, use_collection
-from spacy_nonlocal.jobs import pipeline
+from spacy_nonlocal.jobs import worker_pipeline as pipeline
 
 
 def records(path):

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from spacy_nonlocal.jobs import executors
-from spacy_nonlocal.jobs.cluster import Cluster
+from spacy_nonlocal.jobs.dask import Cluster
 from spacy_nonlocal.jobs.tagging import TagChunk
 
 forks = pytest.mark.skipif(sys.platform != "linux", reason="needs forked workers")

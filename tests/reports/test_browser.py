@@ -4,7 +4,7 @@ import pytest
 
 from spacy_nonlocal.evaluation import evaluate
 from spacy_nonlocal.reports import write_error_report, write_tagging_report
-from spacy_nonlocal.reports.tagging import Limits
+from spacy_nonlocal.reports.tagged_documents import Limits
 
 SCRIPT = "</script><!--<script>alert(1)</script><img src=x onerror=alert(2)>{{1}}"
 

@@ -1,7 +1,7 @@
 import pytest
 
 from spacy_nonlocal.reports import write_tagging_report
-from spacy_nonlocal.reports.tagging import Limits
+from spacy_nonlocal.reports.tagged_documents import Limits
 
 
 def test_evidence_is_asked_for_once_a_document_and_stored_once(tmp_path, marked, explain):

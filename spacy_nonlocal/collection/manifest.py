@@ -1,0 +1,93 @@
+"""The one file that says what a collection holds. Replacing it is what commits a change."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from spacy_nonlocal import files
+from spacy_nonlocal.errors import CollectionError
+
+FORMAT = 1
+MANIFEST = "collection.json"
+_SIGNATURE = "maker"  # its key in the file
+_REBUILD = "Restore the collection from a copy, or delete it and index the documents again."
+
+
+def _unreadable(path: Path, error: OSError) -> CollectionError:
+    return CollectionError(f"{path} cannot be read ({error.strerror}). Check its permissions.")
+
+
+@dataclass(frozen=True)
+class CollectionSignature:
+    """The model whose first stage labelled a collection."""
+
+    fingerprint: str
+    lang: str
+    labels: list[str]
+    stop_words: list[str]
+    expansion: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Manifest:
+    signature: CollectionSignature
+    generation: int = 0
+    documents: int = 0
+    shards: list[str] = field(default_factory=list)  # in the order of their documents
+    checksums: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def counts(self) -> str:
+        return f"counts-{self.generation}"
+
+    def write(self, folder: Path) -> None:
+        content = asdict(self)
+        content = {_SIGNATURE: content.pop("signature"), **content}
+        with files.replacing(folder / MANIFEST) as scratch:
+            scratch.write_text(
+                json.dumps({"format": FORMAT, "seal": files.seal(content), **content})
+            )
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        path = folder / MANIFEST
+        if not path.is_file():
+            raise CollectionError(
+                f"There is no collection at {folder}: {MANIFEST} is missing. "
+                "Make one with build_collection or the index command."
+            )
+        try:
+            content = json.loads(path.read_bytes())
+            version, seal = int(content.pop("format")), content.pop("seal", None)
+        except OSError as error:
+            raise _unreadable(path, error) from None
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
+            raise CollectionError(f"{path} is damaged. {_REBUILD}") from None
+        if version > FORMAT:
+            raise CollectionError(
+                f"{path} has format {version}, which is newer than this release's {FORMAT}. "
+                "Upgrade spacy-nonlocal."
+            )
+        if version != FORMAT or seal != files.seal(content):
+            raise CollectionError(f"{path} has been altered. {_REBUILD}")
+        return cls(CollectionSignature(**content.pop(_SIGNATURE)), **content)
+
+    def verify(self, folder: Path) -> None:
+        for name, checksum in self.checksums.items():
+            path = folder / name
+            if not path.is_file():
+                raise CollectionError(f"{path} is missing. {_REBUILD}")
+            try:
+                found = files.checksum(path)
+            except OSError as error:
+                raise _unreadable(path, error) from None
+            if found != checksum:
+                raise CollectionError(f"{path} is damaged: its checksum differs. {_REBUILD}")
+
+    def require(self, signature: CollectionSignature, folder: Path) -> None:
+        if self.signature.fingerprint != signature.fingerprint:
+            raise CollectionError(
+                f"The collection {folder} was made with another model, whose counts would mislead "
+                "this one. Index the documents again with this model, into a new folder."
+            )

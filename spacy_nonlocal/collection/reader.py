@@ -1,0 +1,82 @@
+"""Reading a collection as it stood when it was opened."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, bounds_of, owners, ranges
+from spacy_nonlocal.collection.labels import LABELS, read_labels
+from spacy_nonlocal.collection.manifest import Manifest
+from spacy_nonlocal.collection.passage_index import PassageIndex, StoredPassage
+from spacy_nonlocal.collection.shards import PASSAGES, SHARDS
+from spacy_nonlocal.collection.tables import DOCUMENTS, SAMPLE, open_tables
+from spacy_nonlocal.errors import CollectionError
+
+# An open shard holds one file, and about a tenth of a megabyte.
+_OPEN_FILES = os.sysconf("SC_OPEN_MAX") if hasattr(os, "sysconf") else 2048
+_OPEN_SHARDS = min(max(_OPEN_FILES // 4, 32), 2500)
+
+
+class Collection:
+    def __init__(self, folder: Path, manifest: Manifest) -> None:
+        self.folder, self.manifest = folder, manifest
+        if not (folder / manifest.counts).is_dir():
+            raise CollectionError(f"The collection {folder} has moved or changed. Attach it again.")
+        self._tables = open_tables(folder / manifest.counts)
+        self._indexes: dict[str, PassageIndex] = {}
+
+    @classmethod
+    def open(cls, folder: Path) -> "Collection":
+        manifest = Manifest.read(folder)
+        if not manifest.generation:
+            raise CollectionError(
+                f"The collection {folder} is not finished. Index the same documents again: "
+                "that carries on where it stopped."
+            )
+        manifest.verify(folder)
+        return cls(folder.resolve(), manifest)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Collection, (self.folder, self.manifest)
+
+    @property
+    def labels(self) -> dict[int, str]:
+        """The labels by class number: those that its maker declared, and any others found."""
+        found = read_labels(self._tables[LABELS].keys) if LABELS in self._tables else {}
+        return dict(enumerate(self.manifest.signature.labels, 1)) | found
+
+    def counts(self, table: str, keys: Array, width: int) -> Array:
+        if table not in self._tables:
+            return np.zeros((len(keys), width), dtype=np.int64)
+        return self._tables[table][keys]
+
+    def holds(self, digests: Array) -> Array:
+        return self.counts(DOCUMENTS, digests, 1)[:, 0] > 0
+
+    def index(self, shard: str) -> PassageIndex:
+        if shard not in self._indexes:
+            if len(self._indexes) >= _OPEN_SHARDS:
+                self._indexes.popitem()  # shards are visited in turn, so the latest is needed last
+            self._indexes[shard] = PassageIndex(self.folder / SHARDS / shard / PASSAGES)
+        return self._indexes[shard]
+
+    def sampled(self, names: Mapping[int, str]) -> Iterator[tuple[list[int], StoredPassage]]:
+        """Each passage drawn for any of the names, which are given by key, with those keys."""
+        if SAMPLE not in self._tables:
+            return
+        table, keys = self._tables[SAMPLE], np.array(sorted(names), dtype=np.uint64)
+        starts = np.searchsorted(table.keys, keys)
+        sizes = np.searchsorted(table.keys, keys, side="right") - starts
+        shards, owner = table.values[ranges(starts, sizes), 1], owners(bounds_of(sizes))
+        for shard in np.unique(shards).tolist():
+            index = self.index(f"{shard:015x}")
+            wanted: dict[int, list[int]] = {}
+            asking, limits = np.unique(owner[shards == shard], return_counts=True)
+            for key, limit in zip(keys[asking].tolist(), limits.tolist()):
+                for number in index.find(names[key], limit=limit):
+                    wanted.setdefault(number, []).append(key)
+            for number in sorted(wanted):
+                yield wanted[number], index[number]

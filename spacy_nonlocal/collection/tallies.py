@@ -1,0 +1,47 @@
+"""Counts by key over a document, and over the rest of the collection."""
+
+from functools import cached_property
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, Table, mix
+from spacy_nonlocal.collection.reader import Collection
+
+
+class OtherDocuments:
+    """The collection as each document of a batch sees it: without that document."""
+
+    def __init__(self, collection: Collection, digests: Array, blind: Array | None = None) -> None:
+        self.collection = collection
+        self.holds = collection.holds(digests)
+        # Training keeps some documents from seeing it, so that the model can do without.
+        self.sees = np.ones(len(digests), dtype=bool) if blind is None else ~blind
+
+
+class Tally:
+    """What a batch's documents count. Counts are whole numbers, so their order cannot matter."""
+
+    def __init__(self, name: str, doc: Array, keys: Array, values: Array) -> None:
+        self.name = name
+        self._doc, self._keys, self._values = doc, keys, values.astype(np.int64, copy=False)
+
+    def entries(self) -> tuple[Array, Array, Array]:
+        """The document, key and values of everything counted."""
+        return self._doc, self._keys, self._values
+
+    def total(self) -> Table:
+        return Table.summing(self._keys, self._values)
+
+    @cached_property
+    def _by_document(self) -> Table:
+        return Table.summing(mix(self._doc, self._keys), self._values)
+
+    def in_document(self, doc: Array, keys: Array) -> Array:
+        return self._by_document[mix(doc, keys)]
+
+    def in_others(self, elsewhere: OtherDocuments, doc: Array, keys: Array) -> Array:
+        counts = elsewhere.collection.counts(self.name, keys, self._values.shape[1])
+        if elsewhere.holds.any():
+            counts -= self.in_document(doc, keys) * elsewhere.holds[doc, None]
+        # Below zero only if the document was indexed with other tokens or sentences.
+        return np.maximum(counts, 0) * elsewhere.sees[doc, None]

@@ -1,0 +1,84 @@
+"""One mention's evidence, for a terminal and for a notebook."""
+
+from spacy_nonlocal.evaluation.mentions import OUTSIDE
+from spacy_nonlocal.explanation import excerpts
+from spacy_nonlocal.explanation.types import Explanation
+from spacy_nonlocal.pages.templates import label_colours, render
+from spacy_nonlocal.terminal import columns, printable
+
+
+def as_text(explanation: Explanation) -> str:
+    """Plain text, in which control characters are spelt out."""
+    parts = [_verdict, _features, _votes, _passages]
+    return "\n\n".join(filter(None, (part(explanation) for part in parts)))
+
+
+def as_html(explanation: Explanation) -> str:
+    """A fragment with its own styles and no script."""
+    labels = [explanation.label, explanation.runner_up, explanation.local_label]
+    labels += [passage.label for passage in explanation.passages]
+    labels += [label for vote in explanation.votes for label in vote.counts]
+    return render(
+        "explanation.html",
+        explanation=explanation,
+        excerpts=excerpts,
+        colours=label_colours(labels),
+        said=_said,
+        percent=_percent,
+        votes=[vote for vote in explanation.votes if excerpts.vote_counts(vote)],
+        passages_heading=_passages_heading(explanation),
+    )
+
+
+def _said(label: str) -> str:
+    return "not a name" if label == OUTSIDE else label
+
+
+def _percent(share: float) -> str:
+    return f"{share:.1%}"
+
+
+def _verdict(found: Explanation) -> str:
+    lines = [
+        f"{found.text}: {_said(found.label)}, confidence {_percent(found.confidence)}",
+        f"Runner-up: {_said(found.runner_up)}, {_percent(found.runner_up_confidence)}",
+        f"Local evidence alone: {_said(found.local_label)}",
+    ]
+    return "\n".join(map(printable, lines))
+
+
+def _features(found: Explanation) -> str:
+    if not found.contributions:
+        return ""
+    scores = [(c.feature, c.score, c.runner_up_score) for c in excerpts.main_contributions(found)]
+    scores.append(("Score", found.score, sum(score for _, _, score in scores)))
+    rows = [["Features that counted most", _said(found.label), _said(found.runner_up), "Lead"]]
+    rows += [[f"  {name}", f"{a:+.2f}", f"{b:+.2f}", f"{a - b:+.2f}"] for name, a, b in scores]
+    return columns(rows)
+
+
+def _votes(found: Explanation) -> str:
+    rows = [
+        [f"  {excerpts.vote_subject(vote)}", ", ".join(f"{_said(x)} {n:g}" for x, n in counts)]
+        for vote in found.votes
+        if (counts := excerpts.vote_counts(vote))
+    ]
+    return f"Majority votes\n{columns(rows, '<<')}" if rows else ""
+
+
+def _passages(found: Explanation) -> str:
+    lines = [_passages_heading(found)]
+    for passage in found.passages[: excerpts.PASSAGES_SHOWN]:
+        before, match, after = excerpts.in_context(passage.text, passage.start, passage.end)
+        source = passage.source or f"this {passage.scope}"
+        lines.append(f"  {passage.weight:.2f}  {_said(passage.label)}  {source}")
+        lines.append(f"        {before}[{match}]{after}")
+    return "\n".join(map(printable, lines))
+
+
+def _passages_heading(found: Explanation) -> str:
+    if not found.passages:
+        return "No other passage was retrieved."
+    if len(found.passages) <= excerpts.PASSAGES_SHOWN:
+        return "Retrieved passages"
+    return f"Retrieved passages: the heaviest {excerpts.PASSAGES_SHOWN} of {len(found.passages)}"

@@ -1,0 +1,1 @@
+"""Features from the other passages of a document and of a collection."""

@@ -1,0 +1,50 @@
+"""Acronyms that their document spells out, and their expansions."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.features.attributes import Slot
+from spacy_nonlocal.features.base import Context, Family
+from spacy_nonlocal.features.blocks import Block, WordFeatures, choice_part, conjunction
+from spacy_nonlocal.features.sentence.words import LOWER as LOWER_FORM
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.words import ALL_CAPITALS, CAPITAL, STOP_WORD
+
+
+def find_acronyms(batch: Batch) -> tuple[Array, Array, Array]:
+    """Each acronym whose document spells it out, with the start and end of its expansion."""
+    forms, capital = batch.words.forms, batch.has(CAPITAL)
+    short = np.flatnonzero(batch.has(ALL_CAPITALS) & ~batch.headline)
+    wanted: dict[tuple[int, str], list[int]] = {}
+    for at, doc, word in zip(short.tolist(), batch.doc[short].tolist(), batch.word[short].tolist()):
+        wanted.setdefault((doc, forms[word].replace(".", "")), []).append(at)
+    # An expansion is a run of capitalised words, in which one stop word may stand between two.
+    named = capital & ~batch.has(ALL_CAPITALS) & ~(batch.has(STOP_WORD) & batch.opening)
+    named &= np.isin(batch.doc, batch.doc[short])
+    linked = named | (batch.has(STOP_WORD) & batch.shifted(named, -1) & batch.shifted(named, 1))
+    starts = np.flatnonzero(linked & ~batch.shifted(linked, -1))
+    ends = np.flatnonzero(linked & ~batch.shifted(linked, 1)) + 1
+    starts, ends = starts[ends - starts > 1], ends[ends - starts > 1]
+    found = []
+    for start, end, doc in zip(starts.tolist(), ends.tolist(), batch.doc[starts].tolist()):
+        initials = "".join([forms[word][0] for word in batch.word[start:end].tolist()])
+        for letters in ("".join(filter(str.isupper, initials)), initials.upper()):
+            found += [(at, start, end) for at in wanted.pop((doc, letters), ())]
+    acronyms, starts, ends = np.array(sorted(found), dtype=np.int64).reshape(-1, 3).T
+    return acronyms, starts, ends
+
+
+class Acronyms(Family):
+    uses_other_passages = True
+    _last_word = Slot("the last word of the acronym's expansion", [LOWER_FORM])
+
+    def features(self, context: Context) -> Iterable[Block]:
+        batch = context.batch
+        acronyms, starts, ends = context.once("acronyms", lambda: find_acronyms(batch))
+        role = np.zeros(len(batch), dtype=np.int64)
+        role[acronyms], role[starts], role[ends - 1] = 1, 2, 3
+        roles = ("", "an acronym that is spelt out", "an expansion's start", "an expansion's end")
+        yield conjunction(choice_part("in the document it is", roles, role), rows=context.capitals)
+        yield WordFeatures(self._last_word, batch.words, batch.word[ends - 1], acronyms)

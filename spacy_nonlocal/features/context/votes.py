@@ -1,0 +1,106 @@
+"""Krishnan and Manning's three kinds of vote: by token, by entity and by superentity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array, bounds_of, mix, phrase_keys, range_sums, ranges
+from spacy_nonlocal.collection.tallies import OtherDocuments, Tally
+from spacy_nonlocal.learning.tags import Labelling, class_of
+from spacy_nonlocal.text.batch import Batch
+
+ONE_VOTE = 256  # a vote is split among the classes in whole parts
+LONGEST_PART = 8  # words of an entity that can ask about its superentities
+
+
+@dataclass(frozen=True)
+class Ballot:
+    """One kind of vote: what was cast, and the question that each voting word asks of it."""
+
+    tally: Tally
+    rows: Array
+    doc: Array
+    keys: Array
+    own: Array  # what the asking mention itself cast under its key
+
+    def in_document(self) -> Array:
+        return self.tally.in_document(self.doc, self.keys)
+
+    def in_others(self, elsewhere: OtherDocuments) -> Array:
+        return self.tally.in_others(elsewhere, self.doc, self.keys)
+
+
+def cast_votes(batch: Batch, first: Labelling, voters: Array, soft: bool) -> dict[str, Ballot]:
+    """Case is ignored. A word outside any entity asks as if it were an entity of one word.
+
+    Soft votes are split by the first stage's probabilities; others go whole to its best label.
+    """
+    n_classes = first.probabilities.shape[1]
+    starts, ends, _ = first.entities
+    sizes, keys = ends - starts, batch.words.folded[batch.word]
+    inside = ranges(starts, sizes)
+    asks = np.zeros(len(batch), dtype=bool)
+    asks[voters] = asks[inside] = True
+    rows = np.flatnonzero(asks)
+    doc, within = batch.doc[rows], np.searchsorted(rows, inside)
+
+    shares = first.probabilities[rows] if soft else np.eye(n_classes)[class_of(first.tags[rows])]
+    by_word = np.rint(ONE_VOTE * shares).astype(np.int64)
+    by_entity = range_sums(by_word[within], bounds_of(sizes)) // sizes[:, None]
+    by_entity[:, 0] = 0
+    entity_keys = phrase_keys(keys, starts, ends)
+    asked, own = keys[rows], np.zeros_like(by_word)
+    asked[within] = np.repeat(entity_keys, sizes)
+    own[within] = np.repeat(by_entity, sizes, axis=0)
+
+    holder, parts = _strict_parts(keys, starts, ends)
+    tokens = Tally("token_votes", doc, keys[rows], by_word)
+    entities = Tally("entity_votes", batch.doc[starts], entity_keys, by_entity)
+    supers = Tally("superentity_votes", batch.doc[starts[holder]], parts, by_entity[holder])
+    return {
+        "token": Ballot(tokens, rows, doc, keys[rows], by_word),
+        "entity": Ballot(entities, rows, doc, asked, own),
+        "superentity": Ballot(supers, rows, doc, asked, np.zeros_like(own)),
+    }
+
+
+def _strict_parts(keys: Array, starts: Array, ends: Array) -> tuple[Array, Array]:
+    """Each distinct shorter phrase inside each entity: the entity's index, and the phrase's key."""
+    holders, parts = [starts[:0]], [keys[:0]]
+    for size in range(1, min((ends - starts).max(initial=0), LONGEST_PART + 1)):
+        longer = np.flatnonzero(ends - starts > size)
+        count = (ends - starts)[longer] - size + 1
+        at = ranges(starts[longer], count)
+        holders.append(np.repeat(longer, count))
+        parts.append(phrase_keys(keys, at, at + size))
+    holder, part = np.concatenate(holders), np.concatenate(parts)
+    distinct = np.unique(mix(holder, part), return_index=True)[1]
+    return holder[distinct], part[distinct]
+
+
+def count_votes(
+    ballots: dict[str, Ballot],
+    first: Labelling,
+    kind: str,
+    elsewhere: OtherDocuments | None,
+) -> Array:
+    """The paper's counts for each asking word, its own vote included, by class.
+
+    They are over the document, and over the collection too if one is given. For a word outside
+    any entity, every entity that holds it is a superentity.
+    """
+
+    def counts(ballot: Ballot) -> Array:
+        return ballot.in_document() + (ballot.in_others(elsewhere) if elsewhere else 0)
+
+    total = counts(ballots[kind])
+    if kind == "superentity":
+        total += counts(ballots["entity"]) * (first.tags[ballots[kind].rows] == 0)[:, None]
+    return total
+
+
+def winners(counts: Array, own_class: Array) -> Array:
+    """The majority class, or -1 where there are no votes. A tie goes to the word's own class."""
+    most = counts.max(axis=1, initial=0)
+    tied = counts[np.arange(len(counts)), own_class] == most
+    return np.where(most == 0, -1, np.where(tied, own_class, counts.argmax(axis=1)))

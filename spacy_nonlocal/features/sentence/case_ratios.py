@@ -1,0 +1,87 @@
+"""How common a word is in the language at large, and how often it has a capital there."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.features.attributes import Attribute, numbered
+from spacy_nonlocal.features.base import Context, Family, FittedState, TrainingData, Windows
+from spacy_nonlocal.features.blocks import Block, conjunction, word_part
+from spacy_nonlocal.features.list_cache import cached_list
+from spacy_nonlocal.features.sentence.words import OUTLINE, setting_part
+from spacy_nonlocal.features.word_lists import WordValues
+from spacy_nonlocal.resources.gazetteers import packaged
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.spelling import keys_of
+from spacy_nonlocal.text.words import WordTable
+
+_RAREST = -18.0  # log probability; rarer words are mostly noise, and would double the model
+_RATIO_EDGES = (-4, -3, -2, -1, 0, 1, 2, 3, 4)
+_FREQUENCY_EDGES = (-16.5, -15, -13.5, -12, -10, -8)
+# Words for each level, from the lowest.
+_RATIOS = (
+    *["nearly always lacks a capital"] * 3,
+    *["usually lacks a capital"] * 2,
+    *["usually has a capital"] * 2,
+    *["nearly always has a capital"] * 3,
+)
+_FREQUENCIES = (*["is rare"] * 2, *["is uncommon"] * 2, *["is common"] * 3)
+
+
+@cached_list
+def _case_ratios(lang: str) -> FittedState:
+    table = packaged.log_probabilities(lang)
+    if not table:
+        return {}
+    words = [word for word in table if word[:1].isalpha()]
+    keys, word = np.unique(keys_of(map(str.lower, words)), return_inverse=True)
+    probability = np.exp([table[word] for word in words])
+    capital = np.array([word[0].isupper() for word in words])
+    upper, lower = (np.bincount(word, probability * kind) for kind in (capital, ~capital))
+    floor, frequency = probability.min(), np.log(upper + lower)
+    ratio = np.digitize(np.log((upper + floor) / (lower + floor)), _RATIO_EDGES)
+    values = np.stack([ratio, np.digitize(frequency, _FREQUENCY_EDGES)], axis=1) + 1
+    kept = frequency > _RAREST
+    return {"keys": keys[kept], "values": values[kept].astype(np.uint8)}
+
+
+class CaseRatios(Family):
+    @classmethod
+    def learn(cls, data: TrainingData) -> FittedState:
+        return _case_ratios(data.lang)
+
+    @cached_property
+    def _values(self) -> WordValues:
+        return WordValues(self.fitted)
+
+    def _level(self, name: str, column: int, levels: Sequence[str]) -> Attribute:
+        def compute(words: WordTable, new: slice) -> Array:
+            return self._values[words.folded[new]][:, column]
+
+        def show(level: int) -> str:
+            return f"{levels[level - 1]} in the language (level {level} of {len(levels)})"
+
+        return numbered(name, compute, show, wording=str)
+
+    @cached_property
+    def ratio(self) -> Attribute:
+        return self._level("usually has a capital:", 0, _RATIOS)
+
+    @cached_property
+    def frequency(self) -> Attribute:
+        return self._level("is common:", 1, _FREQUENCIES)
+
+    def windows(self) -> Windows:
+        return dict.fromkeys((-1, 0, 1), [self.ratio]) if self.fitted else {}
+
+    def knows(self, batch: Batch) -> Array | None:
+        return self.frequency.keys(batch.words) > 1 if self.fitted else None
+
+    def features(self, context: Context) -> Iterable[Block]:
+        if self.fitted:
+            batch, rows = context.batch, context.triggers
+            ratio = word_part(batch, 0, self.ratio)
+            yield conjunction(ratio, setting_part(batch), word_part(batch, 0, OUTLINE), rows=rows)
+            yield conjunction(ratio, word_part(batch, 0, self.frequency), rows=rows)

@@ -1,0 +1,69 @@
+"""Tables with one document a row."""
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.columns.cells import Rows
+from spacy_nonlocal.formats.columns.sniffing import Cells
+from spacy_nonlocal.formats.json.json_records import TEXT_NAMES, make_record
+from spacy_nonlocal.formats.records import Record
+from spacy_nonlocal.formats.report import Reading
+from spacy_nonlocal.formats.streams import TextFile
+
+_TITLE_ROWS = 20
+
+
+def find_text_header(sample: list[Cells], reading: Reading) -> Cells | None:
+    """The row that names the column of texts."""
+    chosen = reading.options.text_field
+    wanted = {chosen.strip().lower()} if chosen else {"text", *TEXT_NAMES}
+    for cells in sample[:_TITLE_ROWS]:
+        if wanted & {cell.strip().lower() for cell in cells}:
+            return cells
+    return None
+
+
+def read_table(file: TextFile, rows: Rows, header: Cells, reading: Reading) -> Iterator[Record]:
+    below = iter(rows)
+    for line, cells in below:
+        if cells == header:
+            break
+        if cells:
+            reading.note("a title above the header was skipped", file.place(line))
+    names: list[str] = []
+    for number, name in enumerate(map(str.strip, header), 1):
+        names.append(name if name and name not in names else f"{name or 'column'} {number}")
+    for line, cells in below:
+        if not cells:
+            continue
+        try:
+            place = file.place(line)
+            data = _as_object(names, header, cells, place, reading)
+            if record := make_record(data, f"{file.name}:{line}", place, reading):
+                yield record
+        except InputError as error:
+            reading.fail(error)
+
+
+def _as_object(
+    names: list[str], header: Cells, cells: Cells, place: str, reading: Reading
+) -> dict[str, Any]:
+    needed = max(i for i, name in enumerate(header, 1) if name.strip())
+    if len(cells) < needed or any(map(str.strip, cells[len(names) :])):
+        raise InputError(
+            f"{place}: the row has {len(cells)} cells, but the header has {len(names)}. "
+            "A cell that holds the separator or a line break must be in quotation marks."
+        )
+    data: dict[str, Any] = {
+        name: cell for name, given, cell in zip(names, header, cells) if cell or given.strip()
+    }
+    if reading.annotated:
+        # Annotation tools export their spans to CSV as JSON in a cell.
+        for name in ("spans", "entities", "label", "labels"):
+            if name in data and data[name].startswith("["):
+                with suppress(ValueError, RecursionError):
+                    data[name] = json.loads(data[name])
+    return data

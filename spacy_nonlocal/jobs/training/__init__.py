@@ -1,0 +1,1 @@
+"""Training a whole pipeline, from a config and files to a saved model."""

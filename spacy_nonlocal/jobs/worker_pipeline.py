@@ -1,0 +1,103 @@
+"""A pipeline as a worker keeps it from one task to the next."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from spacy_nonlocal.collection.manifest import Manifest
+from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.collection.tables import release_pages
+from spacy_nonlocal.errors import InputError, ModelError
+from spacy_nonlocal.formats import Record
+from spacy_nonlocal.jobs.loading import files_fingerprint, load_pipeline
+from spacy_nonlocal.pipeline.indexing import Indexer, use_collection
+
+T = TypeVar("T")
+Task = Callable[["WorkerPipeline"], T]
+Snapshot = tuple[Path, Manifest]  # a collection as it stood when a run began
+
+# spaCy keeps every string that it meets. Its memory zones would free them, but they switch off
+# the tokenizer's cache, so the pipeline is loaded afresh after this many instead.
+NEW_STRINGS = 600_000
+_TOKENIZER_CACHE = 150_000  # spaCy's own 10,000 are filled by the first book
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where any process can find the pipeline, and how to know that it is the same one."""
+
+    name: str
+    fingerprint: str
+
+    def load(self) -> Language:
+        nlp = load_pipeline(self.name)
+        if files_fingerprint(nlp) != self.fingerprint:
+            raise ModelError(
+                f"The model {self.name} changed during the run, or a worker has another copy of "
+                "it or another release of spaCy or spacy-nonlocal. Make them agree, and run again."
+            )
+        return nlp
+
+
+class WorkerPipeline:
+    def __init__(self, origin: Origin, nlp: Language | None = None) -> None:
+        self.origin = origin
+        self._nlp = nlp
+        self._indexer: Indexer | None = None
+        self._strings: int | None = None
+        self._snapshot: Snapshot | None = None
+        self._collection: Collection | None = None
+
+    @classmethod
+    def of(cls, nlp: Language, name: str) -> "WorkerPipeline":
+        place = str(Path(name).resolve()) if Path(name).is_dir() else name
+        return cls(Origin(place, files_fingerprint(nlp)), nlp)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return WorkerPipeline, (self.origin,)
+
+    @property
+    def nlp(self) -> Language:
+        if self._nlp is None:
+            self._nlp = self.origin.load()
+        if self._strings is None:
+            self._strings = len(self._nlp.vocab.strings)
+            if hasattr(self._nlp.tokenizer, "max_cache_size"):
+                self._nlp.tokenizer.max_cache_size = _TOKENIZER_CACHE
+        return self._nlp
+
+    @property
+    def indexer(self) -> Indexer:
+        if self._indexer is None:
+            self._indexer = Indexer(self.nlp)
+        return self._indexer
+
+    def run(self, task: Task[T]) -> T:
+        result = task(self)
+        release_pages()
+        if len(self.nlp.vocab.strings) - (self._strings or 0) > NEW_STRINGS:
+            self._nlp = self._indexer = self._strings = None
+        return result
+
+    def attach(self, snapshot: Snapshot | None) -> None:
+        """The run checked the collection's files when it began, so workers do not."""
+        if snapshot != self._snapshot:
+            self._collection = Collection(*snapshot) if snapshot else None
+            self._snapshot = snapshot
+        if self._collection is None:
+            use_collection(self.nlp, None)
+        else:
+            for component in self.indexer.users:
+                component.collection = self._collection
+
+    def read(self, records: Iterable[Record], faults: list[str]) -> Iterator[tuple[Doc, Record]]:
+        """The records that can be tokenised. What is wrong with the others goes to `faults`."""
+        for record in records:
+            try:
+                yield record.to_doc(self.nlp), record
+            except InputError as error:
+                faults.append(str(error))

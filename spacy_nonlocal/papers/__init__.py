@@ -1,0 +1,1 @@
+"""The five published systems. Each has a module or a folder named for its paper."""

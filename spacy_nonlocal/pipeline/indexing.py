@@ -1,0 +1,261 @@
+"""A pipeline's dealings with a collection: making one, and attaching one."""
+
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from spacy_nonlocal import files
+from spacy_nonlocal.arrays import Table
+from spacy_nonlocal.collection.labels import LABELS, class_number, spell_labels
+from spacy_nonlocal.collection.manifest import CollectionSignature
+from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.collection.shards import (
+    WORDS_IN_SHARD,
+    ShardPart,
+    make_part,
+    shard_name,
+    write_shard,
+)
+from spacy_nonlocal.collection.writer import CollectionWriter
+from spacy_nonlocal.errors import InputError, ModelError
+from spacy_nonlocal.learning.tags import encode
+from spacy_nonlocal.pipeline.correction.label_counts import Mentions
+from spacy_nonlocal.pipeline.fingerprints import components_fingerprint
+from spacy_nonlocal.pipeline.prf_expander import PrfExpander
+from spacy_nonlocal.pipeline.upstream import run_through
+from spacy_nonlocal.settings import ExpansionSettings, TrainingSettings, from_config
+from spacy_nonlocal.text.batch import Batch, digest_of, in_groups
+from spacy_nonlocal.text.words import WordTable
+
+LETTERS_IN_SHARD = 5 * WORDS_IN_SHARD
+
+
+Named = Sequence[tuple[str, Any]]
+
+
+def _users_among(components: Named) -> list[Any]:
+    """A user has `maker`, and either labels passages itself (`shard_part`) or gives `tables`."""
+    return [
+        component
+        for _, component in components
+        if hasattr(component, "signature") and getattr(component, "takes_collection", True)
+    ]
+
+
+def collection_users(nlp: Language) -> list[Any]:
+    """The components to which a collection can be attached."""
+    return _users_among(nlp.pipeline)
+
+
+def wants_collection(nlp: Language) -> bool:
+    """Whether a collection can change what the pipeline finds."""
+    return any(component.uses_collection for component in collection_users(nlp))
+
+
+@contextmanager
+def attached(components: Named, collection: Collection | None) -> Iterator[None]:
+    """For a while, these components have this collection in place of their own."""
+    others = [(user, user.collection) for user in _users_among(components)]
+    others = [(user, own) for user, own in others if own is not collection]
+    try:
+        for user, _ in others:
+            user.collection = collection
+        yield
+    finally:
+        for user, own in others:
+            user.collection = own
+
+
+class Indexer:
+    """Turns documents into shards for one pipeline, or for some of its components.
+
+    All users share one index of passages, and each adds counts of its own. Each counts what the
+    components before it find with no collection, so counts never depend on the order of indexing.
+    """
+
+    def __init__(self, nlp: Language, components: Named | None = None) -> None:
+        components = list(nlp.pipeline if components is None else components)
+        self.users = _users_among(components)
+        if not self.users:
+            raise ModelError(
+                "No component of this pipeline uses a collection. Add prf_ner, corpus_majority "
+                "or prf_expander."
+            )
+        last = next(i for i, (_, other) in enumerate(components) if other is self.users[-1])
+        self._components = components[: last + 1]
+        self._owner = _owner_of_passages(self.users)
+        self.signature = self._make_signature(nlp)
+
+    def _make_signature(self, nlp: Language) -> CollectionSignature:
+        signature, earlier = self._owner.signature(), self._components[:-1]
+        setters = [(n, c) for n, c in earlier if "doc.ents" in nlp.get_pipe_meta(n).assigns]
+        if not hasattr(self._owner, "shard_part"):
+            declared = {label for _, other in setters for label in getattr(other, "labels", ())}
+            signature = replace(signature, labels=sorted(declared))
+        elif len(self.users) == 1 and not setters:
+            return signature  # it counts its own labels alone
+        marks = [user.signature().fingerprint for user in self.users]
+        about = {"users": marks, "earlier": components_fingerprint(nlp, earlier)}
+        return replace(signature, fingerprint=files.seal(about))
+
+    def write_shard(self, folder: Path, name: str, docs: Iterable[Doc]) -> None:
+        with attached(self._components, None):
+            parts = [self._shard_part(group) for group in in_groups(docs)]
+        write_shard(folder, name, parts, from_config(ExpansionSettings, self.signature.expansion))
+
+    def _shard_part(self, docs: list[Doc]) -> ShardPart:
+        tables: list[tuple[str, Table]] = []
+        waiting: list[tuple[str, Any]] = []
+        for name, component in self._components:
+            if any(component is user for user in self.users):
+                docs, waiting = list(run_through(waiting, docs)), []
+                if component is self._owner:
+                    part = self._passages(docs)
+                    tables += part.tables.items()
+                if hasattr(component, "tables"):
+                    tables += component.tables(docs).items()
+            waiting.append((name, component))
+        return replace(part, tables=_joined(tables))
+
+    def _passages(self, docs: list[Doc]) -> ShardPart:
+        if hasattr(self._owner, "shard_part"):
+            return self._owner.shard_part(docs)
+        batch = Batch(docs, WordTable(self._owner.stop_words))
+        mentions = Mentions(batch)
+        numbers = {
+            label: class_number(label, self.signature.labels) for label in set(mentions.labels)
+        }
+        classes = np.array([numbers[label] for label in mentions.labels], dtype=np.int64)
+        tags = encode(len(batch), mentions.starts, mentions.ends, classes)
+        settings = from_config(ExpansionSettings, self.signature.expansion)
+        return make_part(batch, tags, settings, {LABELS: spell_labels(numbers)})
+
+
+def _owner_of_passages(users: Sequence[Any]) -> Any:
+    """The user whose settings and labels the stored passages have."""
+    recognisers = [user for user in users if hasattr(user, "shard_part")]
+    recognisers = [user for user in recognisers if user.uses_collection] or recognisers[:1]
+    if len(recognisers) > 1:
+        names = " and ".join(repr(user.name) for user in recognisers)
+        raise ModelError(
+            f"{names} cannot share a collection, which holds one recogniser's labels. "
+            "Disable all but one, or put each in a pipeline of its own."
+        )
+    expanders = [user for user in users if isinstance(user, PrfExpander)]
+    owner = [*recognisers, *expanders, *users][0]
+    for expander in expanders:
+        wanted, indexed = expander.signature().expansion, owner.signature().expansion
+        # Only a collection made for the window scope keeps the order of its passages.
+        lacks_order = "window" in wanted["scopes"] and "window" not in indexed["scopes"]
+        for setting in ("triggers", "fold_case", "candidates", *["scopes"] * lacks_order):
+            if wanted[setting] != indexed[setting]:
+                raise ModelError(
+                    f"{expander.name!r} and {owner.name!r} cannot share a collection, as they "
+                    f"differ in expansion.{setting}. Give it the same value in both."
+                )
+    return owner
+
+
+def _joined(tables: Iterable[tuple[str, Table]]) -> dict[str, Table]:
+    joined: dict[str, Table] = {}
+    for name, table in tables:
+        if name in joined:
+            keys, values = (joined[name].keys, table.keys), (joined[name].values, table.values)
+            table = Table.summing(np.concatenate(keys), np.concatenate(values))
+        joined[name] = table
+    return joined
+
+
+def run_for_training(
+    nlp: Language, earlier: Named, docs: Sequence[Doc], settings: TrainingSettings
+) -> list[Doc]:
+    """Training documents after the earlier components, which have them as their collection.
+
+    Some are kept from it, so that the model learns to do without one too.
+    """
+    if not docs or not any(user.uses_collection for user in _users_among(earlier)):
+        return list(run_through(earlier, docs))
+    order = np.random.default_rng(settings.seed).permutation(len(docs)).tolist()
+    blind = round(settings.hide_collection * len(docs))
+    done: dict[int, Doc] = {}
+    with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
+        _build(nlp, Indexer(nlp, earlier), docs, Path(scratch))
+        whole = Collection.open(Path(scratch))
+        for numbers, collection in ((order[:blind], None), (order[blind:], whole)):
+            with attached(earlier, collection):
+                done.update(zip(numbers, run_through(earlier, (docs[i] for i in numbers))))
+    return [done[number] for number in range(len(docs))]
+
+
+def plan_shards(
+    writer: CollectionWriter, texts: Iterable[tuple[str, Any]]
+) -> Iterator[tuple[str, list[Any]]]:
+    """Group the items whose texts are new. The same input always gives the same named groups."""
+    items, digests, letters = [], [], 0
+    for text, item in texts:
+        digest = digest_of(text)
+        if writer.claim(digest):
+            items.append(item)
+            digests.append(digest)
+            letters += len(text) + 100  # a document costs something however short it is
+        if letters >= LETTERS_IN_SHARD:
+            yield shard_name(digests), items
+            items, digests, letters = [], [], 0
+    if items:
+        yield shard_name(digests), items
+
+
+def build_collection(nlp: Language, texts: Iterable[str | Doc], path: str | Path) -> None:
+    """Index documents in the folder `path`, which is created or added to.
+
+    A document that is already there is left out. If the call fails, the collection stays as it
+    was, and the same call carries on from where this one stopped.
+    """
+    indexer, folder = Indexer(nlp), Path(path)
+    _build(nlp, indexer, texts, folder)
+    current = indexer.users[0].collection
+    if current is not None and current.folder == folder.resolve():
+        use_collection(nlp, folder)
+
+
+def _build(nlp: Language, indexer: Indexer, texts: Iterable[str | Doc], folder: Path) -> None:
+    shards = []
+    with CollectionWriter(folder, indexer.signature) as writer:
+        for name, items in plan_shards(writer, _with_texts(texts)):
+            if not writer.is_written(name):
+                docs = (item if isinstance(item, Doc) else nlp.tokenizer(item) for item in items)
+                indexer.write_shard(folder, name, docs)
+            shards.append(name)
+        writer.commit(shards)
+
+
+def _with_texts(items: Iterable[str | Doc]) -> Iterator[tuple[str, str | Doc]]:
+    listed: Sequence[str | Doc] | Iterable[str | Doc] = (
+        [items] if isinstance(items, str | Doc) else items
+    )
+    for number, item in enumerate(listed, 1):
+        if not isinstance(item, str | Doc):
+            raise InputError(f"Document {number} is {type(item).__name__}. Give a str or a Doc.")
+        yield item if isinstance(item, str) else item.text, item
+
+
+def use_collection(nlp: Language, path: str | Path | None) -> None:
+    """Attach the collection in the folder `path`, as it stands now. None detaches it.
+
+    A Whoosh index holds pickles, so attach only a collection that you trust.
+    """
+    if path is None:
+        for component in _users_among(nlp.components):
+            component.collection = None
+        return
+    indexer, collection = Indexer(nlp), Collection.open(Path(path))
+    collection.manifest.require(indexer.signature, Path(path))
+    for component in indexer.users:
+        component.collection = collection

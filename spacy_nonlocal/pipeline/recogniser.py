@@ -1,0 +1,104 @@
+"""The shell of a trainable recogniser: its training data, its entities and its score."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+from spacy.scorer import get_ner_prf
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.pipeline.base import TrainedPipe
+from spacy_nonlocal.pipeline.entities import write_entities
+from spacy_nonlocal.pipeline.indexing import attached, run_for_training
+from spacy_nonlocal.pipeline.upstream import components_before, run_through, warn_of_untrained
+from spacy_nonlocal.settings import Share, TrainingSettings, checked
+from spacy_nonlocal.storage import StoredModel
+from spacy_nonlocal.text.spans import PredictedSpans
+
+LONGEST_TEXT = 50_000_000
+_SPACY_LONGEST_TEXT = 1_000_000
+
+
+class Recogniser(TrainedPipe):
+    """Subclasses give `_train`, `_load`, and a `predict` that returns `Found`."""
+
+    def __init__(self, nlp: Language, name: str, overwrite: bool, threshold: float) -> None:
+        super().__init__(nlp, name)
+        self.overwrite: bool = checked(bool, overwrite, "overwrite")
+        self.threshold: float = checked(Share, threshold, "threshold")
+        # spaCy's limit guards the memory of neural components. A book needs no guard here.
+        neural = any(getattr(other, "is_trainable", False) for _, other in nlp.components)
+        if nlp.max_length == _SPACY_LONGEST_TEXT and not neural:
+            nlp.max_length = LONGEST_TEXT
+
+    def _train(
+        self, nlp: Language, docs: Sequence[Doc], references: Sequence[Doc], sources: Any
+    ) -> StoredModel:
+        raise NotImplementedError
+
+    def initialize(  # type: ignore[override]
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language,
+        unlabeled: list[str] | str | None = None,
+        lexicons: list[str] | str | None = None,
+        clusters: str | None = None,
+    ) -> None:
+        """Train. The other arguments are the paths of unlabelled text and of word lists."""
+        if nlp.config["training"]["max_epochs"] == -1:
+            raise InputError(
+                f"With training.max_epochs = -1, spaCy gives {self.name!r} only 100 examples. "
+                "Set it to 0."
+            )
+        examples = list(get_examples())
+        earlier = components_before(nlp, self, training=True)
+        warn_of_untrained(nlp, earlier, self.name)
+        sources = _open_sources(nlp, earlier, _paths(unlabeled), _paths(lexicons), clusters)
+        references = [example.reference for example in examples]
+        with attached(earlier, None):
+            docs = [example.predicted for example in examples]
+            docs = run_for_training(nlp, earlier, docs, self._training())
+            self._take(self._train(nlp, docs, references, sources))
+
+    def _training(self) -> TrainingSettings:
+        """The settings that say how often earlier components are kept from a collection."""
+        return TrainingSettings()
+
+    def set_annotations(self, docs: Sequence[Doc], predictions: PredictedSpans) -> None:
+        write_entities(predictions, self.labels, not self.overwrite, self.threshold)
+
+    def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+        return get_ner_prf(examples)
+
+
+def _paths(given: Sequence[str | Path] | str | Path | None) -> list[Path]:
+    listed = [given] if isinstance(given, str | Path) else given or []
+    return [Path(path) for path in listed if str(path)]
+
+
+def _open_sources(
+    nlp: Language,
+    earlier: Sequence[tuple[str, Any]],
+    unlabeled: list[Path],
+    lexicons: list[Path],
+    clusters: str | None,
+) -> Any:
+    from spacy_nonlocal.formats import read_texts
+    from spacy_nonlocal.resources.clustering.paths import read_paths
+    from spacy_nonlocal.resources.gazetteers.lexicons import read_lexicon
+    from spacy_nonlocal.resources.sources import Sources
+
+    def stream() -> Iterator[Doc]:
+        return run_through(earlier, (record.to_doc(nlp) for record in read_texts(unlabeled)))
+
+    if Path("-") in unlabeled:
+        raise InputError("Unlabelled text is read several times. Save standard input to a file.")
+    lists: dict[str, list[str]] = {}
+    for path in lexicons:
+        for name, entries in read_lexicon(path).items():
+            lists.setdefault(name, []).extend(entries)
+    return Sources(stream if unlabeled else None, lists, read_paths(clusters) if clusters else {})

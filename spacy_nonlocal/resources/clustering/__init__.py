@@ -1,0 +1,1 @@
+"""Word clusters, learnt by co-clustering words with their neighbours."""

@@ -1,0 +1,1 @@
+"""A trained recogniser: its feature families put together, its weights, and decoding."""

@@ -1,0 +1,72 @@
+"""A trained tagger and what is stored with it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.features.base import FittedState
+from spacy_nonlocal.learning.linear import Weights
+from spacy_nonlocal.settings import Settings, as_config, from_config
+from spacy_nonlocal.storage import StoredModel
+from spacy_nonlocal.tagging.featuriser import Featuriser
+from spacy_nonlocal.tagging.tagger import Tagger
+
+SMALLEST_WEIGHT = 0.002  # smaller ones change next to nothing, and are most of the file
+
+
+def pack_fitted(fitted: Mapping[str, FittedState]) -> dict[str, Array]:
+    return {
+        f"{family}/{name}": array for family in fitted for name, array in fitted[family].items()
+    }
+
+
+def unpack_fitted(arrays: Mapping[str, Array]) -> dict[str, FittedState]:
+    fitted: dict[str, FittedState] = {}
+    for path, array in arrays.items():
+        family, inside, name = path.partition("/")
+        if inside:
+            fitted.setdefault(family, {})[name] = array
+    return fitted
+
+
+@dataclass(frozen=True)
+class Model:
+    tagger: Tagger
+    lang: str
+    seen_names: Array
+
+    def store(self) -> StoredModel:
+        featuriser, weights = self.tagger.featuriser, self.tagger.weights
+        kept = np.abs(weights.state[:-1]) >= SMALLEST_WEIGHT
+        rows = kept.any(axis=1)
+        description = {
+            "lang": self.lang,
+            "labels": featuriser.labels,
+            "settings": as_config(featuriser.settings),
+            "stop_words": sorted(featuriser.words.stop_words),
+        }
+        arrays = {
+            "keys": weights.keys[rows],
+            "present": np.packbits(kept[rows]),
+            "weights": weights.state[:-1][kept].astype(np.float16),
+            "prior": weights.prior,
+            "transitions": weights.transitions,
+            "calibration": self.tagger.curve,
+            "seen_names": self.seen_names,
+        }
+        return StoredModel.of(description, arrays | pack_fitted(featuriser.fitted))
+
+    @classmethod
+    def load(cls, stored: StoredModel) -> "Model":
+        about, arrays = stored.description, stored.arrays()
+        labels: Sequence[str] = about["labels"]
+        settings = from_config(Settings, about["settings"])
+        featuriser = Featuriser(settings, labels, unpack_fitted(arrays), set(about["stop_words"]))
+        state = np.zeros((len(arrays["keys"]) + 1, len(arrays["prior"])), dtype=np.float32)
+        present = np.unpackbits(arrays["present"], count=state[:-1].size).view(bool)
+        state.ravel()[np.flatnonzero(present)] = arrays["weights"]
+        weights = Weights(arrays["keys"], state, arrays["prior"], arrays["transitions"])
+        tagger = Tagger(featuriser, weights, arrays["calibration"])
+        return cls(tagger, about["lang"], arrays["seen_names"])

@@ -1,0 +1,131 @@
+"""The trained recogniser: from documents to entities, in one stage or two."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+from spacy.tokens import Doc
+
+from spacy_nonlocal.arrays import Array, ranges
+from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.collection.shards import ShardPart
+from spacy_nonlocal.features.base import Context
+from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.learning.decoding import FORBIDDEN, Lattice, PackedSequences
+from spacy_nonlocal.learning.linear import Weights
+from spacy_nonlocal.learning.platt import calibrated
+from spacy_nonlocal.learning.tags import Labelling, decode, encode
+from spacy_nonlocal.tagging.featuriser import Featuriser
+from spacy_nonlocal.text.batch import BEGIN
+from spacy_nonlocal.text.spans import PredictedSpans
+
+
+class Tagger:
+    def __init__(self, featuriser: Featuriser, weights: Weights, curve: Array) -> None:
+        self.featuriser, self.weights, self.curve = featuriser, weights, curve
+        self.labels = featuriser.labels
+        self.least_confidence = float(curve[2])  # after the slope and the offset
+        n_tags = len(weights.transitions)
+        # The stages' weights stand side by side. With one stage, it is both first and last.
+        self.first_stage, self.last_stage = (
+            slice(0, n_tags),
+            slice(len(weights.prior) - n_tags, None),
+        )
+
+    def analyse(
+        self, docs: Sequence[Doc], collection: Collection | None, keep: bool = True
+    ) -> "Analysis":
+        """With `keep`, decoding goes around the entities that the documents already have."""
+        return Analysis(self, self.featuriser.context(self.featuriser.read(docs)), collection, keep)
+
+    def shard_part(self, docs: Sequence[Doc], keep: bool = True) -> ShardPart:
+        analysis = self.analyse(docs, None, keep)
+        analysis.label_first()
+        return self.featuriser.shard_part(analysis.context)
+
+
+class Analysis:
+    """One batch through the stages. Each step is taken when it is first needed."""
+
+    def __init__(
+        self, tagger: Tagger, context: Context, collection: Collection | None, keep: bool
+    ) -> None:
+        self.tagger, self.context, self.batch = tagger, context, context.batch
+        self._collection = collection
+        self._packing = PackedSequences(self.batch.bounds)
+        self._fixed, self._fixed_tags = self._fixed_words(keep)
+
+    def _fixed_words(self, keep: bool) -> tuple[Array, Array]:
+        """The words that earlier components settled. A label unknown here counts as outside."""
+        batch, spans = self.batch, []
+        number = {label: i + 1 for i, label in enumerate(self.tagger.labels)}
+        fixed = np.flatnonzero(keep & (batch.iob % 2 == 1))
+        for doc in np.unique(batch.doc[fixed]).tolist():
+            for entity in batch.docs[doc].ents:
+                start, end = batch.words_of(doc, entity.start, entity.end)
+                if entity.label_ in number and start < end and batch.iob[start] == BEGIN:
+                    spans.append((start, end, number[entity.label_]))
+        return fixed, encode(len(batch), *np.array(spans, dtype=np.int64).reshape(-1, 3).T)[fixed]
+
+    def scores_of(self, blocks: Iterable[Block]) -> Array:
+        weights = self.tagger.weights
+        scores = np.tile(weights.prior, (len(self.batch), 1))
+        for block in blocks:
+            block.add_scores(scores, weights)
+        return scores
+
+    def lattice(self, scores: Array, stage: slice) -> Lattice:
+        scores = scores[:, stage]
+        if len(self._fixed):
+            scores = scores.copy()
+            scores[self._fixed] = FORBIDDEN
+            scores[self._fixed, self._fixed_tags] = 0
+        return Lattice(scores, self.tagger.weights.transitions[:, stage], self._packing)
+
+    @cached_property
+    def _early_scores(self) -> Array:
+        return self.scores_of(block for block, _ in self.tagger.featuriser.features(self.context))
+
+    def label_first(self) -> Labelling:
+        if self.context.first is None:
+            first = self.lattice(self._early_scores, self.tagger.first_stage)
+            self.context.first = first.labelling()
+        return self.context.first
+
+    @cached_property
+    def scores(self) -> Array:
+        """Every word's score for every tag, from all the features."""
+        featuriser = self.tagger.featuriser
+        if featuriser.has_two_stages:
+            self.label_first()
+        if self._collection is not None:
+            featuriser.attach(self.context, self._collection)
+        scores = self._early_scores.copy()
+        for block in featuriser.second_stage_features(self.context):
+            block.add_scores(scores, self.tagger.weights)
+        return scores
+
+    def blocks(self) -> list[Block]:
+        """Every feature that the last stage weighs."""
+        featuriser, _ = self.tagger.featuriser, self.scores
+        shared = [block for block, _ in featuriser.features(self.context)]
+        return [*shared, *featuriser.second_stage_features(self.context)]
+
+    @cached_property
+    def last(self) -> Lattice:
+        return self.lattice(self.scores, self.tagger.last_stage)
+
+    def confidence(self, probabilities: Array) -> Array:
+        return calibrated(probabilities, self.tagger.curve[:2]).round(6)
+
+    def found(self) -> PredictedSpans:
+        """The new entities: those that earlier components had not set."""
+        tags = self.last.best.copy()
+        tags[self._fixed] = 0
+        starts, ends, classes = decode(tags)
+        probabilities = self.last.probability(starts, ends, tags[ranges(starts, ends - starts)])
+        confidences = self.confidence(probabilities)
+        kept = confidences >= self.tagger.least_confidence
+        return PredictedSpans(
+            self.batch, starts[kept], ends[kept], classes[kept], confidences[kept]
+        )

@@ -1,0 +1,57 @@
+"""Which words are looked up elsewhere, and under what name."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.settings import ExpansionSettings
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.words import CAPITAL, LETTERS, LOWER, STOP_WORD, TITLE, WordTable
+
+
+def _likely_name(batch: Batch) -> Array:
+    """A capital where that means something, and any content word where it does not.
+
+    A stop word such as US, May or Will counts unless its place explains its capital.
+    """
+    explained = batch.has(STOP_WORD) & (batch.opening | batch.headline | ~_is_long(batch))
+    unmarked = batch.has(LETTERS) & (batch.caseless | ~batch.has(CAPITAL | LOWER))
+    return (batch.has(CAPITAL) & ~explained) | (unmarked & ~batch.has(STOP_WORD))
+
+
+def _is_long(batch: Batch) -> Array:
+    words = batch.words
+    longer = words.column("long", lambda new: np.array([len(f) > 1 for f in words.forms[new]]))
+    return longer[batch.word]
+
+
+_TESTS: dict[str, Callable[[Batch], Array]] = {
+    "likely_name": _likely_name,
+    "capitalized": lambda batch: batch.has(CAPITAL),
+    "title_case": lambda batch: batch.has(TITLE),
+    "not_stop_word": lambda batch: ~batch.has(STOP_WORD),
+    "not_first": lambda batch: ~batch.first,
+}
+
+
+def find_triggers(batch: Batch, tests: tuple[str, ...]) -> Array:
+    """Whether each word passes all the tests."""
+    return np.logical_and.reduce([batch.has(LETTERS), *(_TESTS[test](batch) for test in tests)])
+
+
+def find_matchable(batch: Batch, settings: ExpansionSettings) -> Array:
+    """Whether each word may be the match for a trigger.
+
+    Its place in the sentence is no bar, and nor are the plain tests of case if case is folded.
+    """
+    waived = ("not_first", "capitalized", "title_case") if settings.fold_case else ("not_first",)
+    return find_triggers(batch, tuple(test for test in settings.triggers if test not in waived))
+
+
+def spell_name(form: str, fold_case: bool) -> str:
+    return form.lower() if fold_case else form
+
+
+def name_keys(words: WordTable, settings: ExpansionSettings) -> Array:
+    return words.folded if settings.fold_case else words.cased

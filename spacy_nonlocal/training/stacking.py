@@ -1,0 +1,204 @@
+"""Training the stages. The second learns from labels that the first gave to text new to it."""
+
+import shutil
+import tempfile
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.collection.shards import shard_name, write_shard
+from spacy_nonlocal.collection.writer import CollectionWriter
+from spacy_nonlocal.features.base import Context
+from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.features.sentence.gazetteers import CueWords
+from spacy_nonlocal.learning.decoding import PackedSequences
+from spacy_nonlocal.learning.learners import fit
+from spacy_nonlocal.learning.linear import FeatureMatrix, Problem, Weights
+from spacy_nonlocal.learning.tags import MISSING, Labelling, count_tags
+from spacy_nonlocal.learning.workers import Workers
+from spacy_nonlocal.progress import track
+from spacy_nonlocal.settings import TrainingSettings
+from spacy_nonlocal.tagging.featuriser import Featuriser
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.training.augment import augment
+from spacy_nonlocal.training.calibration import HeldOut, calibration_curve, entity_bonus
+
+HELD_OUT_PARTS = 12  # each member of the last stage leaves one out, for calibration
+SMALL_SET = 100_000  # words; a smaller set is quick to learn from, and can spare none
+
+
+def design_of(blocks: Iterable[Block], size: int) -> list[FeatureMatrix]:
+    nothing = np.empty(0, dtype=np.int64)
+    empty = FeatureMatrix.from_entries(size, nothing, nothing.astype(np.uint64), nothing)
+    return [empty, *(block.feature_matrix(size) for block in blocks)]
+
+
+def split(batch: Batch, tags: Array, parts: int) -> Array:
+    """For each word, one of some parts with about equally many annotated words.
+
+    Parts are runs of whole documents, so that neighbours in a news stream do not give each other
+    away. Only where there are too few documents are they runs of sentences.
+    """
+    annotated = np.cumsum(tags != MISSING) - (tags != MISSING)
+    enough = len(np.unique(batch.doc[tags != MISSING])) >= min(parts, 2)
+    bounds, unit = (batch.doc_bounds, batch.doc) if enough else (batch.bounds, batch.sentence)
+    middles = (annotated[bounds[unit]] + annotated[bounds[unit + 1] - 1]) / 2
+    return (middles * parts / (annotated[-1] + 1)).astype(np.int64)
+
+
+@dataclass
+class View:
+    """The training set in one disguise, with the features that both stages see."""
+
+    context: Context
+    feature_matrix: FeatureMatrix
+    tags: Array
+
+
+class StageTrainer:
+    def __init__(
+        self,
+        featuriser: Featuriser,
+        batch: Batch,
+        tags: Array,
+        workers: Workers,
+        external: Path | None = None,
+    ) -> None:
+        self.featuriser, self.batch, self.tags = featuriser, batch, tags
+        self.settings = featuriser.settings.training
+        self._workers, self._external = workers, external
+        self._random = np.random.default_rng(self.settings.seed)
+        self._quick = replace(
+            self.settings, iterations=self.settings.fold_iterations, all_pairs=False
+        )
+        self._n_tags = count_tags(len(featuriser.labels))
+
+    def view(self, settings: TrainingSettings | None = None) -> View:
+        cues = self.featuriser.families.get("cue_words")
+        titles = cues.titles() if isinstance(cues, CueWords) else []
+        batch, tags = augment(
+            self.batch, self.tags, settings or self.settings, titles, self._random
+        )
+        context = self.featuriser.context(batch)
+        blocks = (block for block, _ in self.featuriser.features(context))
+        return View(context, FeatureMatrix.joining(design_of(blocks, len(batch))), tags)
+
+    def submit(self, view: View, wanted: Array, settings: TrainingSettings) -> "Future[Weights]":
+        if not (self.tags[wanted] != MISSING).any():
+            wanted = np.ones_like(wanted)
+        if settings.plain_words < 1 and len(self.batch) >= SMALL_SET:
+            wanted = wanted & self._thinned(view, settings.plain_words)
+        seed = int(self._random.integers(1 << 32))
+        choice = (view.feature_matrix, view.tags, self.batch.sentence, wanted, self._n_tags, seed)
+        return self._workers.submit(lambda: partial(fit, Problem.select(*choice), settings))
+
+    def _thinned(self, view: View, share: float) -> Array:
+        """Every word in or beside a possible name, and the rest of only a share of the sentences.
+
+        The rest are most of the text and of the time, and soon teach nothing new.
+        """
+        batch = view.context.batch
+        named = view.tags > 0
+        named[view.context.triggers] = True
+        near = named | batch.shifted(named, -1) | batch.shifted(named, 1)
+        return near | (self._random.random(len(batch.bounds)) < share)[batch.sentence]
+
+    def train_quickly(self) -> Weights:
+        """A first stage alone, good enough to label unlabelled text.
+
+        If it knew the training names by heart, its labels would look surer in training than they
+        are for any other name. So where names are concealed at all, it sees none of them.
+        """
+        settings, everything = self.settings, np.ones(len(self.batch), dtype=bool)
+        if settings.hide_identity:
+            settings = replace(settings, hide_identity=1 - settings.hide_everything)
+        return self.submit(self.view(settings), everything, self._quick).result()
+
+    def train(self) -> tuple[Weights, Array]:
+        """The weights of all stages, and the calibration curve."""
+        views, stages = [self.view()], []
+        if self.featuriser.has_two_stages:
+            fold = split(self.batch, self.tags, self.settings.folds)
+            jobs = {
+                number: self.submit(views[0], fold != number, self._quick)
+                for number in np.unique(fold).tolist()
+            }
+        views += [self.view() for _ in range(self.settings.members - 1)]
+        if self.featuriser.has_two_stages:
+            folds = {n: jobs[n].result() for n in track(jobs, "First stage", "folds", len(jobs))}
+            stages.append(self._first_stage(views[0], folds))
+            for view in views:
+                view.context.first = self._cross_validated(view, fold, folds)
+        last, curve = self._train_last(views)
+        return Weights.beside([*stages, last]), curve
+
+    def _first_stage(self, view: View, folds: dict[int, Weights]) -> Weights:
+        if self.settings.first_stage == "mean_of_folds":
+            return Weights.mean(list(folds.values()))
+        return self.submit(view, np.ones(len(self.batch), dtype=bool), self.settings).result()
+
+    def _cross_validated(self, view: View, fold: Array, folds: dict[int, Weights]) -> Labelling:
+        tags = np.zeros(len(fold), dtype=np.int64)
+        probabilities = np.zeros((len(fold), len(self.featuriser.labels) + 1))
+        for number, weights in folds.items():
+            rows = fold == number
+            labelling = self._held_out(view, rows, weights).lattice().labelling()
+            tags[rows], probabilities[rows] = labelling.tags, labelling.probabilities
+        return Labelling(tags, probabilities)
+
+    def _held_out(self, view: View, wanted: Array, weights: Weights) -> HeldOut:
+        rows = np.flatnonzero(wanted)
+        bounds = np.append(np.flatnonzero(self.batch.first[rows]), len(rows))
+        scores = weights.scores(
+            FeatureMatrix(view.feature_matrix.matrix[rows], view.feature_matrix.keys)
+        )
+        return HeldOut(scores, weights.transitions, PackedSequences(bounds), view.tags[rows])
+
+    def _train_last(self, views: Sequence[View]) -> tuple[Weights, Array]:
+        part = split(self.batch, self.tags, HELD_OUT_PARTS)
+        # A lone member must see everything, and a tiny set cannot spare anything.
+        spare = len(views) > 1 and len(np.unique(part)) == HELD_OUT_PARTS
+        members = []
+        for number, view in enumerate(views):
+            unseen = spare & (part == (2 * number + 1) * HELD_OUT_PARTS // (2 * len(views)))
+            # The collection in use may be as small as the training set, or much larger.
+            external = None if number % 2 else self._external
+            view.feature_matrix = FeatureMatrix.joining(
+                [view.feature_matrix, *self._late_designs(view.context, external)]
+            )
+            members.append((view, unseen, self.submit(view, ~unseen, self.settings)))
+        models, held_out = [], []
+        for view, unseen, job in track(members, "Last stage", "models", len(members)):
+            models.append(job.result())
+            if unseen.any():
+                held_out.append(self._held_out(view, unseen, models[-1]))
+        mean, bonus = Weights.mean(models), entity_bonus(held_out, self._n_tags)
+        return replace(mean, prior=mean.prior + bonus), calibration_curve(held_out, bonus)
+
+    def _late_designs(self, context: Context, external: Path | None) -> list[FeatureMatrix]:
+        """The training documents are a collection too, beside any unlabelled ones."""
+        featuriser, batch = self.featuriser, context.batch
+        if not featuriser.uses_collection:
+            return design_of(featuriser.second_stage_features(context), len(batch))
+        if context.first is None:
+            context.first = Labelling.certain(
+                np.zeros(len(batch), np.int64), len(featuriser.labels)
+            )
+        with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
+            folder = Path(scratch) / "collection"
+            if external is not None:
+                shutil.copytree(external, folder)
+            with CollectionWriter(folder, featuriser.signature()) as writer:
+                name = shard_name(batch.digests.tolist())
+                part = featuriser.shard_part(context)
+                write_shard(folder, name, [part], featuriser.settings.expansion)
+                writer.commit([name])
+            blind = self._random.random(len(batch.docs)) < self.settings.hide_collection
+            featuriser.attach(context, Collection(folder, writer.manifest), blind)
+            return design_of(featuriser.second_stage_features(context), len(batch))

@@ -1,0 +1,84 @@
+import csv
+import json
+import random
+
+import pytest
+
+from spacy_nonlocal.errors import InputError, NonlocalWarning
+from spacy_nonlocal.resources.gazetteers.lexicons import Entry, read_lexicon, write_lexicon
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(name, content):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_lexicon(tmp_path / name)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "name, content, expected",
+    [
+        ("a.txt", "\ufeffNew  York\r\n\nRye, NY\nNew York", {"a": ["New York", "Rye, NY"]}),
+        ("a.csv", 'Rye\n"Rye, NY"\n', {"a": ["Rye", "Rye, NY"]}),
+        ("a.csv", "Rye,LOC\nAnn Roe, PER\n", {"LOC": ["Rye"], "PER": ["Ann Roe"]}),
+        ("a.csv", "Rye,9041\nDeal,30085\n", {"a": ["Rye", "Deal"]}),
+        ("a.csv", "id,Label,Name\n1,LOC,Rye\n2,,Deal\n,,\n", {"LOC": ["Rye"], "a": ["Deal"]}),
+        ("a.csv", "town,label\nRye,LOC\n", {"LOC": ["Rye"]}),
+        ("a.csv", "name;label;score\rRye, NY;LOC;0,5\rDeal;LOC", {"LOC": ["Rye, NY", "Deal"]}),
+        ("a.csv", "sep=|\nname|label\nRye|LOC\n", {"LOC": ["Rye"]}),
+        ("a.tsv", '"Big" Al\tPER\n', {"PER": ['"Big" Al']}),
+        ("a.txt", "name\tlabel\r\nŁódź\tLOC\r\n".encode("utf-16"), {"LOC": ["Łódź"]}),
+    ],
+)
+def test_lists_as_editors_and_spreadsheets_save_them(read, name, content, expected):
+    assert read(name, content) == expected
+
+
+def test_a_legacy_encoding_is_read_with_a_warning(read):
+    with pytest.warns(NonlocalWarning, match="line 2"):
+        assert read("a.csv", "Rye\nNîmes".encode("cp1252")) == {"a": ["Rye", "Nîmes"]}
+
+
+def test_patterns_that_spell_names_are_used_and_the_rest_reported(read):
+    patterns = [
+        "New York",
+        [{"LOWER": "san"}, {"text": {"IN": ["Jose", "Diego"]}}],
+        [{"ORTH": "The", "OP": "?"}, {"ORTH": "Hague"}],
+        [{"IS_TITLE": True}, {"LOWER": "street"}],
+        [{"TEXT": {"REGEX": "^Saint"}}],
+    ]
+    lines = "\n".join(json.dumps({"label": "LOC", "pattern": pattern}) for pattern in patterns)
+    with pytest.warns(NonlocalWarning, match="2 pattern.* 4, 5"):
+        found = read("a.jsonl", lines)
+    assert found == {"LOC": ["New York", "san Jose", "san Diego", "The Hague", "Hague"]}
+
+
+@pytest.mark.parametrize(
+    "name, content, message",
+    [
+        ("a.txt", "\n \n", "no names"),
+        ("a.csv", "name,label\n", "no names"),
+        ("a.csv", "Deal\nRye, NY\n", "line 2"),
+        ("a.csv", 'Deal\n"Rye\nHythe\n', "line 2"),
+        ("a.jsonl", '{"pattern": "Rye"}\n{"text": "Deal"}', "line 2"),
+        ("a.xlsx", b"PK\3\4\0\0", "save it as CSV"),
+    ],
+)
+def test_bad_lists_are_refused(read, name, content, message):
+    with pytest.raises(InputError, match=f"{name}.*{message}"):
+        read(name, content)
+
+
+@pytest.mark.parametrize("suffix, delimiter", [(".csv", ","), (".tsv", "\t")])
+def test_no_cell_is_a_formula_and_names_read_back_unchanged(tmp_path, suffix, delimiter):
+    draw = random.Random(0).choices
+    names = sorted({"".join(draw("=+-@'\";,é", k=length)) for length in [1, 2, 3, 5] * 150})
+    path = tmp_path / f"out{suffix}"
+    write_lexicon(path, [Entry(name, "=LOC", 1.0, ["@page"]) for name in names])
+    assert read_lexicon(path) == {"=LOC": names}
+    for separator in (delimiter, ";"):
+        rows = csv.reader(path.read_text("utf-8-sig").splitlines(), delimiter=separator)
+        cells = [cell for row in rows for cell in row]
+        assert [cell for cell in cells if cell.startswith(tuple("=+-@"))] == []
