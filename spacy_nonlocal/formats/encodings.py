@@ -1,5 +1,9 @@
 """Telling which legacy code page some bytes are in, where that can be done safely."""
 
+# charset-normalizer (3.5) is not used, because it guesses where it should ask, and a wrong guess
+# silently corrupts names. It reads plain text with one "Málaga" in cp1252 as Big5. Held to the code
+# pages below, it still reads "Омск" in cp1251 as cp1250, with the same scores as a right guess.
+
 import re
 
 _WESTERN = "áéíóúñü àâçèéêëîïôùûüœæ äöüßé àáâãçéêíóôõúü àèéìòù åäöé æøåé áðéíóúýþæö àçèéíïòóúü"
