@@ -14,21 +14,35 @@ PAGE = Path(__file__).parents[2] / "docs" / "papers.md"
 INTRODUCTION = """\
 # The five papers, reproduced
 
-Each published system is a preset, trained and used like `default` (`train --preset NAME`). To
-change one choice, copy its file from `spacy_nonlocal/presets/`, edit it, and give it to
-`train --config`; `evaluate --against` then compares the two models.
+Each published system is a preset, trained and used like `default` (`train --preset NAME`). This
+page compares each with its paper, and says where it departs from the paper and why. To change one
+choice, save the output of `train --show-preset NAME`, edit it, and give it to `train --config`;
+`evaluate --against` then compares the two models.
 
-This command writes the page. It keeps models and results in the cache, and goes on from there if
-it is stopped. `--only NAME` prints one section instead.
+| Term | Meaning |
+|---|---|
+| Scores | F1 over whole entities, in per cent, from the words alone |
+| eng.train, testa, testb | The training, development and test sets of CoNLL-2003's English news |
+| PER, ORG, LOC, MISC | Its labels: person, organisation, location and miscellaneous |
+| Gain | The difference in F1 from the baseline |
+| Fewer errors | The gain as a share of the baseline's `100 - F1` |
+| p | The chance of so large a difference, either way, between equally good systems |
+| CRF | Conditional random field, a linear model of tag sequences |
+| BILOU | Tags for a name's beginning, inside and last word, outside, and a one-word unit |
+| L-BFGS | A standard gradient-based optimiser |
+
+No preset reads CoNLL-2003's part-of-speech or chunk columns. The p-values come from
+[approximate randomisation](evaluation.md#comparing-two-models) with 10,000 shuffles, so none can
+be under 0.0001. Training times are elapsed times on two busy cores; an idle machine can be several
+times faster.
+
+This command writes the page from the [benchmark data](benchmarks.md#running-the-benchmarks). It
+keeps models and results in the cache, and resumes from there if it is stopped. `--only NAME` prints
+one section instead.
 
 ```text
 python -m benchmarks.papers DATA [--cache DIR] [--only NAME]
 ```
-
-Scores are entity-level F1 in per cent, from tokens alone: no preset reads CoNLL-2003's
-part-of-speech or chunk columns. A p-value is two-sided, by approximate randomisation over
-documents with 10,000 shuffles, so 0.0001 is the least there can be. Training times are elapsed
-times on two cores that other jobs were also using, so an idle machine can be several times faster.
 """
 
 

@@ -30,6 +30,7 @@ from spacy_nonlocal.settings import ExpansionSettings, from_config
 
 PRESET = "dalton2011"
 PARTS = ("testa", "testb", "books-test")
+UNSTATED = "\N{EN DASH}"
 PAPERS_TRIGGERS = ("title_case", "not_stop_word")
 LOCAL = ["dalton_baseline"]
 STRONG = [*LOCAL, "packaged_clusters", "places"]
@@ -130,61 +131,70 @@ def section(data: Path, cache: Path) -> str:
     rows = [
         row("Local baseline", "local"),
         row("+ exact match, `window`", "window", "local", "13.4%", "not significant"),
-        row("+ exact match, `global`", "exact", "local", "9.5%", "lost"),
-        row("+ ranked, `global` (the preset)", "preset", "local", "lost", "17%"),
-        row("The preset with the paper's triggers and case", "cased", "local", "lost", "17%"),
-        row("The preset with `per_query_word`", "flatter", "local", "none", "none"),
+        row("+ exact match, `global`", "exact", "local", "9.5%", UNSTATED),
+        row("+ ranked, `global` (the preset)", "preset", "local", UNSTATED, "17%"),
+        row("The preset with the paper's triggers and case", "cased", "local", UNSTATED, "17%"),
+        row("The preset with `per_query_word`", "flatter", "local", UNSTATED, UNSTATED),
         row("Preset + external text, against the preset", "external", "preset", "3.1%", "2.7%"),
         row("Strong baseline: Brown clusters, place names", "strong"),
-        row("+ ranked, `global`", "strong-ranked", "strong", "3.7%", "lost"),
+        row("+ ranked, `global`", "strong-ranked", "strong", "3.7%", UNSTATED),
     ]
     return paragraphs(
         "## Dalton, Allan and Smith 2011: `dalton2011`",
-        "A trigger word retrieves other sentences that hold it, and borrows the features of its "
-        "occurrences there, weighted by how well each sentence matches its own. The preset's file "
-        "lists the choices. The `window` scope follows the order in which the documents were "
-        "indexed. For an external collection, index it with the text to be tagged, or alone, and "
-        "give it to `train --unlabeled`; the `collection` scope draws on other documents only.",
+        "This system expands a word's features by pseudo-relevance feedback (PRF). A trigger, a "
+        "word that may be part of a name, retrieves the other sentences that hold it, and borrows "
+        "the features of its occurrences there. With ranking, a sentence weighs more the better "
+        "it matches the trigger's own; with exact match, all weigh the same. The preset's file "
+        "lists the [choices](components.md#expansion). The `global` scope searches the whole "
+        "collection, and `collection` only the other documents. `window` searches nearby text, in "
+        "the order in which the documents were indexed. To use external text, give it to `train "
+        "--unlabeled`, and index it alone or with the text to be tagged.",
         f"The preset trains in {duration(preset.seconds)}. Each test set is its own collection. "
-        "The books are the openings of the 25 held-out novels, scored without MISC. Our copy of "
-        "the paper has lost its tables, so the published figures are those that its text gives.",
+        "The books are the openings of the 25 held-out novels, scored without MISC. The published "
+        "figures come from the paper's running text, not its tables. A dash means that the text "
+        "gives no figure for that system.",
         table(["System", "testa", "testb", *columns, "Books", *columns], rows),
         "Expansion helps, but the paper's further gain from ranking does not appear. Against "
         f"global exact match, ranking gives {against('preset', 'exact', 1)} on testb and "
-        f"{against('preset', 'exact', 2)} on the books. We found no fault in the ranking: the "
-        "tests hold its weights to a direct version of the formulas, and it raises the mean "
-        "average precision below. The likely cause is that a whole sentence's likelihood puts "
-        "most of the weight on a few passages, where exact match averages over many. Dividing the "
-        "log-likelihood by the query's length (`per_query_word`) flattens the weights, and gives "
-        f"{against('flatter', 'preset', 2)} over the preset on the books and "
+        f"{against('preset', 'exact', 2)} on the books. The ranking itself works: its weights "
+        "match a direct version of the formulas in the tests, and it raises the mean average "
+        "precision below. The likely reason for the missing gain is that a whole sentence's "
+        "likelihood puts most of the weight on a few passages, where exact match averages over "
+        "many. Dividing the log-likelihood by the query's length (`per_query_word`) flattens the "
+        f"weights, and gives {against('flatter', 'preset', 2)} over the preset on the books and "
         f"{against('flatter', 'preset', 1)} on testb.",
         "With the paper's own triggers the gain on testb is not significant. They miss names in "
         "capitals, as their recall below shows, so a headline borrows nothing from its story.",
-        "The paper's own measures follow, on testa. A trigger is right if it is part of an entity, "
-        "and a passage is relevant if the word has the same class in it. The paper finds that "
-        "`capitalized` recalls 98%, and that sequential dependence over all words, with case kept, "
-        "ranks best. `evaluate MODEL GOLD --retrieval` gives both measures for a model's settings "
-        "on your own file, ranking up to 1,000 sentences for each word.",
-        trigger_table(data, cache),
-        ranking_table(data, cache),
         "Departures from the paper:",
         bullets(
             [
-                """No parts of speech, which raw text does not have. Tags are BILOU. The stop words
-                are spaCy's, and the strong baseline has the packaged place names for Wikipedia's
-                lists, since the paper's resources are not to be had.""",
-                """The preset's triggers are `capitalized` and `not_stop_word`, with case folded, so
-                that a name in a headline finds its mentions in the story. That did better on testa
-                and on the development books. The table also has the paper's choice.""",
+                """There are no part-of-speech features, since raw text has no such tags. Tags are
+                BILOU. The stop words are spaCy's, and the strong baseline has the packaged place
+                names instead of Wikipedia's lists, since the paper's resources are not
+                available.""",
+                """The preset's triggers are `capitalized` and `not_stop_word`, and case is ignored,
+                so that a name in a headline finds its mentions in the story. That scores higher on
+                testa and on the development books. The first table also has the paper's choice.""",
                 """A trigger ranks the 25 nearest sentences of its document and a fixed sample of 25
                 from the others, where the paper ranks all. This bounds the work for a frequent
-                name. `candidates` raises it.""",
+                name. `expansion.candidates` raises the limit.""",
                 """A sentence does not retrieve itself, nor its copies in other documents, since a
                 mention is not its own evidence. Conjunctions of features are not borrowed.""",
                 """A fifth of the training documents see no collection (`hide_collection`). Without
-                that, the model did worse than its baseline on testa when none was attached.""",
-                """The Deerfield books and RCV1 are not to be had. The external text is eng.train
-                without its labels, a hundredth of the paper's, and is added only for tagging.""",
+                that, the model scores below its baseline on testa when no collection is
+                attached.""",
+                """The paper's Deerfield books and its external text, the Reuters corpus RCV1, are
+                not available. The external text is eng.train without its labels, a hundredth of the
+                size of the paper's, and is added only for tagging.""",
             ]
         ),
+        "### Triggers and ranking",
+        "These are the paper's two measures of retrieval, on testa. A trigger is right if it is "
+        "part of an entity, and a passage is relevant if the word has the same label in it. Mean "
+        "average precision (MAP) is 100 when every relevant passage is ranked above every other. "
+        "The paper finds that `capitalized` recalls 98%, and that sequential dependence over all "
+        "words, with case kept, ranks best. `evaluate MODEL GOLD --retrieval` gives both measures "
+        "for a model's settings on your own file, ranking up to 1,000 sentences for each word.",
+        trigger_table(data, cache),
+        ranking_table(data, cache),
     )

@@ -37,15 +37,15 @@ STEPS = (
     ("whole", "+ repeats marked (the preset)", "slightly more", {}),
 )
 DEPARTURES = (
-    """The data is CoNLL-2003, as MUC-6 is not to be had. It has other labels, with
-    no dates or amounts, and only exact spans count, whereas the MUC scorer is lenient. So the
-    differences can be compared, and the levels cannot.""",
+    """The data is CoNLL-2003, as MUC-6 is not available. It has other labels, with no dates or
+    amounts, and only exact spans count, whereas the MUC scorer is lenient. So gains can be compared
+    with the paper's, but scores cannot.""",
     """The 200 clusters come from 2.8 million tokens, those of `news/` and of eng.train without its
     labels, not from 119,000 articles of the test set's own newspaper. They keep case. A word in
     capitals is looked up with one capital first, and an unlisted word is tried in other cases.""",
     """Three more wildcards come with the clusters, for a capitalised word that is in no cluster,
     and for one whose lower-case form is in some cluster or in none. The paper has no such
-    wildcards. They were added because its own gained little on eng.testa.""",
+    wildcards. Without them, clusters gain little on eng.testa.""",
     """Detectors see one sentence, and an `<Edge>` wildcard matches beyond its ends: CoNLL-2003's
     headlines and table rows have no full stop to mark them. They reach six tokens each way.""",
     """The paper leaves three things open. Here the three tokens of look-ahead may be divided
@@ -54,10 +54,11 @@ DEPARTURES = (
     """A stop word in capitals is not dropped, because `US` is a name.""",
 )
 FINDING = (
-    "Clusters gain less here than in the paper. The learner does not seem to be at fault: in the "
-    "tests it picks the same detectors as an exhaustive search. With a tenth of eng.train the "
-    "gain is of the published size, so much annotation leaves them less to add. The text that the "
-    "clusters come from is also far smaller than the paper's, and most of it is from other years."
+    "Clusters gain less here than in the paper. In the tests the learner picks the same detectors "
+    "as an exhaustive search, so the data is the likely reason. With a tenth of eng.train the "
+    "gain is of the published size, which suggests that a large training set leaves clusters less "
+    "to add. The text that the clusters come from is also far smaller than the paper's, and most "
+    "of it is from other years."
 )
 
 
@@ -102,8 +103,9 @@ def _by_label(pair: tuple[System, System]) -> str:
         rows.append([label, *published, *cells])
     header = ["Label", "Published, base", "Published, clusters", "Ours, base", "Ours, clusters"]
     return paragraphs(
-        "Before post-processing, as in the paper's Table 7. The published figures are on MUC-6. "
-        "Ours are on eng.testb, with precision and recall in brackets.",
+        "The next scores are taken before stop words are dropped and repeats are marked, as in "
+        "the paper's Table 7. The published figures are on the news of MUC-6, the sixth Message "
+        "Understanding Conference. Ours are on eng.testb, with precision and recall in brackets.",
         table(header, rows),
         f"The gain from clusters is {gain(results[1], results[0])}; the published gain is 8.",
     )
@@ -141,6 +143,9 @@ def section(data: Path, cache: Path) -> str:
         rows.append([title, f1(base), f1(clustered), gain(clustered, base)])
     return paragraphs(
         "## Freitag 2004: `freitag2004`",
+        "[Boosted wrapper induction](bwi.md) learns patterns, called detectors, for where names "
+        "start and end. The paper adds wildcards that match any word of a cluster learnt from "
+        "unlabelled text. The base system has no clusters.",
         table(["The preset, trained and tested on", "Base", "With clusters", "Gain"], rows),
         f"Training on eng.train takes {duration(whole[0].seconds)} without clusters, and "
         f"{duration(whole[1].seconds)} with a ready file of them.",

@@ -80,24 +80,25 @@ def section(data: Path, cache: Path) -> str:
     header = ["System", "testa", "testb", "Published", "Gain on testb", "Fewer errors", "Published"]
     return paragraphs(
         "## Krishnan and Manning 2006: `krishnan2006`",
-        "A second CRF sees the labels that a first one gave most often to the same token, the same "
-        "entity and the longer entities that hold it, in the document and in the corpus. "
-        "`majority.features` lists the six; leave out any of them. Each test set is its own "
-        f"collection. The preset trains in {duration(seconds)}.",
+        "One CRF labels the text, and a second labels it again with six more features. They are "
+        "the first CRF's commonest label for the same token, for the same entity and for the "
+        "longer entities that hold it (superentities), each in the document and in the corpus. "
+        "`majority.features` chooses among them. Each test set is its own collection. The preset "
+        f"trains in {duration(seconds)}.",
         table(header, rows),
         f"The corpus features add {gain(six[1], three[1])} to the document's on testb, and "
         f"{gain(six[0], three[0])} on testa. In the paper they add 0.09.",
         "Departures from the paper:",
         bullets(
             [
-                "No parts of speech or chunks, which raw text does not have.",
+                "There are no part-of-speech or chunk features, since raw text has no such tags.",
                 """The paper names its baseline features without defining them. Here the character
                 n-grams are the prefixes and suffixes of up to six letters, and the shape sequences
                 are of two or three words. The word before and the word after are also paired with
                 the word's shape.""",
                 """Tags are BILOU, and the CRFs are trained by stochastic gradient descent: 15
-                passes, and 5 for each of the ten folds, which only label the training set. The
-                paper names neither its tags nor its optimiser.""",
+                passes, and 5 for each of the ten cross-validation models, which only label the
+                training set. The paper names neither its tags nor its optimiser.""",
                 """A phrase of more than eight words gets no superentity votes, which bounds the
                 work for a very long entity.""",
             ]

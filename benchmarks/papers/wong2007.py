@@ -63,30 +63,39 @@ def section(data: Path, cache: Path) -> str:
     coverage = list_coverage(listed)
     return paragraphs(
         "## Wong and Ng 2007: `wong2007`",
-        "A maximum-entropy classifier labels each token, and decoding only rules out invalid "
-        "sequences. Given `--unlabeled` text, a first model tags it, and each name's commonest "
-        "label there becomes a feature. The text here is Reuters-21578 and BBC news, 2.3 million "
-        f"words, with which the preset trains in {duration(listed.seconds)}. "
+        "A maximum-entropy classifier labels each token, and the only link between neighbouring "
+        "tags is that invalid sequences are ruled out. Given `--unlabeled` text, a first model "
+        "tags it, and each name's commonest label there, its majority tag, becomes a feature. The "
+        "text here is Reuters-21578 and BBC news, 2.3 million words, with which the preset trains "
+        f"in {duration(listed.seconds)}. "
         '`features = ["training_names"]` gives the most-frequent-class baseline.',
         table(["System", "testa", "testb", "Published", "Gain on testa", "Gain on testb"], rows),
         "The paper's gain of 1.17, from far more text, does not appear with the whole training "
-        "set. The list can help only with the names that it holds. Of testb's mentions of names "
-        f"that training lacks, ours holds {coverage['listed']:.0%}, and has the right label for "
-        f"{coverage['right']:.0%} of those: its news is from 1987 and 2005, and testb from 1996. "
-        "With a tenth of the training set the same code does gain, and the paper too gains more "
-        "on its small set. Its other figures are not legible in our copy.",
+        "set. The list of majority tags can help only with the names that it holds. Of testb's "
+        f"mentions of names that training lacks, the list holds {coverage['listed']:.0%}, and has "
+        f"the right label for {coverage['right']:.0%} of those. Its news is from 1987 and 2005, "
+        "while testb is from 1996. With a tenth of the training set the list does help, and the "
+        "paper too gains more on its small set. Only the paper's two main figures are compared "
+        "here.",
         "Departures from the paper:",
         bullets(
             [
+                # The two scores are not recomputed here: binary values need a change to _borrowed.
+                """The paper's features are binary. Here a feature taken from a word's other
+                occurrences (`other_neighbors`, `other_suffixes`, `earlier_labels`) is valued at the
+                square root of the share of those occurrences that have it. So what most of them
+                agree on counts for more than what one of them shows. The preset scores 91.87 on
+                testa this way, and 91.64 with binary values, in one run of each.""",
                 """The classifier is fitted by L-BFGS under a Gaussian prior, not by generalised
                 iterative scaling, which needs many times the iterations.""",
                 """`earlier_labels` come from a first stage, cross-validated in training, and not
                 from the classifier's own output so far. So a document's sentences are decoded
                 together. That first stage alone labels the unlabelled text.""",
-                """The paper only outlines its features. The zone rules, the cut-offs of the learnt
-                lists and the pairings of features are ours. So are a fifth zone for lines with no
-                lower-case word, word pairs on each side, and the words around a capitalised run.
-                Other occurrences are the six nearest on each side.""",
+                """The paper only outlines its features. The rules for a document's zones (such as
+                headline and text), the cut-offs of the learnt lists and the pairings of features
+                are this package's own. So are a fifth zone for lines with no lower-case word, word
+                pairs on each side, and the words around a capitalised run. Other occurrences are
+                the six nearest on each side.""",
                 """The baseline is the same classifier with one feature: the longest matching
                 training name's commonest label.""",
                 "Each figure is from one run; the paper averages ten samples of unlabelled text.",
