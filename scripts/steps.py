@@ -80,13 +80,12 @@ def train(context: typer.Context, dev: str = "", unlabeled: str = "", lexicons: 
 @step
 def index(model: Path, inputs: list[Path], collection: Annotated[Path, typer.Option()]) -> None:
     """Starts afresh, since an earlier collection holds an earlier model's counts."""
-    import spacy
-
+    from spacy_nonlocal import load
     from spacy_nonlocal.pipeline.indexing import wants_collection
 
     if (collection / "collection.json").is_file():
         shutil.rmtree(collection)
-    if wants_collection(spacy.load(model)):
+    if wants_collection(load(model)):
         run("index", model, *inputs, "-o", collection)
     else:
         print("This preset uses no collection.")

@@ -6,20 +6,38 @@ from typing import TYPE_CHECKING, Any
 from spacy_nonlocal.errors import NonlocalError, NonlocalWarning
 
 if TYPE_CHECKING:
-    from spacy_nonlocal.pipeline.indexing import build_collection, use_collection
-    from spacy_nonlocal.pipeline.replay import explain
+    from spacy_nonlocal.api import (
+        build_collection,
+        evaluate,
+        explain,
+        load,
+        read,
+        train,
+        use_collection,
+    )
 
-__all__ = ["NonlocalError", "NonlocalWarning", "build_collection", "explain", "use_collection"]
-
-# Imported on first use: spaCy imports this package for every pipeline, and --help must be quick.
-_HOMES = {
-    "build_collection": "pipeline.indexing",
-    "explain": "pipeline.replay",
-    "use_collection": "pipeline.indexing",
-}
+__all__ = [
+    "NonlocalError",
+    "NonlocalWarning",
+    "build_collection",
+    "evaluate",
+    "explain",
+    "load",
+    "read",
+    "train",
+    "use_collection",
+]
+__version__: str
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Import on first use: spaCy imports this package for every pipeline, and --help is quick."""
+    if name == "__version__":
+        return import_module("importlib.metadata").version("spacy-nonlocal")
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"{__name__}.api"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals().keys() | {*__all__, "__version__"}]

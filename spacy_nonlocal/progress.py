@@ -1,9 +1,13 @@
-"""Progress bars on standard error. The commands turn them on; the library is silent."""
+"""Progress bars and notes on standard error. The commands turn them on; the library is silent."""
 
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
+
+from spacy_nonlocal.errors import NonlocalWarning
 
 T = TypeVar("T")
 
@@ -19,12 +23,22 @@ def showing_progress() -> Iterator[None]:
         _shown.reset(token)
 
 
+def tell(message: str, warn: bool = False) -> None:
+    """A command prints the message. The library gives it as a warning, or not at all."""
+    if _shown.get():
+        print(message, file=sys.stderr)
+    elif warn:
+        warnings.warn(message, NonlocalWarning, stacklevel=2)
+
+
+def count_of(number: int, one: str = "document", many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
 def track(items: Iterable[T], what: str, unit: str, total: int | None = None) -> Iterable[T]:
     """Pass `items` through, with a bar if the work lasts more than a moment."""
     if not _shown.get():
         return items
-    import sys
-
     from tqdm import tqdm
 
     # A log file keeps every redraw, so it gets few.

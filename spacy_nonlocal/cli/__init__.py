@@ -3,9 +3,11 @@
 import sys
 import warnings
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
+import spacy_nonlocal
 from spacy_nonlocal.errors import NonlocalError
 from spacy_nonlocal.progress import showing_progress
 
@@ -23,6 +25,20 @@ COMMANDS = (
 )
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"spacy-nonlocal {spacy_nonlocal.__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_show_version)
+    ] = False,
+) -> None:
+    """The options that come before a command."""
+
+
 def make_app() -> typer.Typer:
     app = typer.Typer(
         help="Find names with evidence from their document and from the whole collection.",
@@ -31,7 +47,7 @@ def make_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    app.callback()(lambda: None)
+    app.callback()(_options)
     for name in COMMANDS:
         app.command()(getattr(import_module(f"{__name__}.{name}"), name))
     return app

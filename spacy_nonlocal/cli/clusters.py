@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 TOKENIZER_CACHE = 300_000
 
 
+@options.with_reading("encoding", "text_field")
 def clusters(
-    inputs: Annotated[
-        list[Path], typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin.")
-    ],
+    reading: formats.ReadOptions,
+    inputs: options.Inputs,
     output: Annotated[Path, typer.Option("--output", "-o", help="The paths file to write.")],
     n_clusters: Annotated[
         int, typer.Option(metavar="N", help="How many clusters; a short text gives fewer.")
@@ -31,8 +31,6 @@ def clusters(
     ] = 10,
     seed: Annotated[int, typer.Option(metavar="N", help="The seed of the annealing.")] = 0,
     lang: options.Lang = "en",
-    encoding: options.Encoding = None,
-    text_field: options.TextField = None,
 ) -> None:
     """Learn word clusters from unlabelled text. It shows each one's commonest words."""
     from spacy_nonlocal.jobs.loading import blank_pipeline
@@ -50,8 +48,8 @@ def clusters(
     nlp = blank_pipeline(lang)
     if hasattr(nlp.tokenizer, "max_cache_size"):
         nlp.tokenizer.max_cache_size = TOKENIZER_CACHE
-    with options.reading(encoding=encoding, text_field=text_field) as (settings, report):
-        records = track(formats.read_texts(inputs, settings, report=report), "Reading", "documents")
+    with formats.reporting() as report:
+        records = track(formats.read_texts(inputs, reading, report=report), "Reading", "documents")
         bigrams = count_bigrams(_tokens(record, nlp) for record in records)
     paths = cluster_bigrams(bigrams, n_clusters, seed)
     write_paths(output, paths, dict(zip(bigrams.words, bigrams.counts.tolist())))

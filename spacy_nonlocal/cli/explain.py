@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.cli import models, options
+from spacy_nonlocal.cli import options
 from spacy_nonlocal.errors import InputError, ModelError
+from spacy_nonlocal.jobs.source import check_collection_flags
 from spacy_nonlocal.progress import track
 from spacy_nonlocal.terminal import printable
 
@@ -22,8 +23,10 @@ if TYPE_CHECKING:
     from spacy_nonlocal.retrieval.search import Name
 
 
+@options.with_reading("encoding", "text_field")
 def explain(
-    model: models.Model,
+    reading: formats.ReadOptions,
+    model: options.Model,
     inputs: Annotated[
         list[Path] | None,
         typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin."),
@@ -36,11 +39,9 @@ def explain(
         typer.Option("--name", metavar="NAME", help="Explain this name, found or missed."),
     ] = None,
     limit: Annotated[int, typer.Option(metavar="N", min=1, help="The most mentions to show.")] = 5,
-    collection: models.Collection = None,
-    no_collection: models.NoCollection = False,
+    collection: options.Collection = None,
+    no_collection: options.NoCollection = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print all of it, as JSON.")] = False,
-    encoding: options.Encoding = None,
-    text_field: options.TextField = None,
 ) -> None:
     """Show the evidence for a mention's label.
 
@@ -49,25 +50,26 @@ def explain(
     if bool(inputs) == (text is not None):
         raise InputError("Give either INPUT files or --text.")
     options.check_text({"--text": text, "--name": name})
-    models.check_collection_flags(collection, no_collection)
+    check_collection_flags(collection, no_collection)
 
+    from spacy_nonlocal.jobs.loading import load_pipeline
     from spacy_nonlocal.jobs.predictions import attached_collection
     from spacy_nonlocal.pipeline.replay import CANNOT_EXPLAIN, explainer
     from spacy_nonlocal.retrieval.search import Name
 
     wanted = None if name is None else Name(name)
-    nlp = models.load_model(model)
+    nlp = load_pipeline(model)
     if (explain_all := explainer(nlp)) is None:
         raise ModelError(f"{model}: {CANNOT_EXPLAIN}")
     shown: list[tuple[Span, Explanation]] = []
     total = 0
-    with options.reading(encoding=encoding, text_field=text_field) as (settings, report):
+    with formats.reporting() as report:
         held = None if text is None else [formats.Record(text, place="--text")]
         if inputs and any(not (path.is_file() or path.is_dir()) for path in inputs):
-            held = list(formats.read_texts(inputs, settings, report=report))  # a pipe is read once
+            held = list(formats.read_texts(inputs, reading, report=report))  # a pipe is read once
 
         def docs(what: str, report: formats.Report | None = None) -> Iterator["Doc"]:
-            records = held or formats.read_texts(inputs or [], settings, report=report)
+            records = held or formats.read_texts(inputs or [], reading, report=report)
             for record in track(records, what, "documents"):
                 yield record.to_doc(nlp)
 

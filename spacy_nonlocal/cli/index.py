@@ -5,44 +5,32 @@ from typing import Annotated
 
 import typer
 
-from spacy_nonlocal.cli import models, options, running
-from spacy_nonlocal.cli.running import count_of
+from spacy_nonlocal import formats
+from spacy_nonlocal.cli import options, running
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.jobs.source import Source
+from spacy_nonlocal.progress import count_of
 
 
+@options.with_reading()
 def index(
-    model: models.Model,
-    inputs: running.Inputs,
+    reading: formats.ReadOptions,
+    model: options.Model,
+    inputs: options.Inputs,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="COLLECTION", help="A folder, new or not.")
     ],
     n_process: running.NProcess = 1,
     scheduler: running.Scheduler = None,
     skip_unreadable: running.SkipUnreadable = False,
-    encoding: options.Encoding = None,
-    text_field: options.TextField = None,
-    labels: options.Labels = None,
-    strict: options.Strict = False,
-    token_column: options.TokenColumn = None,
-    tag_column: options.TagColumn = None,
-    sentences_per_document: options.SentencesPerDocument = options.SENTENCES_PER_DOCUMENT,
 ) -> None:
     """Make a collection of documents, or add to one. Run again, it carries on where it stopped."""
     _check_output(output, inputs)
     running.use_one_thread()
     from spacy_nonlocal.jobs.indexing import add_to_collection
-    from spacy_nonlocal.jobs.source import Source
 
-    with options.reading(
-        encoding=encoding,
-        text_field=text_field,
-        labels=labels,
-        strict=strict,
-        token_column=token_column,
-        tag_column=tag_column,
-        sentences_per_document=sentences_per_document,
-    ) as (settings, report):
-        source = Source(inputs, settings, report, skip_unreadable)
+    with formats.reporting() as report:
+        source = Source(inputs, reading, report, skip_unreadable)
         with running.workers(model, n_process, scheduler, output) as (pipeline, executor):
             done = add_to_collection(pipeline, executor, source, output, source.unreadable)
     sentences = [f"Added {count_of(done.added)} to {output}, which holds {done.held:,}."]

@@ -86,8 +86,8 @@ def _read_seeds(lists: list[Path], annotated: list[Path], lang: str) -> dict[str
 
     found = [read_lexicon(path) for path in lists]
     if annotated:
-        with options.reading() as (settings, report):
-            pairs = formats.read_annotated(annotated, blank_pipeline(lang), settings, report)
+        with formats.reporting() as report:
+            pairs = formats.read_annotated(annotated, blank_pipeline(lang), report=report)
             found.append(annotated_seeds(doc for _, doc in pairs))
     seeds: dict[str, list[str]] = defaultdict(list)
     for source in found:

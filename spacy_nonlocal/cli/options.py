@@ -1,76 +1,94 @@
-"""The options that every command which reads documents shares."""
+"""The arguments and options that several commands share."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats import ReadOptions, Report
+from spacy_nonlocal.formats import ReadOptions
 
-if TYPE_CHECKING:
-    pass
+Command = Callable[..., None]
 
-SENTENCES_PER_DOCUMENT = ReadOptions.sentences_per_document
-
-Encoding = Annotated[
-    str | None,
-    typer.Option("--encoding", metavar="NAME", help="The files' encoding, if it cannot be told."),
+Inputs = Annotated[
+    list[Path], typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin.")
 ]
-TextField = Annotated[
-    str | None,
-    typer.Option("--text-field", metavar="NAME", help="The JSON or CSV field that holds the text."),
+Model = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A pipeline's folder, or an installed one's name.")
 ]
-Labels = Annotated[
-    str | None,
-    typer.Option("--labels", metavar="O,B-PER,...", help="Names for numeric tags, from 0 up."),
+Collection = Annotated[
+    Path | None,
+    typer.Option("--collection", metavar="DIR", help="A collection that you made or trust."),
 ]
-Strict = Annotated[bool, typer.Option("--strict", help="Refuse input that needs repair.")]
-TokenColumn = Annotated[
-    str | None,
-    typer.Option("--token-column", metavar="COLUMN", help="A header name, or a number from 1."),
-]
-TagColumn = Annotated[
-    str | None,
-    typer.Option("--tag-column", metavar="COLUMN", help="A header name, or a number from 1."),
-]
-SentencesPerDocument = Annotated[
-    int,
-    typer.Option(
-        "--sentences-per-document",
-        metavar="N",
-        help="The grouping for column files with no document marks; 0 keeps a file whole.",
-    ),
+NoCollection = Annotated[
+    bool, typer.Option("--no-collection", help="Use evidence from each document alone.")
 ]
 Lang = Annotated[str, typer.Option("--lang", metavar="CODE", help="spaCy's code for the language.")]
 
+_READING = {
+    "encoding": Annotated[
+        str | None,
+        typer.Option(
+            "--encoding", metavar="NAME", help="The files' encoding, if it cannot be told."
+        ),
+    ],
+    "text_field": Annotated[
+        str | None,
+        typer.Option(
+            "--text-field", metavar="NAME", help="The JSON or CSV field that holds the text."
+        ),
+    ],
+    "labels": Annotated[
+        str | None,
+        typer.Option("--labels", metavar="O,B-PER,...", help="Names for numeric tags, from 0 up."),
+    ],
+    "strict": Annotated[bool, typer.Option("--strict", help="Refuse input that needs repair.")],
+    "token_column": Annotated[
+        str | None,
+        typer.Option("--token-column", metavar="COLUMN", help="A header name, or a number from 1."),
+    ],
+    "tag_column": Annotated[
+        str | None,
+        typer.Option("--tag-column", metavar="COLUMN", help="A header name, or a number from 1."),
+    ],
+    "sentences_per_document": Annotated[
+        int,
+        typer.Option(
+            "--sentences-per-document",
+            metavar="N",
+            help="The grouping for column files with no document marks; 0 keeps a file whole.",
+        ),
+    ],
+}
 
-@contextmanager
-def reading(
-    *,
-    encoding: str | None = None,
-    text_field: str | None = None,
-    labels: str | None = None,
-    strict: bool = False,
-    token_column: str | None = None,
-    tag_column: str | None = None,
-    sentences_per_document: int = SENTENCES_PER_DOCUMENT,
-) -> Iterator[tuple[ReadOptions, Report]]:
-    """Yield the options and a report to read with. The report is printed when the block ends."""
-    names = tuple(name.strip() for name in labels.split(",")) if labels is not None else None
-    if names is not None and not all(names):
-        raise InputError("--labels needs names with commas between them, as in O,B-PER,I-PER.")
-    options = ReadOptions(
-        encoding, text_field, names, strict, token_column, tag_column, sentences_per_document
-    )
-    report = Report()
-    try:
-        yield options, report
-    finally:
-        if summary := str(report):
-            print(summary, file=sys.stderr)
+
+def with_reading(*only: str) -> Callable[[Command], Command]:
+    """Give a command the reading options, or only some. It gets them as one argument, `reading`."""
+    flags = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=getattr(ReadOptions, name),
+            annotation=_READING[name],
+        )
+        for name in only or _READING
+    ]
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            reading = ReadOptions.of(**{flag.name: given.pop(flag.name) for flag in flags})
+            command(reading=reading, **given)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
+        run.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in (*own, *flags)}
+        return run
+
+    return decorate
 
 
 def check_text(arguments: dict[str, str | None]) -> None:

@@ -9,17 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spacy_nonlocal.cli.models import load_model
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.learning.workers import count_cores
+from spacy_nonlocal.progress import count_of
 
 if TYPE_CHECKING:
     from spacy_nonlocal.jobs.executors import Executor
     from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
 
-Inputs = Annotated[
-    list[Path], typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin.")
-]
 NProcess = Annotated[
     int, typer.Option("--n-process", metavar="N", help="Worker processes; -1 for one a core.")
 ]
@@ -45,6 +42,7 @@ def workers(
     model: str, n_process: int, scheduler: str | None, output: Path
 ) -> Iterator[tuple["WorkerPipeline", "Executor"]]:
     from spacy_nonlocal.jobs.executors import start_executor
+    from spacy_nonlocal.jobs.loading import load_pipeline
     from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
     from spacy_nonlocal.jobs.workspace import explaining_write_failures
 
@@ -52,15 +50,11 @@ def workers(
         raise InputError("--n-process needs a number from 1 up, or -1 for one a core.")
     if n_process != 1 and scheduler is not None:
         raise InputError("Give --n-process or --scheduler, not both.")
-    pipeline = WorkerPipeline.of(load_model(model), model)
+    pipeline = WorkerPipeline.of(load_pipeline(model), model)
     count = count_cores() if n_process == -1 else n_process
     # Workers start before any lock is taken, so that none of them can inherit one.
     with start_executor(pipeline, count, scheduler) as executor, explaining_write_failures(output):
         yield pipeline, executor
-
-
-def count_of(number: int, one: str = "document", many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
 def print_summary(sentences: list[str], resumed: int, skipped: int) -> None:

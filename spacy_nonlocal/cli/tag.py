@@ -7,55 +7,42 @@ from typing import Annotated
 import typer
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.cli import models, options, running
-from spacy_nonlocal.cli.running import count_of
+from spacy_nonlocal.cli import options, running
 from spacy_nonlocal.errors import InputError, NonlocalWarning
+from spacy_nonlocal.jobs.source import Source, check_collection_flags
+from spacy_nonlocal.progress import count_of
 
 _OUTPUTS = "A .jsonl, .conll, .csv, .spacy or .html file, or - for JSON lines on stdout."
 
 
+@options.with_reading()
 def tag(
-    model: models.Model,
-    inputs: running.Inputs,
+    reading: formats.ReadOptions,
+    model: options.Model,
+    inputs: options.Inputs,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUTS)],
-    collection: models.Collection = None,
-    no_collection: models.NoCollection = False,
+    collection: options.Collection = None,
+    no_collection: options.NoCollection = False,
     threshold: Annotated[
         float, typer.Option("--threshold", metavar="P", help="Drop entities less sure than this.")
     ] = 0.0,
     n_process: running.NProcess = 1,
     scheduler: running.Scheduler = None,
     skip_unreadable: running.SkipUnreadable = False,
-    encoding: options.Encoding = None,
-    text_field: options.TextField = None,
-    labels: options.Labels = None,
-    strict: options.Strict = False,
-    token_column: options.TokenColumn = None,
-    tag_column: options.TagColumn = None,
-    sentences_per_document: options.SentencesPerDocument = options.SENTENCES_PER_DOCUMENT,
 ) -> None:
     """Find the entities in documents. Run again, it carries on where it stopped.
 
     With neither collection flag, it first makes a collection of its own input.
     """
-    models.check_collection_flags(collection, no_collection)
+    check_collection_flags(collection, no_collection)
     if not 0 <= threshold <= 1:
         raise InputError("--threshold needs a probability, from 0 to 1.")
     _check_output(output, inputs)
     running.use_one_thread()
-    from spacy_nonlocal.jobs.source import Source
     from spacy_nonlocal.jobs.tagging import tag_to_output
 
-    with options.reading(
-        encoding=encoding,
-        text_field=text_field,
-        labels=labels,
-        strict=strict,
-        token_column=token_column,
-        tag_column=tag_column,
-        sentences_per_document=sentences_per_document,
-    ) as (settings, report):
-        source = Source(inputs, settings, report, skip_unreadable)
+    with formats.reporting() as report:
+        source = Source(inputs, reading, report, skip_unreadable)
         with running.workers(model, n_process, scheduler, output) as (pipeline, executor):
             done = tag_to_output(
                 pipeline, executor, source, output, collection, no_collection, threshold

@@ -3,11 +3,12 @@
 spaCy is imported only when a Doc is made, so that the command line can import this at once.
 """
 
-from spacy_nonlocal.formats.gold import read_annotated, without_entities
+from spacy_nonlocal.formats.docbin import records_of
+from spacy_nonlocal.formats.gold import copy_annotated, read_annotated, without_entities
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import read_texts
 from spacy_nonlocal.formats.records import Mention, Record
-from spacy_nonlocal.formats.report import Report
+from spacy_nonlocal.formats.report import Report, reporting
 from spacy_nonlocal.formats.writing import (
     OutputFormat,
     check_output,
@@ -22,9 +23,12 @@ __all__ = [
     "Record",
     "Report",
     "check_output",
+    "copy_annotated",
     "output_format",
     "read_annotated",
     "read_texts",
+    "records_of",
+    "reporting",
     "without_entities",
     "write_documents",
 ]

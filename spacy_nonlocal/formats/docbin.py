@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,9 +23,17 @@ _ATTRIBUTES = {"TAG": "tags", "POS": "pos", "MORPH": "morphs", "LEMMA": "lemmas"
 def read_docbin(path: Path, name: str, reading: Reading) -> Iterator[Record]:
     for number, doc in enumerate(_docs(path), 1):
         try:
-            yield _record(doc, f"{name}:{number}", f"{describe(path)}, document {number}", reading)
+            yield _record(
+                doc, f"{name}:{number}", f"{describe(path)}, document {number}", reading.annotated
+            )
         except InputError as error:
             reading.fail(error)
+
+
+def records_of(docs: Iterable[Doc], annotated: bool) -> Iterator[Record]:
+    """Docs in memory, read as those of a DocBin are."""
+    for number, doc in enumerate(docs, 1):
+        yield _record(doc, "", f"Document {number}", annotated)
 
 
 def unannotated_ranges(doc: Doc) -> list[Range]:
@@ -70,7 +78,7 @@ def _docs(path: Path) -> Iterator[Doc]:
         )
 
 
-def _record(doc: Doc, source: str, place: str, reading: Reading) -> Record:
+def _record(doc: Doc, source: str, place: str, annotated: bool) -> Record:
     named = doc.user_data.get("source")
     source = named if isinstance(named, str) and named else source
     record = Record(doc.text, source, place, _fields(doc), token_ranges(doc))
@@ -80,7 +88,7 @@ def _record(doc: Doc, source: str, place: str, reading: Reading) -> Record:
         if len(doc) and doc.has_annotation(attribute):
             getter = "morph" if attribute == "MORPH" else attribute.lower() + "_"
             record.attributes[argument] = [str(getattr(token, getter)) for token in doc]
-    if reading.annotated and doc.has_annotation("ENT_IOB"):
+    if annotated and doc.has_annotation("ENT_IOB"):
         try:
             record.spans = [Mention(e.start_char, e.end_char, e.label_) for e in doc.ents]
         except (ValueError, KeyError):

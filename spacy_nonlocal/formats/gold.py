@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Literal
 
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.docbin import records_of
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import Paths, as_paths, input_files, listed, read_file
 from spacy_nonlocal.formats.records import (
@@ -38,12 +39,12 @@ def read_annotated(
     options: ReadOptions = _DEFAULTS,
     report: Report | None = None,
     *,
-    allow_plain: bool = False,
+    plain: Literal["refused", "reported", "expected"] = "refused",
 ) -> Iterator[tuple[Record, Doc]]:
     """Each document with its gold Doc. Repairs go into `report`, or else into one warning.
 
     A file with no annotation at all is refused, or passed over if it lies in a folder.
-    With `allow_plain` its documents are given too, with every token unannotated.
+    Unless `plain` is "refused", its documents are given too, with every token unannotated.
     """
     reading = Reading(options, True, report or Report())
     paths = as_paths(paths)
@@ -56,8 +57,12 @@ def read_annotated(
         usable = False
         for record in read_file(file, reading):
             _compare_labels(record, spellings, reading)
+            if plain == "expected" and record.spans is None:
+                found = usable = True
+                yield record, record.to_doc(nlp)
+                continue
             waiting.append(record)
-            if usable or allow_plain or record.spans is not None:
+            if usable or plain != "refused" or record.spans is not None:
                 found = usable = True
                 yield from ((held, _gold_doc(held, nlp, reading)) for held in waiting)
                 waiting = []
@@ -73,6 +78,16 @@ def read_annotated(
         raise InputError(f"{listed(paths)}: there are no annotated documents here. {_EXPECTED}")
     if report is None:
         reading.warn_of_repairs()
+
+
+def copy_annotated(
+    docs: Iterable[Doc], nlp: Language, options: ReadOptions, report: Report
+) -> Iterator[tuple[Record, Doc]]:
+    """As `read_annotated`, from Docs. The gold Docs are new ones, in the vocabulary of `nlp`."""
+    records, reading = list(records_of(docs, annotated=True)), Reading(options, True, report)
+    if all(record.spans is None for record in records):
+        raise InputError("There are no annotated documents. Give Docs that have doc.ents set.")
+    return ((record, _gold_doc(record, nlp, reading)) for record in records)
 
 
 def without_entities(doc: Doc) -> Doc:

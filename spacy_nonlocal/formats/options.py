@@ -1,7 +1,9 @@
 """What a caller can say about its files, and the limits that hold for all of them."""
 
 import io
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
 
 from spacy_nonlocal.errors import InputError
 
@@ -28,6 +30,19 @@ class ReadOptions:
     tag_column: str | int | None = None
     # For column files that mark no documents; 0 makes the file one document.
     sentences_per_document: int = 10
+
+    @classmethod
+    def of(cls, labels: str | Iterable[str] | None = None, **others: Any) -> "ReadOptions":
+        """From a command's flags or a function's keywords."""
+        if unknown := others.keys() - {option.name for option in fields(cls)}:
+            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+        if isinstance(labels, str):
+            labels = [name.strip() for name in labels.split(",")]
+            if not all(labels):
+                raise InputError(
+                    "--labels needs names with commas between them, as in O,B-PER,I-PER."
+                )
+        return cls(labels=None if labels is None else tuple(labels), **others)
 
     def __post_init__(self) -> None:
         if self.sentences_per_document < 0:

@@ -2,11 +2,13 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.formats.options import ReadOptions
+from spacy_nonlocal.progress import tell
 
 PLACES_KEPT = 10
 
@@ -38,6 +40,17 @@ class Report:
                 if count > len(places):
                     lines.append(f"  and {count - len(places):,} more")
         return "\n".join(lines)
+
+
+@contextmanager
+def reporting() -> Iterator[Report]:
+    """Yield a report to read with. The user is told of it when the block ends."""
+    report = Report()
+    try:
+        yield report
+    finally:
+        if summary := str(report):
+            tell(summary, warn=bool(report.repairs))
 
 
 @dataclass(frozen=True)

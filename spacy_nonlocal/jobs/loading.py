@@ -12,6 +12,8 @@ from spacy.language import Language
 
 from spacy_nonlocal import files
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
+from spacy_nonlocal.jobs.model_folder import restore_interrupted
+from spacy_nonlocal.pipeline.base import TrainedPipe
 
 _RESTORE = "Restore the model from a copy, or train it again."
 _READERS: dict[str, Callable[[Path], object]] = {
@@ -27,7 +29,9 @@ _READERS: dict[str, Callable[[Path], object]] = {
 
 
 def load_pipeline(name: str | Path) -> Language:
+    """A trained pipeline from a folder or an installed package, or else a ModelError."""
     folder = Path(name)
+    restore_interrupted(folder)
     if folder.is_dir():
         if not any((folder / part).exists() for part in _READERS):
             raise ModelError(f"{folder} is not a model: it has no config.cfg. Make one with train.")
@@ -72,7 +76,7 @@ def _diagnosis(folder: Path, error: Exception) -> ModelError:
 def _require_trained(nlp: Language, name: str | Path) -> None:
     for label, component in nlp.pipeline:
         try:
-            if hasattr(component, "trained"):
+            if isinstance(component, TrainedPipe):
                 component.trained()
             elif getattr(component, "is_trainable", False):
                 # spaCy's own components show that they have no weights only when they run.

@@ -1,20 +1,16 @@
-"""Tagging documents that are held in memory, and scoring the result."""
+"""Tagging documents that are held in memory."""
 
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.evaluation import Evaluation, evaluate
-from spacy_nonlocal.evaluation.retrieval_quality import RetrievalQuality, evaluate_retrieval
 from spacy_nonlocal.formats import Record
-from spacy_nonlocal.pipeline.indexing import Indexer
+from spacy_nonlocal.pipeline import indexing
 from spacy_nonlocal.progress import track
-from spacy_nonlocal.settings import ExpansionSettings, from_config
-from spacy_nonlocal.text.spelling import seen_name_keys
 
 _DOCUMENTS_AT_ONCE = 32  # a neural pipeline's memory grows with its batch
 
@@ -38,59 +34,22 @@ def predict(
         yield from nlp.pipe(docs("Tagging"), batch_size=_DOCUMENTS_AT_ONCE)
 
 
-def score(
-    nlp: Language,
-    gold: Sequence[Doc],
-    predicted: Sequence[Doc],
-    ignore: Sequence[str] = (),
-    label_map: Mapping[str, str] | None = None,
-) -> Evaluation:
-    return evaluate(
-        gold,
-        predicted,
-        ignore=ignore,
-        label_map=label_map,
-        seen=_seen_in_training(nlp),
-        model_labels=entity_labels(nlp),
-    )
-
-
-def score_retrieval(
-    nlp: Language, gold: Sequence[Doc], ignore: Sequence[str], label_map: Mapping[str, str]
-) -> RetrievalQuality:
-    signature = Indexer(nlp).signature
-    settings = from_config(ExpansionSettings, signature.expansion)
-    return evaluate_retrieval(
-        gold, settings, signature.stop_words, ignore=ignore, label_map=label_map
-    )
-
-
-def entity_labels(nlp: Language) -> set[str]:
-    writers = [name for name in nlp.pipe_names if "doc.ents" in nlp.get_pipe_meta(name).assigns]
-    return {label for name in writers for label in getattr(nlp.get_pipe(name), "labels", ())}
-
-
-def _seen_in_training(nlp: Language) -> Callable[[str], bool] | None:
-    models = [getattr(component, "model", None) for _, component in nlp.pipeline]
-    lists = [names for m in models if (names := getattr(m, "seen_names", None)) is not None]
-    keys = {key for names in lists for key in names.tolist()}
-    return (lambda name: int(seen_name_keys([name])[0]) in keys) if lists else None
-
-
 @contextmanager
 def attached_collection(
-    nlp: "Language", texts: Iterable["str | Doc"], collection: Path | None, no_collection: bool
+    nlp: Language, texts: Iterable[str | Doc], collection: Path | None, no_collection: bool
 ) -> Iterator[Path | None]:
-    """Attach what the flags ask for, and yield its folder.
+    """Attach what the flags ask for, yield its folder, and put back what was attached before.
 
-    With neither flag, that is a temporary collection of `texts`, if the pipeline can use one.
+    With neither flag and nothing attached, that is a temporary collection of `texts`, if the
+    pipeline can use one.
     """
-    from spacy_nonlocal.pipeline import indexing
-
+    has_own = any(user.collection is not None for user in indexing.collection_users(nlp))
     with ExitStack() as stack:
-        if collection is None and not no_collection and indexing.wants_collection(nlp):
-            collection = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            indexing.build_collection(nlp, texts, collection)
-        indexing.use_collection(nlp, collection)
-        stack.callback(indexing.use_collection, nlp, None)
+        if collection is not None or no_collection or not has_own:
+            stack.enter_context(indexing.attached(nlp.components, None))
+            if collection is None and not no_collection and indexing.wants_collection(nlp):
+                collection = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+                indexing.build_collection(nlp, texts, collection)
+            indexing.use_collection(nlp, collection)
+            stack.callback(indexing.use_collection, nlp, None)
         yield collection

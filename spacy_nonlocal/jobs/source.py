@@ -1,5 +1,6 @@
 """A run's input, which may have to be read more than once."""
 
+import os
 import shutil
 import sys
 from collections.abc import Iterator, Sequence
@@ -13,15 +14,24 @@ from spacy_nonlocal.formats import ReadOptions, Record, Report, read_texts
 _STDIN = Path("-")
 
 
+def require_existing(paths: Sequence[Path]) -> None:
+    for path in paths:
+        if path != _STDIN and not os.path.exists(path):
+            raise InputError(f"{path}: there is no such file or folder.")
+
+
+def check_collection_flags(collection: Path | None, no_collection: bool) -> None:
+    if collection is not None and no_collection:
+        raise InputError("Give --collection or --no-collection, not both.")
+
+
 class Source:
     """Repairs and unreadable documents are told of in the first reading only."""
 
     def __init__(
         self, paths: Sequence[Path], options: ReadOptions, report: Report, skip_unreadable: bool
     ) -> None:
-        for path in paths:
-            if path != _STDIN and not path.exists():
-                raise InputError(f"{path}: there is no such file or folder.")
+        require_existing(paths)
         self.paths, self._options, self._report = list(paths), options, report
         self._skip_unreadable = skip_unreadable
         self._copies: dict[Path, Path] = {}

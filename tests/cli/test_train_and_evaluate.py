@@ -14,7 +14,7 @@ import pytest
 import spacy
 from support import CORPUS, corpus_docs, entities
 
-from spacy_nonlocal import build_collection, use_collection
+from spacy_nonlocal import NonlocalWarning, build_collection, use_collection
 from spacy_nonlocal.cli import main
 from spacy_nonlocal.formats import Record, read_texts
 from spacy_nonlocal.jobs import model_folder
@@ -232,7 +232,7 @@ def test_a_full_disk_leaves_the_old_model(run, quick, monkeypatch):
 KILLED_WHILE_SAVING = """
 import os, shutil, signal, sys
 from pathlib import Path
-from spacy_nonlocal.cli import model_folder
+from spacy_nonlocal.jobs import model_folder
 
 left = int(sys.argv[1])
 if sys.argv[2] == "False":
@@ -285,18 +285,18 @@ def test_a_teacher_gets_a_collection_of_the_input(nlp, tmp_path):
         assert [entity[:3] for entity in entities(example.reference)] == expected
 
 
-def test_a_teacher_labels_a_bounded_draw_from_all_of_a_long_text(monkeypatch, capsys):
+def test_a_teacher_labels_a_bounded_draw_from_all_of_a_long_text(monkeypatch):
     monkeypatch.setattr(teacher, "LONGEST_PIECE", 200)
     monkeypatch.setattr(teacher, "MOST_WORDS", 1000)
     nlp = spacy.blank("en")
     nlp.add_pipe("entity_ruler").add_patterns([{"label": "PER", "pattern": "Ann Lee"}])
     book = Record("\n\n".join(f"{number} was met by Ann Lee." for number in range(2000)))
-    texts = [example.text for example in teacher.taught_examples(nlp, nlp, [book])]
+    with pytest.warns(NonlocalWarning, match="limit is 1,000"):
+        texts = [example.text for example in teacher.taught_examples(nlp, nlp, [book])]
     assert 900 < sum(len(text.split()) for text in texts) <= 1000
     assert all(len(text) <= 200 and text.strip().endswith("Lee.") for text in texts)
     numbers = [int(text.split()[0]) for text in texts]
     assert numbers == sorted(numbers) and numbers[0] < 500 and numbers[-1] > 1500
-    assert "limit is 1,000" in capsys.readouterr().err
 
 
 def test_a_teacher_that_finds_nothing_is_refused(run):

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from spacy_nonlocal.cli import main, options
+from spacy_nonlocal.cli import main
+from spacy_nonlocal.jobs import loading
 
 INPUTS = Path(__file__).parent / "inputs"
 EXPECTED = json.loads((INPUTS / "expected.json").read_text("utf-8"))
@@ -15,8 +16,8 @@ EXPECTED = json.loads((INPUTS / "expected.json").read_text("utf-8"))
 
 @pytest.fixture
 def convert(capsys, monkeypatch, blank):
-    real = options.blank_pipeline
-    monkeypatch.setattr(options, "blank_pipeline", lambda c: blank if c == "en" else real(c))
+    real = loading.blank_pipeline
+    monkeypatch.setattr(loading, "blank_pipeline", lambda c: blank if c == "en" else real(c))
 
     def convert(*arguments):
         with pytest.raises(SystemExit) as end:

@@ -73,7 +73,7 @@ def test_random_documents_read_back_unchanged(name, blank, tmp_path):
     for seed in range(100):
         pairs = random_pairs(seed, blank.vocab, name == "a.conll")
         write_documents(tmp_path / name, pairs)
-        back = list(read_annotated(tmp_path / name, blank, report=Report(), allow_plain=True))
+        back = list(read_annotated(tmp_path / name, blank, report=Report(), plain="reported"))
         assert [contents(doc) for _, doc in back] == [contents(doc) for _, doc in pairs], seed
         assert name == "a.conll" or back[0][0].fields["n"] == seed
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 import spacy
 
-from spacy_nonlocal.cli.models import load_model
+from spacy_nonlocal import load
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.jobs.predictions import attached_collection
 
@@ -18,7 +18,7 @@ def test_a_damaged_file_is_named(model_path, part):
     path = Path(shutil.copytree(model_path, "model"), part)
     path.write_bytes(path.read_bytes()[:40] + b"\xc1\xff")
     with pytest.raises(ModelError, match=Path(part).name):
-        load_model("model")
+        load("model")
 
 
 def test_a_config_cut_off_inside_a_setting_is_named(model_path):
@@ -26,20 +26,20 @@ def test_a_config_cut_off_inside_a_setting_is_named(model_path):
     before, setting, _ = path.read_text().partition("tag_positions = tr")
     path.write_text(before + setting)
     with pytest.raises(ModelError, match="config.cfg.*tag_positions"):
-        load_model("model")
+        load("model")
 
 
 @pytest.mark.parametrize("part", ["config.cfg", "tokenizer", "vocab", "prf_ner"])
 def test_a_missing_part_is_named(model_path, part):
     shutil.copytree(model_path, "model", ignore=shutil.ignore_patterns(part))
     with pytest.raises(ModelError, match=f"{part}.* is missing"):
-        load_model("model")
+        load("model")
 
 
 @pytest.mark.parametrize("name", ["nowhere", ".", "numpy"])
 def test_what_is_no_model_is_refused(name):
     with pytest.raises(ModelError, match=name):
-        load_model(name)
+        load(name)
 
 
 @pytest.mark.parametrize("factory", ["prf_ner", "ner"])
@@ -48,7 +48,7 @@ def test_an_untrained_pipeline_is_refused(factory):
     nlp.add_pipe(factory)
     nlp.to_disk("blank")
     with pytest.raises(ModelError, match=f"blank.*'{factory}' is not trained"):
-        load_model("blank")
+        load("blank")
 
 
 def test_a_temporary_collection_is_detached_and_removed(nlp, texts):

@@ -14,7 +14,7 @@ from spacy.tokens import DocBin
 from support import entities
 
 from spacy_nonlocal import build_collection, use_collection
-from spacy_nonlocal.jobs import worker_pipeline as pipeline
+from spacy_nonlocal.jobs import worker_pipeline
 
 
 def records(path):
@@ -39,9 +39,11 @@ def test_tag_agrees_with_the_library(run, nlp, model_path, archive, undisturbed)
 def test_a_named_collection_and_a_reloaded_pipeline_change_nothing(
     run, model_path, archive, undisturbed, expected, monkeypatch
 ):
-    loads, load = [], pipeline.load_pipeline
-    monkeypatch.setattr(pipeline, "NEW_STRINGS", 600)
-    monkeypatch.setattr(pipeline, "load_pipeline", lambda name: loads.append(1) or load(name))
+    loads, load = [], worker_pipeline.load_pipeline
+    monkeypatch.setattr(worker_pipeline, "NEW_STRINGS", 600)
+    monkeypatch.setattr(
+        worker_pipeline, "load_pipeline", lambda name: loads.append(1) or load(name)
+    )
     run("tag", model_path, archive, "-o", "out.jsonl", "--collection", undisturbed / "collection")
     assert loads and Path("out.jsonl").read_bytes() == expected
     assert os.listdir() == ["out.jsonl"]

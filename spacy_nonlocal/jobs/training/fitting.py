@@ -2,10 +2,12 @@
 
 import copy
 import inspect
+import random
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from spacy.language import Language
 from spacy.strings import StringStore
 from spacy.training import Example
@@ -53,6 +55,7 @@ class Fitting:
             accepted = inspect.signature(component.initialize).parameters
             for key in sources.keys() & accepted.keys():
                 blocks.setdefault(name, {})[key] = _as_setting(sources[key])
+        states = random.getstate(), np.random.get_state()  # the caller's, to be put back
         fix_random_seed(0)
         try:
             with self.nlp.select_pipes(disable=self._frozen):
@@ -61,6 +64,8 @@ class Fitting:
             raise ModelError(f"{self._path}: {summary(error)}") from None
         finally:
             initialize["components"] = as_given
+            random.setstate(states[0])
+            np.random.set_state(states[1])
 
     def save(self, path: Path) -> None:
         """spaCy would save every word that it has seen, private ones included."""

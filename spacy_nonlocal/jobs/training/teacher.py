@@ -1,7 +1,6 @@
 """Training examples from another pipeline's predictions."""
 
 import heapq
-import sys
 from collections.abc import Iterable, Iterator
 
 from spacy.language import Language
@@ -11,7 +10,7 @@ from spacy.training import Example
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.jobs.predictions import predict
-from spacy_nonlocal.progress import track
+from spacy_nonlocal.progress import tell, track
 from spacy_nonlocal.text.batch import digest_of
 
 MOST_WORDS = 300_000
@@ -68,10 +67,10 @@ def _sample(pieces: Iterable[Record]) -> list[Record]:
             digests.remove(-negated)
             words, left_out = words - size, left_out + size
     if left_out:
-        print(
+        tell(
             f"The teacher labels {words:,} of about {words + left_out:,} words, drawn from all "
             f"of the input. The limit is {MOST_WORDS:,}.",
-            file=sys.stderr,
+            warn=True,
         )
     return [piece for *_, piece in sorted(kept, key=lambda entry: entry[1])]
 

@@ -1,0 +1,226 @@
+"""The public functions. Each calls the code that the commands call, and none prints."""
+
+import json
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc, Span
+
+from spacy_nonlocal import formats
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.explanation.types import Explanation
+from spacy_nonlocal.formats.reading import Paths, as_paths
+from spacy_nonlocal.jobs.evaluating import evaluate_pipeline
+from spacy_nonlocal.jobs.inputs import Data
+from spacy_nonlocal.jobs.loading import load_pipeline
+from spacy_nonlocal.jobs.training.run import train_pipeline
+from spacy_nonlocal.pipeline import indexing, replay
+
+
+def load(model: str | Path) -> Language:
+    """Return the trained pipeline in a folder or an installed package, as MODEL is in a command.
+
+    Unlike `spacy.load`, it refuses an untrained pipeline and names a damaged or missing file,
+    with a NonlocalError.
+
+    >>> nlp = spacy_nonlocal.load("model")
+    >>> nlp("Ann Lee left Leeds.").ents
+    """
+    return load_pipeline(model)
+
+
+def read(paths: Paths, nlp: Language, **reading: Any) -> list[Doc]:
+    """Return the documents in any files that the commands read, annotated or plain.
+
+    Args:
+        paths: A file or a folder, or several.
+        nlp: Tokenises text that comes without tokens. Its components are not run.
+        **reading: The reading options: `encoding`, `text_field`, `labels`, `strict`,
+            `token_column`, `tag_column` and `sentences_per_document`.
+
+    Returns:
+        Docs with the file's entities in `doc.ents`, and its tokens and sentences if it has them.
+        `doc.user_data["source"]` says where each came from.
+
+    Raises:
+        NonlocalError: A file cannot be read, or needs repair and `strict` is true. Otherwise
+            one NonlocalWarning lists the repairs.
+
+    >>> docs = spacy_nonlocal.read("gold.conll", spacy.blank("en"))
+    """
+    options = formats.ReadOptions.of(**reading)
+    with formats.reporting() as report:
+        pairs = formats.read_annotated(paths, nlp, options, report, plain="expected")
+        return [doc for _, doc in pairs]
+
+
+def train(
+    data: Data,
+    *,
+    output: str | Path | None = None,
+    lang: str | None = None,
+    dev: Data | None = None,
+    preset: str | None = None,
+    config: str | Path | None = None,
+    settings: Mapping[str, Any] | None = None,
+    unlabeled: Data | None = None,
+    lexicon: Paths | None = None,
+    clusters: str | Path | None = None,
+    teacher: Language | str | Path | None = None,
+    **reading: Any,
+) -> Language:
+    """Train a pipeline, as the `train` command does.
+
+    Args:
+        data: Annotated files or folders, or Docs with `doc.ents`, or Examples, of which the
+            references are used. Docs are not changed.
+        output: A folder to save the pipeline in. A model that is there is replaced.
+        lang: spaCy's code for the language. Without it: that of `config`, of `teacher` or of
+            the Docs, or else "en".
+        dev: Annotated documents to score on. The result, as from `evaluate`, is put in
+            `meta["performance"]` of the returned pipeline.
+        preset: The name of a preset. Without it or `config`: "default".
+        config: A spaCy config file, in place of a preset.
+        settings: What `--set` takes, as in `{"training.seed": 1}` or `{"training": {"seed": 1}}`.
+        unlabeled: Plain text to learn from as well, as paths or Docs.
+        lexicon: A file that lists names, or several.
+        clusters: Word clusters, as a paths file.
+        teacher: A pipeline, or what `load` takes. Its predictions on `data`, which may then be
+            plain, are learnt in place of annotations.
+        **reading: The reading options, as for `read`.
+
+    Returns:
+        The trained pipeline, as `load` would give it: its vocabulary has none of the texts' words.
+
+    Raises:
+        NonlocalError: An input or a setting cannot be used, the data has no entities, or saving
+            at `output` would destroy other files.
+
+    >>> nlp = spacy_nonlocal.train("train.jsonl", preset="local", settings={"training.seed": 1})
+    """
+    with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
+        folder = Path(scratch, "model") if output is None else Path(output)
+        scores = train_pipeline(
+            data,
+            folder,
+            formats.ReadOptions.of(**reading),
+            lang=lang,
+            dev=dev,
+            preset=preset,
+            config=Path(config) if config else None,
+            assignments=list(_assignments(settings or {})),
+            unlabeled=unlabeled,
+            lexicons=as_paths(lexicon or ()),
+            clusters=Path(clusters) if clusters else None,
+            teacher=teacher,
+        )
+        nlp = load_pipeline(folder)
+    if scores is not None:
+        nlp.meta["performance"] = scores.to_json()
+    return nlp
+
+
+def _assignments(settings: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    if not isinstance(settings, Mapping):
+        raise InputError('settings must be a mapping, such as {"training.seed": 1}.')
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _assignments(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}={json.dumps(value, default=str)}"
+
+
+def evaluate(
+    nlp: Language | str | Path,
+    gold: Data,
+    *,
+    collection: str | Path | None = None,
+    no_collection: bool = False,
+    ignore: Iterable[str] = (),
+    label_map: Mapping[str, str] | None = None,
+    against: Language | str | Path | None = None,
+    retrieval: bool = False,
+    **reading: Any,
+) -> dict[str, Any]:
+    """Tag the text of annotated documents and score the result, as the `evaluate` command does.
+
+    Args:
+        nlp: Any pipeline that sets `doc.ents`, or what `load` takes.
+        gold: Annotated files or folders, or Docs or Examples. Docs are not changed: copies are
+            tagged, in the same tokens and sentences.
+        collection: The folder of a collection to use. Without it, the pipeline uses the one that
+            is attached, or else a temporary one of the gold text. What was attached stays so.
+        no_collection: Use evidence from each document alone.
+        ignore: Labels to leave out, on both sides.
+        label_map: Labels to rename, on both sides, as in `{"PERSON": "PER"}`.
+        against: Another pipeline, to test whether the two really differ.
+        retrieval: Also score the model's triggers and ranking.
+        **reading: The reading options, as for `read`.
+
+    Returns:
+        What `evaluate --json` prints: `precision`, `recall` and `f1` as fractions, the same for
+        each of the `labels`, and the other keys that docs/evaluation.md lists.
+
+    Raises:
+        NonlocalError: `gold` cannot be read or has no annotation, or another model made
+            `collection`.
+
+    >>> spacy_nonlocal.evaluate(nlp, "test.jsonl", ignore=["MISC"])["f1"]
+    """
+    return evaluate_pipeline(
+        nlp,
+        gold,
+        formats.ReadOptions.of(**reading),
+        collection=None if collection is None else Path(collection),
+        no_collection=no_collection,
+        ignore=[ignore] if isinstance(ignore, str) else list(ignore),
+        label_map=label_map or {},
+        against=against,
+        retrieval=retrieval,
+    ).to_json()
+
+
+def build_collection(nlp: Language, texts: Iterable[str | Doc], path: str | Path) -> None:
+    """Index documents, so that the pipeline can draw evidence from all of them.
+
+    A document that is already there is left out. If the call fails, the collection stays as it
+    was, and the same call carries on from where this one stopped.
+
+    Args:
+        nlp: The trained pipeline that will use the collection.
+        texts: Texts (not paths) or Docs, read once. `doc.user_data["source"]` names a Doc.
+        path: The collection's folder, which is created or added to.
+
+    Raises:
+        NonlocalError: No component uses a collection, another model made this one, or another
+            process is writing to it.
+
+    >>> spacy_nonlocal.build_collection(nlp, texts, "collection")
+    """
+    indexing.build_collection(nlp, texts, path)
+
+
+def use_collection(nlp: Language, path: str | Path | None) -> None:
+    """Attach the collection in the folder `path`, as it stands now. None detaches it.
+
+    A Whoosh index holds pickles, so attach only a collection that you trust. One that is missing,
+    damaged or made by another model raises a NonlocalError.
+
+    >>> spacy_nonlocal.use_collection(nlp, "collection")
+    """
+    indexing.use_collection(nlp, path)
+
+
+def explain(nlp: Language, span: Span) -> Explanation:
+    """Return the evidence for a span's label, or for the likeliest label if it has none.
+
+    The span's document, which `nlp` has tagged, is analysed again with the collection that is
+    attached now. The result prints as text, and holds the features' `contributions`, the `votes`
+    and the retrieved `passages`. Without prf_ner or crf_ner, it raises a NonlocalError.
+
+    >>> print(spacy_nonlocal.explain(nlp, doc.ents[0]))
+    """
+    return replay.explain(nlp, span)

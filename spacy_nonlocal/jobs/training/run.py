@@ -1,0 +1,98 @@
+"""One training run: check the arguments, read, fit, save and score."""
+
+import json
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from spacy.language import Language
+from spacy.training import Example
+
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats import ReadOptions, reporting, without_entities
+from spacy_nonlocal.jobs.evaluating import Scored, score
+from spacy_nonlocal.jobs.inputs import Data, Documents
+from spacy_nonlocal.jobs.loading import load_pipeline
+from spacy_nonlocal.jobs.model_folder import check_model_output
+from spacy_nonlocal.jobs.predictions import predict
+from spacy_nonlocal.jobs.source import require_existing
+from spacy_nonlocal.jobs.training import configs
+from spacy_nonlocal.jobs.training.fitting import Fitting
+from spacy_nonlocal.jobs.training.teacher import taught_examples
+from spacy_nonlocal.presets import preset_path
+from spacy_nonlocal.progress import count_of, tell
+
+
+def train_pipeline(
+    data: Data,
+    output: Path,
+    options: ReadOptions,
+    *,
+    lang: str | None,
+    dev: Data | None,
+    preset: str | None,
+    config: Path | None,
+    assignments: Sequence[str],
+    unlabeled: Data | None,
+    lexicons: Sequence[Path],
+    clusters: Path | None,
+    teacher: Language | str | Path | None,
+) -> Scored | None:
+    """Save a trained pipeline in `output`, and return its scores on `dev`, if that is given."""
+    if preset is not None and config is not None:
+        raise InputError("Give --preset or --config, not both.")
+    config_path = config or preset_path("default" if preset is None else preset)
+    training, held_out, plain = (Documents(() if d is None else d) for d in (data, dev, unlabeled))
+    paths = [*training.paths, *held_out.paths, *plain.paths, *lexicons]
+    paths += filter(None, (clusters, config))
+    if paths.count(Path("-")) > 1:
+        raise InputError("Standard input can be read only once. Save it to a file.")
+    require_existing(paths)
+    if isinstance(teacher, str | Path):
+        paths.append(Path(teacher))
+        teacher = load_pipeline(teacher)
+    plan = configs.read_config(config_path)
+    sourced = configs.sourced(plan, config_path)
+    check_model_output(output, [*paths, *map(Path, sourced.values())])
+
+    stated = plan["nlp"].get("lang") if config else None
+    lang = lang or stated or (teacher.lang if teacher else None)
+    lang = lang or next((doc.lang_ for doc in training.docs), None) or "en"
+    nlp = configs.make_pipeline(plan, config_path, str(lang), assignments)
+    fitting = Fitting(nlp, config_path, sourced)
+    with reporting() as report:
+        records, gold = ([], []) if dev is None else held_out.annotated(nlp, options, report)
+        if teacher:
+            examples = taught_examples(nlp, teacher, training.texts(options, report))
+        else:
+            _, docs = training.annotated(nlp, options, report)
+            examples = [Example(without_entities(doc), doc) for doc in docs]
+    tell(f"Training on {_sizes(examples)}.")
+    with _plain_files(plain, options) as texts:
+        sources = {"unlabeled": texts, "lexicons": lexicons, "clusters": clusters}
+        fitting.train(examples, {key: given for key, given in sources.items() if given})
+    fitting.save(output)
+    tell(f"Saved the model to {output}.")
+    predicted = list(predict(nlp, records)) if gold else []
+    return Scored(gold, predicted, score(nlp, gold, predicted)) if gold else None
+
+
+@contextmanager
+def _plain_files(plain: Documents, options: ReadOptions) -> Iterator[list[Path]]:
+    """Files that a component can read several times, with no options: a copy, if need be."""
+    needs_options = options.encoding or options.text_field or Path("-") in plain.paths
+    if not plain.docs and not (plain.paths and needs_options):
+        yield plain.paths
+        return
+    with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
+        copy = Path(scratch) / "unlabeled.jsonl"
+        with copy.open("w", encoding="utf-8") as stream:
+            stream.writelines(json.dumps({"text": r.text}) + "\n" for r in plain.texts(options))
+        yield [copy]
+
+
+def _sizes(examples: Sequence[Example]) -> str:
+    tokens = sum(len(example.reference) for example in examples)
+    entities = count_of(sum(len(e.reference.ents) for e in examples), "entity", "entities")
+    return f"{count_of(len(examples))}, {tokens:,} tokens and {entities}"
