@@ -13,6 +13,7 @@ from spacy.schemas import ConfigSchemaInit, ConfigSchemaTraining
 from spacy.util import load_config_from_str, load_model_from_config, registry
 from thinc.api import Config, ConfigValidationError
 
+import spacy_nonlocal.pipeline.factories  # noqa: F401  (until then, spaCy does not list them)
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
 from spacy_nonlocal.jobs.loading import blank_pipeline
 
