@@ -1,13 +1,12 @@
-"""The settings of a recogniser, their defaults, and the check of what a config gives for them."""
+"""The settings of a CRF recogniser, with their defaults. Their names are stored in models."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, is_dataclass
-from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
+from dataclasses import dataclass, field
+from typing import Annotated, Literal, get_args
 
-from spacy_nonlocal.errors import ModelError
+from pydantic import Field, StrictBool, StrictFloat, StrictInt
 
-Share = Annotated[float, 0, 1]
-Count = Annotated[int, 1, None]
+from spacy_nonlocal.validation import Amount, Count, Distinct, Section, Share, Whole
+
 Scope = Literal["document", "window", "global", "collection"]
 Trigger = Literal["likely_name", "capitalized", "title_case", "not_stop_word", "not_first"]
 MajorityFeature = Literal[
@@ -36,121 +35,92 @@ NONLOCAL_FAMILIES = ("spelling", "case_elsewhere", "acronyms", "expansion", "maj
 
 
 @dataclass(frozen=True)
-class ExpansionSettings:
-    scopes: tuple[Scope, ...] = ("document", "collection")
-    window: Count = 200
-    triggers: tuple[Trigger, ...] = ("likely_name",)
-    query: Literal["token", "adjacent", "capitalized", "all"] = "all"
+class ExpansionSettings(Section):
+    """Which words look for other passages, how those are ranked, and how many are used."""
+
+    scopes: Distinct[Scope] = ("document", "collection")  # each has its own weights
+    window: Count = 200  # words to each side, for the window scope
+    triggers: Distinct[Trigger] = ("likely_name",)  # tests that a word must all pass
+    query: Literal["token", "adjacent", "capitalized", "all"] = (
+        "all"  # which of the sentence's words make the query
+    )
     model: Literal["exact_match", "query_likelihood", "sequential_dependence"] = "query_likelihood"
-    fold_case: bool = True
-    stem: bool = False
-    drop_stop_words: bool = True
-    mu: Annotated[float, 1, None] = 2500.0
-    per_query_word: bool = True
-    candidates: Count = 16
-    passages: Count = 16
-    features: Annotated[int, 0, None] = 0
+    fold_case: StrictBool = True  # match and rank without regard to case
+    stem: StrictBool = False  # rank by Porter stems
+    drop_stop_words: StrictBool = True  # leave them out of ranking
+    mu: Annotated[StrictFloat, Field(ge=1)] = 2500.0  # Dirichlet smoothing
+    per_query_word: StrictBool = True  # divide a log-likelihood by the query's length
+    candidates: Count = 16  # passages ranked in each scope
+    passages: Count = 16  # the best of them that are used
+    features: Whole = 0  # a word's heaviest expansion features to keep; zero keeps all
 
 
 @dataclass(frozen=True)
-class MajoritySettings:
-    features: tuple[MajorityFeature, ...] = get_args(MajorityFeature)
-    rule: Literal["shares", "winner"] = "shares"
+class MajoritySettings(Section):
+    """How the first stage's labels elsewhere become features."""
+
+    features: Distinct[MajorityFeature] = get_args(MajorityFeature)
+    rule: Literal["shares", "winner"] = (
+        "shares"  # each label's share of the votes, or the top label
+    )
 
 
 @dataclass(frozen=True)
-class TrainingSettings:
+class TrainingSettings(Section):
+    """The learner, the stacking of the two stages, and the augmentation of the text."""
+
     algorithm: Literal["l2sgd", "lbfgs", "pa", "ap", "maxent"] = "l2sgd"
-    iterations: Count = 8
-    l2: Annotated[float, 0, None] = 0.3
+    iterations: Count = 8  # passes over the data
+    l2: Amount = 0.3  # the penalty on squared weights
     learning_rate: Share = 0.1  # zero has CRFsuite search for one
-    min_count: Count = 1
-    all_pairs: bool = True
-    folds: Annotated[int, 2, None] = 4
-    fold_iterations: Count = 3
+    min_count: Count = 1  # features seen less often are dropped
+    all_pairs: StrictBool = True  # let a feature speak against tags that it was never seen with
+    folds: Annotated[StrictInt, Field(ge=2)] = 4  # for the first stage's out-of-fold predictions
+    fold_iterations: Count = 3  # passes for each fold
     first_stage: Literal["mean_of_folds", "all_data"] = "mean_of_folds"
-    members: Count = 4
-    plain_words: Share = 0.25
-    hide_identity: Share = 0.2
-    hide_everything: Share = 0.1
-    hide_collection: Share = 0.3
-    add_titles: Share = 0.05
-    lower_case: Share = 0.0
-    seed: Annotated[int, 0, None] = 0
+    members: Count = 4  # last-stage models that are averaged
+    plain_words: Share = 0.25  # sentences whose words far from any name are learnt from
+    hide_identity: Share = 0.2  # names whose own spelling is masked
+    hide_everything: Share = 0.1  # further names, masked from the word lists too
+    hide_collection: Share = 0.3  # documents that see no collection
+    add_titles: Share = 0.05  # two-word personal names turned into a title and a surname
+    lower_case: Share = 0.0  # documents shown in lower case
+    seed: Whole = 0
 
 
 @dataclass(frozen=True)
-class InductionSettings:
+class InductionSettings(Section):
+    """McCallum and Li's search for conjunctions, for the `induced` family."""
+
     rounds: Count = 7
-    per_round: Count = 2500
-    pool: Annotated[int, 0, 5000] = 1000
-    min_gain: Annotated[float, 0, None] = 5.0
-    min_test_gain: Annotated[float, 0, None] = 1.0
-    fresh_share: Share = 0.5
-    iterations: Count = 10
-    variance: Annotated[float, 0.001, 1000] = 2.0
+    per_round: Count = 2500  # the most features added in one
+    pool: Annotated[StrictInt, Field(ge=0, le=5000)] = (
+        1000  # the best tests and features, which are paired
+    )
+    min_gain: Amount = 5.0  # in likelihood, for a conjunction
+    min_test_gain: Amount = 1.0  # for a single test
+    fresh_share: Share = 0.5  # of its gain, which a conjunction must keep after those before it
+    iterations: Count = 10  # of L-BFGS in a round
+    variance: Annotated[StrictFloat, Field(ge=0.001, le=1000)] = 2.0  # of the prior
 
 
 @dataclass(frozen=True)
-class UnlabeledSettings:
-    clusters: Annotated[int, 0, None] = 200
-    passages: bool = True
-    tag_positions: bool = True
+class UnlabeledSettings(Section):
+    """What training takes from unlabelled text."""
+
+    clusters: Whole = 200  # word clusters to learn
+    passages: StrictBool = True  # use the text as a collection in training
+    tag_positions: StrictBool = True  # a majority tag also gives the word's place in the name
 
 
 @dataclass(frozen=True)
-class Settings:
-    features: tuple[str, ...] = LOCAL_FAMILIES + NONLOCAL_FAMILIES
-    attributes: tuple[str, ...] = ()
+class Settings(Section):
+    """All that a CRF recogniser is trained with. A stored model keeps a copy."""
+
+    features: Distinct[str] = LOCAL_FAMILIES + NONLOCAL_FAMILIES  # feature families, by name
+    attributes: Distinct[str] = ()  # token attributes that earlier components set
     expansion: ExpansionSettings = field(default_factory=ExpansionSettings)
     majority: MajoritySettings = field(default_factory=MajoritySettings)
     induction: InductionSettings = field(default_factory=InductionSettings)
     unlabeled: UnlabeledSettings = field(default_factory=UnlabeledSettings)
     training: TrainingSettings = field(default_factory=TrainingSettings)
-
-
-Section = TypeVar("Section")
-
-
-def as_config(section: Any) -> dict[str, Any]:
-    return asdict(
-        section,
-        dict_factory=lambda items: {k: list(v) if isinstance(v, tuple) else v for k, v in items},
-    )
-
-
-def from_config(kind: type[Section], config: Mapping[str, Any], where: str = "") -> Section:
-    """Build a section, refusing a wrong key or value with the valid choices."""
-    types = {each.name: each.type for each in fields(kind)}  # type: ignore[arg-type]
-    for name in config:
-        if name not in types:
-            raise ModelError(f"There is no setting {where}{name}. Choose from: {', '.join(types)}.")
-    return kind(**{name: checked(types[name], v, where + name) for name, v in config.items()})
-
-
-def checked(kind: Any, value: Any, name: str) -> Any:
-    origin, details = get_origin(kind), get_args(kind)
-    if is_dataclass(kind):
-        if isinstance(value, Mapping):
-            return from_config(kind, value, f"{name}.")  # type: ignore[arg-type]
-        wanted = "a section"
-    elif origin is tuple:
-        if isinstance(value, list | tuple):
-            return tuple(dict.fromkeys(checked(details[0], item, name) for item in value))
-        wanted = 'a list, such as ["a", "b"]'
-    elif origin is Literal:
-        if value in details:
-            return value
-        wanted = f"one of: {', '.join(details)}"
-    elif origin is Annotated:
-        number, low, high = details
-        numeric = isinstance(value, int | number) and not isinstance(value, bool)
-        if numeric and low <= value and (high is None or value <= high):
-            return number(value)
-        limits = f"from {low} to {high}" if high is not None else f"of at least {low}"
-        wanted = f"a {'whole ' * (number is int)}number {limits}"
-    elif isinstance(value, kind):
-        return value
-    else:
-        wanted = "true or false" if kind is bool else "text"
-    raise ModelError(f"The setting {name} cannot be {value!r}. It must be {wanted}.")

@@ -26,7 +26,8 @@ from spacy_nonlocal.evaluation import Evaluation
 from spacy_nonlocal.evaluation.retrieval_quality import evaluate_retrieval
 from spacy_nonlocal.formats import without_entities
 from spacy_nonlocal.presets import preset_path
-from spacy_nonlocal.settings import ExpansionSettings, from_config
+from spacy_nonlocal.settings import ExpansionSettings
+from spacy_nonlocal.validation import from_config
 
 PRESET = "dalton2011"
 PARTS = ("testa", "testb", "books-test")

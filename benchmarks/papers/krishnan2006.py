@@ -51,7 +51,7 @@ def first_stage(nlp: Language, gold: list[Doc]) -> list[Doc]:
     docs = [without_entities(doc) for doc in gold]
     for doc in docs:
         analysis = recogniser.analyse([doc])
-        starts, ends, classes = analysis.label_first().entities
+        starts, ends, classes = analysis.first.entities
         spans = zip(analysis.batch.first_token[starts], analysis.batch.last_token[ends - 1] + 1)
         labels = (recogniser.labels[number - 1] for number in classes)
         doc.ents = [Span(doc, start, end, label) for (start, end), label in zip(spans, labels)]

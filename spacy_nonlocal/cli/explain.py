@@ -19,7 +19,7 @@ from spacy_nonlocal.terminal import printable
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Span
 
-    from spacy_nonlocal.explanation.types import Explanation
+    from spacy_nonlocal.explanation.rendering import Explanation
     from spacy_nonlocal.retrieval.search import Name
 
 

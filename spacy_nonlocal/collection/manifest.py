@@ -7,6 +7,8 @@ from typing import Any
 
 from spacy_nonlocal import files
 from spacy_nonlocal.errors import CollectionError
+from spacy_nonlocal.settings import ExpansionSettings
+from spacy_nonlocal.validation import from_config
 
 FORMAT = 1
 MANIFEST = "collection.json"
@@ -27,6 +29,10 @@ class CollectionSignature:
     labels: list[str]
     stop_words: list[str]
     expansion: dict[str, Any]
+
+    @property
+    def settings(self) -> ExpansionSettings:
+        return from_config(ExpansionSettings, self.expansion)
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,8 @@
 """A shard: some whole documents' passages and counts, written once and never changed."""
 
-import hashlib
 import os
 import uuid
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,7 +21,6 @@ SHARDS, PASSAGES, COUNTS = "shards", "passages", "counts"
 # For the window scope: a table of each document's shard, first word and end, and a file of each
 # passage's first word, end and number, in text order, whose last row has the shard's length.
 POSITIONS, ORDER = "positions", "order"
-WORDS_IN_SHARD = 500_000  # about; also the most work that an interruption can lose
 
 
 @dataclass(frozen=True)
@@ -90,12 +88,6 @@ def priority_of(digests: Array, offsets: Array) -> Array:
 def sample_size(settings: ExpansionSettings) -> int:
     """A document has at most `candidates` of these, so as many remain when its own are left out."""
     return 2 * settings.candidates
-
-
-def shard_name(digests: Iterable[int]) -> str:
-    """Named for its documents, so that an interrupted run finds what it has already written."""
-    listed = np.array(sorted(digests), dtype="<u8").tobytes()
-    return hashlib.sha256(listed).hexdigest()[:15]
 
 
 def write_shard(

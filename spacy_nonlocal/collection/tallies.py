@@ -39,9 +39,9 @@ class Tally:
     def in_document(self, doc: Array, keys: Array) -> Array:
         return self._by_document[mix(doc, keys)]
 
-    def in_others(self, elsewhere: OtherDocuments, doc: Array, keys: Array) -> Array:
-        counts = elsewhere.collection.counts(self.name, keys, self._values.shape[1])
-        if elsewhere.holds.any():
-            counts -= self.in_document(doc, keys) * elsewhere.holds[doc, None]
+    def in_others(self, others: OtherDocuments, doc: Array, keys: Array) -> Array:
+        counts = others.collection.counts(self.name, keys, self._values.shape[1])
+        if others.holds.any():
+            counts -= self.in_document(doc, keys) * others.holds[doc, None]
         # Below zero only if the document was indexed with other tokens or sentences.
-        return np.maximum(counts, 0) * elsewhere.sees[doc, None]
+        return np.maximum(counts, 0) * others.sees[doc, None]

@@ -14,7 +14,6 @@ from spacy_nonlocal.collection.manifest import MANIFEST, CollectionSignature, Ma
 from spacy_nonlocal.collection.shards import COUNTS, PASSAGES, SHARDS, sample_size
 from spacy_nonlocal.collection.tables import DOCUMENTS, merge_tables, open_tables
 from spacy_nonlocal.errors import CollectionError
-from spacy_nonlocal.settings import ExpansionSettings, from_config
 
 _LOCK, _MERGING = "writer.lock", "merging"
 _MERGED_AT_ONCE = 12  # each source keeps some twenty files open
@@ -135,7 +134,7 @@ class CollectionWriter:
     def _merge(self, sources: list[Path], target: Path) -> None:
         scratch = self.folder / _MERGING
         files.remove(scratch)
-        size = sample_size(from_config(ExpansionSettings, self._signature.expansion))
+        size = sample_size(self._signature.settings)
         try:
             step = 0
             while not step or len(sources) > 1:

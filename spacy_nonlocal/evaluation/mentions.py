@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from spacy.tokens import Doc, Span
 
-OUTSIDE = "O"
 ERROR_KINDS = ("label", "boundary", "missed", "spurious")
 
 

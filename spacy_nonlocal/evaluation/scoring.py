@@ -11,7 +11,6 @@ from spacy.tokens import Doc
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.evaluation.measures import Calibration, Conflicts, Scores
 from spacy_nonlocal.evaluation.mentions import (
-    OUTSIDE,
     ScoredMention,
     find_mistakes,
     judgeable,
@@ -19,6 +18,7 @@ from spacy_nonlocal.evaluation.mentions import (
     name_of,
 )
 from spacy_nonlocal.evaluation.results import Evaluation
+from spacy_nonlocal.learning.tags import OUTSIDE
 from spacy_nonlocal.terminal import printable
 
 Group = TypeVar("Group")

@@ -7,13 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, ranges
-from spacy_nonlocal.explanation.types import Contribution, Explanation, Vote
-from spacy_nonlocal.features.base import Context
-from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.explanation.rendering import Explanation
+from spacy_nonlocal.explanation.types import Contribution, Vote
 from spacy_nonlocal.features.context.majority import Majority
 from spacy_nonlocal.learning.decoding import Lattice
 from spacy_nonlocal.learning.tags import class_of, may_close, may_open
-from spacy_nonlocal.retrieval.feedback import Feedback, Retriever
+from spacy_nonlocal.retrieval.feedback import Feedback
 from spacy_nonlocal.retrieval.passages import Passage
 from spacy_nonlocal.tagging.tagger import Analysis
 from spacy_nonlocal.text.lines import Line
@@ -54,7 +53,7 @@ def explanations(analysis: Analysis, questions: Sequence[Question]) -> list[Expl
         others = final.probabilities[number].copy()
         own, others[chosen] = others[chosen], -1
         rival = int(others.argmax())
-        confidence = float(analysis.confidence(np.array([own]))[0])
+        confidence = float(analysis.tagger.calibration.confidence(np.array([own]))[0])
         # Calibration settles how much is left over; the model says whose it is.
         share = others[rival] / max(1 - own, others[rival], 1e-12)
         contributions = scorer.contributions(question, chosen, rival)
@@ -102,9 +101,9 @@ def _local_lattice(analysis: Analysis) -> Lattice:
     tagger, settings = analysis.tagger, analysis.tagger.featuriser.settings
     context, batch = analysis.context, analysis.batch
     if (batch.word != batch.written).any():
-        batch = batch.respelt(batch.written)
-        retriever = Retriever(batch, settings.expansion, context.retriever.places)
-        context = Context(batch, retriever, context.familiar)
+        context = tagger.featuriser.context_as_written(
+            batch.respelt(batch.written), context.familiar
+        )
     blocks = (block for block, borrowed in tagger.featuriser.features(context) if not borrowed)
     # A winner is always there in training, so that last stage cannot do without one.
     stage = tagger.first_stage if settings.majority.rule == "winner" else tagger.last_stage
@@ -116,12 +115,11 @@ class _Scorer:
 
     def __init__(self, analysis: Analysis) -> None:
         self._analysis, self._weights = analysis, analysis.tagger.weights
-        stage, featuriser = analysis.tagger.last_stage, analysis.tagger.featuriser
+        stage = analysis.tagger.last_stage
         self._scores = analysis.scores[:, stage]
         self._state, self._prior = self._weights.state[:, stage], self._weights.prior[stage]
         self._moves = self._weights.transitions[:, stage].tolist()
-        self._blocks: list[Block] = [block for block, _ in featuriser.features(analysis.context)]
-        self._blocks += featuriser.second_stage_features(analysis.context)
+        self._blocks = analysis.blocks()
         # A span may cut a decoded name, whose remainder must then end or begin at the cut.
         tags = np.arange(len(self._prior))
         self._closed = np.where(may_close(tags), tags, tags + np.where(may_open(tags), 3, 1))
@@ -168,13 +166,13 @@ class _Votes:
     """The other mentions' votes, for each majority feature that the model has."""
 
     def __init__(self, analysis: Analysis, names: Sequence[str]) -> None:
-        self._batch, self._names, context = analysis.batch, names, analysis.context
+        self._batch, self._names, context = analysis.batch, names, analysis.second_context
         self._polls: list[tuple[str, str, Array, Array]] = []
         for family in analysis.tagger.featuriser.families.values():
             if isinstance(family, Majority):
-                self._first = analysis.label_first().tags
+                self._first = analysis.first.tags
                 for scope, kind in (name.split("_") for name in family.settings.majority.features):
-                    if scope == "document" or context.elsewhere is not None:
+                    if scope == "document" or context.others is not None:
                         rows = family.ballots(context)[kind].rows
                         place = np.full(len(self._batch), -1)
                         place[rows] = np.arange(len(rows))
@@ -216,7 +214,7 @@ class _Passages:
         self._analysis, self._names, self._questions = analysis, names, questions
         featuriser = analysis.tagger.featuriser
         scopes = featuriser.settings.expansion.scopes if "expansion" in featuriser.families else ()
-        found = (analysis.context.feedback(scope) for scope in scopes)
+        found = (analysis.second_context.feedback(scope) for scope in scopes)
         self._feedback = [each for each in found if each is not None]
         self._matches: dict[tuple[int, int], tuple[tuple[int, int], Passage]] = {}
 
@@ -243,19 +241,25 @@ class _Passages:
 
     def _match(self, found: Feedback, occurrence: int) -> tuple[tuple[int, int], Passage]:
         """What tells an occurrence's sentence from others, and the sentence with no weight yet."""
-        if found.found is None or occurrence >= len(found.found.label):
+        if found.from_collection is None or occurrence >= len(found.from_collection.label):
             assert found.matches is not None
             return self._in_document(int(found.matches[occurrence]))
-        sentence = int(found.found.document[occurrence]), int(found.found.offset[occurrence])
+        sentence = (
+            int(found.from_collection.document[occurrence]),
+            int(found.from_collection.offset[occurrence]),
+        )
         line, source = self._collected[sentence]
-        at, label = int(found.found.position[occurrence]), found.found.label[occurrence]
+        at, label = (
+            int(found.from_collection.position[occurrence]),
+            found.from_collection.label[occurrence],
+        )
         start, end = line.offsets(at, at + 1)
         return sentence, Passage(line.text, start, end, source, "collection", 0, self._names[label])
 
     def _in_document(self, row: int) -> tuple[tuple[int, int], Passage]:
         batch, (text, starts, ends) = self._analysis.batch, self._document
         low, high = batch.bounds[batch.sentence[row] : batch.sentence[row] + 2].tolist()
-        label = self._names[int(class_of(self._analysis.label_first().tags[row]))]
+        label = self._names[int(class_of(self._analysis.first.tags[row]))]
         start, end = int(starts[row] - starts[low]), int(ends[row] - starts[low])
         sentence = text[starts[low] : ends[high - 1]]
         return (0, low), Passage(sentence, start, end, batch.source(0), "document", 0, label)
@@ -270,8 +274,8 @@ class _Passages:
     @cached_property
     def _collected(self) -> dict[tuple[int, int], tuple[Line, str]]:
         """Ranking keeps no text, so the samples of the names in question are read again."""
-        batch, context = self._analysis.batch, self._analysis.context
-        assert context.elsewhere is not None
+        batch, context = self._analysis.batch, self._analysis.second_context
+        assert context.others is not None
         starts, ends = np.array([(q.start, q.end) for q in self._questions]).T
         rows = np.intersect1d(ranges(starts, ends - starts), context.triggers)
         fold_case = context.retriever.settings.fold_case
@@ -279,6 +283,6 @@ class _Passages:
             key: spell_name(batch.words.forms[word], fold_case)
             for key, word in zip(context.retriever.names[rows].tolist(), batch.word[rows].tolist())
         }
-        passages = [each for _, each in context.elsewhere.collection.sampled(names)]
+        passages = [each for _, each in context.others.collection.sampled(names)]
         passages += [each for found in self._feedback for each in found.beside]
         return {(p.document, p.offset): (Line.of(p.written, p.spaced), p.source) for p in passages}

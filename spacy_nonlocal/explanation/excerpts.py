@@ -3,7 +3,7 @@
 import heapq
 import re
 
-from spacy_nonlocal.explanation.types import Contribution, Explanation, Vote
+from spacy_nonlocal.explanation.types import Contribution, Evidence, Vote
 
 FEATURES_SHOWN = 8
 PASSAGES_SHOWN = 5
@@ -18,7 +18,7 @@ def lead(contribution: Contribution) -> float:
     return contribution.score - contribution.runner_up_score
 
 
-def main_contributions(explanation: Explanation) -> list[Contribution]:
+def main_contributions(explanation: Evidence) -> list[Contribution]:
     """The features that counted most either way, then the rest as one, so the sums still hold."""
     every = explanation.contributions
     main = heapq.nlargest(FEATURES_SHOWN, every, key=lambda each: abs(lead(each)))

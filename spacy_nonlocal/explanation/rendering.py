@@ -1,19 +1,32 @@
 """One mention's evidence, for a terminal and for a notebook."""
 
-from spacy_nonlocal.evaluation.mentions import OUTSIDE
+from dataclasses import dataclass
+
 from spacy_nonlocal.explanation import excerpts
-from spacy_nonlocal.explanation.types import Explanation
+from spacy_nonlocal.explanation.types import Evidence
+from spacy_nonlocal.learning.tags import OUTSIDE
 from spacy_nonlocal.pages.templates import label_colours, render
 from spacy_nonlocal.terminal import columns, printable
 
 
-def as_text(explanation: Explanation) -> str:
+@dataclass(frozen=True)
+class Explanation(Evidence):
+    """Evidence that prints as tables, and shows as HTML in a notebook."""
+
+    def __str__(self) -> str:
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
+
+
+def as_text(explanation: Evidence) -> str:
     """Plain text, in which control characters are spelt out."""
     parts = [_verdict, _features, _votes, _passages]
     return "\n\n".join(filter(None, (part(explanation) for part in parts)))
 
 
-def as_html(explanation: Explanation) -> str:
+def as_html(explanation: Evidence) -> str:
     """A fragment with its own styles and no script."""
     labels = [explanation.label, explanation.runner_up, explanation.local_label]
     labels += [passage.label for passage in explanation.passages]
@@ -38,7 +51,7 @@ def _percent(share: float) -> str:
     return f"{share:.1%}"
 
 
-def _verdict(found: Explanation) -> str:
+def _verdict(found: Evidence) -> str:
     lines = [
         f"{found.text}: {_said(found.label)}, confidence {_percent(found.confidence)}",
         f"Runner-up: {_said(found.runner_up)}, {_percent(found.runner_up_confidence)}",
@@ -47,7 +60,7 @@ def _verdict(found: Explanation) -> str:
     return "\n".join(map(printable, lines))
 
 
-def _features(found: Explanation) -> str:
+def _features(found: Evidence) -> str:
     if not found.contributions:
         return ""
     scores = [(c.feature, c.score, c.runner_up_score) for c in excerpts.main_contributions(found)]
@@ -57,7 +70,7 @@ def _features(found: Explanation) -> str:
     return columns(rows)
 
 
-def _votes(found: Explanation) -> str:
+def _votes(found: Evidence) -> str:
     rows = [
         [f"  {excerpts.vote_subject(vote)}", ", ".join(f"{_said(x)} {n:g}" for x, n in counts)]
         for vote in found.votes
@@ -66,7 +79,7 @@ def _votes(found: Explanation) -> str:
     return f"Majority votes\n{columns(rows, '<<')}" if rows else ""
 
 
-def _passages(found: Explanation) -> str:
+def _passages(found: Evidence) -> str:
     lines = [_passages_heading(found)]
     for passage in found.passages[: excerpts.PASSAGES_SHOWN]:
         before, match, after = excerpts.in_context(passage.text, passage.start, passage.end)
@@ -76,7 +89,7 @@ def _passages(found: Explanation) -> str:
     return "\n".join(map(printable, lines))
 
 
-def _passages_heading(found: Explanation) -> str:
+def _passages_heading(found: Evidence) -> str:
     if not found.passages:
         return "No other passage was retrieved."
     if len(found.passages) <= excerpts.PASSAGES_SHOWN:

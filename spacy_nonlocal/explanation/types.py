@@ -25,7 +25,7 @@ class Vote:
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Evidence:
     """The evidence for one span. Its contributions sum to its score."""
 
     text: str
@@ -38,13 +38,3 @@ class Explanation:
     contributions: tuple[Contribution, ...]  # those that most favour the label come first
     votes: tuple[Vote, ...]
     passages: tuple[Passage, ...]  # heaviest first
-
-    def __str__(self) -> str:
-        from spacy_nonlocal.reports import as_text
-
-        return as_text(self)
-
-    def _repr_html_(self) -> str:
-        from spacy_nonlocal.reports import as_html
-
-        return as_html(self)

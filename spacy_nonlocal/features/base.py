@@ -1,18 +1,19 @@
 """What a feature family is, what it may learn from, and what it sees of a batch."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
 from spacy_nonlocal.arrays import Array
-from spacy_nonlocal.collection.tallies import OtherDocuments, Tally
+from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.attributes import Attribute
 from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.learning.tags import Labelling
 from spacy_nonlocal.retrieval.feedback import Feedback, Retriever
-from spacy_nonlocal.retrieval.occurrences import SampleCache
+from spacy_nonlocal.retrieval.occurrences import CollectionView
 from spacy_nonlocal.settings import Settings
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import Place
@@ -23,46 +24,52 @@ FittedState = dict[str, Array]
 Windows = Mapping[Place, Sequence[Attribute]]
 
 
-@dataclass
-class TrainingData:
-    """What there is to learn word lists from."""
-
-    lang: str
-    tokenize: Callable[[str], list[str]]
-    labels: Sequence[str]
-    batch: Batch
-    tags: Array
-    lexicons: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    cluster_paths: Mapping[str, str] = field(default_factory=dict)
-    majority_tags: Mapping[tuple[str, ...], str] = field(default_factory=dict)
-    word_profiles: FittedState = field(default_factory=dict)
-
-
+@dataclass(frozen=True)
 class Context:
-    """One batch on its way through the stages. Families share their work through it."""
+    """What every stage sees of a batch: its documents, and never the collection."""
 
-    def __init__(self, batch: Batch, retriever: Retriever, familiar: Array) -> None:
-        self.batch, self.retriever = batch, retriever
-        self.familiar = familiar  # whether a word list knows each word
-        self.triggers = retriever.triggers
-        self.capitals = np.flatnonzero(batch.has(CAPITAL))
-        # Set for the second stage.
-        self.first: Labelling | None = None
-        self.elsewhere: OtherDocuments | None = None
-        self.sample: SampleCache | None = None
-        self._shared: dict[Hashable, Any] = {}
+    batch: Batch
+    retriever: Retriever
+    familiar: Array  # (n_types,) whether a word list knows the word
+    place_tags: Array  # (n_words,) in the place list; all outside if that family is off
+    _memo: dict[Hashable, Any]
+
+    @property
+    def triggers(self) -> Array:
+        return self.retriever.triggers
+
+    @property
+    def capitals(self) -> Array:
+        return self.once("capitals", lambda: np.flatnonzero(self.batch.has(CAPITAL)))
 
     def once(self, name: Hashable, compute: Callable[[], T]) -> T:
-        if name not in self._shared:
-            self._shared[name] = compute()
-        return self._shared[name]
+        """Work that several families need. A name must always come with the same function."""
+        if name not in self._memo:
+            self._memo[name] = compute()
+        return self._memo[name]
 
     def feedback(self, scope: str) -> Feedback | None:
-        """The passages retrieved in a scope; None if that needs a collection and there is none."""
-        elsewhere, sample = (None, None) if scope == "document" else (self.elsewhere, self.sample)
-        return self.once(
-            (scope, elsewhere is None), lambda: self.retriever.retrieve(scope, elsewhere, sample)
-        )
+        """The passages retrieved in a scope, as far as the document alone holds it."""
+        return self.once((scope, "alone"), lambda: self.retriever.retrieve(scope, None))
+
+    def second_stage(
+        self, first: Labelling, others: CollectionView | None = None
+    ) -> "SecondStageContext":
+        shared = self.batch, self.retriever, self.familiar, self.place_tags
+        return SecondStageContext(*shared, dict(self._memo), first, others)
+
+
+@dataclass(frozen=True)
+class SecondStageContext(Context):
+    """The last stage also sees the first stage's labels, and the collection if there is one."""
+
+    first: Labelling
+    others: CollectionView | None
+
+    def feedback(self, scope: str) -> Feedback | None:
+        if scope == "document" or self.others is None:
+            return super().feedback(scope)
+        return self.once((scope, "collection"), lambda: self.retriever.retrieve(scope, self.others))
 
 
 class Family:
@@ -79,11 +86,11 @@ class Family:
         return False
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         """The arrays that the model keeps for this family."""
         return {}
 
-    def meet(self, families: Iterable["Family"]) -> None:
+    def connect(self, families: Iterable["Family"]) -> None:
         """Called once with all the configured families, for one that builds on others."""
 
     def windows(self) -> Windows:
@@ -108,10 +115,18 @@ class Family:
         """What takes the place of all families' `features`, as `Featuriser.features` gives them."""
         return blocks
 
-    def second_stage_features(self, context: Context) -> Iterable[Block]:
+    def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
         """Features for the last stage, which may use the first stage and the collection."""
         return ()
 
-    def tallies(self, context: Context) -> Iterable[Tally]:
+    def tallies(self, context: SecondStageContext) -> Iterable[Tally]:
         """What a collection must count for `late_features`."""
         return ()
+
+
+def merge_windows(windows: Iterable[Windows]) -> dict[Place, list[Attribute]]:
+    merged: dict[Place, dict[str, Attribute]] = {}
+    for window in windows:
+        for place, attributes in window.items():
+            merged.setdefault(place, {}).update({each.name: each for each in attributes})
+    return {place: list(attributes.values()) for place, attributes in merged.items()}

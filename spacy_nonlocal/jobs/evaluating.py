@@ -22,8 +22,9 @@ from spacy_nonlocal.pipeline.bwi_ner import BwiNer
 from spacy_nonlocal.pipeline.indexing import Indexer, collection_users, wants_collection
 from spacy_nonlocal.pipeline.prf_ner import PrfNer
 from spacy_nonlocal.progress import tell
-from spacy_nonlocal.settings import ExpansionSettings, from_config
+from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.text.spelling import seen_name_keys
+from spacy_nonlocal.validation import from_config
 
 
 @dataclass(frozen=True)

@@ -11,15 +11,15 @@ from spacy.tokens import Doc
 
 from spacy_nonlocal import files
 from spacy_nonlocal.collection.manifest import MANIFEST, Manifest
-from spacy_nonlocal.collection.shards import SHARDS
+from spacy_nonlocal.collection.planning import Pending, plan_shards
+from spacy_nonlocal.collection.shards import SHARDS, write_shard
 from spacy_nonlocal.collection.writer import CollectionWriter, DigestSet, discard
 from spacy_nonlocal.errors import CollectionError
 from spacy_nonlocal.formats import Record
-from spacy_nonlocal.jobs.chunks import in_tapering_chunks, with_progress, work_key
+from spacy_nonlocal.jobs.chunks import identity_of, size_of, with_progress
 from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
-from spacy_nonlocal.pipeline.indexing import LETTERS_IN_SHARD
 from spacy_nonlocal.text.batch import digest_of
 
 
@@ -57,7 +57,8 @@ class WriteShard:
             pipeline.attach(None)
             docs = self._docs(pipeline)
             if (first := next(docs, None)) is not None:
-                pipeline.indexer.write_shard(self.folder, self.name, chain([first], docs))
+                parts = pipeline.indexer.shard_parts(chain([first], docs))
+                write_shard(self.folder, self.name, parts, pipeline.indexer.signature.settings)
         faults = json.loads(self._faults.read_bytes()) if self._faults.exists() else []
         return Written(self.name, len(self.records) - len(faults), faults, resumed)
 
@@ -78,10 +79,9 @@ def _plan(
     pipeline: WorkerPipeline, source: Source, folder: Path, is_new: Callable[[int], bool]
 ) -> Iterator[WriteShard]:
     new = (replace(each, fields={}) for each in source if is_new(digest_of(each.text)))
-    for records in in_tapering_chunks(new, LETTERS_IN_SHARD):
-        yield WriteShard(
-            folder.resolve(), work_key(pipeline.origin.fingerprint, records)[:15], records
-        )
+    pending = (Pending(record, size_of(record), identity_of(record)) for record in new)
+    for name, records in plan_shards(pending, model=pipeline.origin.fingerprint, tapering=True):
+        yield WriteShard(folder.resolve(), name, records)
 
 
 def add_to_collection(

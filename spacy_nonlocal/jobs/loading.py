@@ -13,7 +13,7 @@ from spacy.language import Language
 from spacy_nonlocal import files
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
 from spacy_nonlocal.jobs.model_folder import restore_interrupted
-from spacy_nonlocal.pipeline.base import TrainedPipe
+from spacy_nonlocal.pipeline.recogniser import Recogniser
 
 _RESTORE = "Restore the model from a copy, or train it again."
 _READERS: dict[str, Callable[[Path], object]] = {
@@ -76,7 +76,7 @@ def _diagnosis(folder: Path, error: Exception) -> ModelError:
 def _require_trained(nlp: Language, name: str | Path) -> None:
     for label, component in nlp.pipeline:
         try:
-            if isinstance(component, TrainedPipe):
+            if isinstance(component, Recogniser):
                 component.trained()
             elif getattr(component, "is_trainable", False):
                 # spaCy's own components show that they have no weights only when they run.

@@ -10,10 +10,11 @@ import numpy as np
 from spacy.tokens import Doc
 
 from spacy_nonlocal import files
+from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.formats import OutputFormat, Record
 from spacy_nonlocal.formats.encoders import confidence
-from spacy_nonlocal.jobs.chunks import in_chunks, with_progress, work_key
+from spacy_nonlocal.jobs.chunks import size_of, with_progress, work_key
 from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.indexing import make_own_collection
 from spacy_nonlocal.jobs.journal import Journal, Tagged
@@ -97,7 +98,7 @@ def tag_to_output(
         context = repr((pipeline.origin.fingerprint, state, form.suffix, threshold))
         tasks = (
             TagChunk(work_key(context, records), records, snapshot, form, threshold)
-            for records in in_chunks(source, LETTERS_IN_CHUNK)
+            for records in in_chunks(source, size_of, LETTERS_IN_CHUNK)
         )
         journal = None if str(output) == "-" else Journal(space.journal)
         outcomes = _resuming(executor, tasks, journal, summary) if journal else executor.map(tasks)

@@ -8,6 +8,7 @@ import numpy as np
 from spacy_nonlocal.arrays import Array, ranges
 
 BEGIN, INSIDE, LAST, UNIT = range(4)
+OUTSIDE = "O"  # the label of a word outside any name
 MISSING = -1  # a word that was not annotated
 
 
@@ -61,6 +62,11 @@ class Labelling:
     @classmethod
     def certain(cls, tags: Array, n_labels: int) -> "Labelling":
         return cls(tags, np.eye(n_labels + 1)[class_of(tags)])
+
+    @classmethod
+    def outside(cls, size: int, n_labels: int) -> "Labelling":
+        """What stands for the first stage of a model that has none."""
+        return cls.certain(np.zeros(size, dtype=np.int64), n_labels)
 
     @cached_property
     def entities(self) -> tuple[Array, Array, Array]:

@@ -13,8 +13,8 @@ from typing import Any
 import jinja2
 from spacy.tokens import Doc
 
-from spacy_nonlocal.evaluation.mentions import OUTSIDE
 from spacy_nonlocal.files import replacing
+from spacy_nonlocal.learning.tags import OUTSIDE
 
 # The hues that displaCy's users know, paler so that a page of them is easy to read.
 _VIOLET, _ORANGE, _CYAN, _YELLOW = "#cdc4fd", "#ffc4a3", "#a9eeee", "#fde3a7"

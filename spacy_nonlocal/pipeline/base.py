@@ -1,7 +1,6 @@
-"""What the components have in common: batching with error handling, and being stored."""
+"""What all the components have in common: batching, error handling and pickling."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
@@ -9,13 +8,7 @@ from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 
 import spacy_nonlocal.pipeline.extensions  # noqa: F401  (a spawned process makes no pipeline)
-from spacy_nonlocal.errors import ModelError
-from spacy_nonlocal.storage import UNTRAINED, StoredModel
 from spacy_nonlocal.text.batch import in_groups
-
-
-class Untrained(ModelError, AttributeError):
-    """Also an AttributeError, as spaCy asks new components whether they have a `model`."""
 
 
 class BatchPipe(Pipe):
@@ -64,50 +57,6 @@ class BatchPipe(Pipe):
                 self.get_error_handler()(self.name, self, [doc], error)
             else:
                 yield doc
-
-
-class TrainedPipe(BatchPipe):
-    """A component that is fitted in `initialize`. Subclasses give `_load`."""
-
-    def __init__(self, nlp: Language, name: str) -> None:
-        super().__init__(nlp, name)
-        self.stored = UNTRAINED
-        self._model: Any = None
-
-    def _load(self, stored: StoredModel) -> Any:
-        raise NotImplementedError
-
-    def _take(self, stored: StoredModel) -> None:
-        self._model = self._load(stored) if stored.description else None
-        self.stored = stored
-
-    def trained(self) -> Any:
-        if not self.stored.description:
-            raise Untrained(
-                f"The component {self.name!r} is not trained. Call "
-                "nlp.initialize(lambda: examples), or load a trained model."
-            )
-        if self._model is None:
-            self._model = self._load(self.stored)
-        return self._model
-
-    @property
-    def labels(self) -> tuple[str, ...]:
-        return tuple(self.stored.description.get("labels", ()))
-
-    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        return self.stored.to_bytes()
-
-    def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "TrainedPipe":
-        self._take(StoredModel.from_bytes(bytes_data, self.name))
-        return self
-
-    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
-        self.stored.to_disk(Path(path))
-
-    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "TrainedPipe":
-        self._take(StoredModel.from_disk(Path(path)))
-        return self
 
 
 def _blank(kind: type[Pipe]) -> Pipe:

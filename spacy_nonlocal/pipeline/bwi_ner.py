@@ -9,11 +9,11 @@ from spacy.tokens import Doc
 from spacy_nonlocal.papers.freitag2004.bwi_settings import BwiSettings
 from spacy_nonlocal.papers.freitag2004.extractor import Extractor
 from spacy_nonlocal.pipeline.recogniser import Recogniser
-from spacy_nonlocal.settings import from_config
 from spacy_nonlocal.storage import StoredModel
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.spans import PredictedSpans
 from spacy_nonlocal.text.words import WordTable
+from spacy_nonlocal.validation import from_config
 
 _LISTS = ("start", "end", "start given end", "end given start")
 

@@ -9,12 +9,15 @@ from spacy_nonlocal.arrays import Array, Table
 from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.pipeline.correction.label_counts import LabelCounts
 from spacy_nonlocal.pipeline.doc_majority import DocMajority
-from spacy_nonlocal.settings import ExpansionSettings, as_config
+from spacy_nonlocal.settings import ExpansionSettings
+from spacy_nonlocal.validation import as_config
 
 
 class CorpusMajority(DocMajority):
     majority_extension, feature_extension = "corpus_majority", "corpus_votes"
-    uses_collection = True
+
+    def uses_collection(self) -> bool:
+        return True
 
     def _evidence(self, label_counts: LabelCounts, kind: str) -> tuple[Array, Array]:
         ballot = label_counts.ballots[kind]

@@ -10,21 +10,19 @@ from spacy.tokens import Doc
 
 from spacy_nonlocal.errors import ModelError, NonlocalWarning
 from spacy_nonlocal.pipeline.annotating import Annotator
+from spacy_nonlocal.pipeline.crf_recogniser import CrfRecogniser
 from spacy_nonlocal.pipeline.doc_majority import DocMajority
-from spacy_nonlocal.pipeline.prf_ner import PrfNer
 from spacy_nonlocal.pipeline.upstream import components_before
 from spacy_nonlocal.settings import LOCAL_FAMILIES
 from spacy_nonlocal.storage import StoredModel
 from spacy_nonlocal.tagging.registry import find_family
 
 
-class CrfNer(PrfNer):
+class CrfNer(CrfRecogniser):
     """With `attributes` or `overwrite` left as None, its place in the pipeline decides them.
 
     That happens in training and is stored, so that disabling a component later changes neither.
     """
-
-    takes_collection = False
 
     def __init__(
         self,

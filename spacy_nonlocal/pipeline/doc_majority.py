@@ -13,10 +13,10 @@ from spacy_nonlocal.learning.tags import class_of
 from spacy_nonlocal.pipeline.annotating import Annotations, Annotator, write_extensions
 from spacy_nonlocal.pipeline.correction import correct
 from spacy_nonlocal.pipeline.correction.label_counts import KINDS, LabelCounts, LabelledSpans
-from spacy_nonlocal.settings import checked
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.spelling import key_of
 from spacy_nonlocal.text.words import WordTable
+from spacy_nonlocal.validation import checked
 
 SURE = 0.9  # an entity with this confidence is not corrected
 

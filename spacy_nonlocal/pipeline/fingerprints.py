@@ -8,7 +8,7 @@ from typing import Any
 from spacy.language import Language
 from thinc.api import Model, to_numpy
 
-from spacy_nonlocal.pipeline.base import TrainedPipe
+from spacy_nonlocal.storage import StoredModel
 
 
 def components_fingerprint(nlp: Language, components: Sequence[tuple[str, Any]]) -> str:
@@ -22,7 +22,7 @@ def components_fingerprint(nlp: Language, components: Sequence[tuple[str, Any]])
 
 def _state(component: Any) -> Iterator[bytes]:
     """spaCy's own `to_bytes` will not do: the order of its sets and dictionaries varies."""
-    if isinstance(component, TrainedPipe):
+    if isinstance(getattr(component, "stored", None), StoredModel):
         yield component.stored.fingerprint.encode()
     elif isinstance(getattr(component, "model", None), Model):
         yield _as_bytes(sorted(getattr(component, "labels", ())))

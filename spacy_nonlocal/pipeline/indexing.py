@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from spacy.language import Language
@@ -15,13 +15,11 @@ from spacy_nonlocal import files
 from spacy_nonlocal.arrays import Table
 from spacy_nonlocal.collection.labels import LABELS, class_number, spell_labels
 from spacy_nonlocal.collection.manifest import CollectionSignature
+from spacy_nonlocal.collection.planning import Pending, add_shards
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import (
-    WORDS_IN_SHARD,
     ShardPart,
     make_part,
-    shard_name,
-    write_shard,
 )
 from spacy_nonlocal.collection.writer import CollectionWriter
 from spacy_nonlocal.errors import InputError, ModelError
@@ -30,23 +28,35 @@ from spacy_nonlocal.pipeline.correction.label_counts import Mentions
 from spacy_nonlocal.pipeline.fingerprints import components_fingerprint
 from spacy_nonlocal.pipeline.prf_expander import PrfExpander
 from spacy_nonlocal.pipeline.upstream import run_through
-from spacy_nonlocal.settings import ExpansionSettings, TrainingSettings, from_config
+from spacy_nonlocal.settings import TrainingSettings
 from spacy_nonlocal.text.batch import Batch, digest_of, in_groups
 from spacy_nonlocal.text.words import WordTable
-
-LETTERS_IN_SHARD = 5 * WORDS_IN_SHARD
-
 
 Named = Sequence[tuple[str, Any]]
 
 
+@runtime_checkable
+class CollectionUser(Protocol):
+    """A component to which a collection can be attached."""
+
+    name: str
+    collection: Collection | None
+
+    def uses_collection(self) -> bool:
+        """Whether, with its settings, a collection can change what it finds."""
+
+    def signature(self) -> CollectionSignature: ...
+
+
+@runtime_checkable
+class PassageLabeller(CollectionUser, Protocol):
+    """A user whose own labels the stored passages have."""
+
+    def shard_part(self, docs: Sequence[Doc]) -> ShardPart: ...
+
+
 def _users_among(components: Named) -> list[Any]:
-    """A user has `maker`, and either labels passages itself (`shard_part`) or gives `tables`."""
-    return [
-        component
-        for _, component in components
-        if hasattr(component, "signature") and getattr(component, "takes_collection", True)
-    ]
+    return [component for _, component in components if isinstance(component, CollectionUser)]
 
 
 def collection_users(nlp: Language) -> list[Any]:
@@ -56,7 +66,7 @@ def collection_users(nlp: Language) -> list[Any]:
 
 def wants_collection(nlp: Language) -> bool:
     """Whether a collection can change what the pipeline finds."""
-    return any(component.uses_collection for component in collection_users(nlp))
+    return any(component.uses_collection() for component in collection_users(nlp))
 
 
 @contextmanager
@@ -96,7 +106,7 @@ class Indexer:
     def _make_signature(self, nlp: Language) -> CollectionSignature:
         signature, earlier = self._owner.signature(), self._components[:-1]
         setters = [(n, c) for n, c in earlier if "doc.ents" in nlp.get_pipe_meta(n).assigns]
-        if not hasattr(self._owner, "shard_part"):
+        if not isinstance(self._owner, PassageLabeller):
             declared = {label for _, other in setters for label in getattr(other, "labels", ())}
             signature = replace(signature, labels=sorted(declared))
         elif len(self.users) == 1 and not setters:
@@ -105,10 +115,9 @@ class Indexer:
         about = {"users": marks, "earlier": components_fingerprint(nlp, earlier)}
         return replace(signature, fingerprint=files.seal(about))
 
-    def write_shard(self, folder: Path, name: str, docs: Iterable[Doc]) -> None:
+    def shard_parts(self, docs: Iterable[Doc]) -> list[ShardPart]:
         with attached(self._components, None):
-            parts = [self._shard_part(group) for group in in_groups(docs)]
-        write_shard(folder, name, parts, from_config(ExpansionSettings, self.signature.expansion))
+            return [self._shard_part(group) for group in in_groups(docs)]
 
     def _shard_part(self, docs: list[Doc]) -> ShardPart:
         tables: list[tuple[str, Table]] = []
@@ -119,13 +128,13 @@ class Indexer:
                 if component is self._owner:
                     part = self._passages(docs)
                     tables += part.tables.items()
-                if hasattr(component, "tables"):
+                if not isinstance(component, PassageLabeller):
                     tables += component.tables(docs).items()
             waiting.append((name, component))
         return replace(part, tables=_joined(tables))
 
     def _passages(self, docs: list[Doc]) -> ShardPart:
-        if hasattr(self._owner, "shard_part"):
+        if isinstance(self._owner, PassageLabeller):
             return self._owner.shard_part(docs)
         batch = Batch(docs, WordTable(self._owner.stop_words))
         mentions = Mentions(batch)
@@ -134,14 +143,14 @@ class Indexer:
         }
         classes = np.array([numbers[label] for label in mentions.labels], dtype=np.int64)
         tags = encode(len(batch), mentions.starts, mentions.ends, classes)
-        settings = from_config(ExpansionSettings, self.signature.expansion)
+        settings = self.signature.settings
         return make_part(batch, tags, settings, {LABELS: spell_labels(numbers)})
 
 
 def _owner_of_passages(users: Sequence[Any]) -> Any:
     """The user whose settings and labels the stored passages have."""
-    recognisers = [user for user in users if hasattr(user, "shard_part")]
-    recognisers = [user for user in recognisers if user.uses_collection] or recognisers[:1]
+    recognisers = [user for user in users if isinstance(user, PassageLabeller)]
+    recognisers = [user for user in recognisers if user.uses_collection()] or recognisers[:1]
     if len(recognisers) > 1:
         names = " and ".join(repr(user.name) for user in recognisers)
         raise ModelError(
@@ -149,7 +158,7 @@ def _owner_of_passages(users: Sequence[Any]) -> Any:
             "Disable all but one, or put each in a pipeline of its own."
         )
     expanders = [user for user in users if isinstance(user, PrfExpander)]
-    owner = [*recognisers, *expanders, *users][0]
+    owner = (recognisers or expanders or users)[0]
     for expander in expanders:
         wanted, indexed = expander.signature().expansion, owner.signature().expansion
         # Only a collection made for the window scope keeps the order of its passages.
@@ -180,7 +189,7 @@ def run_for_training(
 
     Some are kept from it, so that the model learns to do without one too.
     """
-    if not docs or not any(user.uses_collection for user in _users_among(earlier)):
+    if not docs or not any(user.uses_collection() for user in _users_among(earlier)):
         return list(run_through(earlier, docs))
     order = np.random.default_rng(settings.seed).permutation(len(docs)).tolist()
     blind = round(settings.hide_collection * len(docs))
@@ -192,24 +201,6 @@ def run_for_training(
             with attached(earlier, collection):
                 done.update(zip(numbers, run_through(earlier, (docs[i] for i in numbers))))
     return [done[number] for number in range(len(docs))]
-
-
-def plan_shards(
-    writer: CollectionWriter, texts: Iterable[tuple[str, Any]]
-) -> Iterator[tuple[str, list[Any]]]:
-    """Group the items whose texts are new. The same input always gives the same named groups."""
-    items, digests, letters = [], [], 0
-    for text, item in texts:
-        digest = digest_of(text)
-        if writer.claim(digest):
-            items.append(item)
-            digests.append(digest)
-            letters += len(text) + 100  # a document costs something however short it is
-        if letters >= LETTERS_IN_SHARD:
-            yield shard_name(digests), items
-            items, digests, letters = [], [], 0
-    if items:
-        yield shard_name(digests), items
 
 
 def build_collection(nlp: Language, texts: Iterable[str | Doc], path: str | Path) -> None:
@@ -226,24 +217,22 @@ def build_collection(nlp: Language, texts: Iterable[str | Doc], path: str | Path
 
 
 def _build(nlp: Language, indexer: Indexer, texts: Iterable[str | Doc], folder: Path) -> None:
-    shards = []
+    def make_parts(items: list[str | Doc]) -> list[ShardPart]:
+        return indexer.shard_parts(nlp.tokenizer(i) if isinstance(i, str) else i for i in items)
+
     with CollectionWriter(folder, indexer.signature) as writer:
-        for name, items in plan_shards(writer, _with_texts(texts)):
-            if not writer.is_written(name):
-                docs = (item if isinstance(item, Doc) else nlp.tokenizer(item) for item in items)
-                indexer.write_shard(folder, name, docs)
-            shards.append(name)
-        writer.commit(shards)
+        add_shards(writer, _new_to(writer, texts), make_parts)
 
 
-def _with_texts(items: Iterable[str | Doc]) -> Iterator[tuple[str, str | Doc]]:
-    listed: Sequence[str | Doc] | Iterable[str | Doc] = (
-        [items] if isinstance(items, str | Doc) else items
-    )
+def _new_to(writer: CollectionWriter, items: Iterable[str | Doc]) -> Iterator[Pending]:
+    listed: Iterable[str | Doc] = [items] if isinstance(items, str | Doc) else items
     for number, item in enumerate(listed, 1):
         if not isinstance(item, str | Doc):
             raise InputError(f"Document {number} is {type(item).__name__}. Give a str or a Doc.")
-        yield item if isinstance(item, str) else item.text, item
+        text = item if isinstance(item, str) else item.text
+        if writer.claim(digest := digest_of(text)):
+            # A document costs something however short it is.
+            yield Pending(item, len(text) + 100, digest.to_bytes(8, "little"))
 
 
 def use_collection(nlp: Language, path: str | Path | None) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 from spacy.language import Language
@@ -14,14 +14,15 @@ from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.features.base import Context
 from spacy_nonlocal.pipeline.annotating import Annotations, Annotator, write_extensions
 from spacy_nonlocal.retrieval.feedback import Feedback
-from spacy_nonlocal.settings import ExpansionSettings, Settings, checked, from_config
+from spacy_nonlocal.settings import ExpansionSettings, Settings
 from spacy_nonlocal.tagging.featuriser import Featuriser
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import describe_place
 from spacy_nonlocal.text.spelling import key_of
 from spacy_nonlocal.text.triggers import spell_name
+from spacy_nonlocal.validation import Whole, checked, from_config
 
-_LENDERS = ("words", "runs")
+_EXPANDED_FAMILIES = ("words", "runs")
 _CACHED_NAMES = 5_000
 Quotation = tuple[str, str]  # a passage's text and source
 
@@ -33,17 +34,16 @@ class PrfExpander(Annotator):
         self, nlp: Language, name: str, expansion: Mapping[str, Any], keep_passages: int
     ) -> None:
         super().__init__(nlp, name)
-        self.expansion = from_config(ExpansionSettings, expansion, "expansion.")
-        self.keep_passages: int = checked(Annotated[int, 0, None], keep_passages, "keep_passages")
+        self.expansion = from_config(ExpansionSettings, expansion, "expansion")
+        self.keep_passages: int = checked(Whole, keep_passages, "keep_passages")
 
-    @property
     def uses_collection(self) -> bool:
         return any(scope != "document" for scope in self.expansion.scopes)
 
     @property
     def _featuriser(self) -> Featuriser:
         if self._cache is None:
-            settings = replace(Settings(), features=_LENDERS, expansion=self.expansion)
+            settings = replace(Settings(), features=_EXPANDED_FAMILIES, expansion=self.expansion)
             self._cache = Featuriser(settings, (), {}, self.stop_words), {}
         return self._cache[0]
 
@@ -55,12 +55,11 @@ class PrfExpander(Annotator):
 
     def predict(self, docs: Sequence[Doc]) -> tuple[Batch, Annotations]:
         context = self._context(docs)
-        if self.collection is not None:
-            self._featuriser.attach(context, self.collection)
+        others = self._featuriser.view(self.collection, context.batch) if self.collection else None
         features: dict[int, dict[str, float]] = {}
         passages: dict[int, list[dict[str, Any]]] = {}
         for scope in self.expansion.scopes:
-            found = context.feedback(scope)
+            found = context.retriever.retrieve(scope, others)
             if found is not None and len(found.word):
                 self._add_features(features, context, scope, found)
                 self._add_passages(passages, context, scope, found)
@@ -104,7 +103,7 @@ class PrfExpander(Annotator):
         own, quoted = found.in_batch(occurrences), dict[bool, list[Quotation]]()
         if found.matches is not None:
             quoted[True] = _quote_batch(context.batch, found.matches[occurrences[own]])
-        if found.found is not None:
+        if found.from_collection is not None:
             quoted[False] = self._quote_collection(context, found, rows[~own], occurrences[~own])
         waiting = {side: iter(listed) for side, listed in quoted.items()}
         quotations = [next(waiting[side]) for side in own.tolist()]
@@ -116,7 +115,7 @@ class PrfExpander(Annotator):
     def _quote_collection(
         self, context: Context, found: Feedback, rows: Array, occurrences: Array
     ) -> list[Quotation]:
-        assert self.collection is not None and found.found is not None
+        assert self.collection is not None and found.from_collection is not None
         caches = self._cache[1]
         if self.collection not in caches or len(caches[self.collection]) > _CACHED_NAMES:
             caches.clear()
@@ -131,7 +130,12 @@ class PrfExpander(Annotator):
             quotation = _joined(passage.words, passage.spaced), passage.source
             for name in holders:
                 known.setdefault(name, {})[passage.document, passage.offset] = quotation
-        places = zip(*(c[occurrences].tolist() for c in (found.found.document, found.found.offset)))
+        places = zip(
+            *(
+                c[occurrences].tolist()
+                for c in (found.from_collection.document, found.from_collection.offset)
+            )
+        )
         near = {
             (p.document, p.offset): (_joined(p.words, p.spaced), p.source) for p in found.beside
         }

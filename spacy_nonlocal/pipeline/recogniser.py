@@ -1,4 +1,4 @@
-"""The shell of a trainable recogniser: its training data, its entities and its score."""
+"""The shell of a trainable recogniser: its training data, its entities and its files."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -9,24 +9,31 @@ from spacy.scorer import get_ner_prf
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.pipeline.base import TrainedPipe
+from spacy_nonlocal.errors import InputError, ModelError
+from spacy_nonlocal.pipeline.base import BatchPipe
 from spacy_nonlocal.pipeline.entities import write_entities
 from spacy_nonlocal.pipeline.indexing import attached, run_for_training
 from spacy_nonlocal.pipeline.upstream import components_before, run_through, warn_of_untrained
-from spacy_nonlocal.settings import Share, TrainingSettings, checked
-from spacy_nonlocal.storage import StoredModel
+from spacy_nonlocal.settings import TrainingSettings
+from spacy_nonlocal.storage import UNTRAINED, StoredModel
 from spacy_nonlocal.text.spans import PredictedSpans
+from spacy_nonlocal.validation import Share, checked
 
 LONGEST_TEXT = 50_000_000
 _SPACY_LONGEST_TEXT = 1_000_000
 
 
-class Recogniser(TrainedPipe):
-    """Subclasses give `_train`, `_load`, and a `predict` that returns `Found`."""
+class Untrained(ModelError, AttributeError):
+    """Also an AttributeError, as spaCy asks new components whether they have a `model`."""
+
+
+class Recogniser(BatchPipe):
+    """Fitted in `initialize`. Subclasses give `_train`, `_load` and `predict`."""
 
     def __init__(self, nlp: Language, name: str, overwrite: bool, threshold: float) -> None:
         super().__init__(nlp, name)
+        self.stored = UNTRAINED
+        self._model: Any = None
         self.overwrite: bool = checked(bool, overwrite, "overwrite")
         self.threshold: float = checked(Share, threshold, "threshold")
         # spaCy's limit guards the memory of neural components. A book needs no guard here.
@@ -73,6 +80,41 @@ class Recogniser(TrainedPipe):
 
     def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
         return get_ner_prf(examples)
+
+    def _load(self, stored: StoredModel) -> Any:
+        raise NotImplementedError
+
+    def _take(self, stored: StoredModel) -> None:
+        self._model = self._load(stored) if stored.description else None
+        self.stored = stored
+
+    def trained(self) -> Any:
+        if not self.stored.description:
+            raise Untrained(
+                f"The component {self.name!r} is not trained. Call "
+                "nlp.initialize(lambda: examples), or load a trained model."
+            )
+        if self._model is None:
+            self._model = self._load(self.stored)
+        return self._model
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(self.stored.description.get("labels", ()))
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        return self.stored.to_bytes()
+
+    def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "Recogniser":
+        self._take(StoredModel.from_bytes(bytes_data, self.name))
+        return self
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        self.stored.to_disk(Path(path))
+
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "Recogniser":
+        self._take(StoredModel.from_disk(Path(path)))
+        return self
 
 
 def _paths(given: Sequence[str | Path] | str | Path | None) -> list[Path]:

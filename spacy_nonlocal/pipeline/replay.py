@@ -10,8 +10,9 @@ from spacy.tokens import Doc, Span
 
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalWarning
 from spacy_nonlocal.explanation.attribution import Question, explanations
-from spacy_nonlocal.explanation.types import Contribution, Explanation
-from spacy_nonlocal.pipeline.prf_ner import PrfNer
+from spacy_nonlocal.explanation.rendering import Explanation
+from spacy_nonlocal.explanation.types import Contribution
+from spacy_nonlocal.pipeline.crf_recogniser import CrfRecogniser
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.pipeline.upstream import components_before, run_through
 from spacy_nonlocal.tagging.tagger import Analysis
@@ -51,12 +52,14 @@ def explain(nlp: Language, span: Span) -> Explanation:
 
 def explainer(nlp: Language) -> Explainer | None:
     """A function that explains many spans of a document from one analysis of it."""
-    recognisers = [component for _, component in nlp.pipeline if isinstance(component, PrfNer)]
+    recognisers = [
+        component for _, component in nlp.pipeline if isinstance(component, CrfRecogniser)
+    ]
     return partial(_explain_all, nlp, recognisers) if recognisers else None
 
 
 def _explain_all(
-    nlp: Language, recognisers: Sequence[PrfNer], doc: Doc, spans: Sequence[Span]
+    nlp: Language, recognisers: Sequence[CrfRecogniser], doc: Doc, spans: Sequence[Span]
 ) -> list[Explanation]:
     entities = {(entity.start_char, entity.end_char): entity for entity in doc.ents}
     confidences = {where: entity._.ner_confidence for where, entity in entities.items()}
@@ -107,7 +110,7 @@ def _not_predicted(entity: Span) -> Explanation:
 class _Replay:
     """A recogniser's analysis of a document, addressed by characters since tokens may be merged."""
 
-    def __init__(self, recogniser: PrfNer, doc: Doc) -> None:
+    def __init__(self, recogniser: CrfRecogniser, doc: Doc) -> None:
         self.analysis: Analysis = recogniser.analyse([doc])
         self._labels, batch = recogniser.labels, self.analysis.batch
         starts, lengths = doc.to_array(["IDX", "LENGTH"]).astype(np.int64).reshape(-1, 2).T
@@ -116,7 +119,7 @@ class _Replay:
 
     def misses(self, predicted: dict[Range, float]) -> int:
         """How many of the entities that it was free to find it does not find just as they are."""
-        found = self.analysis.found()
+        found = self.analysis.entities()
         places = zip(self._starts[found.starts].tolist(), self._ends[found.ends - 1].tolist())
         again = dict(zip(places, found.confidences.tolist()))
         settled = set(self._starts[self._settled].tolist())
@@ -144,7 +147,7 @@ class _Replay:
 
 
 def _closest_replay(
-    nlp: Language, recogniser: PrfNer, doc: Doc, predicted: dict[Range, float]
+    nlp: Language, recogniser: CrfRecogniser, doc: Doc, predicted: dict[Range, float]
 ) -> _Replay:
     tried = []
     for untagged in _as_it_may_have_come(nlp, recogniser, doc):
@@ -155,7 +158,7 @@ def _closest_replay(
     return min(tried, key=lambda pair: pair[0])[1]
 
 
-def _as_it_may_have_come(nlp: Language, recogniser: PrfNer, doc: Doc) -> Iterator[Doc]:
+def _as_it_may_have_come(nlp: Language, recogniser: CrfRecogniser, doc: Doc) -> Iterator[Doc]:
     """A document does not say which of its marks are older than the recogniser's own.
 
     Usually all are but the predicted entities. But a later component may have added entities,

@@ -9,9 +9,11 @@ from typing import Any
 
 from spacy.tokens import Doc, Span
 
-from spacy_nonlocal.evaluation.mentions import OUTSIDE, confidence_of, name_of
+from spacy_nonlocal.evaluation.mentions import confidence_of, name_of
 from spacy_nonlocal.explanation import excerpts
-from spacy_nonlocal.explanation.types import Explanation, Vote
+from spacy_nonlocal.explanation.rendering import Explanation
+from spacy_nonlocal.explanation.types import Vote
+from spacy_nonlocal.learning.tags import OUTSIDE
 from spacy_nonlocal.pages.templates import label_colours, source_of, write_page
 from spacy_nonlocal.retrieval.passages import Passage
 

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, bounds_of, mix, owners, ranges, rank_in_run, run_bounds
 from spacy_nonlocal.collection.passage_index import StoredPassage
-from spacy_nonlocal.collection.tallies import OtherDocuments, Tally
+from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.retrieval.occurrences import (
+    CollectionView,
     Occurrences,
-    SampleCache,
     as_sentences,
     first_matches,
     occurrences_at,
@@ -28,25 +29,34 @@ from spacy_nonlocal.text.triggers import find_matchable, find_triggers, name_key
 LENGTH = mix(0, 1)  # the key under which the number of terms is counted
 _PAIRS_AT_ONCE = 50_000
 
-# Candidates: for each pair its trigger's number and its occurrence's, then the occurrences.
-_Own = tuple[Array, Array, Array]
-_Others = tuple[Array, Array, Occurrences]
+
+class Candidates(NamedTuple):
+    """Pairs of a trigger and an occurrence of its word in another passage, sorted by trigger."""
+
+    trigger: Array  # (n_pairs,) into Retriever.triggers
+    occurrence: Array  # (n_pairs,) into the scope's occurrences
+
+    def take(self, pairs: Array) -> "Candidates":
+        return Candidates(self.trigger[pairs], self.occurrence[pairs])
 
 
 @dataclass(frozen=True)
 class Feedback:
-    """The passages retrieved in one scope. A trigger's weights sum to one."""
+    """The passages retrieved in one scope. A trigger's weights sum to one.
 
-    word: Array  # the trigger, in ascending order
-    occurrence: Array
-    weight: Array
-    around: Array  # for each occurrence, as in Occurrences
-    found: Occurrences | None = None  # the first occurrences: those from the collection
-    matches: Array | None = None  # each one's word of the batch, or -1 if it is among `found`
-    beside: Sequence[StoredPassage] = ()  # the passages of `found` that no sample need hold
+    Occurrences are numbered with those from the collection first, then those in the batch.
+    """
+
+    word: Array  # (n_pairs,) the trigger's position in the batch, ascending
+    occurrence: Array  # (n_pairs,)
+    weight: Array  # (n_pairs,)
+    around: Array  # (n_occurrences, n_places) as in Occurrences
+    from_collection: Occurrences | None = None
+    matches: Array | None = None  # (n_occurrences,) position in the batch, or -1
+    beside: Sequence[StoredPassage] = ()  # those from the collection that no sample need hold
 
     def in_batch(self, occurrence: Array) -> Array:
-        return occurrence >= (len(self.found.label) if self.found else 0)
+        return occurrence >= (len(self.from_collection.label) if self.from_collection else 0)
 
 
 class Retriever:
@@ -71,58 +81,60 @@ class Retriever:
             np.concatenate([term_counts.amounts, term_counts.lengths])[:, None],
         )
 
-    def retrieve(
-        self, scope: str, elsewhere: OtherDocuments | None, sample: SampleCache | None
-    ) -> Feedback | None:
+    def retrieve(self, scope: str, others: CollectionView | None) -> Feedback | None:
         """Without a collection, a scope is what there is of it in the document, if anything."""
         if scope == "collection":
-            return self.in_collection(elsewhere, sample) if elsewhere and sample else None
-        trigger, occurrence, matches = self._nearest()
+            return self._in_collection(others) if others else None
+        own, matches = self._nearest()
         if scope == "window":
-            near = abs(matches[occurrence] - self.triggers[trigger]) <= self.settings.window
-            trigger, occurrence = trigger[near], occurrence[near]
-        own = trigger, occurrence, matches
-        if scope == "document" or elsewhere is None or sample is None:
-            return self._alone(*own)
+            distance = abs(matches[own.occurrence] - self.triggers[own.trigger])
+            own = own.take(distance <= self.settings.window)
+        if scope == "document" or others is None:
+            return self._in_document(own, matches)
         if scope == "global":
-            return self._pooled(own, self._drawn(elsewhere, sample), elsewhere)
-        others, passages = self._neighbouring(elsewhere, sample)
-        return replace(self._pooled(own, others, elsewhere), beside=passages)
+            return self._pooled(own, matches, *self._sampled(others), others)
+        neighbours, found, passages = self._neighbouring(others)
+        return replace(self._pooled(own, matches, neighbours, found, others), beside=passages)
 
-    def in_collection(self, elsewhere: OtherDocuments, sample: SampleCache) -> Feedback:
-        trigger, occurrence, found = self._drawn(elsewhere, sample)
-        kept, weight = self._rank(
-            trigger, found.term_counts, occurrence, partial(self._counts, elsewhere)
+    def _in_collection(self, others: CollectionView) -> Feedback:
+        pairs, found = self._sampled(others)
+        ranked = self._rank(
+            pairs, found.term_counts, pairs.occurrence, partial(self._counts, others)
         )
-        word = self.triggers[trigger[kept]]
-        return Feedback(word, occurrence[kept], weight, found.around, found=found)
+        return Feedback(*ranked, found.around, from_collection=found)
 
-    def _alone(self, trigger: Array, occurrence: Array, matches: Array) -> Feedback:
-        passage = self.batch.sentence[matches[occurrence]]
-        kept, weight = self._rank(trigger, self._passages, passage, self.terms.in_document)
-        around = words_around(self.batch, matches, self.places)
-        word = self.triggers[trigger[kept]]
-        return Feedback(word, occurrence[kept], weight, around, matches=matches)
+    def _in_document(self, pairs: Candidates, matches: Array) -> Feedback:
+        passage = self.batch.sentence[matches[pairs.occurrence]]
+        ranked = self._rank(pairs, self._passages, passage, self.terms.in_document)
+        return Feedback(*ranked, words_around(self.batch, matches, self.places), matches=matches)
 
-    def _pooled(self, own: _Own, others: _Others, elsewhere: OtherDocuments) -> Feedback:
+    def _pooled(
+        self,
+        in_document: Candidates,
+        matches: Array,
+        in_collection: Candidates,
+        found: Occurrences,
+        others: CollectionView,
+    ) -> Feedback:
         """Both kinds of candidate in one ranking. A tie goes to the trigger's own document."""
-        matches, found = own[2], others[2]
-        size = len(found.label)
-        trigger = np.concatenate([own[0], others[0]])
-        order = np.argsort(trigger, kind="stable")
-        trigger, occurrence = trigger[order], np.concatenate([own[1] + size, others[1]])[order]
-        passage = np.concatenate([np.arange(size), size + self.batch.sentence[matches]])[occurrence]
-        term_counts = TermCounts.joining([found.term_counts, self._passages])
-        kept, weight = self._rank(trigger, term_counts, passage, partial(self._counts, elsewhere))
+        n_found = len(found.label)
+        pairs = Candidates(
+            np.concatenate([in_document.trigger, in_collection.trigger]),
+            np.concatenate([in_document.occurrence + n_found, in_collection.occurrence]),
+        )
+        pairs = pairs.take(np.argsort(pairs.trigger, kind="stable"))
+        passage = np.concatenate([np.arange(n_found), n_found + self.batch.sentence[matches]])
+        passages = TermCounts.joining([found.term_counts, self._passages])
+        ranked = self._rank(
+            pairs, passages, passage[pairs.occurrence], partial(self._counts, others)
+        )
         around = np.concatenate([found.around, words_around(self.batch, matches, self.places)])
-        matches = np.concatenate([np.full(size, -1), matches])
-        word = self.triggers[trigger[kept]]
-        return Feedback(word, occurrence[kept], weight, around, found, matches)
+        return Feedback(*ranked, around, found, np.concatenate([np.full(n_found, -1), matches]))
 
-    def _counts(self, elsewhere: OtherDocuments, doc: Array, keys: Array) -> Array:
-        return self.terms.in_document(doc, keys) + self.terms.in_others(elsewhere, doc, keys)
+    def _counts(self, others: CollectionView, doc: Array, keys: Array) -> Array:
+        return self.terms.in_document(doc, keys) + self.terms.in_others(others, doc, keys)
 
-    def _nearest(self) -> _Own:
+    def _nearest(self) -> tuple[Candidates, Array]:
         """The document's candidates are the nearest other sentences that hold the name."""
         batch, limit = self.batch, self.settings.candidates
         at = np.flatnonzero(find_matchable(batch, self.settings))
@@ -138,17 +150,16 @@ class Retriever:
         sizes = np.minimum(groups[run + 1] - groups[run], limit + 1)
         starts = np.clip(own - limit // 2, groups[run], groups[run + 1] - sizes)
         trigger, occurrence = owners(bounds_of(sizes)), ranges(starts, sizes)
-        other = occurrence != own[trigger]
-        return trigger[other], occurrence[other], matches
+        return Candidates(trigger, occurrence).take(occurrence != own[trigger]), matches
 
-    def _drawn(self, elsewhere: OtherDocuments, sample: SampleCache) -> _Others:
+    def _sampled(self, others: CollectionView) -> tuple[Candidates, Occurrences]:
         """The first candidates drawn from other documents, but for copies of the query."""
         batch, settings = self.batch, self.settings
-        asking = np.flatnonzero(elsewhere.sees[batch.doc[self.triggers]])
+        asking = np.flatnonzero(others.sees[batch.doc[self.triggers]])
         at = self.triggers[asking]
         keys, first, name = np.unique(self.names[at], return_index=True, return_inverse=True)
         forms = [batch.words.forms[word] for word in batch.word[at[first]].tolist()]
-        found, starts, sizes = sample(
+        found, starts, sizes = others.sample(
             {key: spell_name(form, settings.fold_case) for key, form in zip(keys.tolist(), forms)}
         )
         trigger, occurrence = np.repeat(asking, sizes[name]), ranges(starts[name], sizes[name])
@@ -157,18 +168,20 @@ class Retriever:
         wording = wordings(batch)[batch.sentence[self.triggers]]
         usable = rank_in_run(trigger) < settings.candidates
         usable &= found.wording[occurrence] != wording[trigger]
-        return trigger[usable], occurrence[usable], found
+        return Candidates(trigger, occurrence).take(usable), found
 
     def _neighbouring(
-        self, elsewhere: OtherDocuments, sample: SampleCache
-    ) -> tuple[_Others, list[StoredPassage]]:
+        self, others: CollectionView
+    ) -> tuple[Candidates, Occurrences, list[StoredPassage]]:
         """The candidates within the window that lie in the documents before and after."""
         batch, settings = self.batch, self.settings
         digests, bounds = batch.digests.tolist(), batch.doc_bounds.tolist()
         passages, places = [], []
-        for doc in np.flatnonzero(elsewhere.sees).tolist():
+        for doc in np.flatnonzero(others.sees).tolist():
             length = bounds[doc + 1] - bounds[doc]
-            for start, passage in sample.stream.beside(digests[doc], length, settings.window):
+            for start, passage in others.sample.stream.beside(
+                digests[doc], length, settings.window
+            ):
                 if passage.document != digests[doc]:
                     passages.append(passage)
                     places.append((doc, bounds[doc] + start))
@@ -185,16 +198,17 @@ class Retriever:
         trigger, occurrence = owners(bounds_of(sizes)), ranges(first, sizes)
         place = starts[text.sentence[at]] + found.position
         near = abs(place[occurrence] - self.triggers[trigger]) <= settings.window
-        return (trigger[near], occurrence[near], found), passages
+        return Candidates(trigger, occurrence).take(near), found, passages
 
     def _rank(
         self,
-        trigger: Array,
+        candidates: Candidates,
         passages: TermCounts,
         passage: Array,
         counts: Callable[[Array, Array], Array],
-    ) -> tuple[Array, Array]:
-        """Which pairs are kept, and their weights. `counts` gives the scope's term statistics."""
+    ) -> tuple[Array, Array, Array]:
+        """The word, occurrence and weight of each pair kept. `counts` gives term statistics."""
+        trigger = candidates.trigger
         settings, scores = self.settings, np.zeros(len(trigger))
         rivals = np.diff(run_bounds(trigger))
         contested = np.flatnonzero(np.repeat(rivals > 1, rivals))
@@ -214,4 +228,5 @@ class Retriever:
                 )
                 if settings.per_query_word:
                     scores[pairs] /= np.maximum(queries.lengths[query], 1)
-        return top_weights(trigger, scores, settings.passages)
+        kept, weight = top_weights(trigger, scores, settings.passages)
+        return self.triggers[trigger[kept]], candidates.occurrence[kept], weight

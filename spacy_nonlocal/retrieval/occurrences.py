@@ -12,6 +12,7 @@ from spacy_nonlocal.collection.passage_index import StoredPassage
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import priority_of
 from spacy_nonlocal.collection.stream import Stream
+from spacy_nonlocal.collection.tallies import OtherDocuments
 from spacy_nonlocal.learning.tags import class_of
 from spacy_nonlocal.retrieval.queries import passage_term_counts
 from spacy_nonlocal.retrieval.ranking import TermCounts
@@ -158,3 +159,11 @@ class SampleCache:
         firsts = bounds_of([len(load.label) for load in self._loads]).tolist()
         self._loads = [Occurrences.joining(self._loads)]
         self._where = {key: (0, firsts[i] + at, n) for key, (i, at, n) in self._where.items()}
+
+
+class CollectionView(OtherDocuments):
+    """A batch's view of a collection: the other documents' counts, and their passages."""
+
+    def __init__(self, sample: SampleCache, digests: Array, blind: Array | None = None) -> None:
+        super().__init__(sample.collection, digests, blind)
+        self.sample = sample

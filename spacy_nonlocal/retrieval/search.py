@@ -18,7 +18,7 @@ from spacy_nonlocal.retrieval.occurrences import as_sentences
 from spacy_nonlocal.retrieval.passages import Passage
 from spacy_nonlocal.retrieval.queries import passage_term_counts, terms_of
 from spacy_nonlocal.retrieval.ranking import TermCounts, log_likelihoods
-from spacy_nonlocal.settings import ExpansionSettings, from_config
+from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.text.lines import Line
 from spacy_nonlocal.text.sentences import Sentences
 from spacy_nonlocal.text.spelling import normalize
@@ -46,7 +46,7 @@ def concordance(
     collection: Collection, name: str, limit: int, context: Sequence[str] | None = None
 ) -> Concordance:
     """`context` is a sentence's words. Memory grows with `limit`, and not with the collection."""
-    settings = from_config(ExpansionSettings, collection.manifest.signature.expansion)
+    settings = collection.manifest.signature.settings
     ranker = None if context is None else _Ranker(collection, settings, context)
     matches = _matches(collection, Name(name), settings.fold_case)
     best: list[tuple[float, _Match]] = []

@@ -10,22 +10,28 @@ from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ShardPart, make_part
-from spacy_nonlocal.collection.tallies import OtherDocuments
-from spacy_nonlocal.features.attributes import Attribute, Slot
-from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
+from spacy_nonlocal.features.attributes import Slot
+from spacy_nonlocal.features.base import (
+    Context,
+    Family,
+    FittedState,
+    SecondStageContext,
+    merge_windows,
+)
 from spacy_nonlocal.features.blocks import Block, WordFeatures
-from spacy_nonlocal.features.context.expansion import Expansion
 from spacy_nonlocal.features.custom import TokenAttributes
+from spacy_nonlocal.features.sentence.gazetteers import Places
 from spacy_nonlocal.retrieval.feedback import Retriever
-from spacy_nonlocal.retrieval.occurrences import SampleCache
-from spacy_nonlocal.settings import Settings, as_config
+from spacy_nonlocal.retrieval.occurrences import CollectionView, SampleCache
+from spacy_nonlocal.settings import Settings
 from spacy_nonlocal.tagging.registry import find_family
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.headlines import recase
 from spacy_nonlocal.text.misspellings import respell
-from spacy_nonlocal.text.sentences import Place, describe_place
+from spacy_nonlocal.text.sentences import describe_place
 from spacy_nonlocal.text.triggers import find_triggers
 from spacy_nonlocal.text.words import WordTable
+from spacy_nonlocal.validation import as_config
 
 CACHED_WORDS = 80_000
 
@@ -49,14 +55,17 @@ class Featuriser:
         families = self.families.values()
         self.has_two_stages = any(family.uses_first_stage for family in families)
         self.uses_collection = any(family.uses_collection for family in families)
-        windows = _merged(family.windows() for family in families)
+        windows = merge_windows(family.windows() for family in families)
         self._slots = {place: Slot(describe_place(place), windows[place]) for place in windows}
-        self.expansion_windows = _merged(family.expansion_windows() for family in families)
+        self.expansion_windows = merge_windows(family.expansion_windows() for family in families)
         for family in families:
-            family.meet(families)
-            if isinstance(family, Expansion):
-                family.borrow(self.expansion_windows)
+            family.connect(families)
         self._sample: SampleCache | None = None
+
+    def with_fitted(self, fitted: Mapping[str, FittedState]) -> "Featuriser":
+        """A featuriser in which these families have new word lists."""
+        fitted = {**self.fitted, **fitted}
+        return Featuriser(self.settings, self.labels, fitted, self.words.stop_words)
 
     def read(self, docs: Sequence[Doc]) -> Batch:
         if len(self.words) > CACHED_WORDS:
@@ -72,17 +81,24 @@ class Featuriser:
         if "spelling" in self.families:
             names = find_triggers(batch, ("likely_name",))
             batch = batch.respelt(recase(batch, respell(batch, names, familiar)))
-        retriever = Retriever(batch, self.settings.expansion, list(self.expansion_windows))
-        return Context(batch, retriever, familiar)
+        return self.context_as_written(batch, familiar)
 
-    def attach(self, context: Context, collection: Collection, blind: Array | None = None) -> None:
-        words, sample = context.batch.words, self._sample
-        if sample is None or sample.collection is not collection or sample.words is not words:
-            sample = SampleCache(
-                collection, words, self.settings.expansion, list(self.expansion_windows)
-            )
-        context.sample = self._sample = sample
-        context.elsewhere = OtherDocuments(collection, context.batch.digests, blind)
+    def context_as_written(self, batch: Batch, familiar: Array) -> Context:
+        retriever = Retriever(batch, self.settings.expansion, list(self.expansion_windows))
+        places = self.families.get("places")
+        listed = places.match(batch) if isinstance(places, Places) else np.zeros_like(batch.word)
+        return Context(batch, retriever, familiar, listed, {})
+
+    def view(
+        self, collection: Collection, batch: Batch, blind: Array | None = None
+    ) -> CollectionView:
+        """The collection as this batch sees it. Passages read for earlier batches are kept."""
+        sample = self._sample
+        if sample is None or sample.collection is not collection or sample.words is not batch.words:
+            places = list(self.expansion_windows)
+            sample = SampleCache(collection, batch.words, self.settings.expansion, places)
+        self._sample = sample
+        return CollectionView(sample, batch.digests, blind)
 
     def features(self, context: Context) -> Iterator[tuple[Block, bool]]:
         """The blocks that both stages see, and whether each draws on other passages."""
@@ -101,7 +117,7 @@ class Featuriser:
             for block in family.features(context):
                 yield block, family.uses_other_passages
 
-    def second_stage_features(self, context: Context) -> Iterator[Block]:
+    def second_stage_features(self, context: SecondStageContext) -> Iterator[Block]:
         for family in self.families.values():
             yield from family.second_stage_features(context)
 
@@ -109,17 +125,8 @@ class Featuriser:
         stop_words, expansion = sorted(self.words.stop_words), as_config(self.settings.expansion)
         return CollectionSignature(fingerprint, lang, list(self.labels), stop_words, expansion)
 
-    def shard_part(self, context: Context) -> ShardPart:
-        """What these documents add to a collection. The context has the first stage's labels."""
-        assert context.first is not None
+    def shard_part(self, context: SecondStageContext) -> ShardPart:
+        """What these documents add to a collection."""
         tallies = (tally for family in self.families.values() for tally in family.tallies(context))
         tables = {tally.name: tally.total() for tally in tallies}
         return make_part(context.batch, context.first.tags, self.settings.expansion, tables)
-
-
-def _merged(windows: Iterable[Windows]) -> dict[Place, list[Attribute]]:
-    merged: dict[Place, dict[str, Attribute]] = {}
-    for window in windows:
-        for place, attributes in window.items():
-            merged.setdefault(place, {}).update({each.name: each for each in attributes})
-    return {place: list(attributes.values()) for place, attributes in merged.items()}

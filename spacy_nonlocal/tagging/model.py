@@ -8,10 +8,11 @@ import numpy as np
 from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.base import FittedState
 from spacy_nonlocal.learning.linear import Weights
-from spacy_nonlocal.settings import Settings, as_config, from_config
+from spacy_nonlocal.settings import Settings
 from spacy_nonlocal.storage import StoredModel
 from spacy_nonlocal.tagging.featuriser import Featuriser
-from spacy_nonlocal.tagging.tagger import Tagger
+from spacy_nonlocal.tagging.tagger import Calibration, Tagger
+from spacy_nonlocal.validation import as_config, from_config
 
 SMALLEST_WEIGHT = 0.002  # smaller ones change next to nothing, and are most of the file
 
@@ -53,7 +54,7 @@ class Model:
             "weights": weights.state[:-1][kept].astype(np.float16),
             "prior": weights.prior,
             "transitions": weights.transitions,
-            "calibration": self.tagger.curve,
+            "calibration": np.array(self.tagger.calibration),
             "seen_names": self.seen_names,
         }
         return StoredModel.of(description, arrays | pack_fitted(featuriser.fitted))
@@ -68,5 +69,5 @@ class Model:
         present = np.unpackbits(arrays["present"], count=state[:-1].size).view(bool)
         state.ravel()[np.flatnonzero(present)] = arrays["weights"]
         weights = Weights(arrays["keys"], state, arrays["prior"], arrays["transitions"])
-        tagger = Tagger(featuriser, weights, arrays["calibration"])
+        tagger = Tagger(featuriser, weights, Calibration(*arrays["calibration"].tolist()))
         return cls(tagger, about["lang"], arrays["seen_names"])

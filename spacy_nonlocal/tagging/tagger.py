@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from spacy.tokens import Doc
@@ -9,7 +10,7 @@ from spacy.tokens import Doc
 from spacy_nonlocal.arrays import Array, ranges
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ShardPart
-from spacy_nonlocal.features.base import Context
+from spacy_nonlocal.features.base import Context, SecondStageContext
 from spacy_nonlocal.features.blocks import Block
 from spacy_nonlocal.learning.decoding import FORBIDDEN, Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import Weights
@@ -20,11 +21,21 @@ from spacy_nonlocal.text.batch import BEGIN
 from spacy_nonlocal.text.spans import PredictedSpans
 
 
+class Calibration(NamedTuple):
+    """Platt scaling of a span's probability, fitted on held-out documents."""
+
+    slope: float = 1.0
+    offset: float = 0.0
+    min_confidence: float = 0.0  # an entity below this is dropped
+
+    def confidence(self, probabilities: Array) -> Array:
+        return calibrated(probabilities, np.array([self.slope, self.offset])).round(6)
+
+
 class Tagger:
-    def __init__(self, featuriser: Featuriser, weights: Weights, curve: Array) -> None:
-        self.featuriser, self.weights, self.curve = featuriser, weights, curve
+    def __init__(self, featuriser: Featuriser, weights: Weights, calibration: Calibration) -> None:
+        self.featuriser, self.weights, self.calibration = featuriser, weights, calibration
         self.labels = featuriser.labels
-        self.least_confidence = float(curve[2])  # after the slope and the offset
         n_tags = len(weights.transitions)
         # The stages' weights stand side by side. With one stage, it is both first and last.
         self.first_stage, self.last_stage = (
@@ -40,8 +51,7 @@ class Tagger:
 
     def shard_part(self, docs: Sequence[Doc], keep: bool = True) -> ShardPart:
         analysis = self.analyse(docs, None, keep)
-        analysis.label_first()
-        return self.featuriser.shard_part(analysis.context)
+        return self.featuriser.shard_part(analysis.context.second_stage(analysis.first))
 
 
 class Analysis:
@@ -83,49 +93,51 @@ class Analysis:
         return Lattice(scores, self.tagger.weights.transitions[:, stage], self._packing)
 
     @cached_property
-    def _early_scores(self) -> Array:
+    def _shared_scores(self) -> Array:
         return self.scores_of(block for block, _ in self.tagger.featuriser.features(self.context))
 
-    def label_first(self) -> Labelling:
-        if self.context.first is None:
-            first = self.lattice(self._early_scores, self.tagger.first_stage)
-            self.context.first = first.labelling()
-        return self.context.first
+    @cached_property
+    def first(self) -> Labelling:
+        return self.lattice(self._shared_scores, self.tagger.first_stage).labelling()
+
+    @cached_property
+    def second_context(self) -> SecondStageContext:
+        featuriser, collection = self.tagger.featuriser, self._collection
+        first = (
+            self.first
+            if featuriser.has_two_stages
+            else Labelling.outside(len(self.batch), len(featuriser.labels))
+        )
+        return self.context.second_stage(
+            first, featuriser.view(collection, self.batch) if collection else None
+        )
 
     @cached_property
     def scores(self) -> Array:
-        """Every word's score for every tag, from all the features."""
-        featuriser = self.tagger.featuriser
-        if featuriser.has_two_stages:
-            self.label_first()
-        if self._collection is not None:
-            featuriser.attach(self.context, self._collection)
-        scores = self._early_scores.copy()
-        for block in featuriser.second_stage_features(self.context):
+        """(n_words, n_tags * n_stages): every word's score for every tag, from all the features."""
+        scores = self._shared_scores.copy()
+        for block in self.tagger.featuriser.second_stage_features(self.second_context):
             block.add_scores(scores, self.tagger.weights)
         return scores
 
     def blocks(self) -> list[Block]:
         """Every feature that the last stage weighs."""
-        featuriser, _ = self.tagger.featuriser, self.scores
+        featuriser = self.tagger.featuriser
         shared = [block for block, _ in featuriser.features(self.context)]
-        return [*shared, *featuriser.second_stage_features(self.context)]
+        return [*shared, *featuriser.second_stage_features(self.second_context)]
 
     @cached_property
     def last(self) -> Lattice:
         return self.lattice(self.scores, self.tagger.last_stage)
 
-    def confidence(self, probabilities: Array) -> Array:
-        return calibrated(probabilities, self.tagger.curve[:2]).round(6)
-
-    def found(self) -> PredictedSpans:
+    def entities(self) -> PredictedSpans:
         """The new entities: those that earlier components had not set."""
         tags = self.last.best.copy()
         tags[self._fixed] = 0
         starts, ends, classes = decode(tags)
         probabilities = self.last.probability(starts, ends, tags[ranges(starts, ends - starts)])
-        confidences = self.confidence(probabilities)
-        kept = confidences >= self.tagger.least_confidence
+        confidences = self.tagger.calibration.confidence(probabilities)
+        kept = confidences >= self.tagger.calibration.min_confidence
         return PredictedSpans(
             self.batch, starts[kept], ends[kept], classes[kept], confidences[kept]
         )

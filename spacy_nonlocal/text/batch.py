@@ -9,6 +9,7 @@ from spacy.attrs import ENT_IOB, ORTH, SENT_START, SPACY
 from spacy.tokens import Doc
 
 from spacy_nonlocal.arrays import Array, bounds_of, owners
+from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.text import words as flag
 from spacy_nonlocal.text.sentences import Sentences
 from spacy_nonlocal.text.words import WordTable
@@ -167,13 +168,4 @@ WORDS_AT_ONCE = 30_000  # enough to spread NumPy's overheads, few enough to stay
 
 def in_groups(docs: Iterable[Doc], size: int = WORDS_AT_ONCE, most: int = 0) -> Iterator[list[Doc]]:
     """Groups of about `size` words, and of at most `most` documents if that is given."""
-    group: list[Doc] = []
-    filled = 0
-    for doc in docs:
-        group.append(doc)
-        filled += len(doc) + 1
-        if filled >= size or len(group) == most:
-            yield group
-            group, filled = [], 0
-    if group:
-        yield group
+    return in_chunks(docs, lambda doc: len(doc) + 1, size, most)

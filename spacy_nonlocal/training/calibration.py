@@ -7,10 +7,9 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array, ranges
 from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
-from spacy_nonlocal.learning.platt import UNCHANGED, fit_curve
+from spacy_nonlocal.learning.platt import fit_curve
 from spacy_nonlocal.learning.tags import MISSING, decode, may_open
-
-UNCALIBRATED = np.append(UNCHANGED, 0.0)
+from spacy_nonlocal.tagging.tagger import Calibration
 
 _BONUSES = np.arange(-0.75, 4.01, 0.25)
 _FOUND_SHARE = 0.98
@@ -58,15 +57,16 @@ def entity_bonus(parts: Sequence[HeldOut], n_tags: int) -> Array:
     return bonus
 
 
-def calibration_curve(parts: Sequence[HeldOut], bonus: Array) -> Array:
+def calibrate(parts: Sequence[HeldOut], bonus: Array) -> Calibration:
     """The slope and offset of the curve, and the least confidence at which an entity is kept.
 
     An entity raises F1 only if its chance of being right is over half of F1. A weak model gets
     the benefit of the doubt, since new text suits it even less than held-out text does.
     """
     if not parts:
-        return UNCALIBRATED
+        return Calibration()
     probabilities, correct = map(np.concatenate, zip(*(part.outcomes(bonus) for part in parts)))
     gold = sum(part.count_entities(part.gold) for part in parts)
     f1 = 2 * correct.sum() / max(len(correct) + gold, 1)
-    return np.append(fit_curve(probabilities, correct), round(np.clip(f1 - 0.45, 0, 0.5), 6))
+    slope, offset = fit_curve(probabilities, correct)
+    return Calibration(slope, offset, round(np.clip(f1 - 0.45, 0, 0.5), 6))

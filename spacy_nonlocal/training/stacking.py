@@ -1,4 +1,4 @@
-"""Training the stages. The second learns from labels that the first gave to text new to it."""
+"""Stacking: the second stage learns from the first stage's out-of-fold predictions."""
 
 import shutil
 import tempfile
@@ -11,12 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from spacy_nonlocal.arrays import Array
-from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.collection.shards import shard_name, write_shard
-from spacy_nonlocal.collection.writer import CollectionWriter
+from spacy_nonlocal.collection.planning import index_parts
 from spacy_nonlocal.features.base import Context
 from spacy_nonlocal.features.blocks import Block
 from spacy_nonlocal.features.sentence.gazetteers import CueWords
+from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.learning.decoding import PackedSequences
 from spacy_nonlocal.learning.learners import fit
 from spacy_nonlocal.learning.linear import FeatureMatrix, Problem, Weights
@@ -25,15 +24,16 @@ from spacy_nonlocal.learning.workers import Workers
 from spacy_nonlocal.progress import track
 from spacy_nonlocal.settings import TrainingSettings
 from spacy_nonlocal.tagging.featuriser import Featuriser
+from spacy_nonlocal.tagging.tagger import Tagger
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.training.augment import augment
-from spacy_nonlocal.training.calibration import HeldOut, calibration_curve, entity_bonus
+from spacy_nonlocal.training.calibration import HeldOut, calibrate, entity_bonus
 
 HELD_OUT_PARTS = 12  # each member of the last stage leaves one out, for calibration
 SMALL_SET = 100_000  # words; a smaller set is quick to learn from, and can spare none
 
 
-def design_of(blocks: Iterable[Block], size: int) -> list[FeatureMatrix]:
+def matrices_of(blocks: Iterable[Block], size: int) -> list[FeatureMatrix]:
     nothing = np.empty(0, dtype=np.int64)
     empty = FeatureMatrix.from_entries(size, nothing, nothing.astype(np.uint64), nothing)
     return [empty, *(block.feature_matrix(size) for block in blocks)]
@@ -52,27 +52,26 @@ def split(batch: Batch, tags: Array, parts: int) -> Array:
     return (middles * parts / (annotated[-1] + 1)).astype(np.int64)
 
 
-@dataclass
+@dataclass(frozen=True)
 class View:
-    """The training set in one disguise, with the features that both stages see."""
+    """The training set in one augmentation, with the features that both stages see."""
 
     context: Context
     feature_matrix: FeatureMatrix
     tags: Array
 
 
-class StageTrainer:
+class StackingTrainer:
     def __init__(
         self,
         featuriser: Featuriser,
-        batch: Batch,
-        tags: Array,
+        data: TrainingData,
         workers: Workers,
-        external: Path | None = None,
     ) -> None:
-        self.featuriser, self.batch, self.tags = featuriser, batch, tags
+        self.featuriser, self.tags = featuriser, data.tags
+        self.batch = featuriser.read(data.batch.docs)
         self.settings = featuriser.settings.training
-        self._workers, self._external = workers, external
+        self._workers = workers
         self._random = np.random.default_rng(self.settings.seed)
         self._quick = replace(
             self.settings, iterations=self.settings.fold_iterations, all_pairs=False
@@ -87,7 +86,14 @@ class StageTrainer:
         )
         context = self.featuriser.context(batch)
         blocks = (block for block, _ in self.featuriser.features(context))
-        return View(context, FeatureMatrix.joining(design_of(blocks, len(batch))), tags)
+        return View(context, FeatureMatrix.joining(matrices_of(blocks, len(batch))), tags)
+
+    def whole_problem(self) -> Problem:
+        view, everything = self.view(), np.ones(len(self.batch), dtype=bool)
+        sentence, seed = self.batch.sentence, self.settings.seed
+        return Problem.select(
+            view.feature_matrix, self.tags, sentence, everything, self._n_tags, seed
+        )
 
     def submit(self, view: View, wanted: Array, settings: TrainingSettings) -> "Future[Weights]":
         if not (self.tags[wanted] != MISSING).any():
@@ -109,34 +115,40 @@ class StageTrainer:
         near = named | batch.shifted(named, -1) | batch.shifted(named, 1)
         return near | (self._random.random(len(batch.bounds)) < share)[batch.sentence]
 
-    def train_quickly(self) -> Weights:
+    def fit_quickly(self) -> Weights:
         """A first stage alone, good enough to label unlabelled text.
 
         If it knew the training names by heart, its labels would look surer in training than they
-        are for any other name. So where names are concealed at all, it sees none of them.
+        are for any other name. So where names are masked at all, it sees none of them.
         """
         settings, everything = self.settings, np.ones(len(self.batch), dtype=bool)
         if settings.hide_identity:
             settings = replace(settings, hide_identity=1 - settings.hide_everything)
         return self.submit(self.view(settings), everything, self._quick).result()
 
-    def train(self) -> tuple[Weights, Array]:
-        """The weights of all stages, and the calibration curve."""
-        views, stages = [self.view()], []
+    def fit(self, unlabeled_index: Path | None) -> Tagger:
+        """Predict out of fold, fit the last stage on those predictions, and calibrate it."""
         if self.featuriser.has_two_stages:
-            fold = split(self.batch, self.tags, self.settings.folds)
-            jobs = {
-                number: self.submit(views[0], fold != number, self._quick)
-                for number in np.unique(fold).tolist()
-            }
-        views += [self.view() for _ in range(self.settings.members - 1)]
-        if self.featuriser.has_two_stages:
-            folds = {n: jobs[n].result() for n in track(jobs, "First stage", "folds", len(jobs))}
-            stages.append(self._first_stage(views[0], folds))
-            for view in views:
-                view.context.first = self._cross_validated(view, fold, folds)
-        last, curve = self._train_last(views)
-        return Weights.beside([*stages, last]), curve
+            views, labellings, first_stage = self._predict_out_of_fold()
+            stages = [first_stage]
+        else:
+            views, stages = [self.view() for _ in range(self.settings.members)], []
+            labellings = [Labelling.outside(len(self.batch), len(self.featuriser.labels))] * len(
+                views
+            )
+        members, held_out = self._fit_last_stage(views, labellings, unlabeled_index)
+        mean, bonus = Weights.mean(members), entity_bonus(held_out, self._n_tags)
+        weights = Weights.beside([*stages, replace(mean, prior=mean.prior + bonus)])
+        return Tagger(self.featuriser, weights, calibrate(held_out, bonus))
+
+    def _predict_out_of_fold(self) -> tuple[list[View], list[Labelling], Weights]:
+        """A view for each member of the last stage, its labels, and the first stage to keep."""
+        views, fold = [self.view()], split(self.batch, self.tags, self.settings.folds)
+        jobs = {n: self.submit(views[0], fold != n, self._quick) for n in np.unique(fold).tolist()}
+        views += [self.view() for _ in range(self.settings.members - 1)]  # while the folds train
+        folds = {n: jobs[n].result() for n in track(jobs, "First stage", "folds", len(jobs))}
+        labellings = [self._cross_validated(view, fold, folds) for view in views]
+        return views, labellings, self._first_stage(views[0], folds)
 
     def _first_stage(self, view: View, folds: dict[int, Weights]) -> Weights:
         if self.settings.first_stage == "mean_of_folds":
@@ -160,45 +172,39 @@ class StageTrainer:
         )
         return HeldOut(scores, weights.transitions, PackedSequences(bounds), view.tags[rows])
 
-    def _train_last(self, views: Sequence[View]) -> tuple[Weights, Array]:
+    def _fit_last_stage(
+        self, views: list[View], labellings: Sequence[Labelling], unlabeled_index: Path | None
+    ) -> tuple[list[Weights], list[HeldOut]]:
+        """One member for each view, and what each does on the part that it left out."""
         part = split(self.batch, self.tags, HELD_OUT_PARTS)
         # A lone member must see everything, and a tiny set cannot spare anything.
         spare = len(views) > 1 and len(np.unique(part)) == HELD_OUT_PARTS
-        members = []
-        for number, view in enumerate(views):
+        jobs = []
+        for number, first in enumerate(labellings):
             unseen = spare & (part == (2 * number + 1) * HELD_OUT_PARTS // (2 * len(views)))
             # The collection in use may be as small as the training set, or much larger.
-            external = None if number % 2 else self._external
-            view.feature_matrix = FeatureMatrix.joining(
-                [view.feature_matrix, *self._late_designs(view.context, external)]
-            )
-            members.append((view, unseen, self.submit(view, ~unseen, self.settings)))
-        models, held_out = [], []
-        for view, unseen, job in track(members, "Last stage", "models", len(members)):
-            models.append(job.result())
+            index = None if number % 2 else unlabeled_index
+            views[number] = view = self._with_second_stage(views[number], first, index)
+            jobs.append((view, unseen, self.submit(view, ~unseen, self.settings)))
+        members, held_out = [], []
+        for view, unseen, job in track(jobs, "Last stage", "models", len(jobs)):
+            members.append(job.result())
             if unseen.any():
-                held_out.append(self._held_out(view, unseen, models[-1]))
-        mean, bonus = Weights.mean(models), entity_bonus(held_out, self._n_tags)
-        return replace(mean, prior=mean.prior + bonus), calibration_curve(held_out, bonus)
+                held_out.append(self._held_out(view, unseen, members[-1]))
+        return members, held_out
 
-    def _late_designs(self, context: Context, external: Path | None) -> list[FeatureMatrix]:
+    def _with_second_stage(self, view: View, first: Labelling, index: Path | None) -> View:
         """The training documents are a collection too, beside any unlabelled ones."""
-        featuriser, batch = self.featuriser, context.batch
-        if not featuriser.uses_collection:
-            return design_of(featuriser.second_stage_features(context), len(batch))
-        if context.first is None:
-            context.first = Labelling.certain(
-                np.zeros(len(batch), np.int64), len(featuriser.labels)
-            )
+        featuriser, batch = self.featuriser, view.context.batch
+        context = view.context.second_stage(first)
         with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
-            folder = Path(scratch) / "collection"
-            if external is not None:
-                shutil.copytree(external, folder)
-            with CollectionWriter(folder, featuriser.signature()) as writer:
-                name = shard_name(batch.digests.tolist())
-                part = featuriser.shard_part(context)
-                write_shard(folder, name, [part], featuriser.settings.expansion)
-                writer.commit([name])
-            blind = self._random.random(len(batch.docs)) < self.settings.hide_collection
-            featuriser.attach(context, Collection(folder, writer.manifest), blind)
-            return design_of(featuriser.second_stage_features(context), len(batch))
+            if featuriser.uses_collection:
+                folder = Path(scratch) / "collection"
+                if index is not None:
+                    shutil.copytree(index, folder)
+                parts = [featuriser.shard_part(context)]
+                collection = index_parts(folder, featuriser.signature(), parts)
+                blind = self._random.random(len(batch.docs)) < self.settings.hide_collection
+                context = context.second_stage(first, featuriser.view(collection, batch, blind))
+            added = matrices_of(featuriser.second_stage_features(context), len(batch))
+        return replace(view, feature_matrix=FeatureMatrix.joining([view.feature_matrix, *added]))

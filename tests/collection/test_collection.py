@@ -11,7 +11,7 @@ from support import entities
 
 from spacy_nonlocal import build_collection, files, use_collection
 from spacy_nonlocal.arrays import Table
-from spacy_nonlocal.collection import tables
+from spacy_nonlocal.collection import planning, tables
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.writer import CollectionWriter
 from spacy_nonlocal.errors import CollectionError
@@ -48,7 +48,7 @@ def test_order_shards_and_additions_do_not_matter(nlp, texts, tmp_path, monkeypa
     build_collection(nlp, texts, tmp_path / "at-once")
     use_collection(nlp, tmp_path / "at-once")
     expected = tagged(nlp, texts)
-    monkeypatch.setattr(indexing, "LETTERS_IN_SHARD", 1)
+    monkeypatch.setattr(planning, "LETTERS_IN_SHARD", 1)
     build_collection(nlp, texts[-1:], tmp_path / "by-steps")
     build_collection(nlp, texts[::-1], tmp_path / "by-steps")
     monkeypatch.setattr("spacy_nonlocal.collection.reader._OPEN_SHARDS", 3)
@@ -118,7 +118,7 @@ def test_a_failed_addition_changes_nothing(nlp, texts, folder, monkeypatch):
         yield from texts[4:7]
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(indexing, "LETTERS_IN_SHARD", 1)
+    monkeypatch.setattr(planning, "LETTERS_IN_SHARD", 1)
     before = files.checksum(folder / "collection.json")
     with pytest.raises(KeyboardInterrupt):
         build_collection(nlp, failing(), folder)
@@ -129,7 +129,7 @@ def test_a_failed_addition_changes_nothing(nlp, texts, folder, monkeypatch):
 
 
 def test_a_frequent_name_costs_no_more_than_its_sample(nlp, tmp_path, monkeypatch):
-    monkeypatch.setattr(indexing, "LETTERS_IN_SHARD", 20_000)
+    monkeypatch.setattr(planning, "LETTERS_IN_SHARD", 20_000)
     drawn = []
     for count in (100, 600):
         texts = [f"They came to Ulverby on day {day}." for day in range(count)]

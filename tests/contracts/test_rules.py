@@ -13,12 +13,11 @@ import spacy
 from support import corpus_docs, entities, train
 
 from spacy_nonlocal import NonlocalError, build_collection, explain, use_collection
-from spacy_nonlocal.collection import passage_index
+from spacy_nonlocal.collection import passage_index, planning
 from spacy_nonlocal.learning import crf
 from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
 from spacy_nonlocal.learning.gold_tags import gold_tags
 from spacy_nonlocal.learning.linear import FeatureMatrix, Problem
-from spacy_nonlocal.pipeline import indexing
 from spacy_nonlocal.retrieval import occurrences
 from spacy_nonlocal.settings import TrainingSettings
 from spacy_nonlocal.tagging import featuriser as featurisers
@@ -85,7 +84,7 @@ def test_emptying_a_cache_changes_nothing(
 def test_the_order_and_the_grouping_of_indexing_change_nothing(
     nlp, documents, expected, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(indexing, "LETTERS_IN_SHARD", 4000)
+    monkeypatch.setattr(planning, "LETTERS_IN_SHARD", 4000)
     shuffled = random.Random(0).sample(documents + CROWD, len(documents + CROWD))
     for part in (shuffled[:40], shuffled[30:]):
         build_collection(nlp, part, tmp_path / "other")
@@ -120,8 +119,19 @@ def test_a_saved_model_neither_names_nor_opens_a_collection(
     nlp.to_disk(tmp_path / "model")
     shutil.copytree(collection, tmp_path / "model" / "collection")
     assert str(collection).encode() not in nlp.to_bytes()
-    monkeypatch.setattr(passage_index.index, "open_dir", pytest.fail)
-    assert entities(spacy.load(tmp_path / "model")(documents[0])) == alone
+    opened, open_index = [], passage_index.filestore.FileStorage.open_index
+
+    def recording(self, *arguments, **options):
+        opened.append(self.folder)
+        return open_index(self, *arguments, **options)
+
+    monkeypatch.setattr(passage_index.filestore.FileStorage, "open_index", recording)
+    loaded = spacy.load(tmp_path / "model")
+    assert entities(loaded(documents[0])) == alone
+    assert not opened
+    use_collection(loaded, collection)
+    loaded(documents[0])
+    assert opened
 
 
 # 3. The collection is a Whoosh index on disk, can be added to, and belongs to one model.
@@ -152,14 +162,14 @@ def small():
         "features": ["words", "expansion"],
         "training": {"iterations": 2, "members": 1, "hide_collection": 0.5},
     }
-    seen, attach = [], featurisers.Featuriser.attach
+    seen, features = [], featurisers.Featuriser.second_stage_features
 
-    def watch(self, context, *arguments):
-        attach(self, context, *arguments)
+    def watch(self, context):
         seen.append(context)
+        return features(self, context)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(featurisers.Featuriser, "attach", watch)
+        patch.setattr(featurisers.Featuriser, "second_stage_features", watch)
         return train(corpus_docs("train")[:12], config), seen
 
 
@@ -200,10 +210,10 @@ def test_a_lone_mention_has_no_votes_and_no_passages(nlp, tmp_path):
 
 def test_training_shows_documents_with_a_collection_and_without(small):
     (context,) = small[1]
-    sees, found = context.elsewhere.sees, context.feedback("collection")
+    sees, found = context.others.sees, context.feedback("collection")
     docs = context.batch.doc[found.word]
     assert not sees.all() and len(docs) and sees[docs].all()
-    assert (found.found.document[found.occurrence] != context.batch.digests[docs]).all()
+    assert (found.from_collection.document[found.occurrence] != context.batch.digests[docs]).all()
 
 
 # 5. Each feature is defined once, and our decoder is CRFsuite's.
@@ -213,10 +223,8 @@ def test_every_block_trains_tags_and_describes_alike(nlp, documents, collection)
     use_collection(nlp, collection)
     text = f"{documents[0]} The Tarn Valley Trust (TVT) met Zorvatb. TVT LEAVES ULVERBY"
     analysis = nlp.get_pipe("prf_ner").analyse([nlp.make_doc(t) for t in (documents[1], text)])
-    featuriser, weights = analysis.tagger.featuriser, analysis.tagger.weights
+    weights, blocks = analysis.tagger.weights, analysis.blocks()
     total, size = analysis.scores - weights.prior, len(analysis.batch)
-    blocks = [block for block, _ in featuriser.features(analysis.context)]
-    blocks += featuriser.second_stage_features(analysis.context)
     assert len({type(block) for block in blocks}) >= 4
     for block in blocks:
         feature_matrix, scores = block.feature_matrix(size), np.zeros_like(total)

@@ -7,9 +7,7 @@ import pytest
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.collection.shards import shard_name, write_shard
-from spacy_nonlocal.collection.writer import CollectionWriter
+from spacy_nonlocal.collection.planning import index_parts
 from spacy_nonlocal.learning.tags import Labelling, encode
 from spacy_nonlocal.settings import MajoritySettings, Settings
 from spacy_nonlocal.tagging.featuriser import Featuriser
@@ -32,8 +30,7 @@ def labelled(featuriser, *documents):
         size += len(words)
     context = featuriser.context(featuriser.read(docs))
     tags = encode(size, *np.array(spans, dtype=np.int64).reshape(-1, 3).T)
-    context.first = Labelling.certain(tags, len(LABELS))
-    return context
+    return context.second_stage(Labelling.certain(tags, len(LABELS)))
 
 
 def majorities(feature, document, collection=None, folder=None):
@@ -43,11 +40,8 @@ def majorities(feature, document, collection=None, folder=None):
     context = labelled(featuriser, document)
     if collection:
         indexed = labelled(featuriser, *collection)
-        name = shard_name(indexed.batch.digests.tolist())
-        with CollectionWriter(folder, featuriser.signature()) as writer:
-            write_shard(folder, name, [featuriser.shard_part(indexed)], settings.expansion)
-            writer.commit([name])
-        featuriser.attach(context, Collection.open(folder))
+        held = index_parts(folder, featuriser.signature(), [featuriser.shard_part(indexed)])
+        context = context.second_stage(context.first, featuriser.view(held, context.batch))
     (block,) = featuriser.second_stage_features(context)
     said = [block.describe(t.i)[0].description for t in context.batch.docs[0] if t.text != ","]
     return " ".join(re.sub(".* is ", "", text).replace("no vote", "-") for text in said)

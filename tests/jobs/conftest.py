@@ -6,11 +6,12 @@ from support import CORPUS
 
 from spacy_nonlocal import files
 from spacy_nonlocal.cli import main
-from spacy_nonlocal.jobs import indexing, tagging
+from spacy_nonlocal.collection import planning
+from spacy_nonlocal.jobs import tagging
 
 
 def _cut_finely(patch):
-    patch.setattr(indexing, "LETTERS_IN_SHARD", 8_000)
+    patch.setattr(planning, "LETTERS_IN_SHARD", 8_000)
     patch.setattr(tagging, "LETTERS_IN_CHUNK", 3_000)
 
 

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pytest
 
+from spacy_nonlocal.chunking import in_tapering_chunks
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.errors import NonlocalError
 from spacy_nonlocal.formats import Record
-from spacy_nonlocal.jobs.chunks import in_tapering_chunks
+from spacy_nonlocal.jobs.chunks import size_of
 from spacy_nonlocal.jobs.indexing import WriteShard
 from spacy_nonlocal.jobs.tagging import TagChunk
 from spacy_nonlocal.jobs.workspace import workspace_for
@@ -140,7 +141,7 @@ def test_a_full_disk_leaves_an_output_whole(run, model_path, archive, undisturbe
 def test_chunks_keep_their_order_stay_bounded_and_taper():
     records = [Record("x" * 900, source=str(number)) for number in range(1000)]
     unread = iter(records)
-    chunks = in_tapering_chunks(unread, 60_000)
+    chunks = in_tapering_chunks(unread, size_of, 60_000)
     first = next(chunks)
     assert unread.__length_hint__() == 1000 - 180
     chunks = [first, *chunks]

@@ -14,9 +14,7 @@ from support import CORPUS, corpus_docs, entities, examples_of
 import spacy_nonlocal
 from spacy_nonlocal import NonlocalError, build_collection, use_collection
 from spacy_nonlocal.cli import main
-from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.collection.shards import shard_name, write_shard
-from spacy_nonlocal.collection.writer import CollectionWriter
+from spacy_nonlocal.collection.planning import index_parts
 from spacy_nonlocal.evaluation.retrieval_quality import evaluate_retrieval
 from spacy_nonlocal.learning.tags import Labelling
 from spacy_nonlocal.presets import preset_path
@@ -65,26 +63,24 @@ def retrieved(texts, asked, settings, folder):
 
     def context_of(some):
         context = featuriser.context(featuriser.read(some))
-        context.first = Labelling.certain(0 * context.batch.word, 1)
-        return context
+        return context.second_stage(Labelling.outside(len(context.batch), 1))
 
     digests = featuriser.read(docs).digests.tolist()
     context = context_of([docs[asked]])
     if folder:
-        with CollectionWriter(folder, featuriser.signature()) as writer:
-            names = []
-            for low, high in ((0, 3), (3, 4), (4, len(docs))):
-                names.append(shard_name(digests[low:high]))
-                parts = [featuriser.shard_part(context_of([doc])) for doc in docs[low:high]]
-                write_shard(folder, names[-1], parts, settings)
-            writer.commit(names)
-        featuriser.attach(context, Collection.open(folder))
+        for low, high in ((0, 3), (3, 4), (4, len(docs))):
+            parts = [featuriser.shard_part(context_of([doc])) for doc in docs[low:high]]
+            held = index_parts(folder, featuriser.signature(), parts)
+        context = context.second_stage(context.first, featuriser.view(held, context.batch))
     batch, found, result = context.batch, context.feedback(settings.scopes[0]), {}
     for word, each, weight in zip(found.word.tolist(), found.occurrence, found.weight):
         if found.in_batch(each):
             place = asked, batch.bounds[batch.sentence[found.matches[each]]]
         else:
-            place = digests.index(int(found.found.document[each])), found.found.offset[each]
+            place = (
+                digests.index(int(found.from_collection.document[each])),
+                found.from_collection.offset[each],
+            )
         result.setdefault(word, {})[place] = weight
     return result
 
@@ -273,5 +269,5 @@ def test_evaluate_scores_retrieval_on_request(model, capsys):
 
 
 def test_a_wrong_scope_is_refused_with_the_choices():
-    with pytest.raises(NonlocalError, match="document, window, global, collection"):
+    with pytest.raises(NonlocalError, match="document, window, global or collection"):
         pipeline(scopes=["everywhere"])

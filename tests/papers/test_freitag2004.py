@@ -12,8 +12,7 @@ from support import corpus_docs, entities, examples_of, train
 
 from spacy_nonlocal import NonlocalError, NonlocalWarning, build_collection
 from spacy_nonlocal.formats import without_entities
-from spacy_nonlocal.papers.freitag2004 import patterns
-from spacy_nonlocal.papers.freitag2004 import wrapper_induction as induction
+from spacy_nonlocal.papers.freitag2004 import patterns, wrapper_induction
 from spacy_nonlocal.papers.freitag2004.boosting import boost
 from spacy_nonlocal.papers.freitag2004.patterns import ANY, Detectors, Text
 from spacy_nonlocal.presets import preset_path
@@ -247,7 +246,7 @@ def test_round_trips(bwi, texts, tmp_path):
 def test_workers_learn_the_same_model(monkeypatch):
     lines = ["mr Ames/PER went", "old Ames went", "mr Bly_Ray/PER came"]
     alone = taught(lines).get_pipe("bwi_ner").detectors()
-    monkeypatch.setattr(induction, "FEWEST_WORDS_FOR_WORKERS", 0)
+    monkeypatch.setattr(wrapper_induction, "FEWEST_WORDS_FOR_WORKERS", 0)
     assert taught(lines).get_pipe("bwi_ner").detectors() == alone
 
 
@@ -289,7 +288,7 @@ def test_misuse_is_refused(titled, tmp_path):
     nlp = spacy.blank("en")
     with pytest.raises(NonlocalError, match="one of: Cap, AllCap"):
         nlp.add_pipe("bwi_ner", config={"training": {"wildcards": ["Capital"]}})
-    with pytest.raises(NonlocalError, match="from 1 to 3"):
+    with pytest.raises(NonlocalError, match="at most 3"):
         nlp.add_pipe("bwi_ner", config={"training": {"look_ahead": 4}})
     assert not hasattr(nlp.add_pipe("bwi_ner"), "model")  # spaCy asks this of every component
     with pytest.raises(NonlocalError, match="not trained"):

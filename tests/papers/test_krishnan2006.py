@@ -12,7 +12,7 @@ from spacy_nonlocal.learning.tags import Labelling, encode
 from spacy_nonlocal.presets import preset_path
 from spacy_nonlocal.settings import MajoritySettings, Settings
 from spacy_nonlocal.tagging.featuriser import Featuriser
-from spacy_nonlocal.training.stacking import StageTrainer
+from spacy_nonlocal.training.stacking import StackingTrainer
 
 VOCAB = spacy.blank("en").vocab
 
@@ -52,7 +52,7 @@ def test_each_majority_feature_is_a_switch(feature, expected):
     settings = Settings(features=("majority",), majority=MajoritySettings((feature,), "winner"))
     featuriser, context = read(text, settings)
     spans = np.array([(0, 1, 1), (2, 5, 2), (6, 9, 2), (10, 12, 2)])
-    context.first = Labelling.certain(encode(14, *spans.T), 2)
+    context = context.second_stage(Labelling.certain(encode(14, *spans.T), 2))
     (block,) = featuriser.second_stage_features(context)
     # The last word is outside any entity, and is asked about whatever its case.
     for row, label in zip((0, 4, 13), expected):
@@ -60,13 +60,13 @@ def test_each_majority_feature_is_a_switch(feature, expected):
 
 
 def test_it_tags_with_a_first_stage_that_saw_all_the_data(monkeypatch, tmp_path):
-    jobs, submit = [], StageTrainer.submit
+    jobs, submit = [], StackingTrainer.submit
 
-    def recording(self, feature_matrix, wanted, settings):
-        jobs.append((wanted, submit(self, feature_matrix, wanted, settings)))
+    def recording(self, view, wanted, settings):
+        jobs.append((wanted, submit(self, view, wanted, settings)))
         return jobs[-1][1]
 
-    monkeypatch.setattr(StageTrainer, "submit", recording)
+    monkeypatch.setattr(StackingTrainer, "submit", recording)
     docs = corpus_docs("train")[:6]
     nlp = pipeline(training__folds=2, training__iterations=5)
     nlp.initialize(lambda: examples_of(docs))

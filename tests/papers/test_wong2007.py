@@ -8,6 +8,7 @@ from spacy.tokens import Doc
 from support import CORPUS, corpus_docs, entities, examples_of
 
 from spacy_nonlocal import explain
+from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.learning.linear import FeatureMatrix, Problem
 from spacy_nonlocal.learning.maxent import fit_maxent
 from spacy_nonlocal.learning.tags import Labelling
@@ -17,7 +18,6 @@ from spacy_nonlocal.resources.sources import Sources
 from spacy_nonlocal.settings import Settings
 from spacy_nonlocal.tagging.featuriser import Featuriser
 from spacy_nonlocal.tagging.registry import find_family
-from spacy_nonlocal.training.train import gather_training_data
 
 BLANK = spacy.blank("en")
 
@@ -39,11 +39,13 @@ def trained(docs, **overrides):
 def described(family, sentences, training=None, first=None):
     """For each word, its features in words, as one text."""
     training = training or [annotated("Ely/B-LOC and Acme/B-ORG")]
-    data = gather_training_data(BLANK, training, training, Sources())
-    fitted = {family: find_family(family).learn(data)}
+    data = TrainingData.of(BLANK, training, training, Sources())
+    fitted = {family: find_family(family).fit(data)}
     featuriser = Featuriser(Settings(features=(family,)), data.labels, fitted, {"the", "of"})
     context = featuriser.context(featuriser.read([annotated(*sentences)]))
-    context.first = first and Labelling.certain(np.array(first), 2)
+    context = context.second_stage(
+        Labelling.certain(np.array(first or [0] * len(context.batch)), 2)
+    )
     blocks = [block for block, _ in featuriser.features(context)]
     blocks += featuriser.second_stage_features(context)
     rows = range(len(context.batch))

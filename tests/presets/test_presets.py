@@ -3,9 +3,10 @@
 import pytest
 from spacy.util import load_config, load_model_from_config
 
-from spacy_nonlocal.pipeline.base import TrainedPipe
+from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.presets import preset_names, preset_path
-from spacy_nonlocal.settings import NONLOCAL_FAMILIES, Settings, as_config
+from spacy_nonlocal.settings import NONLOCAL_FAMILIES, Settings
+from spacy_nonlocal.validation import as_config
 
 
 def pipeline(name, **overrides):
@@ -19,7 +20,7 @@ def test_a_preset_is_ready_for_spacy_train_in_any_language(name):
     nlp = pipeline(name, **overrides, **{"nlp.lang": "es"})
     config = nlp.config.interpolate()
     assert config["training"]["max_steps"] == 1
-    recognisers = [name for name, pipe in nlp.pipeline if isinstance(pipe, TrainedPipe)]
+    recognisers = [name for name, pipe in nlp.pipeline if isinstance(pipe, Recogniser)]
     assert config["initialize"]["components"][recognisers[-1]] == paths
 
 

@@ -5,7 +5,8 @@ import pytest
 import spacy
 from spacy.tokens import Span
 
-from spacy_nonlocal.explanation.types import Contribution, Explanation, Vote
+from spacy_nonlocal.explanation.rendering import Explanation
+from spacy_nonlocal.explanation.types import Contribution, Vote
 from spacy_nonlocal.retrieval.passages import Passage
 
 MARKUP = re.compile(r"\[([^|\]]+)\|([^|\]]+)(?:\|([\d.]+))?\]")

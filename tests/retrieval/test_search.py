@@ -10,7 +10,6 @@ from support import QUICK, corpus_docs, train
 
 from spacy_nonlocal import build_collection
 from spacy_nonlocal.cli import main
-from spacy_nonlocal.retrieval import search as concordance
 
 DOCUMENTS = {
     "bank": "He left the Bank of England in May. The bank may reopen in England.",
@@ -87,7 +86,7 @@ def test_a_name_matches_whole_words_and_is_never_a_query(run, name, expected):
 
 
 def test_every_passage_is_found_though_expansion_samples_only_some(run, monkeypatch):
-    monkeypatch.setattr(concordance, "PASSAGES_AT_ONCE", 7)
+    monkeypatch.setattr("spacy_nonlocal.retrieval.search.PASSAGES_AT_ONCE", 7)
     found = passages(run("Ulverby", "--json", "--limit", 100))
     assert [p["source"] for p in found] == [f"many-{n:02}" for n in range(45)]
     assert {p["label"] for p in found} == {"LOC"}
@@ -97,7 +96,7 @@ def test_every_passage_is_found_though_expansion_samples_only_some(run, monkeypa
 
 
 def test_a_context_ranks_by_query_likelihood(run, collection, monkeypatch):
-    monkeypatch.setattr(concordance, "PASSAGES_AT_ONCE", 2)
+    monkeypatch.setattr("spacy_nonlocal.retrieval.search.PASSAGES_AT_ONCE", 2)
     blank = spacy.blank("en")
     settings = json.loads((collection / "collection.json").read_text())["maker"]["expansion"]
 

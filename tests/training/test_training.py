@@ -15,7 +15,7 @@ from spacy_nonlocal.settings import TrainingSettings
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import WordTable
 from spacy_nonlocal.training.augment import augment
-from spacy_nonlocal.training.calibration import HeldOut, calibration_curve, entity_bonus
+from spacy_nonlocal.training.calibration import HeldOut, calibrate, entity_bonus
 from spacy_nonlocal.training.stacking import split
 
 BLANK = spacy.blank("en")
@@ -71,8 +71,8 @@ def test_the_bonus_is_just_enough_to_find_the_names():
 
 
 def test_only_a_strong_model_drops_its_doubtful_entities():
-    assert calibration_curve(held_out(5), np.zeros(5))[2] == 0.5
-    assert calibration_curve(held_out(-5), np.zeros(5))[2] == 0
+    assert calibrate(held_out(5), np.zeros(5))[2] == 0.5
+    assert calibrate(held_out(-5), np.zeros(5))[2] == 0
 
 
 def test_the_majority_list_prunes_names_seen_once_and_keeps_case():

@@ -6,7 +6,7 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.collection.tallies import Tally
-from spacy_nonlocal.features.base import Context, Family
+from spacy_nonlocal.features.base import Context, Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures
 from spacy_nonlocal.features.sentence.words import setting_part
 from spacy_nonlocal.text.batch import Batch
@@ -37,7 +37,7 @@ class CaseElsewhere(Family):
 
         return context.once("case", count)
 
-    def tallies(self, context: Context) -> Iterable[Tally]:
+    def tallies(self, context: SecondStageContext) -> Iterable[Tally]:
         yield self._tally(context)
 
     def features(self, context: Context) -> Iterable[Block]:
@@ -46,11 +46,11 @@ class CaseElsewhere(Family):
         counts = self._tally(context).in_document(batch.doc[rows], keys) - self._own(context)[rows]
         yield from self._describe("document", batch, rows, counts)
 
-    def second_stage_features(self, context: Context) -> Iterable[Block]:
-        if context.elsewhere is not None:
+    def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
+        if context.others is not None:
             batch, rows = context.batch, context.capitals
             keys = batch.words.folded[batch.word[rows]]
-            counts = self._tally(context).in_others(context.elsewhere, batch.doc[rows], keys)
+            counts = self._tally(context).in_others(context.others, batch.doc[rows], keys)
             yield from self._describe("collection", batch, rows, counts)
 
     def _describe(self, scope: str, batch: Batch, rows: Array, counts: Array) -> Iterable[Block]:

@@ -7,7 +7,7 @@ import numpy as np
 from spacy_nonlocal.arrays import rank_in_run
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.attributes import Slot
-from spacy_nonlocal.features.base import Context, Family, Windows
+from spacy_nonlocal.features.base import Context, Family, SecondStageContext, merge_windows
 from spacy_nonlocal.features.blocks import Block, Entries, ExpandedFeatures
 from spacy_nonlocal.text.sentences import describe_place
 
@@ -20,23 +20,21 @@ class Expansion(Family):
     def uses_collection(self) -> bool:
         return any(scope != "document" for scope in self.settings.expansion.scopes)
 
-    def borrow(self, expansion_windows: Windows) -> None:
-        """Each scope has weights of its own for what the other families lend."""
+    def connect(self, families: Iterable[Family]) -> None:
+        """Each scope has weights of its own for the other families' expansion windows."""
+        windows = merge_windows(family.expansion_windows() for family in families)
         self._slots = {
-            scope: [
-                Slot(f"in {scope} passages, {describe_place(p)}", expansion_windows[p])
-                for p in expansion_windows
-            ]
+            scope: [Slot(f"in {scope} passages, {describe_place(p)}", windows[p]) for p in windows]
             for scope in self.settings.expansion.scopes
         }
 
     def features(self, context: Context) -> Iterable[Block]:
         return self._expand(context, [scope for scope in self._slots if scope == "document"])
 
-    def second_stage_features(self, context: Context) -> Iterable[Block]:
+    def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
         return self._expand(context, [scope for scope in self._slots if scope != "document"])
 
-    def tallies(self, context: Context) -> Iterable[Tally]:
+    def tallies(self, context: SecondStageContext) -> Iterable[Tally]:
         yield context.retriever.terms
 
     def _expand(self, context: Context, scopes: list[str]) -> Iterable[Block]:

@@ -6,11 +6,11 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array, range_sums, run_bounds
 from spacy_nonlocal.collection.tallies import Tally
-from spacy_nonlocal.features.base import Context, Family
+from spacy_nonlocal.features.base import Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, Entries, choice_part, conjunction, measures
 from spacy_nonlocal.features.context.acronyms import find_acronyms
 from spacy_nonlocal.features.context.votes import ONE_VOTE, Ballot, cast_votes, count_votes, winners
-from spacy_nonlocal.learning.tags import Labelling, class_of
+from spacy_nonlocal.learning.tags import class_of
 from spacy_nonlocal.text.misspellings import neighbourhoods
 from spacy_nonlocal.text.words import LOWER, STOP_WORD
 
@@ -25,14 +25,14 @@ class Majority(Family):
     def uses_collection(self) -> bool:
         return any(name.startswith("collection") for name in self.settings.majority.features)
 
-    def ballots(self, context: Context) -> dict[str, Ballot]:
+    def ballots(self, context: SecondStageContext) -> dict[str, Ballot]:
         soft = self.settings.majority.rule == "shares"
         voters = context.triggers if soft else np.arange(len(context.batch))
         return context.once(
-            "ballots", lambda: cast_votes(context.batch, _first(context), voters, soft)
+            "ballots", lambda: cast_votes(context.batch, context.first, voters, soft)
         )
 
-    def tallies(self, context: Context) -> Iterable[Tally]:
+    def tallies(self, context: SecondStageContext) -> Iterable[Tally]:
         yield from (ballot.tally for ballot in self.ballots(context).values())
         if self._borrows_spellings:
             yield self._near_votes(context)
@@ -43,31 +43,31 @@ class Majority(Family):
         wanted = majority.rule == "shares" and "collection_token" in majority.features
         return wanted and "spelling" in self.settings.features
 
-    def second_stage_features(self, context: Context) -> Iterable[Block]:
+    def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
         for feature in self.settings.majority.features:
             scope, kind = feature.split("_")
             if self.settings.majority.rule == "winner":
                 yield self._winner(context, scope, kind)
-            elif scope == "document" or context.elsewhere is not None:
+            elif scope == "document" or context.others is not None:
                 yield from self._shares(context, scope, kind)
 
-    def _winner(self, context: Context, scope: str, kind: str) -> Block:
+    def _winner(self, context: SecondStageContext, scope: str, kind: str) -> Block:
         """With no collection attached, the document is all the collection there is."""
-        first, elsewhere = _first(context), context.elsewhere if scope == "collection" else None
-        counts = count_votes(self.ballots(context), first, kind, elsewhere)
+        first, others = context.first, context.others if scope == "collection" else None
+        counts = count_votes(self.ballots(context), first, kind, others)
         winner = winners(counts, class_of(first.tags)) + 1
         names = ("no vote", "O", *self.labels)
         return conjunction(choice_part(f"the {scope}'s {kind} majority is", names, winner))
 
-    def others_votes(self, context: Context, scope: str, kind: str) -> Array:
+    def others_votes(self, context: SecondStageContext, scope: str, kind: str) -> Array:
         """For each asking word, the votes of the other mentions in that scope, by class."""
         ballot = self.ballots(context)[kind]
         if scope == "document":
             return (ballot.in_document() - ballot.own) / ONE_VOTE
-        assert context.elsewhere is not None
-        return ballot.in_others(context.elsewhere) / ONE_VOTE
+        assert context.others is not None
+        return ballot.in_others(context.others) / ONE_VOTE
 
-    def _shares(self, context: Context, scope: str, kind: str) -> Iterable[Block]:
+    def _shares(self, context: SecondStageContext, scope: str, kind: str) -> Iterable[Block]:
         rows, votes = self.ballots(context)[kind].rows, self.others_votes(context, scope, kind)
         said = f"votes of {_VOTERS[kind]} elsewhere in the {scope}"
         yield self._measure(f"{kind} votes in the {scope}", rows, votes, said)
@@ -75,7 +75,7 @@ class Majority(Family):
             yield self._votes_with_capital(context, scope)
         if (scope, kind) == ("document", "entity") and "acronyms" in self.settings.features:
             acronyms, _, ends = context.once("acronyms", lambda: find_acronyms(context.batch))
-            votes = _first(context).probabilities[ends - 1]
+            votes = context.first.probabilities[ends - 1]
             yield self._measure("votes of the acronym's expansion", acronyms, votes)
         if (scope, kind) == ("collection", "token"):
             if "expansion" in self.settings.features and scope in self.settings.expansion.scopes:
@@ -90,49 +90,49 @@ class Majority(Family):
         words = [f"{said or what}, for {label}" for label in ("not a name", *self.labels)]
         return measures(names, rows, shares, words)
 
-    def _votes_with_capital(self, context: Context, scope: str) -> Block:
+    def _votes_with_capital(self, context: SecondStageContext, scope: str) -> Block:
         """For a word in lower case, its votes where it has a capital: chat often drops them."""
         batch, ballot = context.batch, self.ballots(context)["token"]
         asks = batch.has(LOWER) & ~batch.has(STOP_WORD)
         asks[ballot.rows] = False
         rows = np.flatnonzero(asks)
         doc, keys = batch.doc[rows], batch.words.folded[batch.word[rows]]
-        if scope == "document" or context.elsewhere is None:
+        if scope == "document" or context.others is None:
             votes = ballot.tally.in_document(doc, keys)
         else:
-            votes = ballot.tally.in_others(context.elsewhere, doc, keys)
+            votes = ballot.tally.in_others(context.others, doc, keys)
         voted = np.flatnonzero(votes.any(axis=1))
         what = f"with a capital, token votes in the {scope}"
         return self._measure(what, rows[voted], votes[voted] / ONE_VOTE)
 
-    def _passage_votes(self, context: Context) -> Block:
+    def _passage_votes(self, context: SecondStageContext) -> Block:
         """The labels in the retrieved passages, where those most like this one count most."""
         found = context.feedback("collection")
-        assert found is not None and found.found is not None
+        assert found is not None and found.from_collection is not None
         bounds = run_bounds(found.word)
-        classes = np.eye(len(self.labels) + 1)[found.found.label[found.occurrence]]
+        classes = np.eye(len(self.labels) + 1)[found.from_collection.label[found.occurrence]]
         votes = range_sums(classes * found.weight[:, None], bounds) * np.diff(bounds)[:, None]
         return self._measure("votes of the retrieved passages", found.word[bounds[:-1]], votes)
 
-    def _variants(self, context: Context, rows: Array) -> tuple[Array, Array]:
+    def _variants(self, context: SecondStageContext, rows: Array) -> tuple[Array, Array]:
         forms = context.batch.words.forms
         return neighbourhoods([forms[word] for word in context.batch.word[rows].tolist()])
 
-    def _near_votes(self, context: Context, docs: Array | None = None) -> Tally:
+    def _near_votes(self, context: SecondStageContext, docs: Array | None = None) -> Tally:
         """The token votes again, under every key that a misspelling of the word may share."""
         ballot = self.ballots(context)["token"]
         chosen = np.arange(len(ballot.rows)) if docs is None else np.isin(ballot.doc, docs)
         index, keys = self._variants(context, ballot.rows[chosen])
         return Tally("near_votes", ballot.doc[chosen][index], keys, ballot.own[chosen][index])
 
-    def _borrowed_votes(self, context: Context, unique: Array) -> Iterable[Block]:
+    def _borrowed_votes(self, context: SecondStageContext, unique: Array) -> Iterable[Block]:
         """For a name found nowhere else, the votes of the commonest one that it nearly matches."""
-        assert context.elsewhere is not None
+        assert context.others is not None
         batch = context.batch
         rows = unique[~context.familiar[batch.word[unique]]]
         index, keys = self._variants(context, rows)
         doc = batch.doc[rows[index]]
-        votes = self._near_votes(context, doc).in_others(context.elsewhere, doc, keys) / ONE_VOTE
+        votes = self._near_votes(context, doc).in_others(context.others, doc, keys) / ONE_VOTE
         best = np.lexsort((-votes.sum(axis=1), index))[run_bounds(index)[:-1]]
         best = best[votes[best].sum(axis=1) > 1.5]
         rows, votes = rows[index[best]], votes[best]
@@ -141,8 +141,3 @@ class Majority(Family):
         said = "votes of this word in the collection under a near spelling"
         yield self._measure("token votes in the collection", rows, votes, said)
         yield self._measure("votes for a near spelling", rows, votes)
-
-
-def _first(context: Context) -> Labelling:
-    assert context.first is not None
-    return context.first

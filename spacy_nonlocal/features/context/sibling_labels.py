@@ -6,10 +6,10 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array, bounds_of, mix, range_sums, ranges
 from spacy_nonlocal.collection.tallies import Tally
-from spacy_nonlocal.features.base import Context, Family
+from spacy_nonlocal.features.base import Context, Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures, word_part
 from spacy_nonlocal.features.context.votes import ONE_VOTE
-from spacy_nonlocal.features.sentence.gazetteers import listed_part, listed_places
+from spacy_nonlocal.features.sentence.gazetteers import listed_part
 from spacy_nonlocal.features.sentence.words import LOWER, OUTLINE
 from spacy_nonlocal.text import words as flag
 from spacy_nonlocal.text.batch import Batch
@@ -28,9 +28,8 @@ class SiblingLabels(Family):
         subject = word_part(batch, 0, LOWER).moved("the document's first word", opening)
         yield conjunction(subject, listed_part(context), rows=context.triggers)
 
-    def second_stage_features(self, context: Context) -> Iterable[Block]:
+    def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
         batch, first = context.batch, context.first
-        assert first is not None
         starts, ends, classes = first.entities
         sizes, doc = ends - starts, batch.doc[starts]
         inside = ranges(starts, sizes)
@@ -56,7 +55,7 @@ class SiblingLabels(Family):
             "the document's names in the same frame", _frames(batch, starts, ends), 1, said
         )
         # Where a document's towns are mostly clubs, so is this one.
-        listed = np.minimum(listed_places(context)[starts], 1)
+        listed = np.minimum(context.place_tags[starts], 1)
         yield others("the document's other listed places", listed, 1)
         yield from self._neighbours(batch, starts, ends, classes)
 

@@ -26,8 +26,8 @@ class Ballot:
     def in_document(self) -> Array:
         return self.tally.in_document(self.doc, self.keys)
 
-    def in_others(self, elsewhere: OtherDocuments) -> Array:
-        return self.tally.in_others(elsewhere, self.doc, self.keys)
+    def in_others(self, others: OtherDocuments) -> Array:
+        return self.tally.in_others(others, self.doc, self.keys)
 
 
 def cast_votes(batch: Batch, first: Labelling, voters: Array, soft: bool) -> dict[str, Ballot]:
@@ -82,7 +82,7 @@ def count_votes(
     ballots: dict[str, Ballot],
     first: Labelling,
     kind: str,
-    elsewhere: OtherDocuments | None,
+    others: OtherDocuments | None,
 ) -> Array:
     """The paper's counts for each asking word, its own vote included, by class.
 
@@ -91,7 +91,7 @@ def count_votes(
     """
 
     def counts(ballot: Ballot) -> Array:
-        return ballot.in_document() + (ballot.in_others(elsewhere) if elsewhere else 0)
+        return ballot.in_document() + (ballot.in_others(others) if others else 0)
 
     total = counts(ballots[kind])
     if kind == "superentity":

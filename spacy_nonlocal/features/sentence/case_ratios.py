@@ -7,10 +7,11 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.attributes import Attribute, numbered
-from spacy_nonlocal.features.base import Context, Family, FittedState, TrainingData, Windows
+from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
 from spacy_nonlocal.features.list_cache import cached_list
 from spacy_nonlocal.features.sentence.words import OUTLINE, setting_part
+from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import WordValues
 from spacy_nonlocal.resources.gazetteers import packaged
 from spacy_nonlocal.text.batch import Batch
@@ -49,7 +50,7 @@ def _case_ratios(lang: str) -> FittedState:
 
 class CaseRatios(Family):
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         return _case_ratios(data.lang)
 
     @cached_property

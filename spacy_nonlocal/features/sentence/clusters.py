@@ -7,9 +7,10 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.attributes import Attribute
-from spacy_nonlocal.features.base import Context, Family, FittedState, TrainingData, Windows
+from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
 from spacy_nonlocal.features.list_cache import cached_list
+from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import WordValues, pack_values
 from spacy_nonlocal.resources.gazetteers import packaged
 from spacy_nonlocal.text.batch import Batch
@@ -100,7 +101,7 @@ class PackagedClusters(_Clusters):
     title = "Brown cluster"
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         return _brown_clusters(data.lang)
 
 
@@ -108,7 +109,7 @@ class LearntClusters(_Clusters):
     title = "learnt cluster"
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         # The first step goes in the lowest bit, and a closing one keeps 0 apart from 00.
         paths = data.cluster_paths.items()
         return _pack({word: int("1" + path[: WHOLE_PATH - 1][::-1], 2) for word, path in paths})

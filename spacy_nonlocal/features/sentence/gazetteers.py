@@ -8,11 +8,12 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array
 from spacy_nonlocal.features.attributes import Attribute, numbered
-from spacy_nonlocal.features.base import Context, Family, FittedState, TrainingData, Windows
+from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
 from spacy_nonlocal.features.list_cache import cached_list
 from spacy_nonlocal.features.sentence.words import LOWER as LOWER_FORM
 from spacy_nonlocal.features.sentence.words import OUTLINE, sentence_part
+from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import PhraseList, pack_phrases
 from spacy_nonlocal.learning.tags import class_of
 from spacy_nonlocal.resources.gazetteers import packaged
@@ -51,13 +52,8 @@ def _pack(
     return pack_phrases(phrases, prefix)
 
 
-def listed_places(context: Context) -> Array:
-    """Each word's tag in the place list; none if that family is off."""
-    return context.once("places", lambda: np.zeros(len(context.batch), dtype=np.int64))
-
-
 def listed_part(context: Context) -> Part:
-    listed = np.minimum(listed_places(context), 1)
+    listed = np.minimum(context.place_tags, 1)
     return choice_part("it is", ("not a listed place", "a listed place"), listed)
 
 
@@ -115,16 +111,18 @@ class Places(_SingleWords):
     title = "place list"
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         return _places("all")
 
     def windows(self) -> Windows:
         return dict.fromkeys((-2, -1, 1, 2), [self.kind])
 
+    def match(self, batch: Batch) -> Array:
+        return _match(self.phrases, batch, _plain_keys(batch.words))
+
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
-        tags = context.once("places", lambda: _match(self.phrases, batch, _plain_keys(batch.words)))
-        yield from _matched(self.title, self.phrases, batch, tags)
+        yield from _matched(self.title, self.phrases, batch, context.place_tags)
         listed, rows = listed_part(context), context.capitals
         for side in (BEFORE_RUN, AFTER_RUN):
             yield conjunction(listed, word_part(batch, side, LOWER_FORM), rows=rows)
@@ -135,7 +133,7 @@ class People(_SingleWords):
     title = "list of personal names"
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         return _people("all")
 
     def windows(self) -> Windows:
@@ -150,7 +148,7 @@ class CueWords(_SingleWords):
     masked_from = None  # so that a kind of cue is learnt, and not only its commonest words
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         cues = packaged.cue_words(data.lang)
         titles = [word for word, kind in cues.items() if kind == "title"]
         return {**_pack(cues, str.split), "titles": np.array(titles, dtype=str)}
@@ -183,7 +181,7 @@ class Lexicons(Family):
     """The user's lists. Each is matched by itself, since a name may be on several."""
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         fitted = {"names": np.array(list(data.lexicons), dtype=str)}
         for number, (name, entries) in enumerate(data.lexicons.items()):
             fitted |= _pack(dict.fromkeys(entries, name), data.tokenize, f"{number}.")
@@ -205,7 +203,7 @@ class MajorityTags(Family):
     """Wong and Ng's list: each name's commonest label in unlabelled text. Case is kept."""
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         return pack_phrases(data.majority_tags)
 
     @cached_property

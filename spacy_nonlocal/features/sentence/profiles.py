@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.features.base import Context, Family, FittedState, TrainingData
+from spacy_nonlocal.features.base import Context, Family, FittedState
 from spacy_nonlocal.features.blocks import Block, measures
+from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import WordValues
 from spacy_nonlocal.resources.word_profiles import CASES, FULL
 from spacy_nonlocal.text.words import MaskLevel
@@ -14,7 +15,7 @@ from spacy_nonlocal.text.words import MaskLevel
 
 class WordProfiles(Family):
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         return data.word_profiles
 
     @cached_property

@@ -16,7 +16,7 @@ from thinc.api import ConfigValidationError, fix_random_seed
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.jobs.model_folder import replacing_model
 from spacy_nonlocal.jobs.training.configs import summary
-from spacy_nonlocal.pipeline.base import TrainedPipe
+from spacy_nonlocal.pipeline.recogniser import Recogniser
 
 
 class Fitting:
@@ -29,7 +29,7 @@ class Fitting:
         self._frozen = [name for name in nlp.pipe_names if name in frozen]
         for name, component in nlp.pipeline:
             needs_updates = getattr(component, "is_trainable", False)
-            left_blank = name in frozen and isinstance(component, TrainedPipe)
+            left_blank = name in frozen and isinstance(component, Recogniser)
             if name not in sourced and (needs_updates or left_blank):
                 raise ModelError(
                     f"{config_path}: {name!r} is not trained, and this command will not train it. "
@@ -38,7 +38,7 @@ class Fitting:
         self.recognisers = {
             name: component
             for name, component in nlp.pipeline
-            if isinstance(component, TrainedPipe) and name not in frozen
+            if isinstance(component, Recogniser) and name not in frozen
         }
         if not self.recognisers:
             raise ModelError(

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Annotated, Literal, get_args
 
-from spacy_nonlocal.settings import Count
+from pydantic import Field, StrictBool, StrictFloat, StrictInt
+
+from spacy_nonlocal.validation import Count, Distinct, Section, Whole
 
 Wildcard = Literal[
     "Cap",
@@ -22,27 +24,27 @@ Wildcard = Literal[
 
 
 @dataclass(frozen=True)
-class BoostingSettings:
+class BoostingSettings(Section):
     rounds: Count = 500
-    look_ahead: Annotated[int, 1, 3] = 3
-    reach: Annotated[int, 3, 20] = 6
-    smoothing: Annotated[float, 1e-6, None] = 0.5
-    wildcards: tuple[Wildcard, ...] = get_args(Wildcard)
-    clusters: Annotated[int, 0, None] = 200
+    look_ahead: Annotated[StrictInt, Field(ge=1, le=3)] = 3
+    reach: Annotated[StrictInt, Field(ge=3, le=20)] = 6
+    smoothing: Annotated[StrictFloat, Field(ge=1e-6)] = 0.5
+    wildcards: Distinct[Wildcard] = get_args(Wildcard)
+    clusters: Whole = 200
     min_cluster_count: Count = 10
-    seed: Annotated[int, 0, None] = 0
+    seed: Whole = 0
 
 
 @dataclass(frozen=True)
-class ExtractionSettings:
+class ExtractionSettings(Section):
     """These act in tagging alone, so they can be changed on a trained model."""
 
-    boundary_wildcards: bool = True
-    drop_stop_words: bool = True
-    repeat_labels: tuple[str, ...] = ("PER", "PERSON", "ORG", "ORGANIZATION")
+    boundary_wildcards: StrictBool = True
+    drop_stop_words: StrictBool = True
+    repeat_labels: Distinct[str] = ("PER", "PERSON", "ORG", "ORGANIZATION")
 
 
 @dataclass(frozen=True)
-class BwiSettings:
+class BwiSettings(Section):
     training: BoostingSettings = field(default_factory=BoostingSettings)
     extraction: ExtractionSettings = field(default_factory=ExtractionSettings)

@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 
 from spacy_nonlocal.arrays import Array, Table
 from spacy_nonlocal.errors import NonlocalWarning
+from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.learning.platt import UNCHANGED, fit_curve
 from spacy_nonlocal.learning.tags import MISSING, decode
 from spacy_nonlocal.learning.workers import Workers
@@ -33,7 +34,6 @@ from spacy_nonlocal.progress import track
 from spacy_nonlocal.resources.sources import Sources, clusters_from, has_enough
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.spelling import keys_of, seen_name_keys
-from spacy_nonlocal.training.train import gather_training_data
 
 NEAR = 3  # a cluster's occurrences are counted within this many tokens of a boundary
 SHOWN_MEMBERS = 3
@@ -47,7 +47,7 @@ def induce(
     references: Sequence[Doc],
     sources: Sources,
 ) -> Extractor:
-    data, training = gather_training_data(nlp, docs, references, sources), settings.training
+    data, training = TrainingData.of(nlp, docs, references, sources), settings.training
     batch, labels, tags = data.batch, data.labels, data.tags
     clusters, names = _number_clusters(_cluster_paths(sources, training), batch)
     literals = sorted({form.lower() for form in batch.words.forms} - {""})

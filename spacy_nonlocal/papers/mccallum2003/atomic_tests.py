@@ -9,10 +9,11 @@ import numpy as np
 from spacy_nonlocal.arrays import Array, bounds_of, mix, ranges
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.features.attributes import Attribute, spelt
-from spacy_nonlocal.features.base import Context, Family, FittedState, TrainingData, Windows
+from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, Entries, Part, choice_part
 from spacy_nonlocal.features.sentence.gazetteers import CueWords, Lexicons, People, Places, plain
 from spacy_nonlocal.features.sentence.words import LOWER, prefix, suffix
+from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import PhraseList
 from spacy_nonlocal.learning.tags import class_of, may_close, may_open
 from spacy_nonlocal.text.batch import Batch
@@ -138,10 +139,10 @@ class LexiconTests(Tests):
     """Membership of the packaged lists, the language's stop words, and each of the user's lists."""
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
-        fitted = Lexicons.learn(data)
+    def fit(cls, data: TrainingData) -> FittedState:
+        fitted = Lexicons.fit(data)
         for title, family in _PACKAGED.items():
-            fitted |= {f"{title}.{name}": array for name, array in family.learn(data).items()}
+            fitted |= {f"{title}.{name}": array for name, array in family.fit(data).items()}
         return fitted
 
     @cached_property
@@ -166,7 +167,7 @@ class LexiconTests(Tests):
 class UsesTests(Family):
     """Builds on the tests of whichever families of them are configured."""
 
-    def meet(self, families: Iterable[Family]) -> None:
+    def connect(self, families: Iterable[Family]) -> None:
         self.testers = [family for family in families if isinstance(family, Tests)]
         if not self.testers:
             raise ModelError(

@@ -6,10 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, owners
-from spacy_nonlocal.features.base import Context, Family
+from spacy_nonlocal.features.base import Context, Family, FittedState
 from spacy_nonlocal.features.blocks import Block, Entries
-from spacy_nonlocal.learning.linear import FeatureMatrix
-from spacy_nonlocal.papers.mccallum2003.induction import conjoin, conjunction_keys
+from spacy_nonlocal.learning.linear import FeatureMatrix, Problem
+from spacy_nonlocal.papers.mccallum2003.induction import as_table, conjoin, conjunction_keys, induce
+from spacy_nonlocal.progress import track
+from spacy_nonlocal.settings import InductionSettings
+
+
+def fit_conjunctions(problem: Problem, settings: InductionSettings) -> FittedState:
+    """What `Induced` keeps, chosen from a problem whose features are the atomic tests."""
+    rounds = track(induce(problem, settings), "Inducing features", "rounds", settings.rounds + 1)
+    return {"conjunctions": as_table([each for added in rounds for each in added])}
 
 
 class Induced(Family):

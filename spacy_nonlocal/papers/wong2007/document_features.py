@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from spacy_nonlocal.arrays import Array, Table, mix, owners, phrase_keys, ranges, run_bounds
-from spacy_nonlocal.features.base import Context, Family, Windows
+from spacy_nonlocal.features.base import Context, Family, SecondStageContext, Windows
 from spacy_nonlocal.features.blocks import (
     Block,
     Entries,
@@ -140,8 +140,7 @@ class EarlierLabels(Family):
     uses_other_passages = True
     uses_first_stage = True
 
-    def second_stage_features(self, context: Context) -> Iterable[Block]:
-        assert context.first is not None
+    def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
         rows, others = other_occurrences(context)
         label = choice_part("the label is", ("O", *self.labels), class_of(context.first.tags))
         in_text = (zones_of(context) == TEXT).astype(np.int64)

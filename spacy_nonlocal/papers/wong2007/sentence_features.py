@@ -9,7 +9,7 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Array, mix
 from spacy_nonlocal.features.attributes import Attribute, numbered, spelt
-from spacy_nonlocal.features.base import Context, Family, FittedState, TrainingData, Windows
+from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
 from spacy_nonlocal.features.sentence.words import (
     AFTER_HYPHEN,
@@ -19,6 +19,7 @@ from spacy_nonlocal.features.sentence.words import (
     SHAPE,
     WORD,
 )
+from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import PhraseList, WordValues, pack_phrases, pack_values
 from spacy_nonlocal.learning.tags import class_of, decode, may_close, may_open
 from spacy_nonlocal.text.batch import Batch
@@ -115,7 +116,7 @@ class RareWords(Family):
     """Marks the words that few training documents have, so that their weights suit new words."""
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         batch = data.batch
         sentence = batch.sentence - batch.sentence[batch.doc_bounds[batch.doc]]
         story, word = mix(batch.doc, sentence // _SENTENCES_IN_STORY), batch.words.cased[batch.word]
@@ -160,7 +161,7 @@ class WordSuffixes(_ClassList):
     """Word endings that go with a class, counted over distinct words so that no name rules."""
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         batch, classes = data.batch, class_of(data.tags)
         suffix = _suffix_keys(batch.words)[batch.word]
         at = np.flatnonzero((data.tags >= 0) & (suffix != 0))
@@ -196,7 +197,7 @@ class ClassSuffixes(_ClassList):
     """Words that end several different names of one class, as "Association" does."""
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         folded = data.batch.words.folded[data.batch.word]
         tags = data.tags
         ends = np.flatnonzero((tags > 0) & may_close(tags) & ~may_open(tags))
@@ -225,7 +226,7 @@ class TrainingNames(Family):
     """
 
     @classmethod
-    def learn(cls, data: TrainingData) -> FittedState:
+    def fit(cls, data: TrainingData) -> FittedState:
         batch, counts = data.batch, Counter[tuple[tuple[str, ...], str]]()
         for start, end, number in zip(*(each.tolist() for each in decode(data.tags))):
             name = tuple(batch.words.forms[word] for word in batch.word[start:end].tolist())

@@ -1,0 +1,45 @@
+"""The annotated text and the word lists that a recogniser is trained from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.learning.gold_tags import gold_tags, labels_in
+from spacy_nonlocal.resources.sources import Sources
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.words import WordTable
+
+
+@dataclass(frozen=True)
+class TrainingData:
+    """What a family may fit its word lists to."""
+
+    lang: str
+    tokenize: Callable[[str], list[str]]
+    labels: Sequence[str]
+    batch: Batch
+    tags: Array
+    lexicons: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    cluster_paths: Mapping[str, str] = field(default_factory=dict)
+    majority_tags: Mapping[tuple[str, ...], str] = field(default_factory=dict)
+    word_profiles: dict[str, Array] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, nlp: Language, docs: Sequence[Doc], references: Sequence[Doc], sources: Sources
+    ) -> "TrainingData":
+        """`docs` are as tagging would see them; `references` hold their entities."""
+        labels = labels_in(references)
+        batch = Batch(docs, WordTable(set(nlp.Defaults.stop_words)))
+        return cls(
+            nlp.lang or "xx",
+            lambda text: [token.text for token in nlp.make_doc(text) if not token.is_space],
+            labels,
+            batch,
+            gold_tags(batch, references, labels),
+            sources.lexicons,
+            sources.cluster_paths,
+        )

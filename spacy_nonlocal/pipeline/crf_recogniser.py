@@ -1,0 +1,55 @@
+"""What prf_ner and crf_ner share: a CRF over configured feature families."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.features.custom import check_attribute
+from spacy_nonlocal.pipeline.recogniser import Recogniser
+from spacy_nonlocal.settings import Settings, TrainingSettings
+from spacy_nonlocal.storage import StoredModel
+from spacy_nonlocal.tagging.model import Model
+from spacy_nonlocal.tagging.registry import find_family
+from spacy_nonlocal.tagging.tagger import Analysis
+from spacy_nonlocal.text.spans import PredictedSpans
+from spacy_nonlocal.validation import from_config
+
+
+class CrfRecogniser(Recogniser):
+    def __init__(
+        self, nlp: Language, name: str, config: Mapping[str, Any], overwrite: bool, threshold: float
+    ) -> None:
+        super().__init__(nlp, name, overwrite, threshold)
+        # These are for training. A trained model carries the settings that it was trained with.
+        self.settings = from_config(Settings, config)
+        for family in self.settings.features:
+            find_family(family)
+        for attribute in self.settings.attributes:
+            check_attribute(attribute)
+        self.collection: Collection | None = None
+
+    @property
+    def model(self) -> Model:
+        return self.trained()
+
+    def _train(
+        self, nlp: Language, docs: Sequence[Doc], references: Sequence[Doc], sources: Any
+    ) -> StoredModel:
+        from spacy_nonlocal.training.train import train_model
+
+        return train_model(nlp, self.settings, docs, references, sources).store()
+
+    def _training(self) -> TrainingSettings:
+        return self.settings.training
+
+    def _load(self, stored: StoredModel) -> Model:
+        return Model.load(stored)
+
+    def analyse(self, docs: Sequence[Doc]) -> Analysis:
+        return self.model.tagger.analyse(docs, self.collection, keep=not self.overwrite)
+
+    def predict(self, docs: Sequence[Doc]) -> PredictedSpans:
+        return self.analyse(docs).entities()
