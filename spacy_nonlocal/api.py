@@ -11,7 +11,7 @@ from spacy.tokens import Doc, Span
 
 from spacy_nonlocal import formats
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.explanation.types import Explanation
+from spacy_nonlocal.explanation.rendering import Explanation
 from spacy_nonlocal.formats.reading import Paths, as_paths
 from spacy_nonlocal.jobs.evaluating import evaluate_pipeline
 from spacy_nonlocal.jobs.inputs import Data

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from spacy_nonlocal import files
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import AnyArray
 from spacy_nonlocal.errors import ModelError
 
 FORMAT = 1
@@ -33,7 +33,7 @@ class StoredModel:
         np.savez_compressed(stream, **arrays)
         return cls(json.loads(json.dumps(description)), stream.getvalue())
 
-    def arrays(self) -> dict[str, Array]:
+    def arrays(self) -> dict[str, AnyArray]:
         with np.load(io.BytesIO(self.packed), allow_pickle=False) as archive:
             return dict(archive)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, Table
+from spacy_nonlocal.arrays import Keys, Table
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.text.spelling import key_of
 
@@ -32,7 +32,7 @@ def spell_labels(labels: Iterable[str]) -> Table:
     return Table(np.array(sorted(keys), dtype=np.uint64), np.ones((len(keys), 1), dtype=np.int64))
 
 
-def read_labels(keys: Array) -> dict[int, str]:
+def read_labels(keys: Keys) -> dict[int, str]:
     spellings: dict[int, bytearray] = {}
     for key in keys.tolist():
         spellings.setdefault(key >> _SPELLING_BITS, bytearray()).append(key & 0xFF)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, bounds_of, owners, ranges
+from spacy_nonlocal.arrays import Counts, Keys, Mask, bounds_of, owners, ranges
 from spacy_nonlocal.collection.labels import LABELS, read_labels
 from spacy_nonlocal.collection.manifest import Manifest
 from spacy_nonlocal.collection.passage_index import PassageIndex, StoredPassage
@@ -48,12 +48,12 @@ class Collection:
         found = read_labels(self._tables[LABELS].keys) if LABELS in self._tables else {}
         return dict(enumerate(self.manifest.signature.labels, 1)) | found
 
-    def counts(self, table: str, keys: Array, width: int) -> Array:
+    def counts(self, table: str, keys: Keys, width: int) -> Counts:
         if table not in self._tables:
             return np.zeros((len(keys), width), dtype=np.int64)
         return self._tables[table][keys]
 
-    def holds(self, digests: Array) -> Array:
+    def holds(self, digests: Keys) -> Mask:
         return self.counts(DOCUMENTS, digests, 1)[:, 0] > 0
 
     def index(self, shard: str) -> PassageIndex:

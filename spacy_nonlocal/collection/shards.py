@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from spacy_nonlocal import files
-from spacy_nonlocal.arrays import Array, Table, bounds_of, mix, rank_in_run
+from spacy_nonlocal.arrays import Counts, Indices, Keys, Table, Tags, bounds_of, mix, rank_in_run
 from spacy_nonlocal.collection.passage_index import StoredPassage, write_index
 from spacy_nonlocal.collection.tables import DOCUMENTS, SAMPLE, write_tables
 from spacy_nonlocal.settings import ExpansionSettings
@@ -28,20 +28,20 @@ class ShardPart:
     """What one batch of documents adds to a collection."""
 
     passages: list[StoredPassage]
-    priorities: Array
+    priorities: Indices
     # One entry for each name in each passage.
-    holders: Array
-    names: Array
+    holders: Indices
+    names: Keys
     spellings: list[str]
     tables: dict[str, Table]
     # The documents in order, each with its number of words, and where each passage starts.
-    digests: Array
-    lengths: Array
-    starts: Array
+    digests: Keys
+    lengths: Counts
+    starts: Indices
 
 
 def make_part(
-    batch: Batch, tags: Array, settings: ExpansionSettings, tables: Mapping[str, Table]
+    batch: Batch, tags: Tags, settings: ExpansionSettings, tables: Mapping[str, Table]
 ) -> ShardPart:
     """Only the sentences that hold a name are passages; the counts cover all of them."""
     matchable = find_matchable(batch, settings)
@@ -80,7 +80,7 @@ def make_part(
     )
 
 
-def priority_of(digests: Array, offsets: Array) -> Array:
+def priority_of(digests: Keys, offsets: Indices) -> Indices:
     """A passage's place in the draw: a hash of its document and position, and of nothing else."""
     return (mix(digests, offsets) >> np.uint64(1)).astype(np.int64)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, bounds_of
+from spacy_nonlocal.arrays import Indices, bounds_of
 from spacy_nonlocal.collection.passage_index import StoredPassage
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ORDER, PASSAGES, POSITIONS, SHARDS
@@ -16,7 +16,7 @@ class Stream:
         self._bounds = bounds_of([int(self._order(shard)[-1, 0]) for shard in self._shards])
         self._starts = {int(s, 16): at for s, at in zip(self._shards, self._bounds.tolist())}
 
-    def _order(self, shard: str) -> Array:
+    def _order(self, shard: str) -> Indices:
         path = self._collection.folder / SHARDS / shard / PASSAGES / ORDER
         return np.memmap(path, "<i8", "r").reshape(-1, 3)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, Table, rank_in_run
+from spacy_nonlocal.arrays import AnyArray, Keys, Table, rank_in_run
 
 DOCUMENTS = "documents"  # by digest
 SAMPLE = "sample"  # by name, many rows to a key: a passage's priority and its shard
@@ -40,7 +40,7 @@ def open_tables(folder: Path) -> dict[str, Table]:
     return tables
 
 
-def _map(path: Path, dtype: str) -> Array:
+def _map(path: Path, dtype: str) -> AnyArray:
     return np.frombuffer(map_file(path), dtype)
 
 
@@ -81,12 +81,12 @@ def merge_tables(sources: Sequence[Path], target: Path, sample_size: int) -> Non
             release_pages()
 
 
-def _slice(table: Table, edges: Array) -> tuple[Array, Array]:
+def _slice(table: Table, edges: Keys) -> tuple[Keys, AnyArray]:
     start, end = [*np.searchsorted(table.keys, edges).tolist(), len(table.keys)][:2]
     return table.keys[start:end], table.values[start:end]
 
 
-def _lowest(keys: Array, values: Array, limit: int) -> Table:
+def _lowest(keys: Keys, values: AnyArray, limit: int) -> Table:
     order = np.lexsort((values[:, 0], keys))
     kept = order[rank_in_run(keys[order]) < limit]
     return Table(keys[kept], values[kept])

@@ -4,14 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, Table, mix
+from spacy_nonlocal.arrays import AnyArray, Counts, Indices, Keys, Mask, Table, mix
 from spacy_nonlocal.collection.reader import Collection
 
 
 class OtherDocuments:
     """The collection as each document of a batch sees it: without that document."""
 
-    def __init__(self, collection: Collection, digests: Array, blind: Array | None = None) -> None:
+    def __init__(self, collection: Collection, digests: Keys, blind: Mask | None = None) -> None:
         self.collection = collection
         self.holds = collection.holds(digests)
         # Training keeps some documents from seeing it, so that the model can do without.
@@ -21,11 +21,11 @@ class OtherDocuments:
 class Tally:
     """What a batch's documents count. Counts are whole numbers, so their order cannot matter."""
 
-    def __init__(self, name: str, doc: Array, keys: Array, values: Array) -> None:
+    def __init__(self, name: str, doc: Indices, keys: Keys, values: AnyArray) -> None:
         self.name = name
         self._doc, self._keys, self._values = doc, keys, values.astype(np.int64, copy=False)
 
-    def entries(self) -> tuple[Array, Array, Array]:
+    def entries(self) -> tuple[Indices, Keys, Counts]:
         """The document, key and values of everything counted."""
         return self._doc, self._keys, self._values
 
@@ -36,12 +36,12 @@ class Tally:
     def _by_document(self) -> Table:
         return Table.summing(mix(self._doc, self._keys), self._values)
 
-    def in_document(self, doc: Array, keys: Array) -> Array:
+    def in_document(self, doc: Indices, keys: Keys) -> Counts:
         return self._by_document[mix(doc, keys)]
 
-    def in_others(self, others: OtherDocuments, doc: Array, keys: Array) -> Array:
-        counts = others.collection.counts(self.name, keys, self._values.shape[1])
+    def in_others(self, others: OtherDocuments, doc: Indices, keys: Keys) -> Counts:
+        counts: Counts = others.collection.counts(self.name, keys, self._values.shape[1])
         if others.holds.any():
             counts -= self.in_document(doc, keys) * others.holds[doc, None]
         # Below zero only if the document was indexed with other tokens or sentences.
-        return np.maximum(counts, 0) * others.sees[doc, None]
+        return np.where(others.sees[doc, None], np.maximum(counts, 0), 0)

@@ -7,7 +7,17 @@ from typing import Any
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Array, Table, bounds_of, mix, owners, ranges, rank_in_run
+from spacy_nonlocal.arrays import (
+    Classes,
+    Floats,
+    Indices,
+    Table,
+    bounds_of,
+    mix,
+    owners,
+    ranges,
+    rank_in_run,
+)
 from spacy_nonlocal.evaluation.measures import Scores
 from spacy_nonlocal.retrieval.queries import make_queries, passage_term_counts
 from spacy_nonlocal.retrieval.ranking import log_likelihoods
@@ -69,7 +79,7 @@ def evaluate_retrieval(
     return RetrievalQuality(triggers, len(found), float(found.mean()) if len(found) else None)
 
 
-def _classes(batch: Batch, ignored: set[str], renamed: Mapping[str, str]) -> Array:
+def _classes(batch: Batch, ignored: set[str], renamed: Mapping[str, str]) -> Classes:
     classes = np.where(batch.iob == 0, _UNANNOTATED, _OUTSIDE)
     numbers: dict[str, int] = {}
     for index, doc in enumerate(batch.docs):
@@ -82,8 +92,8 @@ def _classes(batch: Batch, ignored: set[str], renamed: Mapping[str, str]) -> Arr
 
 
 def _average_precisions(
-    batch: Batch, settings: ExpansionSettings, classes: Array, triggers: Array, matches: Array
-) -> Array:
+    batch: Batch, settings: ExpansionSettings, classes: Classes, triggers: Indices, matches: Indices
+) -> Floats:
     names = name_keys(batch.words, settings)[batch.word]
     holding = mix(batch.sentence, names)
     relevant = Table.summing(mix(holding, classes)[matches], np.ones(len(matches), dtype=np.int64))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, ranges
+from spacy_nonlocal.arrays import AnyArray, Indices, ranges
 from spacy_nonlocal.explanation.rendering import Explanation
 from spacy_nonlocal.explanation.types import Contribution, Vote
 from spacy_nonlocal.features.context.majority import Majority
@@ -167,7 +167,7 @@ class _Votes:
 
     def __init__(self, analysis: Analysis, names: Sequence[str]) -> None:
         self._batch, self._names, context = analysis.batch, names, analysis.second_context
-        self._polls: list[tuple[str, str, Array, Array]] = []
+        self._polls: list[tuple[str, str, AnyArray, AnyArray]] = []
         for family in analysis.tagger.featuriser.families.values():
             if isinstance(family, Majority):
                 self._first = analysis.first.tags
@@ -265,7 +265,7 @@ class _Passages:
         return (0, low), Passage(sentence, start, end, batch.source(0), "document", 0, label)
 
     @cached_property
-    def _document(self) -> tuple[str, Array, Array]:
+    def _document(self) -> tuple[str, Indices, Indices]:
         """The untouched text, and where each word starts and ends in it."""
         batch = self._analysis.batch
         starts, lengths = batch.docs[0].to_array(["IDX", "LENGTH"]).astype(np.int64).T

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, mix
+from spacy_nonlocal.arrays import AnyArray, Floats, Indices, Keys, mix
 from spacy_nonlocal.learning.linear import Weights
 from spacy_nonlocal.text.spelling import keys_of
 from spacy_nonlocal.text.words import MaskLevel, WordTable
@@ -25,7 +25,7 @@ class Attribute:
     """Its name is part of every stored feature key. Its wording is only for explanations."""
 
     name: str
-    compute: Callable[[WordTable, slice], Array]  # a key for each word, or zero for none
+    compute: Callable[[WordTable, slice], AnyArray]  # a key for each word, or zero for none
     show: Callable[[WordTable, int], str]
     masked_from: MaskLevel | None
     wording: Wording = ""  # if not the name
@@ -37,8 +37,8 @@ class Attribute:
             said[word] = say(value) if callable(say) else f"{say} {value}"
         return said[word]
 
-    def keys(self, words: WordTable) -> Array:
-        def visible(new: slice) -> Array:
+    def keys(self, words: WordTable) -> Keys:
+        def visible(new: slice) -> Keys:
             keys = self.compute(words, new).astype(np.uint64)
             return keys * (words.mask_level[new] < self.masked_from) if self.masked_from else keys
 
@@ -63,7 +63,7 @@ def spelt(
 
 def numbered(
     name: str,
-    compute: Callable[[WordTable, slice], Array],
+    compute: Callable[[WordTable, slice], AnyArray],
     show: Callable[[int], str] = str,
     masked_from: MaskLevel | None = MaskLevel.EVERYTHING,
     wording: Wording = "",
@@ -86,17 +86,17 @@ class Slot:
     attributes: Sequence[Attribute]
 
     @cached_property
-    def _salts(self) -> Array:
+    def _salts(self) -> Keys:
         return keys_of(f"{self.name}: {attribute.name}" for attribute in self.attributes)
 
-    def keys(self, words: WordTable, which: Array | slice) -> Array:
+    def keys(self, words: WordTable, which: Indices | slice) -> Keys:
         values = np.stack([each.keys(words)[which] for each in self.attributes], axis=1)
         return mix(self._salts, values) * (values != 0)
 
-    def scores(self, words: WordTable, weights: Weights) -> Array:
+    def scores(self, words: WordTable, weights: Weights) -> Floats:
         """A row for every word. One set of words serves one set of weights."""
 
-        def add_up(new: slice) -> Array:
+        def add_up(new: slice) -> Floats:
             at = weights.index.find(self.keys(words, new))
             total = weights.state.take(at[:, 0], axis=0)
             for column in at.T[1:]:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import AnyArray, Indices, Mask, Tags
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.attributes import Attribute
 from spacy_nonlocal.features.blocks import Block
@@ -20,7 +20,7 @@ from spacy_nonlocal.text.sentences import Place
 from spacy_nonlocal.text.words import CAPITAL
 
 T = TypeVar("T")
-FittedState = dict[str, Array]
+FittedState = dict[str, AnyArray]
 Windows = Mapping[Place, Sequence[Attribute]]
 
 
@@ -30,16 +30,16 @@ class Context:
 
     batch: Batch
     retriever: Retriever
-    familiar: Array  # (n_types,) whether a word list knows the word
-    place_tags: Array  # (n_words,) in the place list; all outside if that family is off
+    familiar: Mask  # (n_types,) whether a word list knows the word
+    place_tags: Tags  # (n_words,) in the place list; all outside if that family is off
     _memo: dict[Hashable, Any]
 
     @property
-    def triggers(self) -> Array:
+    def triggers(self) -> Indices:
         return self.retriever.triggers
 
     @property
-    def capitals(self) -> Array:
+    def capitals(self) -> Indices:
         return self.once("capitals", lambda: np.flatnonzero(self.batch.has(CAPITAL)))
 
     def once(self, name: Hashable, compute: Callable[[], T]) -> T:
@@ -101,7 +101,7 @@ class Family:
         """The attributes that expansion copies from a retrieved passage."""
         return {}
 
-    def knows(self, batch: Batch) -> Array | None:
+    def knows(self, batch: Batch) -> Mask | None:
         """For every numbered word, whether this family's lists vouch for its spelling."""
         return None
 

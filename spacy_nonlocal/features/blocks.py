@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
-from spacy_nonlocal.arrays import Array, mix, run_bounds
+from spacy_nonlocal.arrays import Floats, Indices, Keys, Mask, WordNumbers, mix, run_bounds
 from spacy_nonlocal.features.attributes import Attribute, Slot, in_words
 from spacy_nonlocal.learning.linear import FeatureMatrix, Weights
 from spacy_nonlocal.text.sentences import Place, Sentences, describe_place
@@ -29,19 +29,19 @@ class Feature(NamedTuple):
 class Block(Protocol):
     def feature_matrix(self, size: int) -> FeatureMatrix: ...
 
-    def add_scores(self, scores: Array, weights: Weights) -> None: ...
+    def add_scores(self, scores: Floats, weights: Weights) -> None: ...
 
     def describe(self, row: int) -> list[Feature]: ...
 
 
-def _find(rows: Array | None, row: int) -> range:
+def _find(rows: Indices | None, row: int) -> range:
     """Where a row stands among ascending rows; None stands for all of them."""
     if rows is None:
         return range(row, row + 1)
     return range(int(rows.searchsorted(row)), int(rows.searchsorted(row, "right")))
 
 
-def _add(scores: Array, rows: Array | None, values: Array) -> None:
+def _add(scores: Floats, rows: Indices | None, values: Floats) -> None:
     if rows is None:
         scores += values
     else:
@@ -49,7 +49,7 @@ def _add(scores: Array, rows: Array | None, values: Array) -> None:
 
 
 def _slot_matrix(
-    slot: Slot, words: WordTable, size: int, rows: Array, word: Array
+    slot: Slot, words: WordTable, size: int, rows: Indices, word: WordNumbers
 ) -> FeatureMatrix:
     distinct, which = np.unique(word, return_inverse=True)
     keys = slot.keys(words, distinct)
@@ -68,14 +68,14 @@ class WordFeatures:
 
     slot: Slot
     words: WordTable
-    word: Array
-    rows: Array | None = None
+    word: WordNumbers
+    rows: Indices | None = None
 
     def feature_matrix(self, size: int) -> FeatureMatrix:
         rows = np.arange(size) if self.rows is None else self.rows
         return _slot_matrix(self.slot, self.words, size, rows, self.word)
 
-    def add_scores(self, scores: Array, weights: Weights) -> None:
+    def add_scores(self, scores: Floats, weights: Weights) -> None:
         _add(scores, self.rows, self.slot.scores(self.words, weights).take(self.word, axis=0))
 
     def describe(self, row: int) -> list[Feature]:
@@ -89,13 +89,13 @@ class ExpandedFeatures:
 
     slots: Sequence[Slot]
     words: WordTable
-    around: Array  # occurrence, slot
-    rows: Array  # ascending, one for each weight
-    occurrence: Array
-    weight: Array
+    around: WordNumbers  # occurrence, slot
+    rows: Indices  # ascending, one for each weight
+    occurrence: Indices
+    weight: Floats
 
     @cached_property
-    def _mixture(self) -> tuple[Array, sparse.csr_matrix, Array]:
+    def _mixture(self) -> tuple[Indices, sparse.csr_matrix, WordNumbers]:
         bounds = run_bounds(self.rows)
         used = np.bincount(self.occurrence, minlength=len(self.around)) > 0
         entries = (self.weight.astype(np.float32), (np.cumsum(used) - 1)[self.occurrence], bounds)
@@ -112,7 +112,7 @@ class ExpandedFeatures:
         entries = (mixed.data, (rows[mixed.row], mixed.col))
         return FeatureMatrix(sparse.csr_matrix(entries, shape=(size, len(own.keys))), own.keys)
 
-    def add_scores(self, scores: Array, weights: Weights) -> None:
+    def add_scores(self, scores: Floats, weights: Weights) -> None:
         rows, mixture, around = self._mixture
         own = np.zeros((len(around), scores.shape[1]), dtype=np.float32)
         for slot, word in zip(self.slots, around.T):
@@ -132,16 +132,16 @@ class ExpandedFeatures:
 class Indicators:
     """At most one feature for each row. A zero key means none."""
 
-    keys: Array
+    keys: Keys
     show: Callable[[int], str]  # given an index into the keys
-    rows: Array | None = None
+    rows: Indices | None = None
 
     def feature_matrix(self, size: int) -> FeatureMatrix:
         on = np.flatnonzero(self.keys)
         rows = on if self.rows is None else self.rows[on]
         return FeatureMatrix.from_entries(size, rows, self.keys[on], np.ones(len(on)))
 
-    def add_scores(self, scores: Array, weights: Weights) -> None:
+    def add_scores(self, scores: Floats, weights: Weights) -> None:
         _add(scores, self.rows, weights.rows(self.keys))
 
     def describe(self, row: int) -> list[Feature]:
@@ -153,15 +153,15 @@ class Indicators:
 class Entries:
     """Any features, listed one by one in ascending order of row."""
 
-    rows: Array
-    keys: Array
-    values: Array
+    rows: Indices
+    keys: Keys
+    values: Floats
     show: Callable[[int], str]  # given an index into the keys
 
     def feature_matrix(self, size: int) -> FeatureMatrix:
         return FeatureMatrix.from_entries(size, self.rows, self.keys, self.values)
 
-    def add_scores(self, scores: Array, weights: Weights) -> None:
+    def add_scores(self, scores: Floats, weights: Weights) -> None:
         bounds = run_bounds(self.rows)
         entries = (self.values.astype(np.float32), weights.index.find(self.keys), bounds)
         matrix = sparse.csr_matrix(entries, shape=(len(bounds) - 1, len(weights.state)))
@@ -172,7 +172,9 @@ class Entries:
         return [Feature(self.show(i), int(self.keys[i]), float(self.values[i])) for i in found]
 
 
-def measures(names: Sequence[str], rows: Array, values: Array, said: Sequence[str] = ()) -> Entries:
+def measures(
+    names: Sequence[str], rows: Indices, values: Floats, said: Sequence[str] = ()
+) -> Entries:
     """Real-valued features: a column of `values` for each name. Negligible ones are left out.
 
     The names make the stored keys. Explanations give them too, unless `said` has other words.
@@ -186,11 +188,11 @@ class Part(NamedTuple):
     """One test of a conjunction: a key for each word, or zero where it has no value."""
 
     name: str
-    keys: Array
+    keys: Keys
     show: Callable[[int], str]
     subject: str = ""  # what stands before the value in a description, if not the name
 
-    def moved(self, name: str, source: Array) -> "Part":
+    def moved(self, name: str, source: Indices) -> "Part":
         """The same test, made for each word on another word."""
         return Part(name, self.keys[source], lambda row: self.show(source[row]))
 
@@ -205,14 +207,14 @@ def word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
     )
 
 
-def choice_part(name: str, choices: Sequence[str], choice: Array) -> Part:
+def choice_part(name: str, choices: Sequence[str], choice: Indices) -> Part:
     """A test whose value is one of a few texts. The empty text means none."""
     return Part(name, keys_of(choices)[choice], lambda row: choices[choice[row]])
 
 
-def conjunction(*parts: Part, rows: Array | None = None) -> Indicators:
+def conjunction(*parts: Part, rows: Indices | None = None) -> Indicators:
     keys = np.array([key_of(" and ".join(part.name for part in parts))], dtype=np.uint64)
-    present: Array = np.array([True])
+    present: Mask = np.array([True])
     for part in parts:
         values = part.keys if rows is None else part.keys[rows]
         keys, present = mix(keys, values), present & (values != 0)

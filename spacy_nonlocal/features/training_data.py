@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import AnyArray, Tags
 from spacy_nonlocal.learning.gold_tags import gold_tags, labels_in
 from spacy_nonlocal.resources.sources import Sources
 from spacy_nonlocal.text.batch import Batch
@@ -21,11 +21,11 @@ class TrainingData:
     tokenize: Callable[[str], list[str]]
     labels: Sequence[str]
     batch: Batch
-    tags: Array
+    tags: Tags
     lexicons: Mapping[str, Sequence[str]] = field(default_factory=dict)
     cluster_paths: Mapping[str, str] = field(default_factory=dict)
     majority_tags: Mapping[tuple[str, ...], str] = field(default_factory=dict)
-    word_profiles: dict[str, Array] = field(default_factory=dict)
+    word_profiles: dict[str, AnyArray] = field(default_factory=dict)
 
     @classmethod
     def of(

@@ -4,7 +4,17 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, KeyIndex, bounds_of, mix, phrase_keys, ranges
+from spacy_nonlocal.arrays import (
+    AnyArray,
+    Indices,
+    KeyIndex,
+    Keys,
+    Tags,
+    bounds_of,
+    mix,
+    phrase_keys,
+    ranges,
+)
 from spacy_nonlocal.features.base import FittedState
 from spacy_nonlocal.learning.tags import encode
 from spacy_nonlocal.text.sentences import Sentences
@@ -13,7 +23,7 @@ from spacy_nonlocal.text.spelling import keys_of
 LONGEST_PHRASE = 12
 
 
-def pack_values(keys: Array, values: Array, prefix: str = "") -> FittedState:
+def pack_values(keys: Keys, values: AnyArray, prefix: str = "") -> FittedState:
     """Where a key repeats, its first value counts."""
     distinct, first = np.unique(keys, return_index=True)
     return {f"{prefix}keys": distinct, f"{prefix}values": values[first]}
@@ -24,7 +34,7 @@ class WordValues:
         self._index, values = KeyIndex(fitted[f"{prefix}keys"]), fitted[f"{prefix}values"]
         self._values = np.concatenate([values, np.zeros((1, *values.shape[1:]), values.dtype)])
 
-    def __getitem__(self, keys: Array) -> Array:
+    def __getitem__(self, keys: Keys) -> AnyArray:
         return self._values.take(self._index.find(keys), axis=0)
 
 
@@ -59,7 +69,7 @@ class PhraseList:
         places = ("the start of", "the middle of", "the end of", "all of")
         return ["", *(f'{place} a listed "{kind}"' for kind in self.kinds for place in places)]
 
-    def match(self, text: Sentences, keys: Array) -> Array:
+    def match(self, text: Sentences, keys: Keys) -> Tags:
         """BILOU tags for the listed phrases. The longest wins, and then the leftmost."""
         taken = np.zeros(len(text), dtype=bool)
         tags = np.zeros(len(text), dtype=np.int64)
@@ -74,7 +84,7 @@ class PhraseList:
             taken = tags > 0
         return tags
 
-    def _candidates(self, text: Sentences, keys: Array) -> Iterable[tuple[int, Array, Array]]:
+    def _candidates(self, text: Sentences, keys: Keys) -> Iterable[tuple[int, Indices, Indices]]:
         starts, so_far, size = np.arange(len(text)), keys, 1
         while len(starts):
             values = self.values[so_far]

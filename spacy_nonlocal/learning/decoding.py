@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, bounds_of, range_sums, ranges
+from spacy_nonlocal.arrays import Floats, Indices, Tags, bounds_of, range_sums, ranges
 from spacy_nonlocal.learning.tags import Labelling, may_close, may_open, valid_transitions
 
 FORBIDDEN = -1e6
@@ -18,7 +18,7 @@ class PackedSequences:
     Longer sentences come first, so those still going at any step are a prefix of the step before.
     """
 
-    def __init__(self, bounds: Array) -> None:
+    def __init__(self, bounds: Indices) -> None:
         lengths = np.diff(bounds)
         by_length = np.argsort(-lengths, kind="stable")
         going = len(lengths) - np.cumsum(np.bincount(lengths, minlength=1))[:-1]
@@ -32,12 +32,15 @@ class PackedSequences:
 
 
 class Lattice:
-    """The tag sequences of some sentences, given a score for each word and tag."""
+    """The tag sequences of some sentences.
+
+    `scores` is (n_words, n_tags), and `transitions` (n_tags, n_tags), from row to column.
+    """
 
     def __init__(
         self,
-        scores: Array,
-        transitions: Array,
+        scores: Floats,
+        transitions: Floats,
         packing: PackedSequences,
         *,
         constrained: bool = True,
@@ -52,8 +55,8 @@ class Lattice:
             self._scores[np.ix_(~may_close(tags), packing.lasts)] = FORBIDDEN
 
     @cached_property
-    def best(self) -> Array:
-        """The tags of each sentence's highest-scoring sequence."""
+    def best(self) -> Tags:
+        """(n_words,): the tags of each sentence's highest-scoring sequence."""
         total, steps, moves = self._scores.copy(), self._packing.steps, self._transitions
         for (before, _), (at, n) in zip(steps, steps[1:]):
             previous = total[:, before : before + n]
@@ -73,8 +76,11 @@ class Lattice:
         return tags[self._packing.slot]
 
     @cached_property
-    def _sums(self) -> tuple[Array, Array, Array]:
-        """Forward and backward sums, and the word factors, scaled so that each step sums to one."""
+    def _sums(self) -> tuple[Floats, Floats, Floats]:
+        """Forward sums, backward sums and word factors, each (n_tags, n_words) in packed order.
+
+        They are scaled so that each step sums to one.
+        """
         steps = self._packing.steps
         factors = np.maximum(self._scores - self._scores.max(axis=0), _FAINTEST, dtype=np.float64)
         np.exp(factors, out=factors)
@@ -95,11 +101,12 @@ class Lattice:
             backward[:, before : before + n] = np.einsum("ij,jn->in", moves, onward)
         return forward, backward, factors
 
-    def marginals(self) -> Array:
+    def marginals(self) -> Floats:
+        """(n_words, n_tags)."""
         forward, backward, _ = self._sums
         return (forward * backward).T.take(self._packing.slot, axis=0)
 
-    def likelihood(self, tags: Array) -> tuple[float, Array]:
+    def likelihood(self, tags: Tags) -> tuple[float, Floats]:
         """These tags' log-probability, and each transition's expected count less its true one."""
         forward, backward, factors = self._sums
         steps, tags = self._packing.steps, tags[self._packing.order]
@@ -117,7 +124,7 @@ class Lattice:
         by_class = by_tag[1:].reshape(len(by_tag) // 4, 4, by_tag.shape[1]).sum(axis=1)
         return Labelling(self.best, np.vstack([by_tag[0], by_class]).T[self._packing.slot])
 
-    def probability(self, starts: Array, ends: Array, tags: Array) -> Array:
+    def probability(self, starts: Indices, ends: Indices, tags: Tags) -> Floats:
         """The probability of each span having its tags, which are given one span after another."""
         forward, backward, factors = self._sums
         slots = self._packing.slot[ranges(starts, ends - starts)]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Indices, Tags
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.learning.tags import MISSING, encode
 from spacy_nonlocal.text.batch import Batch
@@ -29,7 +29,7 @@ def labels_in(references: Sequence[Doc]) -> list[str]:
     return labels
 
 
-def gold_tags(batch: Batch, references: Sequence[Doc], labels: Sequence[str]) -> Array:
+def gold_tags(batch: Batch, references: Sequence[Doc], labels: Sequence[str]) -> Tags:
     """Each word's tag. It is MISSING where the reference is silent or its entity does not fit."""
     number = {label: i + 1 for i, label in enumerate(labels)}
     spans, misfits = [], []
@@ -71,6 +71,6 @@ def gold_tags(batch: Batch, references: Sequence[Doc], labels: Sequence[str]) ->
     return tags
 
 
-def _letter_edges(doc: Doc) -> Array:
+def _letter_edges(doc: Doc) -> Indices:
     """Where each token begins and the last ends, counting no whitespace."""
     return np.cumsum([0, *(len("".join(token.text.split())) for token in doc)])

@@ -7,7 +7,19 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from spacy_nonlocal.arrays import Array, KeyIndex, bounds_of, ranges, run_bounds
+from spacy_nonlocal.arrays import (
+    AnyArray,
+    Floats,
+    Indices,
+    Integers,
+    KeyIndex,
+    Keys,
+    Mask,
+    Tags,
+    bounds_of,
+    ranges,
+    run_bounds,
+)
 from spacy_nonlocal.learning.tags import MISSING
 
 
@@ -16,10 +28,12 @@ class FeatureMatrix:
     """A row for each word and a column for each feature key."""
 
     matrix: sparse.csr_matrix
-    keys: Array
+    keys: Keys
 
     @classmethod
-    def from_entries(cls, size: int, rows: Array, keys: Array, values: Array) -> "FeatureMatrix":
+    def from_entries(
+        cls, size: int, rows: Integers, keys: Keys, values: AnyArray
+    ) -> "FeatureMatrix":
         distinct, columns = np.unique(keys, return_inverse=True)
         entries = (values.astype(np.float32), (rows, columns))
         return cls(sparse.csr_matrix(entries, shape=(size, len(distinct))), distinct)
@@ -39,17 +53,17 @@ class Problem:
     """Sequences to learn from, all of whose words have tags."""
 
     feature_matrix: FeatureMatrix
-    tags: Array
-    bounds: Array
+    tags: Tags
+    bounds: Indices
     n_tags: int
 
     @classmethod
     def select(
         cls,
         feature_matrix: FeatureMatrix,
-        tags: Array,
-        sentence: Array,
-        wanted: Array,
+        tags: Tags,
+        sentence: Indices,
+        wanted: Mask,
         n_tags: int,
         seed: int,
     ) -> "Problem":
@@ -72,13 +86,13 @@ class Problem:
 class Weights:
     """A linear chain model, or several side by side that share their keys."""
 
-    keys: Array  # sorted
-    state: Array  # a row for each key, then a row of zeros for any other
-    prior: Array  # added to every word's scores
-    transitions: Array  # from, to
+    keys: Keys  # (n_features,) sorted
+    state: Floats  # (n_features + 1, n_tags); the last row, of zeros, is for any other key
+    prior: Floats  # (n_tags,) added to every word's scores
+    transitions: Floats  # (n_tags, n_tags) from row to column
 
     @classmethod
-    def of(cls, keys: Array, state: Array, prior: Array, transitions: Array) -> "Weights":
+    def of(cls, keys: Keys, state: Floats, prior: Floats, transitions: Floats) -> "Weights":
         used = np.flatnonzero(state.any(axis=1))
         padded = np.zeros((len(used) + 1, state.shape[1]), dtype=np.float32)
         padded[:-1] = state[used]
@@ -109,8 +123,8 @@ class Weights:
     def index(self) -> KeyIndex:
         return KeyIndex(self.keys)
 
-    def rows(self, keys: Array) -> Array:
+    def rows(self, keys: Keys) -> Floats:
         return self.state.take(self.index.find(keys), axis=0)
 
-    def scores(self, feature_matrix: FeatureMatrix) -> Array:
+    def scores(self, feature_matrix: FeatureMatrix) -> Floats:
         return feature_matrix.matrix @ self.rows(feature_matrix.keys) + self.prior

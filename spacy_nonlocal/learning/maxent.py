@@ -8,13 +8,13 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize, sparse
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import AnyArray, Floats
 from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import Problem, Weights
 
 # From scores and transitions to the loss, each word's tag probabilities, and the loss's gradient
 # in the transitions.
-Loss = Callable[[Array, Array], tuple[float, Array, Array]]
+Loss = Callable[[AnyArray, AnyArray], tuple[float, AnyArray, AnyArray]]
 
 _TYPICAL_VARIANCE = 0.05  # of a tag's indicator; only the speed of convergence depends on it
 
@@ -23,7 +23,7 @@ def fit_maxent(problem: Problem, iterations: int, l2: float, all_pairs: bool) ->
     """A classifier of single words. With no transition weights, decoding only bars invalid tags."""
     gold = np.arange(len(problem.tags)), problem.tags
 
-    def loss(scores: Array, transitions: Array) -> tuple[float, Array, Array]:
+    def loss(scores: Floats, transitions: Floats) -> tuple[float, Floats, Floats]:
         scores = np.ascontiguousarray(scores.T)  # NumPy is slow along a short last axis
         scores -= scores.max(axis=0)
         right = scores.T[gold].sum(dtype=np.float64)
@@ -39,7 +39,7 @@ def fit_chain(problem: Problem, iterations: int, l2: float, start: Weights | Non
     """A CRF that goes on from earlier weights, which CRFsuite cannot do."""
     packing = PackedSequences(problem.bounds)
 
-    def loss(scores: Array, transitions: Array) -> tuple[float, Array, Array]:
+    def loss(scores: Floats, transitions: Floats) -> tuple[float, Floats, Floats]:
         lattice = Lattice(scores, transitions, packing, constrained=False)
         log_likelihood, surplus = lattice.likelihood(problem.tags)
         return -log_likelihood, lattice.marginals(), surplus
@@ -68,11 +68,11 @@ def _minimise(
     scale = (_TYPICAL_VARIANCE * np.concatenate(counts) + 2 * l2 + 0.1) ** -0.5
     state = np.zeros((len(keys), n_tags), dtype=np.float32)
 
-    def unpack(values: Array) -> tuple[Array, Array]:
+    def unpack(values: Floats) -> tuple[Floats, Floats]:
         state.ravel()[free], prior, transitions = np.split(values, cuts)
         return prior.astype(np.float32), transitions.reshape(n_tags, n_tags)
 
-    def objective(scaled: Array) -> tuple[float, Array]:
+    def objective(scaled: Floats) -> tuple[float, Floats]:
         values = scaled * scale
         prior, transitions = unpack(values)
         scores = matrix @ state

@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Floats, Mask
 
 UNCHANGED = np.array([1.0, 0.0])
 _STIFFNESS = 3.0  # with few held-out entities, stay near the model's own probabilities
 
 
-def _inputs(probabilities: Array) -> Array:
+def _inputs(probabilities: Floats) -> Floats:
     clipped = np.clip(probabilities, 1e-6, 1 - 1e-6)
     return np.stack([np.log(clipped / (1 - clipped)), np.ones(len(clipped))], axis=1)
 
 
-def calibrated(probabilities: Array, curve: Array) -> Array:
+def calibrated(probabilities: Floats, curve: Floats) -> Floats:
     logits = (_inputs(probabilities) * curve).sum(axis=1)
     return 0.5 + 0.5 * np.tanh(logits / 2)
 
 
-def fit_curve(probabilities: Array, correct: Array) -> Array:
+def fit_curve(probabilities: Floats, correct: Mask) -> Floats:
     """Platt scaling: a slope and an offset on the log-odds, by damped Newton steps."""
     inputs, curve = _inputs(probabilities), UNCHANGED.copy()
     for _ in range(100):

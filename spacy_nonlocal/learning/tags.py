@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, ranges
+from spacy_nonlocal.arrays import Classes, Floats, Indices, Mask, Tags, ranges
 
 BEGIN, INSIDE, LAST, UNIT = range(4)
 OUTSIDE = "O"  # the label of a word outside any name
@@ -16,26 +16,26 @@ def count_tags(n_labels: int) -> int:
     return 1 + 4 * n_labels
 
 
-def class_of(tags: Array) -> Array:
+def class_of(tags: Tags) -> Classes:
     return (tags + 3) // 4
 
 
-def may_open(tags: Array) -> Array:
+def may_open(tags: Tags) -> Mask:
     return (tags == 0) | ((tags - 1) % 4 == BEGIN) | ((tags - 1) % 4 == UNIT)
 
 
-def may_close(tags: Array) -> Array:
+def may_close(tags: Tags) -> Mask:
     return (tags - 1) % 4 >= LAST
 
 
-def valid_transitions(n_tags: int) -> Array:
+def valid_transitions(n_tags: int) -> Mask:
     tags = np.arange(n_tags)
     between = may_close(tags)[:, None] & may_open(tags)
     within = ~may_close(tags)[:, None] & ~may_open(tags)
     return between | (within & (class_of(tags)[:, None] == class_of(tags)))
 
 
-def encode(size: int, starts: Array, ends: Array, classes: Array) -> Array:
+def encode(size: int, starts: Indices, ends: Indices, classes: Classes) -> Tags:
     """The tags of `size` words that hold these entities."""
     tags = np.zeros(size, dtype=np.int64)
     base = 4 * classes - 3
@@ -45,7 +45,7 @@ def encode(size: int, starts: Array, ends: Array, classes: Array) -> Array:
     return tags
 
 
-def decode(tags: Array) -> tuple[Array, Array, Array]:
+def decode(tags: Tags) -> tuple[Indices, Indices, Classes]:
     """The starts, ends and classes of the entities in a valid tag sequence."""
     named = np.flatnonzero(tags > 0)
     starts = named[may_open(tags[named])]
@@ -56,11 +56,11 @@ def decode(tags: Array) -> tuple[Array, Array, Array]:
 class Labelling:
     """A recogniser's view of some words: its best tags, and each word's class probabilities."""
 
-    tags: Array
-    probabilities: Array
+    tags: Tags  # (n_words,)
+    probabilities: Floats  # (n_words, n_classes)
 
     @classmethod
-    def certain(cls, tags: Array, n_labels: int) -> "Labelling":
+    def certain(cls, tags: Tags, n_labels: int) -> "Labelling":
         return cls(tags, np.eye(n_labels + 1)[class_of(tags)])
 
     @classmethod
@@ -69,5 +69,5 @@ class Labelling:
         return cls.certain(np.zeros(size, dtype=np.int64), n_labels)
 
     @cached_property
-    def entities(self) -> tuple[Array, Array, Array]:
+    def entities(self) -> tuple[Indices, Indices, Classes]:
         return decode(self.tags)

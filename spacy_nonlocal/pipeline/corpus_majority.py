@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from spacy.tokens import Doc
 
 from spacy_nonlocal import files
-from spacy_nonlocal.arrays import Array, Table
+from spacy_nonlocal.arrays import Floats, Table
 from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.pipeline.correction.label_counts import LabelCounts
 from spacy_nonlocal.pipeline.doc_majority import DocMajority
@@ -19,7 +19,7 @@ class CorpusMajority(DocMajority):
     def uses_collection(self) -> bool:
         return True
 
-    def _evidence(self, label_counts: LabelCounts, kind: str) -> tuple[Array, Array]:
+    def _evidence(self, label_counts: LabelCounts, kind: str) -> tuple[Floats, Floats]:
         ballot = label_counts.ballots[kind]
         others = label_counts.in_others(kind, ballot.doc, ballot.keys)
         return label_counts.in_document(kind, ballot.doc, ballot.keys) + others, others

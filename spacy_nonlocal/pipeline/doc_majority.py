@@ -7,7 +7,7 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Floats, Mask
 from spacy_nonlocal.features.context.votes import ONE_VOTE, winners
 from spacy_nonlocal.learning.tags import class_of
 from spacy_nonlocal.pipeline.annotating import Annotations, Annotator, write_extensions
@@ -24,7 +24,7 @@ SURE = 0.9  # an entity with this confidence is not corrected
 class Verdict(NamedTuple):
     label_counts: LabelCounts
     annotations: Annotations
-    settled: Array
+    settled: Mask
     corrected: LabelledSpans | None
 
 
@@ -47,7 +47,7 @@ class DocMajority(Annotator):
         corrected = correct(label_counts, settled) if self.correct else None
         return Verdict(label_counts, self._annotations(label_counts), settled, corrected)
 
-    def _evidence(self, label_counts: LabelCounts, kind: str) -> tuple[Array, Array]:
+    def _evidence(self, label_counts: LabelCounts, kind: str) -> tuple[Floats, Floats]:
         """Each asking word's votes: all those in scope, and those that are features."""
         ballot = label_counts.ballots[kind]
         counts = label_counts.in_document(kind, ballot.doc, ballot.keys)
@@ -84,7 +84,7 @@ def _is_settled(span: Any) -> bool:
     return bool(span.id or span.kb_id) or (span._.ner_confidence or 0) >= SURE
 
 
-def _write_changes(label_counts: LabelCounts, settled: Array, corrected: LabelledSpans) -> None:
+def _write_changes(label_counts: LabelCounts, settled: Mask, corrected: LabelledSpans) -> None:
     """Entities that stay as they were are not touched, so they keep all that they carry."""
     batch, mentions = label_counts.batch, label_counts.mentions
     given = zip(

@@ -17,10 +17,7 @@ from spacy_nonlocal.collection.labels import LABELS, class_number, spell_labels
 from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.collection.planning import Pending, add_shards
 from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.collection.shards import (
-    ShardPart,
-    make_part,
-)
+from spacy_nonlocal.collection.shards import ShardPart, make_part
 from spacy_nonlocal.collection.writer import CollectionWriter
 from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.learning.tags import encode

@@ -9,7 +9,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_nonlocal import files
-from spacy_nonlocal.arrays import Array, Table, rank_in_run, run_bounds
+from spacy_nonlocal.arrays import Indices, Table, rank_in_run, run_bounds
 from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.features.base import Context
 from spacy_nonlocal.pipeline.annotating import Annotations, Annotator, write_extensions
@@ -113,7 +113,7 @@ class PrfExpander(Annotator):
             passages.setdefault(row, []).append(passage)
 
     def _quote_collection(
-        self, context: Context, found: Feedback, rows: Array, occurrences: Array
+        self, context: Context, found: Feedback, rows: Indices, occurrences: Indices
     ) -> list[Quotation]:
         assert self.collection is not None and found.from_collection is not None
         caches = self._cache[1]
@@ -155,7 +155,7 @@ class PrfExpander(Annotator):
         return {terms.name: terms.total()}
 
 
-def _quote_batch(batch: Batch, rows: Array) -> list[Quotation]:
+def _quote_batch(batch: Batch, rows: Indices) -> list[Quotation]:
     sentences, which = np.unique(batch.sentence[rows], return_inverse=True)
     quotations = []
     for start, end in zip(batch.bounds[sentences].tolist(), batch.bounds[sentences + 1].tolist()):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, Table
+from spacy_nonlocal.arrays import AnyArray, Floats, Indices, Table
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import CAPITAL, LOWER
 
@@ -15,7 +15,7 @@ class ProfileCounter:
     def __init__(self) -> None:
         self._tables: list[Table] = []
 
-    def add(self, batch: Batch, names: Array, probabilities: Array) -> None:
+    def add(self, batch: Batch, names: Indices, probabilities: Floats) -> None:
         """`names` are the words whose class probabilities count."""
         counts = np.zeros((len(batch), len(CASES) + probabilities.shape[1]), dtype=np.int64)
         counts[:, 0] = FULL * (batch.has(LOWER) & ~batch.caseless)
@@ -32,7 +32,7 @@ class ProfileCounter:
         kept = np.sort(np.argsort(-sizes, kind="stable")[: min(limit, np.count_nonzero(sizes))])
         return Table(total.keys[kept], total.values[kept])
 
-    def profiles(self) -> dict[str, Array]:
+    def profiles(self) -> dict[str, AnyArray]:
         """Each word's shares of the cases and of the classes, shrunk where it is rare."""
         if not self._tables:
             return {}

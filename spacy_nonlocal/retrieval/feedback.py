@@ -7,7 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, bounds_of, mix, owners, ranges, rank_in_run, run_bounds
+from spacy_nonlocal.arrays import (
+    Counts,
+    Floats,
+    Indices,
+    Keys,
+    Mask,
+    WordNumbers,
+    bounds_of,
+    mix,
+    owners,
+    ranges,
+    rank_in_run,
+    run_bounds,
+)
 from spacy_nonlocal.collection.passage_index import StoredPassage
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.retrieval.occurrences import (
@@ -33,10 +46,10 @@ _PAIRS_AT_ONCE = 50_000
 class Candidates(NamedTuple):
     """Pairs of a trigger and an occurrence of its word in another passage, sorted by trigger."""
 
-    trigger: Array  # (n_pairs,) into Retriever.triggers
-    occurrence: Array  # (n_pairs,) into the scope's occurrences
+    trigger: Indices  # (n_pairs,) into Retriever.triggers
+    occurrence: Indices  # (n_pairs,) into the scope's occurrences
 
-    def take(self, pairs: Array) -> "Candidates":
+    def take(self, pairs: Indices | Mask) -> "Candidates":
         return Candidates(self.trigger[pairs], self.occurrence[pairs])
 
 
@@ -47,15 +60,15 @@ class Feedback:
     Occurrences are numbered with those from the collection first, then those in the batch.
     """
 
-    word: Array  # (n_pairs,) the trigger's position in the batch, ascending
-    occurrence: Array  # (n_pairs,)
-    weight: Array  # (n_pairs,)
-    around: Array  # (n_occurrences, n_places) as in Occurrences
+    word: WordNumbers  # (n_pairs,) the trigger's position in the batch, ascending
+    occurrence: Indices  # (n_pairs,)
+    weight: Floats  # (n_pairs,)
+    around: WordNumbers  # (n_occurrences, n_places) as in Occurrences
     from_collection: Occurrences | None = None
-    matches: Array | None = None  # (n_occurrences,) position in the batch, or -1
+    matches: Indices | None = None  # (n_occurrences,) position in the batch, or -1
     beside: Sequence[StoredPassage] = ()  # those from the collection that no sample need hold
 
-    def in_batch(self, occurrence: Array) -> Array:
+    def in_batch(self, occurrence: Indices) -> Mask:
         return occurrence >= (len(self.from_collection.label) if self.from_collection else 0)
 
 
@@ -103,7 +116,7 @@ class Retriever:
         )
         return Feedback(*ranked, found.around, from_collection=found)
 
-    def _in_document(self, pairs: Candidates, matches: Array) -> Feedback:
+    def _in_document(self, pairs: Candidates, matches: Indices) -> Feedback:
         passage = self.batch.sentence[matches[pairs.occurrence]]
         ranked = self._rank(pairs, self._passages, passage, self.terms.in_document)
         return Feedback(*ranked, words_around(self.batch, matches, self.places), matches=matches)
@@ -111,7 +124,7 @@ class Retriever:
     def _pooled(
         self,
         in_document: Candidates,
-        matches: Array,
+        matches: Indices,
         in_collection: Candidates,
         found: Occurrences,
         others: CollectionView,
@@ -131,10 +144,10 @@ class Retriever:
         around = np.concatenate([found.around, words_around(self.batch, matches, self.places)])
         return Feedback(*ranked, around, found, np.concatenate([np.full(n_found, -1), matches]))
 
-    def _counts(self, others: CollectionView, doc: Array, keys: Array) -> Array:
+    def _counts(self, others: CollectionView, doc: Indices, keys: Keys) -> Counts:
         return self.terms.in_document(doc, keys) + self.terms.in_others(others, doc, keys)
 
-    def _nearest(self) -> tuple[Candidates, Array]:
+    def _nearest(self) -> tuple[Candidates, Indices]:
         """The document's candidates are the nearest other sentences that hold the name."""
         batch, limit = self.batch, self.settings.candidates
         at = np.flatnonzero(find_matchable(batch, self.settings))
@@ -204,9 +217,9 @@ class Retriever:
         self,
         candidates: Candidates,
         passages: TermCounts,
-        passage: Array,
-        counts: Callable[[Array, Array], Array],
-    ) -> tuple[Array, Array, Array]:
+        passage: Indices,
+        counts: Callable[[Indices, Keys], Counts],
+    ) -> tuple[Indices, Indices, Floats]:
         """The word, occurrence and weight of each pair kept. `counts` gives term statistics."""
         trigger = candidates.trigger
         settings, scores = self.settings, np.zeros(len(trigger))

@@ -7,7 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, bounds_of, mix, range_sums, rank_in_run
+from spacy_nonlocal.arrays import (
+    AnyArray,
+    Classes,
+    Indices,
+    Keys,
+    Mask,
+    WordNumbers,
+    bounds_of,
+    mix,
+    range_sums,
+    rank_in_run,
+)
 from spacy_nonlocal.collection.passage_index import StoredPassage
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import priority_of
@@ -28,12 +39,12 @@ CACHED_OCCURRENCES = 400_000
 class Occurrences:
     """A row for each. `around` has the word in each of the places that expansion copies from."""
 
-    around: Array
-    wording: Array  # the same for the same sentence, wherever it stands
-    document: Array  # its digest
-    offset: Array  # of the passage in its document
-    position: Array  # of the name in the passage
-    label: Array  # the first stage's class
+    around: WordNumbers
+    wording: Keys  # the same for the same sentence, wherever it stands
+    document: Keys  # its digest
+    offset: Indices  # of the passage in its document
+    position: Indices  # of the name in the passage
+    label: Classes  # the first stage's class
     term_counts: TermCounts
 
     @classmethod
@@ -42,20 +53,20 @@ class Occurrences:
         term_counts = TermCounts.joining([part.term_counts for part in parts])
         return cls(*map(np.concatenate, columns), term_counts=term_counts)  # type: ignore[misc, arg-type]
 
-    def take(self, rows: Array) -> "Occurrences":
+    def take(self, rows: Indices) -> "Occurrences":
         arrays: Any = (array[rows] for array in self._arrays())
         return Occurrences(*arrays, term_counts=self.term_counts.take(rows))  # type: ignore[misc]
 
-    def _arrays(self) -> tuple[Array, ...]:
+    def _arrays(self) -> tuple[AnyArray, ...]:
         return self.around, self.wording, self.document, self.offset, self.position, self.label
 
 
-def wordings(text: Sentences) -> Array:
+def wordings(text: Sentences) -> Keys:
     """A key for each sentence's words."""
     return range_sums(mix(text.words.folded[text.word], rank_in_run(text.sentence)), text.bounds)
 
 
-def words_around(text: Sentences, at: Array, places: Sequence[Place]) -> Array:
+def words_around(text: Sentences, at: Indices, places: Sequence[Place]) -> WordNumbers:
     around = np.empty((len(at), len(places)), dtype=np.int32)
     for column, place in enumerate(places):
         around[:, column] = text.at(place)[at]
@@ -69,7 +80,7 @@ def as_sentences(passages: Sequence[StoredPassage], words: WordTable) -> Sentenc
 
 def first_matches(
     passages: Sequence[StoredPassage], text: Sentences, settings: ExpansionSettings
-) -> tuple[Array, Array]:
+) -> tuple[Indices, Keys]:
     """The first word to match each name in each passage, in order of their joint key."""
     matchable = np.flatnonzero(np.frombuffer(b"".join(p.matchable for p in passages), bool))
     names = name_keys(text.words, settings)[text.word[matchable]]
@@ -80,7 +91,7 @@ def first_matches(
 def occurrences_at(
     passages: Sequence[StoredPassage],
     text: Sentences,
-    at: Array,
+    at: Indices,
     settings: ExpansionSettings,
     places: Sequence[Place],
 ) -> Occurrences:
@@ -117,7 +128,7 @@ class SampleCache:
     def stream(self) -> Stream:
         return Stream(self.collection)
 
-    def __call__(self, names: Mapping[int, str]) -> tuple[Occurrences, Array, Array]:
+    def __call__(self, names: Mapping[int, str]) -> tuple[Occurrences, Indices, Indices]:
         """The occurrences in order of priority, with each name's first row and number of rows."""
         if sum(len(load.label) for load in self._loads) > CACHED_OCCURRENCES:
             self._loads, self._where = [], {}
@@ -164,6 +175,6 @@ class SampleCache:
 class CollectionView(OtherDocuments):
     """A batch's view of a collection: the other documents' counts, and their passages."""
 
-    def __init__(self, sample: SampleCache, digests: Array, blind: Array | None = None) -> None:
+    def __init__(self, sample: SampleCache, digests: Keys, blind: Mask | None = None) -> None:
         super().__init__(sample.collection, digests, blind)
         self.sample = sample

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, ranges
+from spacy_nonlocal.arrays import Indices, Keys, ranges
 from spacy_nonlocal.retrieval.ranking import TermCounts
 from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.text.sentences import Sentences
@@ -10,7 +10,7 @@ from spacy_nonlocal.text.triggers import name_keys, spell_name
 from spacy_nonlocal.text.words import LETTERS, STOP_WORD, TITLE
 
 
-def terms_of(text: Sentences, settings: ExpansionSettings) -> Array:
+def terms_of(text: Sentences, settings: ExpansionSettings) -> Keys:
     """The key of each word as a term, or zero for a word that ranking leaves out."""
     if settings.stem:
         from spacy_nonlocal.collection.passage_index import stem
@@ -28,8 +28,8 @@ def passage_term_counts(text: Sentences, settings: ExpansionSettings) -> TermCou
 
 
 def make_queries(
-    text: Sentences, triggers: Array, settings: ExpansionSettings
-) -> tuple[TermCounts, Array, Array]:
+    text: Sentences, triggers: Indices, settings: ExpansionSettings
+) -> tuple[TermCounts, Indices, Indices]:
     """The distinct queries, the one for each trigger, and the sentence that each comes from."""
     terms = terms_of(text, settings)
     if settings.query in ("token", "adjacent"):

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacy_nonlocal.arrays import (
-    Array,
+    Counts,
+    Floats,
+    Indices,
     KeyIndex,
+    Keys,
     bounds_of,
     mix,
     owners,
@@ -26,14 +29,14 @@ WINDOW = 8
 class TermCounts:
     """For each row, the distinct units in it (terms, phrases, windows) and how much of each."""
 
-    bounds: Array
-    keys: Array
-    amounts: Array
-    lengths: Array  # in terms
+    bounds: Indices  # (n_rows + 1,)
+    keys: Keys  # (n_entries,)
+    amounts: Floats  # (n_entries,)
+    lengths: Counts  # (n_rows,) in terms
 
     @classmethod
     def of(
-        cls, row: Array, terms: Array, size: int, settings: ExpansionSettings, query: bool
+        cls, row: Indices, terms: Keys, size: int, settings: ExpansionSettings, query: bool
     ) -> "TermCounts":
         """From terms in text order. A zero stands for a word that is left out."""
         row, terms = row[terms != 0], terms[terms != 0]
@@ -66,7 +69,7 @@ class TermCounts:
             np.concatenate([part.lengths for part in parts]),
         )
 
-    def take(self, rows: Array) -> "TermCounts":
+    def take(self, rows: Indices) -> "TermCounts":
         sizes = self.bounds[rows + 1] - self.bounds[rows]
         at = ranges(self.bounds[rows], sizes)
         return TermCounts(bounds_of(sizes), self.keys[at], self.amounts[at], self.lengths[rows])
@@ -74,12 +77,12 @@ class TermCounts:
 
 def log_likelihoods(
     queries: TermCounts,
-    background: Array,
+    background: Floats,
     passages: TermCounts,
-    query: Array,
-    passage: Array,
+    query: Indices,
+    passage: Indices,
     mu: float,
-) -> Array:
+) -> Floats:
     """For each pair, the sum over the query's units of log((tf + mu * P) / (length + mu)).
 
     `background` is P for each entry of `queries`. It may be zero only where no passage has the
@@ -107,7 +110,7 @@ def log_likelihoods(
     return unmatched[query] + matched - total[query] * np.log(passages.lengths[passage] + mu)
 
 
-def top_weights(group: Array, scores: Array, limit: int) -> tuple[Array, Array]:
+def top_weights(group: Indices, scores: Floats, limit: int) -> tuple[Indices, Floats]:
     """The best `limit` of each run of `group`, with their likelihoods normalised within it."""
     kept = np.arange(len(group))
     if np.diff(run_bounds(group)).max(initial=0) > limit:

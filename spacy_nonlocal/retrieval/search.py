@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, bounds_of
+from spacy_nonlocal.arrays import Floats, bounds_of
 from spacy_nonlocal.collection.passage_index import REST, SAMPLED, PassageIndex, StoredPassage
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.errors import InputError
@@ -150,7 +150,7 @@ class _Ranker:
         counts = collection.counts("terms", np.append(self._query.keys, LENGTH), 1)[:, 0]
         self._background = counts[:-1] / max(counts[-1], 1)
 
-    def scores(self, passages: Sequence[StoredPassage]) -> Array:
+    def scores(self, passages: Sequence[StoredPassage]) -> Floats:
         settings, each = self._settings, np.arange(len(passages))
         term_counts = passage_term_counts(
             as_sentences(passages, WordTable(self._stop_words)), settings

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Mask
 from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ShardPart, make_part
@@ -83,14 +83,14 @@ class Featuriser:
             batch = batch.respelt(recase(batch, respell(batch, names, familiar)))
         return self.context_as_written(batch, familiar)
 
-    def context_as_written(self, batch: Batch, familiar: Array) -> Context:
+    def context_as_written(self, batch: Batch, familiar: Mask) -> Context:
         retriever = Retriever(batch, self.settings.expansion, list(self.expansion_windows))
         places = self.families.get("places")
         listed = places.match(batch) if isinstance(places, Places) else np.zeros_like(batch.word)
         return Context(batch, retriever, familiar, listed, {})
 
     def view(
-        self, collection: Collection, batch: Batch, blind: Array | None = None
+        self, collection: Collection, batch: Batch, blind: Mask | None = None
     ) -> CollectionView:
         """The collection as this batch sees it. Passages read for earlier batches are kept."""
         sample = self._sample

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import AnyArray, Keys
 from spacy_nonlocal.features.base import FittedState
 from spacy_nonlocal.learning.linear import Weights
 from spacy_nonlocal.settings import Settings
@@ -17,13 +17,13 @@ from spacy_nonlocal.validation import as_config, from_config
 SMALLEST_WEIGHT = 0.002  # smaller ones change next to nothing, and are most of the file
 
 
-def pack_fitted(fitted: Mapping[str, FittedState]) -> dict[str, Array]:
+def pack_fitted(fitted: Mapping[str, FittedState]) -> dict[str, AnyArray]:
     return {
         f"{family}/{name}": array for family in fitted for name, array in fitted[family].items()
     }
 
 
-def unpack_fitted(arrays: Mapping[str, Array]) -> dict[str, FittedState]:
+def unpack_fitted(arrays: Mapping[str, AnyArray]) -> dict[str, FittedState]:
     fitted: dict[str, FittedState] = {}
     for path, array in arrays.items():
         family, inside, name = path.partition("/")
@@ -36,7 +36,7 @@ def unpack_fitted(arrays: Mapping[str, Array]) -> dict[str, FittedState]:
 class Model:
     tagger: Tagger
     lang: str
-    seen_names: Array
+    seen_names: Keys
 
     def store(self) -> StoredModel:
         featuriser, weights = self.tagger.featuriser, self.tagger.weights

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Array, ranges
+from spacy_nonlocal.arrays import Floats, Indices, Tags, ranges
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ShardPart
 from spacy_nonlocal.features.base import Context, SecondStageContext
@@ -28,7 +28,7 @@ class Calibration(NamedTuple):
     offset: float = 0.0
     min_confidence: float = 0.0  # an entity below this is dropped
 
-    def confidence(self, probabilities: Array) -> Array:
+    def confidence(self, probabilities: Floats) -> Floats:
         return calibrated(probabilities, np.array([self.slope, self.offset])).round(6)
 
 
@@ -65,7 +65,7 @@ class Analysis:
         self._packing = PackedSequences(self.batch.bounds)
         self._fixed, self._fixed_tags = self._fixed_words(keep)
 
-    def _fixed_words(self, keep: bool) -> tuple[Array, Array]:
+    def _fixed_words(self, keep: bool) -> tuple[Indices, Tags]:
         """The words that earlier components settled. A label unknown here counts as outside."""
         batch, spans = self.batch, []
         number = {label: i + 1 for i, label in enumerate(self.tagger.labels)}
@@ -77,14 +77,14 @@ class Analysis:
                     spans.append((start, end, number[entity.label_]))
         return fixed, encode(len(batch), *np.array(spans, dtype=np.int64).reshape(-1, 3).T)[fixed]
 
-    def scores_of(self, blocks: Iterable[Block]) -> Array:
+    def scores_of(self, blocks: Iterable[Block]) -> Floats:
         weights = self.tagger.weights
         scores = np.tile(weights.prior, (len(self.batch), 1))
         for block in blocks:
             block.add_scores(scores, weights)
         return scores
 
-    def lattice(self, scores: Array, stage: slice) -> Lattice:
+    def lattice(self, scores: Floats, stage: slice) -> Lattice:
         scores = scores[:, stage]
         if len(self._fixed):
             scores = scores.copy()
@@ -93,7 +93,7 @@ class Analysis:
         return Lattice(scores, self.tagger.weights.transitions[:, stage], self._packing)
 
     @cached_property
-    def _shared_scores(self) -> Array:
+    def _shared_scores(self) -> Floats:
         return self.scores_of(block for block, _ in self.tagger.featuriser.features(self.context))
 
     @cached_property
@@ -113,7 +113,7 @@ class Analysis:
         )
 
     @cached_property
-    def scores(self) -> Array:
+    def scores(self) -> Floats:
         """(n_words, n_tags * n_stages): every word's score for every tag, from all the features."""
         scores = self._shared_scores.copy()
         for block in self.tagger.featuriser.second_stage_features(self.second_context):

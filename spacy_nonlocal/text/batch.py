@@ -8,7 +8,7 @@ import numpy as np
 from spacy.attrs import ENT_IOB, ORTH, SENT_START, SPACY
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Array, bounds_of, owners
+from spacy_nonlocal.arrays import Indices, Integers, Keys, Mask, WordNumbers, bounds_of, owners
 from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.text import words as flag
 from spacy_nonlocal.text.sentences import Sentences
@@ -67,8 +67,8 @@ class Batch(Sentences):
         super().__init__(words, word, _cut_long_sentences(starts, flags, self.iob))
 
     def _join_broken_words(
-        self, words: WordTable, first: Array, token_doc: Array, space: Array, iob: Array
-    ) -> tuple[Array, Array, Array]:
+        self, words: WordTable, first: Indices, token_doc: Indices, space: Keys, iob: Integers
+    ) -> tuple[Indices, Indices, WordNumbers]:
         word, last = self._token_word[first], first.copy()
         flags = words.flags[self._token_word]
         at = np.flatnonzero(np.diff(first) == 2)
@@ -93,7 +93,7 @@ class Batch(Sentences):
                 kept[begin + 1 : end + 2] = False
         return first[kept], last[kept], word[kept]
 
-    def respelt(self, word: Array) -> "Batch":
+    def respelt(self, word: WordNumbers) -> "Batch":
         """The same documents, read as other words."""
         other = Batch.__new__(Batch)
         shared = "docs doc doc_bounds first_token last_token iob spaced _token_bounds _token_word"
@@ -103,13 +103,13 @@ class Batch(Sentences):
         return other
 
     @cached_property
-    def digests(self) -> Array:
+    def digests(self) -> Keys:
         texts = [self.words.texts[word] for word in self._token_word.tolist()]
         spans = zip(self._token_bounds, self._token_bounds[1:])
         return np.array([digest_of("".join(texts[a:b])) for a, b in spans], dtype=np.uint64)
 
     @cached_property
-    def caseless(self) -> Array:
+    def caseless(self) -> Mask:
         """Whether a word's document has too few capitals for them to mark its names."""
         capitals, lettered = (
             np.bincount(self.doc[self.has(kind)], minlength=len(self.docs))
@@ -131,12 +131,12 @@ class Batch(Sentences):
         return str(self.docs[doc].user_data.get("source", ""))
 
 
-def _any_between(marks: Array, after: Array, upto: Array) -> Array:
+def _any_between(marks: Mask, after: Indices, upto: Indices) -> Mask:
     seen = np.cumsum(marks)
     return seen[upto] > seen[after]
 
 
-def _after_full_stop(flags: Array, touching: Array) -> Array:
+def _after_full_stop(flags: Integers, touching: Mask) -> Mask:
     """For each word but the first, whether a sentence ends before it."""
     ends = flags & flag.FULL_STOP != 0
     closes = (flags[1:] & (flag.CLOSER | flag.FULL_STOP) != 0) & touching
@@ -148,7 +148,7 @@ def _after_full_stop(flags: Array, touching: Array) -> Array:
     return ends[:-1] & ~closes & ~goes_on
 
 
-def _cut_long_sentences(starts: Array, flags: Array, iob: Array) -> Array:
+def _cut_long_sentences(starts: Mask, flags: Integers, iob: Integers) -> Indices:
     bounds = np.append(np.flatnonzero(starts), len(starts))
     for long in np.flatnonzero(np.diff(bounds) > LONGEST_SENTENCE):
         begin, end = bounds[long : long + 2]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, mix
+from spacy_nonlocal.arrays import WordNumbers, mix
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import ALL_CAPITALS, CAPITAL, LOWER, STOP_WORD
 
 
-def recase(batch: Batch, word: Array) -> Array:
+def recase(batch: Batch, word: WordNumbers) -> WordNumbers:
     """A word is changed only if the body has it with a capital, and never in lower case."""
     capitals = batch.has(ALL_CAPITALS)
     shouted = capitals & (batch.headline | batch.shifted(capitals, -1) | batch.shifted(capitals, 1))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, mix, run_bounds
+from spacy_nonlocal.arrays import Indices, Keys, Mask, WordNumbers, mix, run_bounds
 from spacy_nonlocal.text.batch import Batch
 
 SHORTEST = 5  # letters; shorter names are too often one letter apart by right
@@ -11,7 +11,7 @@ _POWERS = np.cumprod(np.full(_LONGEST, 0x100000001B3, dtype=np.uint64))
 _LOOK_ALIKES = str.maketrans("015", "ols")
 
 
-def neighbourhoods(forms: list[str]) -> tuple[Array, Array]:
+def neighbourhoods(forms: list[str]) -> tuple[Indices, Keys]:
     """Keys for each word and for it less any one letter, with the index of the word.
 
     Two words one substitution, insertion or deletion apart have a key in common.
@@ -32,7 +32,7 @@ def neighbourhoods(forms: list[str]) -> tuple[Array, Array]:
     return index, mix(keys[index, column], 0)
 
 
-def respell(batch: Batch, names: Array, familiar: Array) -> Array:
+def respell(batch: Batch, names: Mask, familiar: Mask) -> WordNumbers:
     """The batch's words, with each stray name read as the commoner one that it nearly matches.
 
     A stray name occurs once in its document and is not `familiar`. The other is in that document,

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, owners
+from spacy_nonlocal.arrays import AnyArray, Indices, Integers, Mask, WordNumbers, owners
 from spacy_nonlocal.text.words import CAPITAL, LOWER, NO_WORD, OPENER, WordTable
 
 # A place is an offset from the word, or one of these, which concern its run of capitalised words.
@@ -34,44 +34,44 @@ def describe_place(place: Place) -> str:
 
 
 class Sentences:
-    def __init__(self, words: WordTable, word: Array, bounds: Array) -> None:
+    def __init__(self, words: WordTable, word: WordNumbers, bounds: Indices) -> None:
         self.words = words
         self.word = word
         self.bounds = bounds
-        self._places: dict[Place, Array] = {}
+        self._places: dict[Place, WordNumbers] = {}
 
     def __len__(self) -> int:
         return len(self.word)
 
     @cached_property
-    def sentence(self) -> Array:
+    def sentence(self) -> Indices:
         return owners(self.bounds)
 
     @cached_property
-    def flags(self) -> Array:
+    def flags(self) -> Integers:
         return self.words.flags[self.word]
 
-    def has(self, flag: int) -> Array:
+    def has(self, flag: int) -> Mask:
         return self.flags & flag != 0
 
     @cached_property
-    def first(self) -> Array:
+    def first(self) -> Mask:
         first = np.zeros(len(self), dtype=bool)
         first[self.bounds[:-1]] = True
         return first
 
     @cached_property
-    def opening(self) -> Array:
+    def opening(self) -> Mask:
         """Whether a word stands where any word may have a capital."""
         return self.first | self.shifted(self.has(OPENER), -1)
 
     @cached_property
-    def headline(self) -> Array:
+    def headline(self) -> Mask:
         """Whether a word's sentence has no word in lower case."""
         lower = np.bincount(self.sentence[self.has(LOWER)], minlength=len(self.bounds) - 1)
         return (lower == 0)[self.sentence]
 
-    def shifted(self, values: Array, offset: int) -> Array:
+    def shifted(self, values: AnyArray, offset: int) -> AnyArray:
         """For each word, the value `offset` words on, or zero beyond its sentence."""
         if offset == 0:
             return values
@@ -84,20 +84,20 @@ class Sentences:
         return result
 
     @cached_property
-    def runs(self) -> tuple[Array, Array]:
+    def runs(self) -> tuple[Indices, Indices]:
         """The starts and ends of the runs of capitalised words."""
         capital = self.has(CAPITAL)
         starts = np.flatnonzero(capital & ~self.shifted(capital, -1))
         return starts, np.flatnonzero(capital & ~self.shifted(capital, 1)) + 1
 
-    def at(self, place: Place) -> Array:
+    def at(self, place: Place) -> WordNumbers:
         """For each word, the word in that place. Outside a run, the run's places are empty."""
         if place not in self._places:
             find = self._around_run(place) if isinstance(place, str) else None
             self._places[place] = self.shifted(self.word, int(place)) if find is None else find
         return self._places[place]
 
-    def _around_run(self, place: str) -> Array:
+    def _around_run(self, place: str) -> WordNumbers:
         starts, ends = self.runs
         from_start, offset = _FROM_RUN[place]
         found = self.at(offset)[starts if from_start else ends - 1]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Classes, Floats, Indices
 from spacy_nonlocal.text.batch import Batch
 
 
@@ -11,7 +11,7 @@ class PredictedSpans:
     """Entities, as ranges of a batch's words."""
 
     batch: Batch
-    starts: Array
-    ends: Array
-    classes: Array
-    confidences: Array
+    starts: Indices
+    ends: Indices
+    classes: Classes
+    confidences: Floats

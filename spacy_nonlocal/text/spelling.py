@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 from spacy.strings import hash_string  # type: ignore[attr-defined]
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Keys
 
 _PLAIN = str.maketrans(
     dict.fromkeys("\u00ad\u200b\u2060\ufeff", "")
@@ -60,11 +60,11 @@ def key_of(text: str) -> int:
     return hash_string(text)
 
 
-def keys_of(texts: Iterable[str]) -> Array:
+def keys_of(texts: Iterable[str]) -> Keys:
     """The key of each text. The empty text has none, written as zero."""
     return np.array([hash_string(text) if text else 0 for text in texts], dtype=np.uint64)
 
 
-def seen_name_keys(names: Iterable[str]) -> Array:
+def seen_name_keys(names: Iterable[str]) -> Keys:
     """Keys by which to recall the training set's names, however they are spaced."""
     return np.unique(keys_of("".join(name.split()) for name in names))

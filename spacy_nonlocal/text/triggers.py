@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Keys, Mask
 from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import CAPITAL, LETTERS, LOWER, STOP_WORD, TITLE, WordTable
 
 
-def _likely_name(batch: Batch) -> Array:
+def _likely_name(batch: Batch) -> Mask:
     """A capital where that means something, and any content word where it does not.
 
     A stop word such as US, May or Will counts unless its place explains its capital.
@@ -20,13 +20,13 @@ def _likely_name(batch: Batch) -> Array:
     return (batch.has(CAPITAL) & ~explained) | (unmarked & ~batch.has(STOP_WORD))
 
 
-def _is_long(batch: Batch) -> Array:
+def _is_long(batch: Batch) -> Mask:
     words = batch.words
     longer = words.column("long", lambda new: np.array([len(f) > 1 for f in words.forms[new]]))
     return longer[batch.word]
 
 
-_TESTS: dict[str, Callable[[Batch], Array]] = {
+_TESTS: dict[str, Callable[[Batch], Mask]] = {
     "likely_name": _likely_name,
     "capitalized": lambda batch: batch.has(CAPITAL),
     "title_case": lambda batch: batch.has(TITLE),
@@ -35,12 +35,12 @@ _TESTS: dict[str, Callable[[Batch], Array]] = {
 }
 
 
-def find_triggers(batch: Batch, tests: tuple[str, ...]) -> Array:
+def find_triggers(batch: Batch, tests: tuple[str, ...]) -> Mask:
     """Whether each word passes all the tests."""
     return np.logical_and.reduce([batch.has(LETTERS), *(_TESTS[test](batch) for test in tests)])
 
 
-def find_matchable(batch: Batch, settings: ExpansionSettings) -> Array:
+def find_matchable(batch: Batch, settings: ExpansionSettings) -> Mask:
     """Whether each word may be the match for a trigger.
 
     Its place in the sentence is no bar, and nor are the plain tests of case if case is folded.
@@ -53,5 +53,5 @@ def spell_name(form: str, fold_case: bool) -> str:
     return form.lower() if fold_case else form
 
 
-def name_keys(words: WordTable, settings: ExpansionSettings) -> Array:
+def name_keys(words: WordTable, settings: ExpansionSettings) -> Keys:
     return words.folded if settings.fold_case else words.cased

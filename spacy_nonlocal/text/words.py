@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import AnyArray, Integers, Keys, WordNumbers
 from spacy_nonlocal.text.spelling import keys_of, normalize
 
 NO_WORD = 0  # stands beyond the ends of a sentence
@@ -45,13 +45,13 @@ class WordTable:
         self.forms = [""]  # normalised
         self._mask_levels = [MaskLevel.NOTHING]
         self._numbers: dict[Hashable, int] = {}
-        self._columns: dict[Hashable, tuple[Array, int]] = {}
+        self._columns: dict[Hashable, tuple[AnyArray, int]] = {}
         self._notes: dict[Hashable, dict[int, Any]] = {}
 
     def __len__(self) -> int:
         return len(self.texts)
 
-    def number(self, texts: Iterable[str]) -> Array:
+    def number(self, texts: Iterable[str]) -> WordNumbers:
         known = self._numbers.get
         return np.array([known(text) or self._add(text, text) for text in texts], dtype=np.int64)
 
@@ -66,7 +66,7 @@ class WordTable:
         self._mask_levels.append(mask_level)
         return number
 
-    def column(self, name: Hashable, compute: Callable[[slice], Array]) -> Array:
+    def column(self, name: Hashable, compute: Callable[[slice], AnyArray]) -> AnyArray:
         """A row for every word. `compute` is asked only for the words that are new to it."""
         values, filled = self._columns.get(name) or (None, 0)
         size = len(self.texts)
@@ -88,24 +88,24 @@ class WordTable:
             notes.clear()
         return notes
 
-    def keys(self, name: Hashable, spell: Callable[[str], str]) -> Array:
+    def keys(self, name: Hashable, spell: Callable[[str], str]) -> Keys:
         """For every word, the key of what `spell` makes of it."""
         return self.column(name, lambda new: keys_of(map(spell, self.forms[new])))
 
     @property
-    def cased(self) -> Array:
+    def cased(self) -> Keys:
         return self.keys("cased", str)
 
     @property
-    def folded(self) -> Array:
+    def folded(self) -> Keys:
         return self.keys("folded", str.lower)
 
     @property
-    def mask_level(self) -> Array:
+    def mask_level(self) -> Integers:
         return self.column("hidden", lambda new: np.array(self._mask_levels[new], dtype=np.uint8))
 
     @property
-    def flags(self) -> Array:
+    def flags(self) -> Integers:
         return self.column(
             "flags", lambda new: np.array([self._flags(f) for f in self.forms[new]], np.uint16)
         )

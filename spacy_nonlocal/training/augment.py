@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Tags, WordNumbers
 from spacy_nonlocal.learning.tags import BEGIN, LAST, UNIT, class_of
 from spacy_nonlocal.settings import TrainingSettings
 from spacy_nonlocal.text.batch import Batch
@@ -16,11 +16,11 @@ _FEWEST_TITLED = 5
 
 def augment(
     batch: Batch,
-    tags: Array,
+    tags: Tags,
     settings: TrainingSettings,
     titles: Sequence[str],
     random: np.random.Generator,
-) -> tuple[Batch, Array]:
+) -> tuple[Batch, Tags]:
     """A variant of the text, with its tags. Every word keeps its position."""
     word, tags = batch.word.copy(), tags.copy()
     if titles:
@@ -46,8 +46,8 @@ def augment(
 
 def _add_titles(
     batch: Batch,
-    word: Array,
-    tags: Array,
+    word: WordNumbers,
+    tags: Tags,
     titles: Sequence[str],
     share: float,
     random: np.random.Generator,

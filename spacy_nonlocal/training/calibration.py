@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, ranges
+from spacy_nonlocal.arrays import Floats, Mask, Tags, ranges
 from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
 from spacy_nonlocal.learning.platt import fit_curve
 from spacy_nonlocal.learning.tags import MISSING, decode, may_open
@@ -18,18 +18,18 @@ _GOING_ON = 0.5  # names are cut in pieces more often than they are run together
 
 @dataclass(frozen=True)
 class HeldOut:
-    scores: Array
-    transitions: Array
+    scores: Floats
+    transitions: Floats
     packing: PackedSequences
-    gold: Array
+    gold: Tags
 
-    def lattice(self, bonus: Array | float = 0.0) -> Lattice:
+    def lattice(self, bonus: Floats | float = 0.0) -> Lattice:
         return Lattice(self.scores + bonus, self.transitions, self.packing)
 
-    def count_entities(self, tags: Array) -> int:
+    def count_entities(self, tags: Tags) -> int:
         return int(np.sum((tags > 0) & may_open(tags) & (self.gold != MISSING)))
 
-    def outcomes(self, bonus: Array) -> tuple[Array, Array]:
+    def outcomes(self, bonus: Floats) -> tuple[Floats, Mask]:
         """The probability of each entity found, and whether it is right."""
         lattice = self.lattice(bonus)
         starts, ends, _ = decode(lattice.best)
@@ -41,7 +41,7 @@ class HeldOut:
         return lattice.probability(starts, ends, tags), wrong[ends] == wrong[starts]
 
 
-def entity_bonus(parts: Sequence[HeldOut], n_tags: int) -> Array:
+def entity_bonus(parts: Sequence[HeldOut], n_tags: int) -> Floats:
     """A score for each tag that makes the model find about as many entities as there are.
 
     Where names are hard to tell, the likeliest tag sequence leaves most of them out.
@@ -57,7 +57,7 @@ def entity_bonus(parts: Sequence[HeldOut], n_tags: int) -> Array:
     return bonus
 
 
-def calibrate(parts: Sequence[HeldOut], bonus: Array) -> Calibration:
+def calibrate(parts: Sequence[HeldOut], bonus: Floats) -> Calibration:
     """The slope and offset of the curve, and the least confidence at which an entity is kept.
 
     An entity raises F1 only if its chance of being right is over half of F1. A weak model gets

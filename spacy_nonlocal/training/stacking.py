@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Indices, Mask, Tags
 from spacy_nonlocal.collection.planning import index_parts
 from spacy_nonlocal.features.base import Context
 from spacy_nonlocal.features.blocks import Block
@@ -39,7 +39,7 @@ def matrices_of(blocks: Iterable[Block], size: int) -> list[FeatureMatrix]:
     return [empty, *(block.feature_matrix(size) for block in blocks)]
 
 
-def split(batch: Batch, tags: Array, parts: int) -> Array:
+def split(batch: Batch, tags: Tags, parts: int) -> Indices:
     """For each word, one of some parts with about equally many annotated words.
 
     Parts are runs of whole documents, so that neighbours in a news stream do not give each other
@@ -58,7 +58,7 @@ class View:
 
     context: Context
     feature_matrix: FeatureMatrix
-    tags: Array
+    tags: Tags
 
 
 class StackingTrainer:
@@ -95,7 +95,7 @@ class StackingTrainer:
             view.feature_matrix, self.tags, sentence, everything, self._n_tags, seed
         )
 
-    def submit(self, view: View, wanted: Array, settings: TrainingSettings) -> "Future[Weights]":
+    def submit(self, view: View, wanted: Mask, settings: TrainingSettings) -> "Future[Weights]":
         if not (self.tags[wanted] != MISSING).any():
             wanted = np.ones_like(wanted)
         if settings.plain_words < 1 and len(self.batch) >= SMALL_SET:
@@ -104,7 +104,7 @@ class StackingTrainer:
         choice = (view.feature_matrix, view.tags, self.batch.sentence, wanted, self._n_tags, seed)
         return self._workers.submit(lambda: partial(fit, Problem.select(*choice), settings))
 
-    def _thinned(self, view: View, share: float) -> Array:
+    def _thinned(self, view: View, share: float) -> Mask:
         """Every word in or beside a possible name, and the rest of only a share of the sentences.
 
         The rest are most of the text and of the time, and soon teach nothing new.
@@ -155,7 +155,7 @@ class StackingTrainer:
             return Weights.mean(list(folds.values()))
         return self.submit(view, np.ones(len(self.batch), dtype=bool), self.settings).result()
 
-    def _cross_validated(self, view: View, fold: Array, folds: dict[int, Weights]) -> Labelling:
+    def _cross_validated(self, view: View, fold: Indices, folds: dict[int, Weights]) -> Labelling:
         tags = np.zeros(len(fold), dtype=np.int64)
         probabilities = np.zeros((len(fold), len(self.featuriser.labels) + 1))
         for number, weights in folds.items():
@@ -164,7 +164,7 @@ class StackingTrainer:
             tags[rows], probabilities[rows] = labelling.tags, labelling.probabilities
         return Labelling(tags, probabilities)
 
-    def _held_out(self, view: View, wanted: Array, weights: Weights) -> HeldOut:
+    def _held_out(self, view: View, wanted: Mask, weights: Weights) -> HeldOut:
         rows = np.flatnonzero(wanted)
         bounds = np.append(np.flatnonzero(self.batch.first[rows]), len(rows))
         scores = weights.scores(

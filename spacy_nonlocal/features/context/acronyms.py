@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Indices
 from spacy_nonlocal.features.attributes import Slot
 from spacy_nonlocal.features.base import Context, Family
 from spacy_nonlocal.features.blocks import Block, WordFeatures, choice_part, conjunction
@@ -13,7 +13,7 @@ from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import ALL_CAPITALS, CAPITAL, STOP_WORD
 
 
-def find_acronyms(batch: Batch) -> tuple[Array, Array, Array]:
+def find_acronyms(batch: Batch) -> tuple[Indices, Indices, Indices]:
     """Each acronym whose document spells it out, with the start and end of its expansion."""
     forms, capital = batch.words.forms, batch.has(CAPITAL)
     short = np.flatnonzero(batch.has(ALL_CAPITALS) & ~batch.headline)

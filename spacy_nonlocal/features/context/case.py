@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Counts, Indices, Mask
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures
@@ -22,7 +22,7 @@ class CaseElsewhere(Family):
     def uses_collection(self) -> bool:
         return True
 
-    def _own(self, context: Context) -> Array:
+    def _own(self, context: Context) -> Mask:
         batch = context.batch
         telling = batch.has(CAPITAL) & ~batch.opening & ~batch.headline
         shouted = batch.has(ALL_CAPITALS)
@@ -53,7 +53,7 @@ class CaseElsewhere(Family):
             counts = self._tally(context).in_others(context.others, batch.doc[rows], keys)
             yield from self._describe("collection", batch, rows, counts)
 
-    def _describe(self, scope: str, batch: Batch, rows: Array, counts: Array) -> Iterable[Block]:
+    def _describe(self, scope: str, batch: Batch, rows: Indices, counts: Counts) -> Iterable[Block]:
         where = f"elsewhere in the {scope} it is"
         shares = counts / (counts.sum(axis=1, keepdims=True) + 0.5)
         yield measures([f"{where} {case}" for case in _CASES], rows, shares)

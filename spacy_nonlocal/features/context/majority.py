@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, range_sums, run_bounds
+from spacy_nonlocal.arrays import Floats, Indices, Keys, range_sums, run_bounds
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, Entries, choice_part, conjunction, measures
@@ -59,7 +59,7 @@ class Majority(Family):
         names = ("no vote", "O", *self.labels)
         return conjunction(choice_part(f"the {scope}'s {kind} majority is", names, winner))
 
-    def others_votes(self, context: SecondStageContext, scope: str, kind: str) -> Array:
+    def others_votes(self, context: SecondStageContext, scope: str, kind: str) -> Floats:
         """For each asking word, the votes of the other mentions in that scope, by class."""
         ballot = self.ballots(context)[kind]
         if scope == "document":
@@ -83,7 +83,7 @@ class Majority(Family):
             if self._borrows_spellings:
                 yield from self._borrowed_votes(context, rows[~votes.any(axis=1)])
 
-    def _measure(self, what: str, rows: Array, votes: Array, said: str = "") -> Entries:
+    def _measure(self, what: str, rows: Indices, votes: Floats, said: str = "") -> Entries:
         """Shares shrunk towards nothing, so that one vote counts for less than many."""
         shares = votes / (votes.sum(axis=1, keepdims=True) + 0.5)
         names = [f"{what} for {label}" for label in ("O", *self.labels)]
@@ -114,18 +114,18 @@ class Majority(Family):
         votes = range_sums(classes * found.weight[:, None], bounds) * np.diff(bounds)[:, None]
         return self._measure("votes of the retrieved passages", found.word[bounds[:-1]], votes)
 
-    def _variants(self, context: SecondStageContext, rows: Array) -> tuple[Array, Array]:
+    def _variants(self, context: SecondStageContext, rows: Indices) -> tuple[Indices, Keys]:
         forms = context.batch.words.forms
         return neighbourhoods([forms[word] for word in context.batch.word[rows].tolist()])
 
-    def _near_votes(self, context: SecondStageContext, docs: Array | None = None) -> Tally:
+    def _near_votes(self, context: SecondStageContext, docs: Indices | None = None) -> Tally:
         """The token votes again, under every key that a misspelling of the word may share."""
         ballot = self.ballots(context)["token"]
         chosen = np.arange(len(ballot.rows)) if docs is None else np.isin(ballot.doc, docs)
         index, keys = self._variants(context, ballot.rows[chosen])
         return Tally("near_votes", ballot.doc[chosen][index], keys, ballot.own[chosen][index])
 
-    def _borrowed_votes(self, context: SecondStageContext, unique: Array) -> Iterable[Block]:
+    def _borrowed_votes(self, context: SecondStageContext, unique: Indices) -> Iterable[Block]:
         """For a name found nowhere else, the votes of the commonest one that it nearly matches."""
         assert context.others is not None
         batch = context.batch

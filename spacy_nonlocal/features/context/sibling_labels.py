@@ -4,7 +4,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, bounds_of, mix, range_sums, ranges
+from spacy_nonlocal.arrays import (
+    AnyArray,
+    Classes,
+    Indices,
+    Keys,
+    bounds_of,
+    mix,
+    range_sums,
+    ranges,
+)
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures, word_part
@@ -37,7 +46,7 @@ class SiblingLabels(Family):
         votes = np.rint(ONE_VOTE * shares[:, 1:]).astype(np.int64)
         name = batch.words.folded[batch.word[starts]]
 
-        def others(what: str, group: Array, doubt: float, said: str = "") -> Block:
+        def others(what: str, group: AnyArray, doubt: float, said: str = "") -> Block:
             """The votes of the other names in the same group. Group zero is none."""
             counts = Tally("group", doc, group, votes).in_document(doc, group)
             own = mix(group, name)
@@ -60,7 +69,7 @@ class SiblingLabels(Family):
         yield from self._neighbours(batch, starts, ends, classes)
 
     def _neighbours(
-        self, batch: Batch, starts: Array, ends: Array, classes: Array
+        self, batch: Batch, starts: Indices, ends: Indices, classes: Classes
     ) -> Iterable[Block]:
         """The label of a name one word away, with the word between, as in "A, B and C"."""
         link = word_part(batch, 0, LOWER)
@@ -78,7 +87,7 @@ class SiblingLabels(Family):
             )
 
 
-def _frames(batch: Batch, starts: Array, ends: Array) -> Array:
+def _frames(batch: Batch, starts: Indices, ends: Indices) -> Keys:
     """A key for what stands around each name: small words as they are, the rest by outline."""
     words = batch.words
     outline = OUTLINE.keys(words)

@@ -4,7 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, bounds_of, mix, phrase_keys, range_sums, ranges
+from spacy_nonlocal.arrays import (
+    Classes,
+    Counts,
+    Indices,
+    Keys,
+    bounds_of,
+    mix,
+    phrase_keys,
+    range_sums,
+    ranges,
+)
 from spacy_nonlocal.collection.tallies import OtherDocuments, Tally
 from spacy_nonlocal.learning.tags import Labelling, class_of
 from spacy_nonlocal.text.batch import Batch
@@ -18,19 +28,20 @@ class Ballot:
     """One kind of vote: what was cast, and the question that each voting word asks of it."""
 
     tally: Tally
-    rows: Array
-    doc: Array
-    keys: Array
-    own: Array  # what the asking mention itself cast under its key
+    rows: Indices  # (n_asking,) positions in the batch
+    doc: Indices  # (n_asking,)
+    keys: Keys  # (n_asking,) what each asks about
+    own: Counts  # (n_asking, n_classes) what the asking mention itself cast under its key
 
-    def in_document(self) -> Array:
+    def in_document(self) -> Counts:
+        """(n_asking, n_classes), as is `in_others`."""
         return self.tally.in_document(self.doc, self.keys)
 
-    def in_others(self, others: OtherDocuments) -> Array:
+    def in_others(self, others: OtherDocuments) -> Counts:
         return self.tally.in_others(others, self.doc, self.keys)
 
 
-def cast_votes(batch: Batch, first: Labelling, voters: Array, soft: bool) -> dict[str, Ballot]:
+def cast_votes(batch: Batch, first: Labelling, voters: Indices, soft: bool) -> dict[str, Ballot]:
     """Case is ignored. A word outside any entity asks as if it were an entity of one word.
 
     Soft votes are split by the first stage's probabilities; others go whole to its best label.
@@ -64,7 +75,7 @@ def cast_votes(batch: Batch, first: Labelling, voters: Array, soft: bool) -> dic
     }
 
 
-def _strict_parts(keys: Array, starts: Array, ends: Array) -> tuple[Array, Array]:
+def _strict_parts(keys: Keys, starts: Indices, ends: Indices) -> tuple[Indices, Keys]:
     """Each distinct shorter phrase inside each entity: the entity's index, and the phrase's key."""
     holders, parts = [starts[:0]], [keys[:0]]
     for size in range(1, min((ends - starts).max(initial=0), LONGEST_PART + 1)):
@@ -83,14 +94,14 @@ def count_votes(
     first: Labelling,
     kind: str,
     others: OtherDocuments | None,
-) -> Array:
+) -> Counts:
     """The paper's counts for each asking word, its own vote included, by class.
 
     They are over the document, and over the collection too if one is given. For a word outside
     any entity, every entity that holds it is a superentity.
     """
 
-    def counts(ballot: Ballot) -> Array:
+    def counts(ballot: Ballot) -> Counts:
         return ballot.in_document() + (ballot.in_others(others) if others else 0)
 
     total = counts(ballots[kind])
@@ -99,7 +110,7 @@ def count_votes(
     return total
 
 
-def winners(counts: Array, own_class: Array) -> Array:
+def winners(counts: Counts, own_class: Classes) -> Classes:
     """The majority class, or -1 where there are no votes. A tie goes to the word's own class."""
     most = counts.max(axis=1, initial=0)
     tied = counts[np.arange(len(counts)), own_class] == most

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Integers, Mask
 from spacy_nonlocal.features.attributes import Attribute, numbered
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
@@ -58,7 +58,7 @@ class CaseRatios(Family):
         return WordValues(self.fitted)
 
     def _level(self, name: str, column: int, levels: Sequence[str]) -> Attribute:
-        def compute(words: WordTable, new: slice) -> Array:
+        def compute(words: WordTable, new: slice) -> Integers:
             return self._values[words.folded[new]][:, column]
 
         def show(level: int) -> str:
@@ -77,7 +77,7 @@ class CaseRatios(Family):
     def windows(self) -> Windows:
         return dict.fromkeys((-1, 0, 1), [self.ratio]) if self.fitted else {}
 
-    def knows(self, batch: Batch) -> Array | None:
+    def knows(self, batch: Batch) -> Mask | None:
         return self.frequency.keys(batch.words) > 1 if self.fitted else None
 
     def features(self, context: Context) -> Iterable[Block]:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Integers, Mask
 from spacy_nonlocal.features.attributes import Attribute
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
@@ -29,13 +29,13 @@ class _Clusters(Family):
     def _paths(self) -> WordValues:
         return WordValues(self.fitted)
 
-    def _of(self, words: WordTable, new: slice, name: str, spell: Callable[[str], str]) -> Array:
+    def _of(self, words: WordTable, new: slice, name: str, spell: Callable[[str], str]) -> Integers:
         return self._paths[words.keys(name, spell)[new]]
 
-    def paths(self, words: WordTable) -> Array:
+    def paths(self, words: WordTable) -> Integers:
         """For every word, the paths of its best listed form, its lower case and its title case."""
 
-        def compute(new: slice) -> Array:
+        def compute(new: slice) -> Integers:
             own, lower = self._paths[words.cased[new]], self._paths[words.folded[new]]
             title = self._of(words, new, "title", str.capitalize)
             shouted = (words.flags[new] & ALL_CAPITALS > 0) & (title > 0)
@@ -48,7 +48,7 @@ class _Clusters(Family):
         return words.column(("paths", self.title), compute)
 
     def cluster(self, depth: int = WHOLE_PATH, form: int = 0) -> Attribute:
-        def compute(words: WordTable, new: slice) -> Array:
+        def compute(words: WordTable, new: slice) -> Integers:
             paths = self.paths(words)[new, form]
             return np.where(paths > 0, (paths & ((1 << depth) - 1)) + 1, 0)
 
@@ -78,7 +78,7 @@ class _Clusters(Family):
         places = (BEFORE_RUN, AFTER_RUN, RUN_START, RUN_END)
         return dict.fromkeys(places, [self.cluster()]) if self.fitted else {}
 
-    def knows(self, batch: Batch) -> Array | None:
+    def knows(self, batch: Batch) -> Mask | None:
         return self.cluster().keys(batch.words) != 0 if self.fitted else None
 
     def features(self, context: Context) -> Iterable[Block]:

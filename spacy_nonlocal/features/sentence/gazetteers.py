@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Integers, Keys, Mask, Tags
 from spacy_nonlocal.features.attributes import Attribute, numbered
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
@@ -34,7 +34,7 @@ def plain(form: str) -> str:
     return unaccented(form.lower())
 
 
-def _plain_keys(words: WordTable) -> Array:
+def _plain_keys(words: WordTable) -> Keys:
     return words.keys("plain", plain)
 
 
@@ -57,12 +57,12 @@ def listed_part(context: Context) -> Part:
     return choice_part("it is", ("not a listed place", "a listed place"), listed)
 
 
-def _match(phrases: PhraseList, batch: Batch, keys: Array) -> Array:
+def _match(phrases: PhraseList, batch: Batch, keys: Keys) -> Tags:
     visible = batch.words.mask_level[batch.word] < MaskLevel.EVERYTHING
     return phrases.match(batch, keys[batch.word] * visible)
 
 
-def _matched(name: str, phrases: PhraseList, batch: Batch, tags: Array) -> Iterable[Block]:
+def _matched(name: str, phrases: PhraseList, batch: Batch, tags: Tags) -> Iterable[Block]:
     rows = np.flatnonzero(tags)
     lower = batch.has(LOWER) & ~batch.caseless
     case = choice_part("it is", ("not in lower case", "in lower case"), lower.astype(np.int64))
@@ -81,7 +81,7 @@ class _SingleWords(Family):
 
     @cached_property
     def kind(self) -> Attribute:
-        def compute(words: WordTable, new: slice) -> Array:
+        def compute(words: WordTable, new: slice) -> Integers:
             kind = self.phrases.values[_plain_keys(words)[new]] >> 1
             return np.where(kind > 0, 2 * kind + (words.flags[new] & CAPITAL > 0), 0)
 
@@ -93,7 +93,7 @@ class _SingleWords(Family):
 
         return numbered(f"in the {self.title} is", compute, show, self.masked_from, say)
 
-    def knows(self, batch: Batch) -> Array:
+    def knows(self, batch: Batch) -> Mask:
         return self.kind.keys(batch.words) != 0
 
 
@@ -117,7 +117,7 @@ class Places(_SingleWords):
     def windows(self) -> Windows:
         return dict.fromkeys((-2, -1, 1, 2), [self.kind])
 
-    def match(self, batch: Batch) -> Array:
+    def match(self, batch: Batch) -> Tags:
         return _match(self.phrases, batch, _plain_keys(batch.words))
 
     def features(self, context: Context) -> Iterable[Block]:

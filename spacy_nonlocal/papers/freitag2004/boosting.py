@@ -5,8 +5,8 @@ A detector votes for the gaps that it matches and abstains elsewhere.
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
-from spacy_nonlocal.papers.freitag2004.initial_candidates import EMPTY, Openings
+from spacy_nonlocal.arrays import Floats, Indices
+from spacy_nonlocal.papers.freitag2004.initial_candidates import EMPTY, InitialCandidates
 from spacy_nonlocal.papers.freitag2004.patterns import (
     NOTHING,
     TIE,
@@ -23,8 +23,8 @@ Pattern = dict[int, int]  # elements, by their offsets from the gap
 
 def boost(
     text: Text,
-    positives: Array,
-    negatives: Array,
+    positives: Indices,
+    negatives: Indices,
     rounds: int,
     look_ahead: int,
     reach: int,
@@ -39,9 +39,9 @@ def boost(
     examples = signs != 0
     # Scaling the weights changes no choice, so they are never normalised.
     weights = examples.astype(float)
-    openings = Openings(text, positives, negatives, look_ahead)
+    initial_candidates = InitialCandidates(text, positives, negatives, look_ahead)
     for number, row in enumerate(patterns):
-        merit, pattern = openings.best()
+        merit, pattern = initial_candidates.best()
         if merit <= TIE:
             return Detectors(patterns[:number], votes[:number])
         row[np.array(list(pattern)) + reach] = list(pattern.values())
@@ -57,12 +57,12 @@ def boost(
         lost, gained = -np.expm1(-vote) * weights[right], np.expm1(vote) * weights[wrong]
         weights[right] -= lost
         weights[wrong] += gained
-        openings.reweigh(right, lost, wrong, gained)
+        initial_candidates.reweigh(right, lost, wrong, gained)
     return Detectors(patterns, votes)
 
 
 def best_extension(
-    text: Text, row: Array, right: Array, wrong: Array, weights: Array, look_ahead: int
+    text: Text, row: Indices, right: Indices, wrong: Indices, weights: Floats, look_ahead: int
 ) -> Pattern:
     """The elements that most raise the score of a pattern which matches these gaps, if any do.
 
@@ -77,7 +77,7 @@ def best_extension(
     to_beat, best = float(score(own[:n_right].sum(), own[n_right:].sum())), {}
     # For each shape: its patterns' offsets, their elements, and each one's weight on every gap.
     stems = {EMPTY: (np.zeros(0, dtype=int), np.zeros((1, 0), dtype=int), own[None])}
-    choices: dict[int, tuple[Array, Array]] = {}
+    choices: dict[int, tuple[Indices, Indices]] = {}
     for shape in shapes(look_ahead):
         parent, offset = last_step(shape, start, end)
         if parent not in stems or not -reach <= offset < reach:
@@ -103,7 +103,9 @@ def best_extension(
     return best
 
 
-def _choices(text: Text, tokens: Array, positive: Array, least: float) -> tuple[Array, Array]:
+def _choices(
+    text: Text, tokens: Indices, positive: Floats, least: float
+) -> tuple[Indices, Indices]:
     """The elements with more than `least` positive weight, and which tokens satisfy each."""
     cells = text.table.take(tokens, axis=0)
     sums = np.bincount(cells[: len(positive)].ravel(), np.repeat(positive, cells.shape[1]))

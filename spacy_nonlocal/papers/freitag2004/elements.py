@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, Table
+from spacy_nonlocal.arrays import Indices, Mask, Table
 from spacy_nonlocal.papers.freitag2004.patterns import ANY, NOTHING, Text
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.spelling import fold_digits, keys_of
@@ -39,7 +39,7 @@ def _unshouted(word: str) -> str:
     return word.capitalize() if len(word) > LONGEST_ACRONYM and word.isupper() else word
 
 
-def clusters_of(words: WordTable, clusters: Table) -> Array:
+def clusters_of(words: WordTable, clusters: Table) -> Indices:
     """Each word's cluster, counted from 1. An unlisted word is tried in other cases."""
     found = np.zeros(len(words), dtype=np.int64)
     for spell in (_unshouted, str, fold_digits, str.capitalize, str.lower):
@@ -67,7 +67,7 @@ class Alphabet:
     def __len__(self) -> int:
         return self.first_literal + len(self.literals)
 
-    def rows(self, words: WordTable) -> Array:
+    def rows(self, words: WordTable) -> Indices:
         """For every word, the elements that it satisfies."""
         rows = np.zeros((len(words), LITERAL_COLUMN + 1), dtype=np.int32)
         rows[:, 0] = ANY
@@ -86,7 +86,7 @@ class Alphabet:
                     rows[capital & holds, column] = FIRST_CLUSTER + self._from_text.index(name)
         return rows
 
-    def describe(self, pattern: Array, mark: str) -> str:
+    def describe(self, pattern: Indices, mark: str) -> str:
         """A pattern as the paper prints it, such as `[mr <Any>][<Cap>]`."""
         wildcards = ["Any", mark, *_WILDCARDS, *self._from_text]
 
@@ -114,7 +114,7 @@ class ElementTable:
         word[self.places] = batch.word
         self.text = Text(alphabet.rows(batch.words).take(word, axis=0), len(alphabet))
 
-    def marked(self, words: Array) -> Text:
+    def marked(self, words: Indices | Mask) -> Text:
         """The text in which these words match the Begin or End wildcard."""
         table = self.text.table.copy()
         table[self.places[words], MARK_COLUMN] = MARK

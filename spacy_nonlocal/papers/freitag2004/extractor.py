@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, Table
+from spacy_nonlocal.arrays import Floats, Indices, Keys, Mask, Table
 from spacy_nonlocal.learning.platt import calibrated
 from spacy_nonlocal.papers.freitag2004.bwi_settings import ExtractionSettings
 from spacy_nonlocal.papers.freitag2004.elements import Alphabet, ElementTable
@@ -32,14 +32,14 @@ class Wrapper:
 
     plain: Sequence[Detectors]  # for the start and for the end
     marked: Sequence[Detectors]  # the same, but with the End and the Begin wildcard
-    lengths: Array  # the share of the names that have each number of words
+    lengths: Floats  # the share of the names that have each number of words
 
     def candidates(
         self, batch: Batch, page: ElementTable, use_marks: bool
-    ) -> tuple[Array, Array, Array]:
+    ) -> tuple[Indices, Indices, Floats]:
         """The starts, ends and strengths of the spans whose boundaries and length are possible."""
 
-        def detect(text: Text, detectors: Detectors, side: int) -> Array:
+        def detect(text: Text, detectors: Detectors, side: int) -> Floats:
             allowed = np.zeros(len(text), dtype=bool)
             allowed[page.places + side] = True
             return text.votes(detectors, allowed)[page.places + side]
@@ -69,12 +69,10 @@ class Extractor:
     alphabet: Alphabet
     wrappers: Sequence[Wrapper]
     typical: float  # the median strength of the mentions found in training
-    curve: Array
-    seen_names: Array
+    curve: Floats
+    seen_names: Keys
 
-    def mentions(
-        self, batch: Batch, settings: ExtractionSettings, taken: Array
-    ) -> list[Extraction]:
+    def mentions(self, batch: Batch, settings: ExtractionSettings, taken: Mask) -> list[Extraction]:
         """Mentions that overlap neither one another nor the words that are taken."""
         page = ElementTable(
             batch, self.alphabet, self.wrappers[0].plain[START].patterns.shape[1] // 2
@@ -144,12 +142,12 @@ class Extractor:
         )
 
 
-def relative(strengths: Array, typical: float) -> Array:
+def relative(strengths: Floats, typical: float) -> Floats:
     """Strengths on a scale from 0 to 1, with a typical one in the middle."""
     return strengths / (strengths + typical)
 
 
-def _settle(candidates: Sequence[Extraction], taken: Array) -> list[Extraction]:
+def _settle(candidates: Sequence[Extraction], taken: Mask) -> list[Extraction]:
     """Each candidate in turn, unless it overlaps an earlier one or a word that is taken."""
     found, covered = [], bytearray(taken.tobytes())
     for mention in candidates:

@@ -10,7 +10,16 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from spacy_nonlocal.arrays import Array, KeyIndex, bounds_of, mix, ranges
+from spacy_nonlocal.arrays import (
+    AnyArray,
+    Counts,
+    Floats,
+    Indices,
+    KeyIndex,
+    bounds_of,
+    mix,
+    ranges,
+)
 from spacy_nonlocal.papers.freitag2004.patterns import (
     Shape,
     Text,
@@ -20,7 +29,7 @@ from spacy_nonlocal.papers.freitag2004.patterns import (
     shapes,
 )
 
-Pairs = tuple[Array, Array]  # examples, in order, and patterns that they match
+Pairs = tuple[AnyArray, AnyArray]  # examples, in order, and patterns that they match
 EMPTY = (0, 0)
 _EXAMPLES_AT_ONCE = 2_000
 _MARGIN_BITS = 26
@@ -29,7 +38,7 @@ _MARGIN_BITS = 26
 class _Branches:
     """Patterns of one shape: each is a pattern one token shorter, and an element."""
 
-    def __init__(self, parents: Array, elements: Array, n_elements: int) -> None:
+    def __init__(self, parents: Indices, elements: Indices, n_elements: int) -> None:
         self.parents, self.elements = parents, elements
         self.used = np.bincount(elements, minlength=n_elements) > 0
         keys = mix(parents, elements)
@@ -39,14 +48,14 @@ class _Branches:
     def __len__(self) -> int:
         return len(self.parents)
 
-    def follow(self, pairs: Pairs, cells: Array) -> Pairs:
+    def follow(self, pairs: Pairs, cells: Indices) -> Pairs:
         examples, parents, elements = _crossed(pairs, cells * self.used[cells])
         found = self._index.find(mix(parents, elements))
         kept = found < len(self)
         return examples[kept], self._order[found[kept]]
 
 
-def _crossed(pairs: Pairs, cells: Array) -> tuple[Array, Array, Array]:
+def _crossed(pairs: Pairs, cells: Indices) -> tuple[Indices, Indices, Indices]:
     """Each pair with each element of its example's next token."""
     (examples, patterns), filled = pairs, cells > 0
     bounds = bounds_of(filled.sum(axis=1))
@@ -59,16 +68,16 @@ def _roots(n_examples: int) -> Pairs:
     return np.arange(n_examples), np.zeros(n_examples, dtype=np.int64)
 
 
-class Openings:
+class InitialCandidates:
     """The candidates, and the positive and negative weight that each covers. Weights start at 1."""
 
-    def __init__(self, text: Text, positives: Array, negatives: Array, look_ahead: int) -> None:
+    def __init__(self, text: Text, positives: Indices, negatives: Indices, look_ahead: int) -> None:
         self._text = text
         self._stems = self._find_stems(positives, look_ahead - 1)
         self._candidates: dict[Shape, _Branches] = {}
         margins = self._find_candidates(positives, negatives, look_ahead)
         self._firsts = bounds_of([len(branches) for branches in self._candidates.values()])
-        self._matched: dict[int, Array] = {}
+        self._matched: dict[int, AnyArray] = {}
         self._positive = self._sums(positives, np.ones(len(positives)))
         self._negative = self._positive - margins
 
@@ -88,15 +97,15 @@ class Openings:
                 return float(scores[best]), pattern
             branches = self._stems[shape]
 
-    def reweigh(self, positives: Array, lost: Array, negatives: Array, gained: Array) -> None:
+    def reweigh(self, positives: Indices, lost: Floats, negatives: Indices, gained: Floats) -> None:
         self._positive -= self._sums(positives, lost)
         if len(negatives):
             self._negative += self._sums(negatives, gained)
 
-    def _cells(self, gaps: Array, offset: int) -> Array:
+    def _cells(self, gaps: Indices, offset: int) -> Indices:
         return self._text.table.take(gaps + offset, axis=0)
 
-    def _find_stems(self, positives: Array, longest: int) -> dict[Shape, _Branches]:
+    def _find_stems(self, positives: Indices, longest: int) -> dict[Shape, _Branches]:
         """Every pattern that matches a positive example and is short enough to be extended."""
         stems, pairs, size = {}, {EMPTY: _roots(len(positives))}, self._text.n_elements
         for shape in shapes(longest):
@@ -107,7 +116,7 @@ class Openings:
             pairs[shape] = examples, numbers
         return stems
 
-    def _walk(self, gaps: Array) -> Iterator[tuple[Array, dict[Shape, Pairs]]]:
+    def _walk(self, gaps: Indices) -> Iterator[tuple[Indices, dict[Shape, Pairs]]]:
         """Some of the gaps at a time, with the stems that they match."""
         for low in range(0, len(gaps), _EXAMPLES_AT_ONCE):
             some = gaps[low : low + _EXAMPLES_AT_ONCE]
@@ -117,7 +126,7 @@ class Openings:
                 pairs[shape] = stems.follow(pairs[parent], self._cells(some, offset))
             yield some, pairs
 
-    def _stem_matrices(self, gaps: Array) -> dict[Shape, sparse.csr_array]:
+    def _stem_matrices(self, gaps: Indices) -> dict[Shape, sparse.csr_array]:
         """For each shape, a row for each stem that marks the gaps which match it."""
         parts: dict[Shape, list[sparse.csr_array]] = {shape: [] for shape in (EMPTY, *self._stems)}
         for some, pairs in self._walk(gaps):
@@ -128,7 +137,7 @@ class Openings:
                 parts[shape].append(sparse.csr_array(marks, shape=(len(some), width)))
         return {shape: sparse.vstack(parts.pop(shape)).T.tocsr() for shape in list(parts)}
 
-    def _find_candidates(self, positives: Array, negatives: Array, look_ahead: int) -> Array:
+    def _find_candidates(self, positives: Indices, negatives: Indices, look_ahead: int) -> Counts:
         """List the candidates, and return by how many their positives outnumber their negatives."""
         gaps, size = np.concatenate([positives, negatives]), self._text.n_elements
         # An example adds 1 or -1 to the low bits of a sum, and noise to the high ones. Equal sums
@@ -157,14 +166,14 @@ class Openings:
             self._candidates[shape] = _Branches(keys // size, keys % size, size)
         return _margins(totals[needed])
 
-    def _sums(self, gaps: Array, weights: Array) -> Array:
+    def _sums(self, gaps: Indices, weights: Floats) -> Floats:
         """For each candidate, the summed weights of those of the gaps that it matches."""
         self._look_up(np.array([gap for gap in gaps.tolist() if gap not in self._matched]))
         matched = [self._matched[gap] for gap in gaps.tolist()]
         weights = np.repeat(weights, [len(candidates) for candidates in matched])
         return np.bincount(np.concatenate(matched), weights, self._firsts[-1]).astype(float)
 
-    def _look_up(self, gaps: Array) -> None:
+    def _look_up(self, gaps: Indices) -> None:
         for some, pairs in self._walk(gaps):
             found = []
             for (shape, branches), first in zip(self._candidates.items(), self._firsts):
@@ -177,6 +186,6 @@ class Openings:
             self._matched.update(zip(some.tolist(), matched))
 
 
-def _margins(sums: Array) -> Array:
+def _margins(sums: Counts) -> Counts:
     spare = 64 - _MARGIN_BITS
     return (sums << spare) >> spare

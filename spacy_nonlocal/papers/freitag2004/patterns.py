@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, bounds_of, ranges, run_bounds
+from spacy_nonlocal.arrays import Floats, Indices, bounds_of, ranges, run_bounds
 
 NOTHING = 0  # an empty cell of the table, or a place that a pattern does not reach
 ANY = 1  # every token satisfies it
@@ -32,12 +32,12 @@ def last_step(shape: Shape, start: int = 0, end: int = 0) -> tuple[Shape, int]:
     return ((left - 1, right), start - left) if left else ((0, right - 1), end + right - 1)
 
 
-def score(positive: Array, negative: Array) -> Array:
+def score(positive: Floats, negative: Floats) -> Floats:
     """What a detector that covers these weights is worth: the loss falls by its square."""
     return np.sqrt(np.maximum(positive, 0)) - np.sqrt(negative)
 
 
-def first_best(scores: Array) -> int:
+def first_best(scores: Floats) -> int:
     return int(np.argmax(scores >= scores.max() - TIE))
 
 
@@ -45,8 +45,8 @@ def first_best(scores: Array) -> int:
 class Detectors:
     """Patterns, each with the weight of its vote."""
 
-    patterns: Array
-    weights: Array
+    patterns: Indices
+    weights: Floats
 
     def merged(self) -> "Detectors":
         """The same votes with each pattern once, the heaviest first."""
@@ -59,14 +59,14 @@ class Detectors:
 class Text:
     """A table of tokens, with an inverted index from elements to the tokens that satisfy them."""
 
-    def __init__(self, table: Array, n_elements: int) -> None:
+    def __init__(self, table: Indices, n_elements: int) -> None:
         self.table, self.n_elements = table, n_elements
 
     def __len__(self) -> int:
         return len(self.table)
 
     @cached_property
-    def _index(self) -> tuple[Array, Array, Array]:
+    def _index(self) -> tuple[Indices, Indices, Indices]:
         tokens, columns = np.nonzero(self.table)
         elements = self.table[tokens, columns]
         column = np.zeros(self.n_elements, dtype=np.int64)
@@ -75,15 +75,15 @@ class Text:
         return tokens[np.argsort(elements, kind="stable")], bounds_of(counts), column
 
     @property
-    def columns(self) -> Array:
+    def columns(self) -> Indices:
         """The column of each element."""
         return self._index[2]
 
-    def satisfies(self, tokens: Array, elements: Array) -> Array:
+    def satisfies(self, tokens: Indices, elements: Indices) -> Indices:
         cells = tokens * self.table.shape[1] + self.columns.take(elements)
         return self.table.take(cells) == elements
 
-    def matches(self, patterns: Array, allowed: Array) -> Iterator[tuple[Array, Array]]:
+    def matches(self, patterns: Indices, allowed: Indices) -> Iterator[tuple[Indices, Indices]]:
         """The numbers of patterns, in order, and the allowed gaps at which they match.
 
         A gap may be allowed only if it is more than a pattern's reach from the table's ends.
@@ -107,7 +107,7 @@ class Text:
                 kept = self.satisfies(tokens, elements[:, step].take(which))
             yield which[kept], gaps[kept]
 
-    def votes(self, detectors: Detectors, allowed: Array) -> Array:
+    def votes(self, detectors: Detectors, allowed: Indices) -> Floats:
         """For each gap, the summed weight of the detectors that match it."""
         votes = np.zeros(len(self))
         for which, gaps in self.matches(detectors.patterns, allowed):

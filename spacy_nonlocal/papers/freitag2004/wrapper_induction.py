@@ -9,7 +9,7 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Array, Table
+from spacy_nonlocal.arrays import Indices, Mask, Table, Tags
 from spacy_nonlocal.errors import NonlocalWarning
 from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.learning.platt import UNCHANGED, fit_curve
@@ -105,8 +105,8 @@ def _number_clusters(paths: Mapping[str, str], batch: Batch) -> tuple[Table, lis
 
 def _prepare(
     page: ElementTable,
-    edges: tuple[Array, Array],
-    annotated: Array,
+    edges: tuple[Indices, Indices],
+    annotated: Mask,
     side: int,
     marked: bool,
     training: BoostingSettings,
@@ -156,7 +156,7 @@ def _without_unused_literals(
 
 
 def _calibrated(
-    extractor: Extractor, batch: Batch, tags: Array, settings: ExtractionSettings
+    extractor: Extractor, batch: Batch, tags: Tags, settings: ExtractionSettings
 ) -> Extractor:
     """Fit the rising curve from a mention's strength to how often such mentions are right."""
     mentions = extractor.mentions(batch, settings, tags == MISSING)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, bounds_of, mix, ranges
+from spacy_nonlocal.arrays import Indices, bounds_of, mix, ranges
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.features.attributes import Attribute, spelt
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
@@ -65,7 +65,7 @@ class Tests(Family):
             yield passed.at(describe_place(shift), np.arange(len(batch)), neighbours(batch, shift))
 
 
-def neighbours(batch: Batch, shift: int) -> Array:
+def neighbours(batch: Batch, shift: int) -> Indices:
     """For each word, the position `shift` words on, or -1 beyond its sentence."""
     return batch.shifted(np.arange(1, len(batch) + 1), shift) - 1
 
@@ -84,7 +84,7 @@ class Passed:
         self._counts = np.bincount(self._word, minlength=len(batch) + 1)
         self._starts = bounds_of(self._counts)[:-1]
 
-    def _entries(self, sources: Array) -> tuple[Array, Array]:
+    def _entries(self, sources: Indices) -> tuple[Indices, Indices]:
         counts = self._counts[sources]
         return np.repeat(np.arange(len(sources)), counts), ranges(self._starts[sources], counts)
 
@@ -92,7 +92,7 @@ class Passed:
         part = self._parts[self._part[entry]]
         return f"{part.name} {part.show(self._word[entry])}"
 
-    def at(self, where: str, rows: Array, sources: Array) -> Entries:
+    def at(self, where: str, rows: Indices, sources: Indices) -> Entries:
         """For each of some ascending rows, the tests that the word at its source passes."""
         owner, entry = self._entries(sources)
         keys = mix(key_of(where), self._keys[entry])

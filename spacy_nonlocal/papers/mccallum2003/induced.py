@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, owners
+from spacy_nonlocal.arrays import Indices, Keys, owners
 from spacy_nonlocal.features.base import Context, Family, FittedState
 from spacy_nonlocal.features.blocks import Block, Entries
 from spacy_nonlocal.learning.linear import FeatureMatrix, Problem
@@ -24,7 +24,7 @@ class Induced(Family):
     """Until training has chosen the conjunctions, the tests pass through as they are."""
 
     @cached_property
-    def keys(self) -> Array:
+    def keys(self) -> Keys:
         return conjunction_keys(self.fitted["conjunctions"])
 
     def transform(
@@ -47,7 +47,7 @@ class Induced(Family):
             on = needs_others[held.indices] == distant
             yield self._block(tests, rows[on], held.indices[on]), distant
 
-    def _block(self, tests: Sequence[Block], rows: Array, which: Array) -> Block:
+    def _block(self, tests: Sequence[Block], rows: Indices, which: Indices) -> Block:
         described: dict[int, dict[int, str]] = {}
 
         def show(index: int) -> str:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from spacy_nonlocal.arrays import Array, bounds_of, mix, owners, ranges
+from spacy_nonlocal.arrays import Floats, Indices, Keys, Tags, bounds_of, mix, owners, ranges
 from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import FeatureMatrix, Problem
 from spacy_nonlocal.learning.maxent import fit_chain
@@ -23,7 +23,7 @@ _MOST_PAIRS = 20_000_000  # bounds the memory of a round, whatever the size of t
 _NEWTON_STEPS = 20
 
 
-def as_table(conjunctions: Sequence[Conjunction]) -> Array:
+def as_table(conjunctions: Sequence[Conjunction]) -> Keys:
     """A row of test keys for each conjunction, filled up with zeros."""
     table = np.zeros((len(conjunctions), max([1, *map(len, conjunctions)])), dtype=np.uint64)
     for row, tests in zip(table, conjunctions):
@@ -31,14 +31,14 @@ def as_table(conjunctions: Sequence[Conjunction]) -> Array:
     return table
 
 
-def conjunction_keys(table: Array) -> Array:
+def conjunction_keys(table: Keys) -> Keys:
     keys = mix(np.ones(len(table), dtype=np.uint64), 0)
     for tests in table.T:
         keys = np.where(tests != 0, mix(keys, tests), keys)
     return keys
 
 
-def conjoin(tests: FeatureMatrix, table: Array) -> sparse.csr_matrix:
+def conjoin(tests: FeatureMatrix, table: Keys) -> sparse.csr_matrix:
     """Which conjunctions hold for each word. Tests are rows of bits, to be joined by AND."""
     used, index = np.unique(np.append(table, np.uint64(0)), return_inverse=True)
     index = index[:-1].reshape(table.shape)
@@ -66,8 +66,8 @@ def conjoin(tests: FeatureMatrix, table: Array) -> sparse.csr_matrix:
 
 
 def likelihood_gains(
-    chances: Array, hits: Array, bounds: Array, variance: float
-) -> tuple[Array, Array]:
+    chances: Floats, hits: Floats, bounds: Indices, variance: float
+) -> tuple[Floats, Floats]:
     """The gain and best weight of some candidates, each of which pairs a test with one tag.
 
     A candidate has a range of `chances`, not empty: the model's probability of its tag at each
@@ -93,12 +93,12 @@ def likelihood_gains(
 class Mistakes:
     """The words that the current model mislabels, on which candidates are judged."""
 
-    def __init__(self, gold: Array, marginals: Array, variance: float) -> None:
+    def __init__(self, gold: Tags, marginals: Floats, variance: float) -> None:
         self.chances = np.clip(marginals, 1e-6, 1 - 1e-6).astype(np.float32)
         self.truth = np.eye(marginals.shape[1], dtype=np.float32)[gold]
         self.variance = variance
 
-    def judge(self, candidates: sparse.csc_matrix, floor: float) -> tuple[Array, Array]:
+    def judge(self, candidates: sparse.csc_matrix, floor: float) -> tuple[Floats, Floats]:
         """Each column's gain for the tag that it most misjudges, and that tag.
 
         A gain is given as zero if its slope shows that it cannot pass `floor`.
@@ -113,7 +113,7 @@ class Mistakes:
         gains[hopeful], _ = likelihood_gains(self.chances[at], hits, chosen.indptr, self.variance)
         return gains, tags
 
-    def absorb(self, words: Array, tag: int, floor: float) -> bool:
+    def absorb(self, words: Indices, tag: int, floor: float) -> bool:
         """If a candidate still gains `floor`, correct the probabilities as its weight would."""
         chances, hits = self.chances[words, tag], self.truth[words, tag].sum(keepdims=True)
         if self._ceiling(hits[0] - chances.sum()) < floor:
@@ -126,11 +126,11 @@ class Mistakes:
         self.chances[words] = np.clip(rows / rows.sum(axis=1, keepdims=True), 1e-6, 1 - 1e-6)
         return True
 
-    def _ceiling(self, slope: Array) -> Array:
+    def _ceiling(self, slope: Floats) -> Floats:
         return slope**2 * self.variance / 2
 
 
-def _pairs(pool: sparse.csr_matrix) -> tuple[sparse.csc_matrix, Array, Array]:
+def _pairs(pool: sparse.csr_matrix) -> tuple[sparse.csc_matrix, Indices, Indices]:
     """A column for every two columns that share a row, and which two they are."""
     pool.sort_indices()
     size, entry = pool.shape[1], np.arange(pool.nnz)

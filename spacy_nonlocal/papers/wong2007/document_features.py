@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, Table, mix, owners, phrase_keys, ranges, run_bounds
+from spacy_nonlocal.arrays import Indices, Keys, Table, mix, owners, phrase_keys, ranges, run_bounds
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext, Windows
 from spacy_nonlocal.features.blocks import (
     Block,
@@ -33,15 +33,15 @@ _NEAREST = 6  # occurrences on each side that count, so that a book costs no mor
 _LONGEST_SEQUENCE = 8
 
 
-def _in_document(batch: Batch) -> Array:
+def _in_document(batch: Batch) -> Keys:
     """A key that a word shares with its other occurrences in the document, in any case."""
     return mix(batch.doc, batch.words.folded[batch.word])
 
 
-def other_occurrences(context: Context) -> tuple[Array, Array]:
+def other_occurrences(context: Context) -> tuple[Indices, Indices]:
     """Pairs of a capitalised word and a nearby capitalised occurrence of it, in order of both."""
 
-    def find() -> tuple[Array, Array]:
+    def find() -> tuple[Indices, Indices]:
         at = context.capitals[~context.batch.has(STOP_WORD)[context.capitals]]
         keys = _in_document(context.batch)
         at = at[np.argsort(keys[at], kind="stable")]
@@ -55,7 +55,7 @@ def other_occurrences(context: Context) -> tuple[Array, Array]:
     return context.once("other occurrences", find)
 
 
-def _borrowed(whose: str, rows: Array, others: Array, features: Indicators) -> Entries:
+def _borrowed(whose: str, rows: Indices, others: Indices, features: Indicators) -> Entries:
     """The features of the other occurrences, each worth the root of the share that have it.
 
     The paper's features are binary. With the square root, what most occurrences agree on counts

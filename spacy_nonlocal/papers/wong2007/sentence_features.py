@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, mix
+from spacy_nonlocal.arrays import Classes, Counts, Floats, Indices, Keys, mix
 from spacy_nonlocal.features.attributes import Attribute, numbered, spelt
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
@@ -48,7 +48,7 @@ CASE = spelt("case", _case)
 _YEAR = spelt("year", lambda form: "yes" * bool(re.search(r"(?<!\d)\d{4}(?!\d)", form)))
 
 
-def find_zones(batch: Batch) -> Array:
+def find_zones(batch: Batch) -> Indices:
     """For each word, its sentence's zone. A table is any other line with no lower-case word."""
     starts, ends = batch.bounds[:-1], batch.bounds[1:]
     doc = batch.doc[starts]
@@ -68,7 +68,7 @@ def find_zones(batch: Batch) -> Array:
     return zone[batch.sentence]
 
 
-def zones_of(context: Context) -> Array:
+def zones_of(context: Context) -> Indices:
     return context.once("zones", lambda: find_zones(context.batch))
 
 
@@ -152,7 +152,7 @@ class _ClassList(Family):
         return WordValues(self.fitted)
 
     @staticmethod
-    def pack(keys: Array, classes: Array, merits: Array, least: float) -> FittedState:
+    def pack(keys: Keys, classes: Classes, merits: Floats | Counts, least: float) -> FittedState:
         best_first = np.argsort(-merits, kind="stable")[: np.count_nonzero(merits >= least)]
         return pack_values(keys[best_first], classes[best_first])
 
@@ -179,7 +179,7 @@ class WordSuffixes(_ClassList):
         return cls.pack(keys, best, correlation.max(axis=1), _SUFFIX_CORRELATION)
 
     def windows(self) -> Windows:
-        def listed(words: WordTable, new: slice) -> Array:
+        def listed(words: WordTable, new: slice) -> Keys:
             keys = _suffix_keys(words)[new]
             return keys * (self.classes[keys] > 0)
 
@@ -189,7 +189,7 @@ class WordSuffixes(_ClassList):
         return {0: [Attribute("ends in the telling suffix", listed, show, None)]}
 
 
-def _suffix_keys(words: WordTable) -> Array:
+def _suffix_keys(words: WordTable) -> Keys:
     return words.keys("word suffix", _suffix)
 
 

@@ -6,7 +6,7 @@ read off the recogniser's own output, in the document and in the collection if t
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Mask
 from spacy_nonlocal.pipeline.correction.boundaries import (
     with_repeats,
     without_common_words,
@@ -17,7 +17,7 @@ from spacy_nonlocal.pipeline.correction.relabelling import relabelled
 from spacy_nonlocal.text.batch import BEGIN, INSIDE
 
 
-def correct(label_counts: LabelCounts, settled: Array) -> LabelledSpans:
+def correct(label_counts: LabelCounts, settled: Mask) -> LabelledSpans:
     """The entities as they should be, less those `settled`, which vote but are not changed."""
     if not label_counts.labels:
         return label_counts.given

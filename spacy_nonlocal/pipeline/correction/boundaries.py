@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array
+from spacy_nonlocal.arrays import Floats, Indices, Mask
 from spacy_nonlocal.pipeline.correction.label_counts import LabelCounts, LabelledSpans
 from spacy_nonlocal.pipeline.correction.relabelling import capped, support
 from spacy_nonlocal.text.words import CAPITAL, STOP_WORD
@@ -15,7 +15,7 @@ TITLE = 2.0  # occurrences outside entities for each one inside that make a lead
 _MARKS = '_*"“”«»‘’,;:!?¿¡—'
 
 
-def _labelled(label_counts: LabelCounts, rows: Array) -> tuple[Array, Array]:
+def _labelled(label_counts: LabelCounts, rows: Indices) -> tuple[Floats, Floats]:
     """How often these words' other occurrences are inside entities, and how often outside."""
     here, elsewhere = label_counts.counts("token", rows, label_counts.keys[rows])
     inside = label_counts.tags[rows] > 0
@@ -24,13 +24,13 @@ def _labelled(label_counts: LabelCounts, rows: Array) -> tuple[Array, Array]:
     return here[:, 1:].sum(axis=1) - inside + far[:, 0], here[:, 0] - outside + far[:, 1]
 
 
-def _is_common(label_counts: LabelCounts, rows: Array) -> Array:
+def _is_common(label_counts: LabelCounts, rows: Indices) -> Mask:
     here, elsewhere = label_counts.case(rows)
     lower, capital = (here + capped(elsewhere)).T
     return lower > COMMON * capital + 0.5
 
 
-def _mentions(label_counts: LabelCounts, phrases: LabelledSpans) -> Array:
+def _mentions(label_counts: LabelCounts, phrases: LabelledSpans) -> Floats:
     return np.add(*label_counts.counts("entity", phrases.starts, label_counts.names(phrases))).sum(
         axis=1
     )
@@ -69,9 +69,7 @@ def without_common_words(label_counts: LabelCounts, phrases: LabelledSpans) -> L
     return LabelledSpans(starts + titled, ends, phrases.classes).take(~dropped)
 
 
-def with_repeats(
-    label_counts: LabelCounts, phrases: LabelledSpans, blocked: Array
-) -> LabelledSpans:
+def with_repeats(label_counts: LabelCounts, phrases: LabelledSpans, blocked: Mask) -> LabelledSpans:
     """Add the known names that were missed, or found in pieces. The longest come first."""
     batch, taken = label_counts.batch, blocked.copy()
     owner = np.full(len(batch), -1)
@@ -98,7 +96,7 @@ def with_repeats(
     return LabelledSpans.joining([*parts, phrases.take(~replaced[:-1])])
 
 
-def _lone_names(label_counts: LabelCounts, at: Array, in_entity: Array) -> Array:
+def _lone_names(label_counts: LabelCounts, at: Indices, in_entity: Mask) -> Indices:
     """Those of these words that may be a name by themselves."""
     batch, at = label_counts.batch, at[~_is_common(label_counts, at)]
     # Beside another word that may be a name, it is likely to be part of something longer.

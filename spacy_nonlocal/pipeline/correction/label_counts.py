@@ -7,7 +7,20 @@ from functools import cached_property
 import numpy as np
 from spacy.tokens import Span
 
-from spacy_nonlocal.arrays import Array, Table, bounds_of, mix, phrase_keys, range_sums, ranges
+from spacy_nonlocal.arrays import (
+    Classes,
+    Counts,
+    Floats,
+    Indices,
+    Keys,
+    Mask,
+    Table,
+    bounds_of,
+    mix,
+    phrase_keys,
+    range_sums,
+    ranges,
+)
 from spacy_nonlocal.collection.labels import LABELS, spell_labels
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.tallies import OtherDocuments, Tally
@@ -27,9 +40,9 @@ _OF_A_NAME = " of a name"
 class LabelledSpans:
     """Ranges of a batch's words, in order. Class 0 means that one has no label yet."""
 
-    starts: Array
-    ends: Array
-    classes: Array
+    starts: Indices
+    ends: Indices
+    classes: Classes
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -39,10 +52,10 @@ class LabelledSpans:
         joined = cls(*np.concatenate([(p.starts, p.ends, p.classes) for p in parts], axis=1))
         return joined.take(np.argsort(joined.starts))
 
-    def take(self, rows: Array) -> "LabelledSpans":
+    def take(self, rows: Indices | Mask) -> "LabelledSpans":
         return LabelledSpans(self.starts[rows], self.ends[rows], self.classes[rows])
 
-    def words(self) -> Array:
+    def words(self) -> Indices:
         return ranges(self.starts, self.ends - self.starts)
 
 
@@ -89,10 +102,10 @@ class LabelCounts:
         labelling = Labelling.certain(self.tags, len(self.labels))
         return cast_votes(self.batch, labelling, np.flatnonzero(self.likely_name), soft=False)
 
-    def names(self, phrases: LabelledSpans) -> Array:
+    def names(self, phrases: LabelledSpans) -> Keys:
         return phrase_keys(self.keys, phrases.starts, phrases.ends)
 
-    def clues(self, phrases: LabelledSpans) -> dict[str, Array]:
+    def clues(self, phrases: LabelledSpans) -> dict[str, Keys]:
         """Keys for what a phrase may share with other names of its kind. Zero means none."""
         batch, first, last = self.batch, phrases.starts, phrases.ends - 1
         before, far_before, after, far_after = (
@@ -138,17 +151,17 @@ class LabelCounts:
             counted[kind], counted[kind + _OF_A_NAME] = (keys, once), (mix(names, keys), once)
         return {k: Tally(k, doc[at], keys[at], votes[at]) for k, (keys, at) in counted.items()}
 
-    def counts(self, kind: str, rows: Array, keys: Array | None = None) -> tuple[Array, Array]:
+    def counts(self, kind: str, rows: Indices, keys: Keys | None = None) -> tuple[Floats, Floats]:
         """For these words, the votes under these keys in their document, and in the others."""
         doc = self.batch.doc[rows]
         keys = np.zeros(len(rows), dtype=np.uint64) if keys is None else keys
         return self.in_document(kind, doc, keys), self.in_others(kind, doc, keys)
 
-    def in_document(self, kind: str, doc: Array, keys: Array) -> Array:
+    def in_document(self, kind: str, doc: Indices, keys: Keys) -> Floats:
         tallies = self._tallies if kind in KINDS else self._correction_tallies
         return tallies[kind].in_document(doc, keys) / ONE_VOTE
 
-    def in_others(self, kind: str, doc: Array, keys: Array) -> Array:
+    def in_others(self, kind: str, doc: Indices, keys: Keys) -> Floats:
         """Zeros if there is no collection."""
         width = len(self._label_keys)
         if self.elsewhere is None:
@@ -163,7 +176,7 @@ class LabelCounts:
         return (total - counted).reshape(-1, width)[inverse] / ONE_VOTE
 
     @cached_property
-    def telling(self) -> Array:
+    def telling(self) -> Mask:
         """Whether a word has a capital that its place does not explain."""
         return self.batch.has(CAPITAL) & ~self.batch.opening & ~self.batch.headline
 
@@ -174,7 +187,7 @@ class LabelCounts:
         at = np.flatnonzero(cases.any(axis=1))
         return Tally(self._case_table, batch.doc[at], self.keys[at], cases[at])
 
-    def case(self, rows: Array) -> tuple[Array, Array]:
+    def case(self, rows: Indices) -> tuple[Counts, Counts]:
         """How often these words are in lower case or have a telling capital: here, elsewhere."""
         doc, keys = self.batch.doc[rows], self.keys[rows]
         here = self._case.in_document(doc, keys)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Array, mix
+from spacy_nonlocal.arrays import Counts, Floats, Indices, Keys, mix
 from spacy_nonlocal.pipeline.correction.label_counts import LabelCounts, LabelledSpans
 
 SHORT_FORM = {"last_word": 3.0, "first_word": 1.0}  # a full name's vote for either end
@@ -15,12 +15,12 @@ OWN_CLUES, POOLED_CLUES, TOPIC = 0.8, 0.35, 0.3
 SMOOTHING, FLOOR = 5.0, 0.02
 
 
-def capped(counts: Array) -> Array:
+def capped(counts: Floats | Counts) -> Floats:
     """Other documents may mean another bearer of the name, so their weight has a limit."""
     return COLLECTION * counts / (counts.sum(axis=1, keepdims=True) + COLLECTION)
 
 
-def support(label_counts: LabelCounts, phrases: LabelledSpans) -> Array:
+def support(label_counts: LabelCounts, phrases: LabelledSpans) -> Floats:
     """The votes for each label of each phrase, with those of the full names that it may shorten."""
     starts, names = phrases.starts, label_counts.names(phrases)
     here, elsewhere = label_counts.counts("entity", starts, names)
@@ -52,7 +52,7 @@ def relabelled(label_counts: LabelCounts, phrases: LabelledSpans) -> LabelledSpa
     return LabelledSpans(starts, phrases.ends, scores.argmax(axis=1))
 
 
-def _inconsistency(label_counts: LabelCounts, rows: Array) -> Array:
+def _inconsistency(label_counts: LabelCounts, rows: Indices) -> Floats:
     """The share of repeated mentions that their repeats dispute. It rises on unfamiliar text."""
     disputed, repeated = (
         np.add(*label_counts.counts(kind, rows)).sum(axis=1, keepdims=True)
@@ -62,8 +62,8 @@ def _inconsistency(label_counts: LabelCounts, rows: Array) -> Array:
 
 
 def _clue_odds(
-    label_counts: LabelCounts, phrases: LabelledSpans, here: Array, elsewhere: Array
-) -> Array:
+    label_counts: LabelCounts, phrases: LabelledSpans, here: Floats, elsewhere: Floats
+) -> Floats:
     """Each label's log odds by naive Bayes, from the other names that have the same clues."""
     starts, names = phrases.starts, label_counts.names(phrases)
     doc, totals = label_counts.batch.doc[starts], here + elsewhere
@@ -83,7 +83,7 @@ def _clue_odds(
     return odds
 
 
-def _pooled(odds: Array, groups: Array) -> Array:
+def _pooled(odds: Floats, groups: Keys) -> Floats:
     """The odds of the rest of each group. They are far from independent, so their sum is damped."""
     _, group, sizes = np.unique(groups, return_inverse=True, return_counts=True)
     sums = np.zeros((len(sizes), odds.shape[1]))
