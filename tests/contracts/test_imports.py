@@ -9,8 +9,8 @@ import spacy_nonlocal
 PACKAGE = Path(spacy_nonlocal.__file__).parent
 # From the bottom up. A part imports only from the lines above its own.
 LAYERS = """
-    errors terminal files progress arrays chunking
-    validation storage presets
+    errors terminal files arrays chunking
+    progress validation storage presets
     settings
     text formats
     learning

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Floats, Indices, bounds_of, ranges, run_bounds
+from spacy_nonlocal.arrays import Floats, Indices, Mask, bounds_of, ranges, run_bounds
 
 NOTHING = 0  # an empty cell of the table, or a place that a pattern does not reach
 ANY = 1  # every token satisfies it
@@ -79,11 +79,11 @@ class Text:
         """The column of each element."""
         return self._index[2]
 
-    def satisfies(self, tokens: Indices, elements: Indices) -> Indices:
+    def satisfies(self, tokens: Indices, elements: Indices) -> Mask:
         cells = tokens * self.table.shape[1] + self.columns.take(elements)
         return self.table.take(cells) == elements
 
-    def matches(self, patterns: Indices, allowed: Indices) -> Iterator[tuple[Indices, Indices]]:
+    def matches(self, patterns: Indices, allowed: Mask) -> Iterator[tuple[Indices, Indices]]:
         """The numbers of patterns, in order, and the allowed gaps at which they match.
 
         A gap may be allowed only if it is more than a pattern's reach from the table's ends.
@@ -107,7 +107,7 @@ class Text:
                 kept = self.satisfies(tokens, elements[:, step].take(which))
             yield which[kept], gaps[kept]
 
-    def votes(self, detectors: Detectors, allowed: Indices) -> Floats:
+    def votes(self, detectors: Detectors, allowed: Mask) -> Floats:
         """For each gap, the summed weight of the detectors that match it."""
         votes = np.zeros(len(self))
         for which, gaps in self.matches(detectors.patterns, allowed):
