@@ -8,18 +8,15 @@ from typing import NamedTuple
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.brat import partner, read_brat
-from spacy_nonlocal.formats.columns.row_files import TABULAR, read_rows
 from spacy_nonlocal.formats.docbin import read_docbin
-from spacy_nonlocal.formats.json.json_records import make_record
-from spacy_nonlocal.formats.json.json_values import json_items, looks_like_json
 from spacy_nonlocal.formats.options import ReadOptions
+from spacy_nonlocal.formats.readers import TEXT_FORMATS
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, Report
 from spacy_nonlocal.formats.streams import TextFile, describe, open_text
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
-_JSON = (".json", ".jsonl", ".ndjson")
 _NOT_DOCUMENTS = re.compile(
     r"\.(conf|cfg|ini|toml|ya?ml|pyc?|db|pdf|docx?|od[st]|xlsx?|zip|tar|png|jpe?g|gif|tiff?|mp[34])"
 )
@@ -133,26 +130,5 @@ def read_file(source: InputFile, reading: Reading) -> Iterator[Record]:
 
 
 def _read_text_file(file: TextFile, suffix: str, reading: Reading) -> Iterable[Record]:
-    if suffix in _JSON or (suffix not in TABULAR and looks_like_json(file.head)):
-        return _read_json(file, suffix, reading)
-    records = read_rows(file, suffix, reading)
-    if records is None:
-        return [Record(file.text(), file.name, file.path, {"id": file.name})]
-    return records
-
-
-def _read_json(file: TextFile, suffix: str, reading: Reading) -> Iterator[Record]:
-    for value, line, number in json_items(file, suffix, reading):
-        place, source = file.place(line), f"{file.name}:{line}"
-        if number is not None:
-            place, source = f"{place}, record {number}", f"{source}:{number}"
-        if value is None and number is not None:
-            reading.note("a null in place of a record was skipped", place)
-            continue
-        try:
-            record = make_record(value, source, place, reading)
-        except InputError as error:
-            reading.fail(error)
-        else:
-            if record is not None:
-                yield record
+    suited = (form.load() for form in TEXT_FORMATS if form.suits(suffix, file.head))
+    return next(found for read in suited if (found := read(file, suffix, reading)) is not None)
