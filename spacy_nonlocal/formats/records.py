@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from inspect import unwrap
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from spacy_nonlocal.errors import InputError
@@ -73,7 +74,7 @@ def _loses_text(nlp: Language, doc: Doc, text: str) -> bool:
     from spacy.tokenizer import Tokenizer
 
     # spaCy's own tokenizer keeps every character, and doc.text is slow to build.
-    return type(nlp.tokenizer) is not Tokenizer and doc.text != text
+    return type(unwrap(nlp.tokenizer)) is not Tokenizer and doc.text != text
 
 
 def join_words(words: list[str]) -> tuple[str, list[Range]]:

@@ -14,6 +14,7 @@ from spacy_nonlocal import files
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
 from spacy_nonlocal.jobs.model_folder import restore_interrupted
 from spacy_nonlocal.pipeline.recogniser import Recogniser
+from spacy_nonlocal.text.tokenizers import adapt_tokenizer
 
 _RESTORE = "Restore the model from a copy, or train it again."
 _READERS: dict[str, Callable[[Path], object]] = {
@@ -112,9 +113,11 @@ def files_fingerprint(nlp: Language) -> str:
 
 def blank_pipeline(lang: str) -> Language:
     try:
-        return spacy.blank(lang)
+        nlp = spacy.blank(lang)
     except ImportError as error:
         raise InputError(
             f"--lang {lang} cannot be loaded. Give a code that spaCy knows, or xx for any "
             f"language. spaCy says: {error}"
         ) from None
+    adapt_tokenizer(nlp)
+    return nlp

@@ -17,6 +17,7 @@ from spacy_nonlocal.pipeline.upstream import components_before, run_through, war
 from spacy_nonlocal.settings import TrainingSettings
 from spacy_nonlocal.storage import UNTRAINED, StoredModel
 from spacy_nonlocal.text.spans import PredictedSpans
+from spacy_nonlocal.text.tokenizers import adapt_tokenizer
 from spacy_nonlocal.validation import Share, checked
 
 LONGEST_TEXT = 50_000_000
@@ -36,6 +37,7 @@ class Recogniser(BatchPipe):
         self._model: Any = None
         self.overwrite: bool = checked(bool, overwrite, "overwrite")
         self.threshold: float = checked(Share, threshold, "threshold")
+        adapt_tokenizer(nlp)
         # spaCy's limit guards the memory of neural components. A book needs no guard here.
         neural = any(getattr(other, "is_trainable", False) for _, other in nlp.components)
         if nlp.max_length == _SPACY_LONGEST_TEXT and not neural:

@@ -1,4 +1,4 @@
-"""Some documents as arrays, with their whitespace set aside and their sentences found."""
+"""Some documents as arrays, in sentences, with whitespace and footnote marks set aside."""
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,10 +11,12 @@ from spacy.tokens import Doc
 from spacy_nonlocal.arrays import Indices, Integers, Keys, Mask, WordNumbers, bounds_of, owners
 from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.text import words as flag
+from spacy_nonlocal.text.footnotes import find_footnote_marks
 from spacy_nonlocal.text.sentences import Sentences
 from spacy_nonlocal.text.words import WordTable
 
 LONGEST_SENTENCE = 250  # words; bounds the work for one passage where there are no full stops
+_LONGEST_WORD = 100  # characters; joining more lines into one word would take quadratic time
 INSIDE, OUTSIDE, BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
 
 
@@ -39,7 +41,10 @@ class Batch(Sentences):
             [strings[d][key] for key, d in zip(distinct.tolist(), token_doc[seen_at].tolist())]
         )[inverse]
         token_flags = words.flags[self._token_word]
-        first = np.flatnonzero(token_flags & flag.SPACE == 0)
+        ends_doc = np.diff(token_doc, append=-1) != 0
+        notes = find_footnote_marks(words, self._token_word, (space == 0) & ~ends_doc, ends_doc)
+        notes &= (iob != BEGIN) & (iob != INSIDE)
+        first = np.flatnonzero((token_flags & flag.SPACE == 0) & ~notes)
         first, last, word = self._join_broken_words(words, first, token_doc, space, iob)
 
         self.written = word  # stays when the words are respelt
@@ -77,7 +82,7 @@ class Batch(Sentences):
         kept = np.ones(len(first), dtype=bool)
         for end in at[::-1].tolist():
             text = words.texts[word[end]]
-            if text[-1] not in "-‐¬\u00ad":
+            if text[-1] not in "-‐¬\u00ad" or len(words.texts[word[end + 1]]) > _LONGEST_WORD:
                 continue
             # A tokenizer may have made the hyphen a token of its own.
             begin = end - 1 if len(text) == 1 and end and not space[first[end] - 1] else end

@@ -9,9 +9,17 @@ from spacy.strings import hash_string  # type: ignore[attr-defined]
 
 from spacy_nonlocal.arrays import Keys
 
+_JOINERS = "\u200c\u200d"  # unseen, but part of the spelling in some scripts
+_DIRECTION_MARKS = "\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+_IGNORED = f"\u00ad\u200b\u2060\u2061\u2062\u2063\u2064\ufeff\ufffc{_DIRECTION_MARKS}"
+_CONTROLS = "".join(c for c in map(chr, [*range(32), *range(127, 160)]) if not c.isspace())
+INVISIBLE = _IGNORED + _JOINERS + _CONTROLS
+APOSTROPHES = "‘‛`´ʼʹ′＇"  # written for ' or ’
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾"
+
 _PLAIN = str.maketrans(
-    dict.fromkeys("\u00ad\u200b\u2060\ufeff", "")
-    | dict.fromkeys("‘’‚‛`´", "'")
+    dict.fromkeys(_IGNORED, "")
+    | dict.fromkeys(f"’‚{APOSTROPHES}", "'")
     | dict.fromkeys("“”„‟«»", '"')
     | dict.fromkeys("‐‑–−", "-")
     | dict.fromkeys("—―", "--")

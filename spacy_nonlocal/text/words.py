@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from spacy_nonlocal.arrays import AnyArray, Integers, Keys, WordNumbers
-from spacy_nonlocal.text.spelling import keys_of, normalize
+from spacy_nonlocal.text.spelling import INVISIBLE, keys_of, normalize
 
 NO_WORD = 0  # stands beyond the ends of a sentence
 
@@ -116,6 +116,8 @@ class WordTable:
         if form.isspace():
             breaks = len(f"{form}.".splitlines()) - 1
             return SPACE | LINE_BREAK * (breaks > 0) | BLANK_LINE * (breaks > 1)
+        if form != "\u00ad" and not form.strip(INVISIBLE):  # a soft hyphen may end a line
+            return SPACE
         flags = HYPHENATED * (form[-1] in "-¬\u00ad")
         if form.isalpha() or any(map(str.isalpha, form)):
             flags |= LETTERS | STOP_WORD * (form.lower() in self.stop_words)

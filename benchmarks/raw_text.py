@@ -1,0 +1,98 @@
+"""Untouched books: how many names come out with marks in them, and how many are right."""
+
+import argparse
+import gzip
+import re
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import spacy
+import srsly
+from spacy.language import Language
+
+from spacy_nonlocal.evaluation.measures import Calibration, Scores
+
+IGNORED = "MISC"
+DEVELOPMENT_BOOKS = 25
+PARTS = {
+    "development": slice(DEVELOPMENT_BOOKS),
+    "test": slice(DEVELOPMENT_BOOKS, None),
+    "all": slice(None),
+}
+# A bracket, a dash between clauses, or a footnote mark.
+MARK = re.compile(r"[()\[\]{}]|--|[—―]|\s[-–]\s|[⁰¹²³⁴⁵⁶⁷⁸⁹*†‡]")
+
+
+@dataclass
+class Result:
+    """What was found in one book."""
+
+    names: Counter[str]  # in the whole text
+    outcomes: list[tuple[float, bool]]  # in the annotated ranges: confidence, and whether right
+    gold: int
+
+
+def tag_book(nlp: Language, folder: Path, book: dict[str, Any], characters: int | None) -> Result:
+    text = gzip.decompress((folder / "text" / book["file"]).read_bytes()).decode("utf-8-sig")
+    text = text[:characters]
+    ranges = [(start, end) for start, end in book["annotated"] if end <= len(text)]
+
+    def is_scored(start: int, label: str) -> bool:
+        at = bisect_right(ranges, (start, len(text))) - 1
+        return at >= 0 and start < ranges[at][1] and label != IGNORED
+
+    gold = {(s["start"], s["end"], s["label"]) for s in book["spans"]}
+    gold = {span for span in gold if is_scored(span[0], span[2])}
+    names: Counter[str] = Counter()
+    outcomes = []
+    for entity in nlp(text).ents:
+        name, start = entity.text, entity.start_char
+        names[name] += 1
+        if is_scored(start, entity.label_):
+            # The annotation leaves out a name's last full stop.
+            span = (start, start + len(name.removesuffix(".")), entity.label_)
+            outcomes.append((entity._.ner_confidence, span in gold))
+    return Result(names, outcomes, len(gold))
+
+
+def summary(part: str, results: Sequence[Result]) -> str:
+    names = sum((result.names for result in results), Counter[str]())
+    marked = sum(count for name, count in names.items() if MARK.search(name))
+    outcomes = [outcome for result in results for outcome in result.outcomes]
+    correct = sum(right for _, right in outcomes)
+    scores = Scores(correct, len(outcomes), sum(result.gold for result in results))
+    return (
+        f"| {part} | {len(results)} | {names.total():,} | {marked / names.total():.3%} "
+        f"| {names['I.']} | {100 * scores.f1:.1f} | {Calibration.of(outcomes).expected_error:.3f} |"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("model", help="a trained pipeline")
+    parser.add_argument("--data", type=Path, required=True, help="the folder that holds books/")
+    parser.add_argument("--characters", type=int, help="cut each book after this many")
+    parser.add_argument("--development", action="store_true", help="only the first 25 books")
+    parser.add_argument("--show", type=int, default=0, help="list this many names with marks")
+    arguments = parser.parse_args()
+    nlp, folder = spacy.load(arguments.model), arguments.data / "books"
+    books = list(srsly.read_jsonl(folder / "offsets.jsonl"))
+    books = books[PARTS["development" if arguments.development else "all"]]
+    results = [tag_book(nlp, folder, book, arguments.characters) for book in books]
+
+    print('| Part | Books | Entities | With a mark | "I." | F1 | Calibration error |')
+    print("|---|---|---|---|---|---|---|")
+    for part in ["development"] if arguments.development else PARTS:
+        print(summary(part, results[PARTS[part]]))
+    names = sum((result.names for result in results[PARTS["development"]]), Counter[str]())
+    marked = Counter({name: count for name, count in names.items() if MARK.search(name)})
+    for name, count in marked.most_common(arguments.show):
+        print(count, repr(name))
+
+
+if __name__ == "__main__":
+    main()

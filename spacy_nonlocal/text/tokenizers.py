@@ -1,0 +1,114 @@
+"""Wrappers that fit a pipeline's tokenizer to raw text. Its rules and its files stay its own."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from spacy.attrs import IDX, LENGTH, NORM, ORTH
+from spacy.lang.en.stop_words import STOP_WORDS
+from spacy.language import Language
+from spacy.tokenizer import Tokenizer
+from spacy.tokens import Doc
+
+from spacy_nonlocal.text.marks import find_cuts, full_stops_after_i, with_usual_apostrophes
+
+_JAPANESE_PIECE = 12_000  # characters; Sudachi takes 49,149 bytes, and a character has up to four
+# Without the sentence starts, which would mark each piece as one sentence.
+_JAPANESE_ATTRIBUTES: list[int | str] = ["NORM", "TAG", "POS", "LEMMA", "MORPH"]
+
+
+def adapt_tokenizer(nlp: Language) -> None:
+    """Wrap the tokenizer if it is one of spaCy's that needs it. A user's own is left alone."""
+    kind = type(nlp.tokenizer)
+    if kind is Tokenizer:
+        nlp.tokenizer = RawTextTokenizer(nlp.tokenizer)
+    elif kind.__module__ == "spacy.lang.ja":
+        nlp.tokenizer = PiecewiseTokenizer(nlp.tokenizer)
+
+
+class _Wrapper:
+    """Every attribute is the wrapped tokenizer's, so it is changed and saved as before."""
+
+    __wrapped__: Any
+
+    def __init__(self, tokenizer: Any) -> None:
+        self.__dict__["__wrapped__"] = tokenizer
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.__wrapped__, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self.__wrapped__, name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.__wrapped__,)
+
+    def __call__(self, text: str) -> Doc:
+        raise NotImplementedError
+
+    def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
+        return map(self, texts)
+
+
+class RawTextTokenizer(_Wrapper):
+    """spaCy's tokenizer, reading as if there were spaces around the marks that touch a word.
+
+    More infix rules would not do: spaCy takes no suffix from the piece before an infix, and a
+    rule cannot see the neighbouring words.
+    """
+
+    def __call__(self, text: str) -> Doc:
+        tokenizer = self.__wrapped__
+        if tokenizer.infix_finditer is None:  # made for text that is already cut into words
+            return tokenizer(text)
+        usual, respelt = with_usual_apostrophes(text)
+        cuts = find_cuts(usual, self._is_one_token)
+        if tokenizer.vocab.lang == "en":
+            cuts = sorted({*cuts, *full_stops_after_i(usual, STOP_WORDS)})
+        if not cuts and not respelt:
+            return tokenizer(text)
+        spaced = " ".join(usual[a:b] for a, b in zip([0, *cuts], [*cuts, len(text)]))
+        orth, norm, start, length = tokenizer(spaced).to_array([ORTH, NORM, IDX, LENGTH]).T
+
+        added = np.array(cuts, dtype=np.int64) + np.arange(len(cuts))
+        starts, ends = (
+            at - np.searchsorted(added, at) for at in np.array([start, start + length], np.int64)
+        )
+        altered = ends - starts != length  # a special case with a space may span a cut
+        altered[np.searchsorted(ends, respelt, side="right")] = True
+        words = orth.tolist()
+        for i in np.flatnonzero(altered).tolist():
+            words[i] = text[starts[i] : ends[i]]
+        spaces = np.append(starts[1:], len(text)) > ends
+        return Doc(tokenizer.vocab, words, spaces.tolist()).from_array([NORM], norm)
+
+    def _is_one_token(self, chunk: str) -> bool:
+        """Whether the tokenizer has been told how to treat this stretch of text."""
+        rules, matches = self.__wrapped__.rules, self.__wrapped__.token_match
+        forms = (chunk, chunk.lstrip("(\"'“‘").rstrip(".,;:!?\"'”’"))
+        return any(form in rules or (matches and matches(form)) for form in forms)
+
+
+class PiecewiseTokenizer(_Wrapper):
+    """Gives a long text to the Japanese tokenizer some sentences at a time."""
+
+    def __call__(self, text: str) -> Doc:
+        if len(text) <= _JAPANESE_PIECE:
+            return self.__wrapped__(text)
+        docs = [self.__wrapped__(piece) for piece in _pieces(text)]
+        parts = [part for doc in docs for part in doc.user_data.pop("sub_tokens", ())]
+        whole = Doc.from_docs(docs, ensure_whitespace=False, attrs=_JAPANESE_ATTRIBUTES)
+        if parts:
+            whole.user_data["sub_tokens"] = parts
+        return whole
+
+
+def _pieces(text: str) -> Iterator[str]:
+    start = 0
+    while len(text) - start > _JAPANESE_PIECE:
+        limit = start + _JAPANESE_PIECE
+        ends = (text.rfind(mark, start, limit) + 1 for mark in "。\n、 ")
+        end = next((end for end in ends if end > start), limit)
+        yield text[start:end]
+        start = end
+    yield text[start:]
