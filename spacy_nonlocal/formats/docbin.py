@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -18,14 +19,22 @@ if TYPE_CHECKING:
     from spacy.tokens import Doc
 
 _ATTRIBUTES = {"TAG": "tags", "POS": "pos", "MORPH": "morphs", "LEMMA": "lemmas"}
+GROUPS_UNUSED = "span groups beside entities are not used"
+
+
+def holds_names(group: str) -> bool:
+    """Whether a span group of this name may hold names, and not coreference or sentences."""
+    return not re.search("coref|cluster|chunk|sent(s|ences?)$", str(group).lower())
 
 
 def read_docbin(path: Path, name: str, reading: Reading) -> Iterator[Record]:
     for number, doc in enumerate(_docs(path), 1):
+        place = f"{describe(path)}, document {number}"
         try:
-            yield _record(
-                doc, f"{name}:{number}", f"{describe(path)}, document {number}", reading.annotated
-            )
+            record = _record(doc, f"{name}:{number}", place, reading.annotated)
+            if record.spans and any(doc.spans.values()) and doc.ents:
+                reading.note(GROUPS_UNUSED, place)
+            yield record
         except InputError as error:
             reading.fail(error)
 
@@ -94,6 +103,14 @@ def _record(doc: Doc, source: str, place: str, annotated: bool) -> Record:
         except (ValueError, KeyError):
             raise InputError(f"{place}: the entity tags are damaged. Make it again.") from None
         record.unannotated = unannotated_ranges(doc)
+    groups = [name for name in doc.spans if holds_names(name)]
+    if annotated and groups and not record.spans:
+        record.spans = [
+            Mention(span.start_char, span.end_char, span.label_ or name)
+            for name in groups
+            for span in doc.spans[name]
+        ]
+        record.unannotated = []
     return record
 
 

@@ -9,6 +9,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 from spacy_nonlocal.formats.docbin import unannotated_ranges
+from spacy_nonlocal.formats.json.span_fields import sign_older_annotation
 from spacy_nonlocal.formats.records import Record, token_ranges
 
 if TYPE_CHECKING:
@@ -33,14 +34,13 @@ def jsonl_line(record: Record, doc: Doc) -> bytes:
     if "text" in data:
         # The text came from another field, and this one must not be lost.
         data["input_text"] = data.pop("text")
+    sign_older_annotation(data)
     data["text"] = text
     data.pop("unannotated", None)
     if doc.has_annotation("ENT_IOB"):
         data["spans"] = [_span_object(span, text) for span in doc.ents]
         if ranges := unannotated_ranges(doc):
             data["unannotated"] = ranges
-    else:
-        data.pop("spans", None)
     if record.tokens is not None and "tokens" not in data:
         data["tokens"] = [text[start:end] for start, end in token_ranges(doc)]
     if record.sentence_starts is not None and len(doc) and doc.has_annotation("SENT_START"):

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.countings import settle_file
 from spacy_nonlocal.formats.docbin import records_of
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import Paths, as_paths, input_files, listed, read_file
@@ -20,6 +22,7 @@ from spacy_nonlocal.formats.records import (
 )
 from spacy_nonlocal.formats.report import Reading, Report, shown
 from spacy_nonlocal.formats.streams import describe
+from spacy_nonlocal.formats.versions import merge_versions
 
 if TYPE_CHECKING:
     from spacy.language import Language
@@ -47,24 +50,29 @@ def read_annotated(
     Unless `plain` is "refused", its documents are given too, with every token unannotated.
     """
     reading = Reading(options, True, report or Report())
-    paths = as_paths(paths)
-    found = False
     spellings: dict[str, str] = {}
+    for record in merge_versions(_records(as_paths(paths), reading, plain), reading):
+        _compare_labels(record, spellings, reading)
+        if plain == "expected" and record.spans is None:
+            yield record, record.to_doc(nlp)
+        else:
+            yield record, _gold_doc(record, nlp, reading)
+    if report is None:
+        reading.warn_of_repairs()
+
+
+def _records(paths: list[Path], reading: Reading, plain: str) -> Iterator[Record]:
+    found = False
     for file in input_files(paths, reading):
         path = describe(file.path)
         # Documents with no annotation wait until the file shows that it has some.
         waiting: list[Record] = []
         usable = False
-        for record in read_file(file, reading):
-            _compare_labels(record, spellings, reading)
-            if plain == "expected" and record.spans is None:
-                found = usable = True
-                yield record, record.to_doc(nlp)
-                continue
+        for record in settle_file(read_file(file, reading), reading):
             waiting.append(record)
             if usable or plain != "refused" or record.spans is not None:
                 found = usable = True
-                yield from ((held, _gold_doc(held, nlp, reading)) for held in waiting)
+                yield from waiting
                 waiting = []
         if usable:
             continue
@@ -76,8 +84,6 @@ def read_annotated(
             raise InputError(f"{path}: the file is empty, or holds no usable documents.")
     if not found:
         raise InputError(f"{listed(paths)}: there are no annotated documents here. {_EXPECTED}")
-    if report is None:
-        reading.warn_of_repairs()
 
 
 def copy_annotated(

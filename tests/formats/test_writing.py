@@ -113,7 +113,8 @@ def test_predictions_keep_fields_offsets_and_confidence(write, blank, tmp_path):
         write_documents(tmp_path / name, [(record, doc)])
     span = {"start": 5, "end": 9, "label": "LOC", "text": "Oslo", "confidence": 0.75}
     expected = {**given, "input_text": "title", "text": given["body"], "spans": [span]}
-    assert json.loads((tmp_path / "b.jsonl").read_bytes()) == expected
+    written = json.loads((tmp_path / "b.jsonl").read_bytes())
+    assert written.pop("supersedes") and written == expected
     assert """"'=1+1",5,9,"LOC","Oslo",0.75,"To",". Go\"""" in (tmp_path / "b.csv").read_text(
         "utf-8"
     )

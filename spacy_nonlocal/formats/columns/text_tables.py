@@ -1,14 +1,15 @@
 """Tables with one document a row."""
 
-import json
 from collections.abc import Iterator
-from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.columns.cells import Rows
 from spacy_nonlocal.formats.columns.sniffing import Cells
+from spacy_nonlocal.formats.json.fields import WORD_KEYS, unpack
 from spacy_nonlocal.formats.json.json_records import TEXT_NAMES, make_record
+from spacy_nonlocal.formats.json.json_tokens import split_tags
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
 from spacy_nonlocal.formats.streams import TextFile
@@ -23,6 +24,18 @@ def find_text_header(sample: list[Cells], reading: Reading) -> Cells | None:
     for cells in sample[:_TITLE_ROWS]:
         if wanted & {cell.strip().lower() for cell in cells}:
             return cells
+    return None if chosen else _header_above_lists(sample)
+
+
+def _header_above_lists(sample: list[Cells]) -> Cells | None:
+    """The header of a table with a sentence a row, whose cells list its tokens and its tags."""
+    rows = [cells for cells in sample[: 2 * _TITLE_ROWS] if cells]
+    for cells, below in pairwise(rows):
+        for name, cell in zip(cells, below):
+            if name.strip().lower() in WORD_KEYS:
+                listed = cell.startswith("[") and isinstance(unpack(cell), list)
+                if listed or any(len(split_tags(c) or ()) == len(cell.split()) > 1 for c in below):
+                    return cells
     return None
 
 
@@ -57,13 +70,4 @@ def _as_object(
             f"{place}: the row has {len(cells)} cells, but the header has {len(names)}. "
             "A cell that holds the separator or a line break must be in quotation marks."
         )
-    data: dict[str, Any] = {
-        name: cell for name, given, cell in zip(names, header, cells) if cell or given.strip()
-    }
-    if reading.annotated:
-        # Annotation tools export their spans to CSV as JSON in a cell.
-        for name in ("spans", "entities", "label", "labels"):
-            if name in data and data[name].startswith("["):
-                with suppress(ValueError, RecursionError):
-                    data[name] = json.loads(data[name])
-    return data
+    return {name: cell for name, given, cell in zip(names, header, cells) if cell or given.strip()}

@@ -6,6 +6,7 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.columns.row_files import TABULAR
 from spacy_nonlocal.formats.json.json_records import make_record
 from spacy_nonlocal.formats.json.json_values import json_items, looks_like_json
+from spacy_nonlocal.formats.json.shapes import paragraphs
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
 from spacy_nonlocal.formats.streams import TextFile
@@ -27,10 +28,13 @@ def _records(file: TextFile, suffix: str, reading: Reading) -> Iterator[Record]:
         if value is None and number is not None:
             reading.note("a null in place of a record was skipped", place)
             continue
-        try:
-            record = make_record(value, source, place, reading)
-        except InputError as error:
-            reading.fail(error)
-        else:
-            if record is not None:
-                yield record
+        parts = paragraphs(value)
+        for part_number, part in enumerate(parts, 1):
+            name = f"{source}:{part_number}" if len(parts) > 1 else source
+            try:
+                record = make_record(part, name, place, reading)
+            except InputError as error:
+                reading.fail(error)
+            else:
+                if record is not None:
+                    yield record

@@ -3,78 +3,138 @@
 from typing import Any
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.json.json_spans import (
-    find_spans,
-    is_task,
-    key_like,
-    quoted_spans,
-    read_claim,
-    whole_number,
+from spacy_nonlocal.formats.countings import ClaimedRecord
+from spacy_nonlocal.formats.json.fields import key_like, whole_number
+from spacy_nonlocal.formats.json.json_spans import quoted_spans, read_claim
+from spacy_nonlocal.formats.json.json_tokens import (
+    attached_words,
+    find_tags,
+    find_tokens,
+    find_words,
+    flat,
+    read_tags,
+    sentence_starts,
 )
-from spacy_nonlocal.formats.json.json_values import is_pair
-from spacy_nonlocal.formats.offsets import settle
-from spacy_nonlocal.formats.records import Range, Record, join_words, locate
+from spacy_nonlocal.formats.json.label_studio import is_flat_export, is_task, refuse_address
+from spacy_nonlocal.formats.json.shapes import as_object, in_usual_shape
+from spacy_nonlocal.formats.json.span_fields import SIGNATURE, SpanFields, find_spans
+from spacy_nonlocal.formats.json.task_texts import is_hypertext, joined_text, rendered_text
+from spacy_nonlocal.formats.records import Record, locate
 from spacy_nonlocal.formats.report import Reading, shown
+from spacy_nonlocal.formats.spacing import join_tokens
 from spacy_nonlocal.formats.streams import SURROGATE
-from spacy_nonlocal.formats.tag_schemes import NUMBER, begins_with_b, decode_tags, name_number
 
 TEXT_NAMES = ("data", "body", "content", "contents", "full_text", "sentence", "article", "document")
-_TAG_KEYS = ("ner_tags", "ner", "ner_labels", "bio_tags", "labels", "tags", "label", "entities")
 _ID_KEYS = ("id", "_id", "doc_id", "document_id")
 _NOT_TEXT = (*_ID_KEYS, "answer", "label", "created_at", "updated_at", "annotator", "url", "date")
 
 
 def make_record(value: Any, source: str, place: str, reading: Reading) -> Record | None:
-    """The record, or None if it is not to be used as annotated data."""
-    data = _as_object(value, place)
-    answer = data.get("answer")
-    if reading.annotated and answer in ("reject", "ignore"):
+    """The record, or None if it is not to be used as annotated data.
+
+    Spans that are given by offsets stay claims until `settle_file` has found what they count.
+    """
+    given = as_object(value, place)
+    data = in_usual_shape(given)
+    if reading.annotated and data.get("answer") in ("reject", "ignore"):
         reading.note("a record whose answer is not 'accept' was left out", place)
         return None
-    found = find_spans(data, reading, place) if reading.annotated else None
-    words, breaks = _words(data)
-    key, text = _find_text(data, words is not None, found[1] if found else [], reading, place)
+    found = find_spans(data, reading, place) if reading.annotated else SpanFields([], None)
+    words, breaks = find_words(data)
+    key, text, items = _text_and_spans(data, words, found.items or [], reading, place)
     if words is not None:
         words = [_whole_characters(word, reading, place) or " " for word in words]
     if text is None:
-        text, tokens = join_words(words or [])
-        record = Record(text, source, place, tokens=tokens)
+        text, tokens = join_tokens(words or [], attached_words(data))
+        record = ClaimedRecord(text, source, place, tokens=tokens, joined=True)
     else:
-        record = Record(_whole_characters(text, reading, place), source, place)
-        record.tokens = _tokens(data, words, record.text)
-    record.fields = {name: item for name, item in data.items() if (name, name) != ("text", key)}
+        record = ClaimedRecord(_whole_characters(text, reading, place), source, place)
+        record.tokens = find_tokens(data, words, record.text)
+    # A document to be tagged keeps its other cells as they were typed.
+    kept = data if reading.annotated or words is not None else given
+    record.fields = {name: item for name, item in kept.items() if (name, name) != ("text", key)}
     name = data.get(key_like(data, *_ID_KEYS) or "id")
     if isinstance(name, str | int) and name != "":
         record.source = SURROGATE.sub("\ufffd", str(name))
-    record.sentence_starts = _sentence_starts(data, record, breaks)
-    if not reading.annotated:
-        return record
-
-    tags = _find_tags(data, words, place) if found is None or not found[1] else None
-    if tags is not None and (found is None or found[0] != "spans"):
-        _read_tags(record, tags, words or [], breaks, reading)
-    elif found is not None:
-        _read_spans(record, *found, reading)
-    elif answer == "accept":
-        reading.note("an accepted record with no spans was read as having no names", place)
-        record.spans = []
-    if record.tokens is None and words is not None:
-        reading.note("tokens that do not match their text were left out", place)
+    record.sentence_starts = sentence_starts(data, record, breaks)
+    if reading.annotated:
+        if found.items is not None:
+            found = found._replace(items=items)
+        _annotate(record, data, found, words, breaks, reading)
     return record
 
 
-def _as_object(value: Any, place: str) -> dict[str, Any]:
-    if is_pair(value):
-        text, annotation = value
-        return {
-            **(annotation if isinstance(annotation, dict) else {"spans": annotation}),
-            "text": text,
-        }
-    if isinstance(value, str):
-        return {"text": value}
-    if not isinstance(value, dict):
-        raise InputError(f'{place}: {shown(value)} is not a record such as {{"text": "..."}}.')
-    return value
+def _annotate(
+    record: ClaimedRecord,
+    data: dict[str, Any],
+    found: SpanFields,
+    words: list[str] | None,
+    breaks: list[int],
+    reading: Reading,
+) -> None:
+    tags = find_tags(data, words)
+    if tags is not None and (found.items or "spans" in found.keys):
+        # Beside a text, spans may be newer than the tags. Beside bare tokens they repeat them.
+        unnamed = tags.are_numbers() and reading.options.labels is None
+        if not record.joined or unnamed or len(tags.values) != len(words or ()):
+            tags = None
+    if tags is not None:
+        read_tags(record, tags, words, breaks, reading)
+    elif found.items is not None:
+        record.claims = [read_claim(item, record, reading) for item in found.items]
+        record.spans, record.words = [], words if found.items else None
+        if "unannotated" not in found.keys:
+            _read_unannotated(record)
+    elif data.get("answer") == "accept":
+        reading.note("an accepted record with no spans was read as having no names", record.place)
+        record.spans = []
+    elif not found.keys:
+        _refuse_unread_names(data, record)
+    for key in [*found.keys, SIGNATURE]:
+        record.fields.pop(key, None)
+    if record.tokens is None and words is not None:
+        reading.note("tokens that do not match their text were left out", record.place)
+
+
+def _read_unannotated(record: Record) -> None:
+    # Prodigy's yes-or-no view asks about one span, and says nothing of the other words.
+    if record.fields.get("_view_id") == "ner" and "unannotated" not in record.fields:
+        record.unannotated.append((0, len(record.text)))
+    ranges = record.fields.pop("unannotated", [])
+    for item in ranges if isinstance(ranges, list) else [ranges]:
+        ends = [whole_number(end) for end in item] if isinstance(item, list) else []
+        if len(ends) != 2 or ends[0] is None or ends[1] is None:
+            raise InputError(f"{record.place}: 'unannotated' must be a list of [start, end] pairs.")
+        record.unannotated.append((ends[0], ends[1]))
+
+
+def _refuse_unread_names(data: dict[str, Any], record: Record) -> None:
+    """Names that are listed with no offsets, or in a broken cell, must not pass for none."""
+    key = key_like(data, "entities", "ents", "spans", "ner", "ner_tags")
+    value = data.get(key or "")
+    parts = list(value.values()) if isinstance(value, dict) else value
+    names = flat(parts)[0] if isinstance(parts, list) else []
+    broken = isinstance(value, str) and value.lstrip().startswith("[")
+    if broken or any(isinstance(name, str) and name and name in record.text for name in names):
+        raise InputError(
+            f"{record.place}: {shown(key)} holds {shown(value)}, which seems to be names with no "
+            'offsets, or a broken list. Give them as spans such as [[0, 4, "LOC"]].'
+        )
+
+
+def _text_and_spans(
+    data: dict[str, Any], words: list[str] | None, items: list[Any], reading: Reading, place: str
+) -> tuple[str | None, str | None, list[Any]]:
+    """The text's key, the text, and the spans with offsets into it."""
+    exported = is_task(data) or is_flat_export(data)
+    if exported and (joined := joined_text(data["data"] if is_task(data) else data, items)):
+        return None, *joined
+    key, text = _find_text(data, words, items, reading, place)
+    if exported and text is not None:
+        refuse_address(text, place)
+        if is_hypertext(key, items):
+            return key, *rendered_text(text, items, place)
+    return key, text, items
 
 
 def _whole_characters(text: str, reading: Reading, place: str) -> str:
@@ -86,7 +146,7 @@ def _whole_characters(text: str, reading: Reading, place: str) -> str:
 
 
 def _find_text(
-    data: dict[str, Any], has_words: bool, spans: list[Any], reading: Reading, place: str
+    data: dict[str, Any], words: list[str] | None, spans: list[Any], reading: Reading, place: str
 ) -> tuple[str | None, str | None]:
     """The text's key and the text. A record of tokens need have neither."""
     holder = data["data"] if is_task(data) else data
@@ -100,9 +160,14 @@ def _find_text(
             value = value.get(part) if isinstance(value, dict) else None
         if value is not None:
             return chosen, _checked(value, chosen, place)
-    elif (key := key_like(holder, "text")) and not (has_words and isinstance(holder[key], list)):
+    elif (key := key_like(holder, "text")) and not (
+        words is not None and isinstance(holder[key], list)
+    ):
         return key, _checked(holder[key], key, place)
-    elif has_words:
+    elif words is not None:
+        key = key_like(holder, *TEXT_NAMES)
+        if key and isinstance(holder[key], str) and locate(words, holder[key]) is not None:
+            return key, holder[key]
         return None, None
     else:
         keys = [k for k, v in holder.items() if isinstance(v, str) and k.lower() not in _NOT_TEXT]
@@ -133,117 +198,3 @@ def _checked(value: Any, key: str, place: str) -> str:
             "Mend it, or name another with --text-field."
         )
     return value
-
-
-def _flat(value: list[Any]) -> tuple[list[Any], list[int]]:
-    """A list of sentences as one list, and where each begins."""
-    if not value or not all(isinstance(part, list) for part in value):
-        return value, []
-    items: list[Any] = []
-    breaks = []
-    for part in filter(None, value):
-        breaks.append(len(items))
-        items += part
-    return items, breaks
-
-
-def _words(data: dict[str, Any]) -> tuple[list[str] | None, list[int]]:
-    for name in ("tokens", "words", "text"):
-        if (key := key_like(data, name)) and isinstance(data[key], list):
-            items, breaks = _flat(data[key])
-            words: list[Any] = [
-                item.get("text") if isinstance(item, dict) else item for item in items
-            ]
-            if all(isinstance(word, str) for word in words):
-                return words, breaks
-    return None, []
-
-
-def _tokens(data: dict[str, Any], words: list[str] | None, text: str) -> list[Range] | None:
-    if words is not None:
-        return locate(words, text)
-    # Doc.to_json gives offsets alone.
-    items = data.get("tokens")
-    if isinstance(items, list) and items and all(isinstance(item, dict) for item in items):
-        ranges = [(item.get("start"), item.get("end")) for item in items]
-        if all(type(a) is int and type(b) is int and a < b for a, b in ranges):
-            return locate(filter(None, (text[a:b] for a, b in ranges)), text)
-    return None
-
-
-def _sentence_starts(data: dict[str, Any], record: Record, breaks: list[int]) -> list[int] | None:
-    if breaks and record.tokens:
-        return [record.tokens[i][0] for i in breaks]
-    items = data.get("sents")
-    if isinstance(items, list) and items and all(isinstance(item, dict) for item in items):
-        starts = [item.get("start") for item in items]
-        if all(type(start) is int and 0 <= start <= len(record.text) for start in starts):
-            return sorted(starts)
-    return None
-
-
-def _find_tags(
-    data: dict[str, Any], words: list[str] | None, place: str
-) -> tuple[str, list[Any]] | None:
-    if words is None:
-        return None
-    for name in _TAG_KEYS:
-        if (key := key_like(data, name)) and isinstance(data[key], list):
-            tags = _flat(data[key])[0]
-            if (words and not tags and name != "ner_tags") or any(
-                isinstance(tag, dict | list) for tag in tags
-            ):
-                continue
-            if len(tags) != len(words):
-                raise InputError(
-                    f"{place}: there are {len(words)} tokens, but {len(tags)} tags under "
-                    f"{shown(key)}. Give each token one tag."
-                )
-            return key, tags
-    return None
-
-
-def _read_tags(
-    record: Record,
-    found: tuple[str, list[Any]],
-    words: list[str],
-    breaks: list[int],
-    reading: Reading,
-) -> None:
-    key, given = found
-    place = record.place
-    if record.tokens is None:
-        reading.repair("text that does not match its tokens", "rebuilt from them", place)
-        record.text, record.tokens = join_words(words)
-    tags = []
-    for tag in given:
-        if tag is not None and NUMBER.fullmatch(str(tag)):
-            tag = name_number(tag, reading, place)
-        elif tag is not None and not (isinstance(tag, str) and tag.isprintable()):
-            raise InputError(f"{place}: {shown(tag)} is not a tag such as 'B-PER' or 'O'.")
-        tags.append((tag or "").strip())
-    record.spans, record.unannotated = decode_tags(
-        tags, record.tokens, breaks, begins_with_b(tags), reading, lambda _: place
-    )
-    del record.fields[key]
-
-
-def _read_spans(record: Record, key: str, items: list[Any], reading: Reading) -> None:
-    place = record.place
-    claims = [read_claim(item, record.tokens, reading, place) for item in items]
-    record.spans = []
-    for item, span in zip(items, settle(record.text, claims, reading, place)):
-        if isinstance(item, dict) and item.get("answer") in ("reject", "ignore"):
-            record.unannotated.append(span[:2])
-        else:
-            record.spans.append(span)
-    del record.fields[key]
-    # Prodigy's yes-or-no view asks about one span, and says nothing of the other words.
-    if record.fields.get("_view_id") == "ner" and "unannotated" not in record.fields:
-        record.unannotated.append((0, len(record.text)))
-    ranges = record.fields.pop("unannotated", [])
-    for item in ranges if isinstance(ranges, list) else [ranges]:
-        ends = [whole_number(end) for end in item] if isinstance(item, list) else []
-        if len(ends) != 2 or ends[0] is None or ends[1] is None:
-            raise InputError(f"{place}: 'unannotated' must be a list of [start, end] pairs.")
-        record.unannotated.append((ends[0], ends[1]))

@@ -1,63 +1,43 @@
-"""Finding the annotation in a JSON record, whichever tool exported it."""
+"""Reading one span of a JSON record, however its tool spells it."""
 
 from typing import Any
 
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.json.fields import key_like, whole_number
 from spacy_nonlocal.formats.offsets import Claim
-from spacy_nonlocal.formats.records import Range
+from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, shown
 
-_SPAN_KEYS = ("entities", "ents", "label", "labels", "annotations", "annotation", "mentions", "ner")
-_TASK_KEYS = ("annotations", "completions")
-_NEVER_GOLD = ("tokens", "sents", "sentences", "predictions", "drafts", "relations", "unannotated")
 _OFFSET_KEYS = (
     ("start", "end"),
     ("start_offset", "end_offset"),
     ("start_char", "end_char"),
+    ("char_start", "char_end"),
+    ("start_idx", "end_idx"),
+    ("start_index", "end_index"),
+    ("start_pos", "end_pos"),
+    ("start_position", "end_position"),
     ("startOffset", "endOffset"),
+    ("BeginOffset", "EndOffset"),
     ("begin", "end"),
 )
-_LABEL_KEYS = ("label", "labels", "type", "tag", "entity", "entity_type", "entity_group")
+_PAIR_KEYS = ("span", "offsets", "offset", "pos", "char_span")
+_LABEL_KEYS = (
+    "labels", "label", "type", "tag", "entity_type", "entity_group", "category", "entity",
+)  # fmt: skip
+# These may hold the span's text, or else a standard form of the name.
+_NAME_KEYS = ("entity", "name", "mention", "word", "value", "surface")
 
 
-def key_like(data: dict[str, Any], *names: str) -> str | None:
-    """The first of the names that the record has, in any case."""
-    for name in names:
-        if name in data:
-            return name
-    spelt = {key.strip().lower(): key for key in data}
-    return next((spelt[name.lower()] for name in names if name.lower() in spelt), None)
-
-
-def is_task(data: dict[str, Any]) -> bool:
-    """Whether this is Label Studio's full export."""
-    return isinstance(data.get("data"), dict) and "text" not in data
-
-
-def find_spans(data: dict[str, Any], reading: Reading, place: str) -> tuple[str, list[Any]] | None:
-    """The key that holds the spans, and the spans as the file gives them."""
-    # What is written here keeps the input's own fields, so its spans must come first.
-    if (key := key_like(data, "spans")) and isinstance(data[key], list):
-        return key, data[key]
-    for key in _TASK_KEYS:
-        if isinstance(data.get(key), list) and isinstance(data.get("data"), dict):
-            results = _task_results(data[key], reading, place)
-            return None if results is None else (key, results)
-    usual = [key for name in _SPAN_KEYS if (key := key_like(data, name))]
-    lists = [key for key in usual if isinstance(data[key], list)]
-    # Classes such as ["sport"] go under the same keys, and are not spans.
-    filled = [key for key in lists if any(map(_may_be_span, data[key]))]
-    filled = filled or [
-        key
-        for key, value in data.items()
-        if key not in _NEVER_GOLD and isinstance(value, list) and value and _is_span(value[0])
-    ]
-    for key in filled or [key for key in lists if not data[key]]:
-        return key, data[key]
-    for key in usual:
-        if isinstance(data[key], dict) and isinstance(data[key].get("entities"), list):
-            return key, data[key]["entities"]
-    return None
+def span_items(value: Any) -> list[Any] | None:
+    """The spans in a field as one list, or None if it holds something else, such as classes."""
+    if isinstance(value, dict):
+        if isinstance(value.get("entities"), list):
+            return span_items(value["entities"])
+        return _spans_by_label(value)
+    if value and not any(map(_may_be_span, value)):
+        return None
+    return [span for item in value for span in _pieces(item)]
 
 
 def _may_be_span(item: Any) -> bool:
@@ -67,82 +47,104 @@ def _may_be_span(item: Any) -> bool:
     return isinstance(item, dict)
 
 
-def _is_span(item: Any) -> bool:
-    return (
-        isinstance(item, dict)
-        and {"start", "end"} <= {*item}
-        and bool({"labels", "label"} & {*item})
-    )
+def _pieces(item: Any) -> list[Any]:
+    """DataTurks gives one label to several `points`."""
+    points = item.get("points") if isinstance(item, dict) else None
+    if isinstance(points, list) and all(isinstance(point, dict) for point in points):
+        return [{**point, "label": item.get("label")} for point in points]
+    return [item]
 
 
-def _task_results(annotations: list[Any], reading: Reading, place: str) -> list[Any] | None:
-    done = []
-    for annotation in annotations:
-        if not isinstance(annotation, dict) or not isinstance(annotation.get("result", []), list):
-            raise InputError(f"{place}: {shown(annotation)} is not a Label Studio annotation.")
-        if annotation.get("was_cancelled") or annotation.get("skipped"):
-            reading.note("a cancelled annotation was left out", place)
-        else:
-            done.append(annotation)
-    if not done:
-        return None
-    done = [annotation for annotation in done if annotation.get("ground_truth")] or done
-    versions = [
-        [value for result in annotation.get("result", []) if (value := _span_value(result))]
-        for annotation in done
-    ]
-    if any(sorted(map(str, version)) != sorted(map(str, versions[-1])) for version in versions):
-        reading.repair("task with annotations that differ", "read from the last", place)
-    return versions[-1]
+def _spans_by_label(labels: dict[str, Any]) -> list[Any] | None:
+    """From {label: [[start, end]]}, or CLUENER's {label: {name: [[start, end]]}}."""
+    spans = []
+    for label, found in labels.items():
+        for name, pairs in found.items() if isinstance(found, dict) else [(None, found)]:
+            if not isinstance(pairs, list) or not all(map(_is_pair, pairs)):
+                return None
+            spans += [{"start": s, "end": e, "label": label, "text": name} for s, e in pairs]
+    return sorted(spans, key=lambda span: span["start"]) if spans or not labels else None
 
 
-def _span_value(result: Any) -> dict[str, Any] | None:
-    """A result's span. Choices, comments and relations have none."""
-    value = result.get("value") if isinstance(result, dict) else None
-    if not isinstance(value, dict) or "start" not in value:
-        return None
-    return value if "labels" in value or result.get("type") in ("labels", None) else None
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, list) and len(value) == 2 and all(type(n) is int for n in value)
+
+
+def is_span(item: Any) -> bool:
+    return None not in _parts(item)[:2]
 
 
 def quoted_spans(items: list[Any]) -> list[str]:
     return [i["text"] for i in items if isinstance(i, dict) and isinstance(i.get("text"), str)]
 
 
-def read_claim(item: Any, tokens: list[Range] | None, reading: Reading, place: str) -> Claim:
+def _parts(item: Any) -> tuple[int | None, int | None, Any, Any]:
+    """The start, the end, the label and the quoted text."""
     start = end = label = quoted = None
     if isinstance(item, list) and len(item) >= 3:
         start, end, label = item[:3]
-        if isinstance(start, str) and whole_number(start) is None:
+        if whole_number(start) is None:
             label, start, end = item[:3]
+            if len(item) == 4 and isinstance(item[3], str):
+                quoted, label = label, item[3]
     elif isinstance(item, dict):
-        for first, last in _OFFSET_KEYS:
-            if (first_key := key_like(item, first)) and (last_key := key_like(item, last)):
-                start, end = item[first_key], item[last_key]
-                break
-        else:
-            start, end = _token_offsets(item, tokens or [])
-        label = item.get(key_like(item, *_LABEL_KEYS))
-        quoted = item.get(key_like(item, "text"))
+        start, end = _offsets(item)
+        label = item.get(key_like(item, *_LABEL_KEYS) or "")
+        quoted = item.get(key_like(item, "text") or "")
+    return whole_number(start), whole_number(end), label, quoted
+
+
+def _offsets(item: dict[str, Any]) -> tuple[Any, Any]:
+    for first, last in _OFFSET_KEYS:
+        if (first_key := key_like(item, first)) and (last_key := key_like(item, last)):
+            return item[first_key], item[last_key]
+    for key in _PAIR_KEYS:
+        pair = item.get(key)
+        if isinstance(pair, list) and len(pair) == 1:
+            pair = pair[0]
+        if isinstance(pair, list) and _is_pair(pair):
+            return pair[0], pair[1]
+    start, length = whole_number(item.get("offset")), whole_number(item.get("length"))
+    return (None, None) if start is None or length is None else (start, start + length)
+
+
+def read_claim(item: Any, record: Record, reading: Reading) -> Claim:
+    place = record.place
+    start, end, label, quoted = _parts(item)
+    if isinstance(item, dict):
+        if start is None:
+            start, end = _token_offsets(item, record)
+            quoted = quoted or (None if start is None else record.text[start:end])
+        elif not quoted and end is not None:
+            quoted = _name_at(item, label, record.text, start, end)
+    elif quoted is not None and label == record.text[start:end]:
+        # Of four parts, the name comes first in some files and last in others.
+        label, quoted = quoted, label
+    unlabelled = label == []
     if isinstance(label, list) and label:
         if len(label) > 1:
             reading.repair("span with several labels", "given the first", place)
         label = label[0]
     if type(label) is int:
         label = _name_label(label, reading, place)
-    start, end = whole_number(start), whole_number(end)
-    if (
-        start is None
-        or end is None
-        or not isinstance(label, str)
-        or not label.strip().isprintable()
-        or not label.strip()
-    ):
+    label = " ".join(label.split()) if isinstance(label, str) else ""
+    if start is None or end is None or not label.isprintable() or not (label or unlabelled):
         raise InputError(
-            f"{place}: {shown(item)} is not a span. It needs a start, an end and a label."
+            f"{place}: {shown(item)} is not a span. It needs a start, an end and a label, "
+            'as in {"start": 0, "end": 4, "label": "LOC"}.'
         )
-    return Claim(
-        start, end, label.strip(), quoted if isinstance(quoted, str) and quoted else None, place
-    )
+    if unlabelled:
+        reading.repair("span with no label", "left unannotated", place)
+    elif isinstance(item, dict) and item.get("answer") in ("reject", "ignore"):
+        label = ""
+    return Claim(start, end, label, quoted if isinstance(quoted, str) and quoted else None, place)
+
+
+def _name_at(item: dict[str, Any], label: Any, text: str, start: int, end: int) -> str | None:
+    for name in map(item.get, _NAME_KEYS):
+        if name != label and name in (text[start:end], text[start : end + 1]):
+            return name
+    return None
 
 
 def _name_label(number: int, reading: Reading, place: str) -> str:
@@ -155,18 +157,12 @@ def _name_label(number: int, reading: Reading, place: str) -> str:
     return labels[number]
 
 
-def _token_offsets(item: dict[str, Any], tokens: list[Range]) -> tuple[int | None, int | None]:
-    """Prodigy's `token_end` is inclusive."""
+def _token_offsets(item: dict[str, Any], record: Record) -> tuple[int | None, int | None]:
+    """Prodigy's `token_end` is inclusive. Others list the `index` of every token."""
     first, last = whole_number(item.get("token_start")), whole_number(item.get("token_end"))
+    if isinstance(indices := item.get("index"), list) and indices:
+        first, last = whole_number(indices[0]), whole_number(indices[-1])
+    tokens = record.tokens or []
     if first is None or last is None or not 0 <= first <= last < len(tokens):
         return None, None
     return tokens[first][0], tokens[last][1]
-
-
-def whole_number(value: Any) -> int | None:
-    """An offset, which may have been through a spreadsheet and come out as "12" or 12.0."""
-    if type(value) is int:
-        return value
-    if isinstance(value, str) and value.strip().isdecimal() and len(value) < 15:
-        return int(value)
-    return int(value) if isinstance(value, float) and value.is_integer() else None

@@ -10,6 +10,7 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.options import MAX_JSON_CHARACTERS, MAX_JSON_DEPTH
 from spacy_nonlocal.formats.report import Reading
 from spacy_nonlocal.formats.streams import TextFile, count_lines
+from spacy_nonlocal.formats.tag_schemes import is_marked
 
 # A value, its line, and its number if it shares that line with others.
 Item = tuple[Any, int, int | None]
@@ -40,6 +41,20 @@ def is_pair(value: Any) -> bool:
         and isinstance(value[0], str)
         and isinstance(value[1], dict | list)
     )
+
+
+def is_tagged_sentence(value: Any) -> bool:
+    """Whether this is a list of [token, tag] or [token, part of speech, tag]."""
+    return (
+        isinstance(value, list)
+        and all(isinstance(row, list) and len(row) > 1 for row in value)
+        and all(isinstance(cell, str) for row in value for cell in row)
+        and any(is_marked(row[-1]) for row in value)
+    )
+
+
+def _holds_several(value: Any) -> bool:
+    return isinstance(value, list) and not is_pair(value) and not is_tagged_sentence(value)
 
 
 def json_items(file: TextFile, suffix: str, reading: Reading) -> Iterator[Item]:
@@ -84,7 +99,7 @@ def _whole_file(file: TextFile) -> Iterator[Item]:
     line = 1
     while (at := _skip(_GAP, text, at)) < len(text):
         value, end = _parse(text, at, file, 1)
-        if isinstance(value, list) and not is_pair(value) and count_lines(text[at:end]):
+        if _holds_several(value) and count_lines(text[at:end]):
             at += 1
             for item in value:
                 at = _skip(_COMMA, text, at)
@@ -108,7 +123,7 @@ def _unwrap(value: Any, line: int) -> Iterator[Item]:
         lists = [value[key] for key in _WRAPPERS if _holds_records(value.get(key))]
         if len(lists) == 1:
             value = lists[0]
-    if isinstance(value, list) and not is_pair(value):
+    if _holds_several(value):
         for number, item in enumerate(value, 1):
             yield item, line, number
     else:
