@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from spacy.tokens import Doc, Span
 
+from spacy_nonlocal.pipeline.extensions import set_confidence
 from spacy_nonlocal.text.batch import BEGIN, INSIDE
 from spacy_nonlocal.text.spans import PredictedSpans
 
@@ -31,7 +32,7 @@ def write_entities(
                 _forget_earlier(doc)
             doc.set_ents(spans)
         for span, confidence in zip(spans, confidences[low:high]):
-            span._.ner_confidence = confidence
+            set_confidence(span, confidence)
 
 
 def _add_to_earlier(doc: Doc, spans: list[Span], taken: np.ndarray) -> None:

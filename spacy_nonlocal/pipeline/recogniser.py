@@ -12,16 +12,13 @@ from spacy.training import Example
 from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.pipeline.base import BatchPipe
 from spacy_nonlocal.pipeline.entities import write_entities
+from spacy_nonlocal.pipeline.host import prepare_host, prepare_sourcing_host
 from spacy_nonlocal.pipeline.indexing import attached, run_for_training
 from spacy_nonlocal.pipeline.upstream import components_before, run_through, warn_of_untrained
 from spacy_nonlocal.settings import TrainingSettings
 from spacy_nonlocal.storage import UNTRAINED, StoredModel
 from spacy_nonlocal.text.spans import PredictedSpans
-from spacy_nonlocal.text.tokenizers import adapt_tokenizer
 from spacy_nonlocal.validation import Share, checked
-
-LONGEST_TEXT = 50_000_000
-_SPACY_LONGEST_TEXT = 1_000_000
 
 
 class Untrained(ModelError, AttributeError):
@@ -37,11 +34,16 @@ class Recogniser(BatchPipe):
         self._model: Any = None
         self.overwrite: bool = checked(bool, overwrite, "overwrite")
         self.threshold: float = checked(Share, threshold, "threshold")
-        adapt_tokenizer(nlp)
-        # spaCy's limit guards the memory of neural components. A book needs no guard here.
-        neural = any(getattr(other, "is_trainable", False) for _, other in nlp.components)
-        if nlp.max_length == _SPACY_LONGEST_TEXT and not neural:
-            nlp.max_length = LONGEST_TEXT
+        prepare_host(nlp)
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @name.setter
+    def name(self, name: str) -> None:
+        self._name = name
+        prepare_sourcing_host()
 
     def _train(
         self, nlp: Language, docs: Sequence[Doc], references: Sequence[Doc], sources: Any

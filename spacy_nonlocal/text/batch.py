@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
-from spacy.attrs import ENT_IOB, ORTH, SENT_START, SPACY
+from spacy.attrs import ENT_IOB, IDX, ORTH, SENT_START, SPACY
 from spacy.tokens import Doc
 
 from spacy_nonlocal.arrays import Indices, Integers, Keys, Mask, WordNumbers, bounds_of, owners
 from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.text import words as flag
 from spacy_nonlocal.text.footnotes import find_footnote_marks
+from spacy_nonlocal.text.layout import find_layout_breaks
 from spacy_nonlocal.text.sentences import Sentences
 from spacy_nonlocal.text.words import WordTable
 
@@ -30,8 +31,8 @@ class Batch(Sentences):
     """A word is one token, or several where a hyphen breaks it at the end of a line."""
 
     def __init__(self, docs: Sequence[Doc], words: WordTable) -> None:
-        columns = [doc.to_array([ORTH, SENT_START, SPACY, ENT_IOB]) for doc in docs]
-        orth, start, space, iob = np.concatenate([np.empty((0, 4), np.uint64), *columns]).T
+        columns = [doc.to_array([ORTH, SENT_START, SPACY, ENT_IOB, IDX]) for doc in docs]
+        orth, start, space, iob, offset = np.concatenate([np.empty((0, 5), np.uint64), *columns]).T
         self.docs = docs
         self._token_bounds = bounds_of([len(doc) for doc in docs])
         token_doc = owners(self._token_bounds)
@@ -62,7 +63,8 @@ class Batch(Sentences):
         given = np.bincount(token_doc[marked], minlength=len(docs)) > 0
         flags = words.flags[word]
         found = _after_full_stop(flags, same_doc & ~self.spaced[:-1])
-        found |= _any_between(token_flags & flag.BLANK_LINE != 0, last[:-1], first[1:])
+        breaks = find_layout_breaks(words, self._token_word, offset, ends_doc)
+        found |= _any_between(breaks, last[:-1], first[1:])
         starts = np.ones(len(word), dtype=bool)
         starts[1:] = np.where(
             given[self.doc[1:]], _any_between(start == 1, last[:-1], first[1:]), found
