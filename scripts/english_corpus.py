@@ -1,11 +1,19 @@
-"""Read and check the inline markup of corpus/english, which corpus/GUIDELINES.md describes."""
+"""Read and check the inline markup of corpus/english, which corpus/GUIDELINES.md describes.
 
+python scripts/english_corpus.py check [FILE...]     broken markup, and the size
+python scripts/english_corpus.py doubts [FILE...]    labels that deserve a second look
+"""
+
+import argparse
 import re
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from spacy.tokens import Doc, Span
 
 CORPUS = Path(__file__).parent.parent / "corpus" / "english"
 HEADER = re.compile(r"^=== (\S+)\n", re.MULTILINE)
@@ -58,6 +66,8 @@ def find_faults(path: Path) -> Iterator[str]:
             yield fault(name.start(), "a name starts or ends inside a word")
         elif label == "PER" and (TITLE.match(words) or words.endswith(("'s", "’s"))):
             yield fault(name.start(), "a title or a possessive belongs outside the name")
+        elif label == "PER" and re.search(r",(?!\s(Jr|Sr|jun|sen)\b)", words):
+            yield fault(name.start(), "the parts of an inverted name are marked separately")
 
 
 def check(paths: list[Path]) -> int:
@@ -71,5 +81,77 @@ def check(paths: list[Path]) -> int:
     return bool(faults)
 
 
+def find_mixed_labels(documents: list[Document]) -> Iterator[str]:
+    """Yield a line for each name that has several labels, the most evenly divided first."""
+    labels: dict[str, Counter[str]] = defaultdict(Counter)
+    for document in documents:
+        for start, end, label in document.spans:
+            labels[" ".join(document.text[start:end].split())][label] += 1
+    for name in sorted(labels, key=lambda name: max(labels[name].values()) - labels[name].total()):
+        if len(labels[name]) > 1:
+            yield f"{name}: " + ", ".join(f"{label} {n}" for label, n in labels[name].most_common())
+
+
+def cross_validate(documents: list[Document], folds: int) -> Iterator[tuple[Document, "Doc"]]:
+    """Yield each document with the prediction of a model that was not trained on it."""
+    # Imported here, so that `check` starts at once.
+    import spacy
+
+    import spacy_nonlocal
+
+    blank = spacy.blank("en")
+    docs = [blank(document.text) for document in documents]
+    for doc, document in zip(docs, documents):
+        spans = [doc.char_span(*span, alignment_mode="expand") for span in document.spans]
+        doc.set_ents(spacy.util.filter_spans(span for span in spans if span))
+    for fold in range(folds):
+        others = [doc for index, doc in enumerate(docs) if index % folds != fold]
+        nlp = spacy_nonlocal.train(others, preset="local")
+        for document in documents[fold::folds]:
+            yield document, nlp(document.text)
+
+
+def describe_dispute(document: Document, entity: "Span") -> str | None:
+    """Return a line that sets a predicted name against the markup, or None if they agree."""
+    start, end = entity.start_char, entity.end_char
+    if (start, end, entity.label_) in document.spans:
+        return None
+    text = document.text
+    marked = [f"{{{text[a:b]}|{label}}}" for a, b, label in document.spans if a < end and start < b]
+    passage = f"{text[max(start - 30, 0) : start]}[{entity.text}|{entity.label_}]{text[end:][:30]}"
+    return " ".join(f"{document.id}: {passage} <- {' '.join(marked) or 'not marked'}".split())
+
+
+def doubts(paths: list[Path], folds: int, confidence: float) -> None:
+    """Print the names that have several labels, then the disputed labels, surest first."""
+    documents = [document for path in paths for document in read_file(path)]
+    print("Names with several labels", *find_mixed_labels(documents), sep="\n", flush=True)
+    disputes = [
+        (entity._.ner_confidence, line)
+        for document, predicted in cross_validate(documents, folds)
+        for entity in predicted.ents
+        if entity._.ner_confidence >= confidence and (line := describe_dispute(document, entity))
+    ]
+    print("\nDisputed labels: confidence, document, [prediction] <- markup")
+    for sureness, line in sorted(disputes, reverse=True):
+        print(f"{sureness:.3f} {line}")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("command", choices=["check", "doubts"])
+    parser.add_argument("files", nargs="*", type=Path, help="by default, the whole corpus")
+    parser.add_argument("--folds", type=int, default=3, help="how many models `doubts` trains")
+    parser.add_argument("--confidence", type=float, default=0.9, help="list disputes this sure")
+    arguments = parser.parse_args()
+    if arguments.folds < 2:
+        parser.error("--folds must be at least 2")
+    paths = arguments.files or sorted(CORPUS.glob("*.txt"))
+    if arguments.command == "check":
+        return check(paths)
+    doubts(paths, arguments.folds, arguments.confidence)
+    return 0
+
+
 if __name__ == "__main__":
-    sys.exit(check([Path(name) for name in sys.argv[2:]] or sorted(CORPUS.glob("*.txt"))))
+    sys.exit(main())
