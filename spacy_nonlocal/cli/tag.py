@@ -12,7 +12,10 @@ from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.jobs.source import Source, check_collection_flags
 from spacy_nonlocal.progress import count_of
 
-_OUTPUTS = "A .jsonl, .conll, .csv, .spacy or .html file, or - for JSON lines on stdout."
+_OUTPUTS = (
+    "A .jsonl, .conll, .csv, .spacy or .html file, or - for JSON lines on stdout. "
+    "For TEI input, also .xml, or .zip for several files."
+)
 
 
 @options.with_reading()

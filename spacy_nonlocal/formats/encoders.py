@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 import re
 from typing import TYPE_CHECKING, Any
 
 from spacy_nonlocal.formats.docbin import unannotated_ranges
 from spacy_nonlocal.formats.json.span_fields import sign_older_annotation
+from spacy_nonlocal.formats.pagination import Pages
 from spacy_nonlocal.formats.records import Record, token_ranges
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Span
 
-# The byte-order mark is what makes Excel read UTF-8.
-CSV_HEADER = "\ufeffdocument,start,end,label,text,confidence,before,after\r\n".encode()
-_CONTEXT = 80
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
-_GAPS = re.compile(r"[\s\x00-\x1f]+")
 _BREAKS = re.compile(r"[\t\r\n]")
 
 
@@ -38,7 +32,8 @@ def jsonl_line(record: Record, doc: Doc) -> bytes:
     data["text"] = text
     data.pop("unannotated", None)
     if doc.has_annotation("ENT_IOB"):
-        data["spans"] = [_span_object(span, text) for span in doc.ents]
+        pages = Pages(record.fields)
+        data["spans"] = [_span_object(span, text, pages) for span in doc.ents]
         if ranges := unannotated_ranges(doc):
             data["unannotated"] = ranges
     if record.tokens is not None and "tokens" not in data:
@@ -52,11 +47,13 @@ def jsonl_line(record: Record, doc: Doc) -> bytes:
     return line.encode("utf-8", "backslashreplace") + b"\n"
 
 
-def _span_object(span: Span, text: str) -> dict[str, Any]:
+def _span_object(span: Span, text: str, pages: Pages) -> dict[str, Any]:
     start, end = span.start_char, span.end_char
     data = {"start": start, "end": end, "label": span.label_, "text": text[start:end]}
     if (value := confidence(span)) is not None:
         data["confidence"] = value
+    if (page := pages.at(start)) is not None:
+        data["page"] = page
     return data
 
 
@@ -85,34 +82,6 @@ def _sentence_starts(doc: Doc) -> list[bool]:
     from spacy.pipeline import Sentencizer
 
     return Sentencizer().predict([doc])[0]
-
-
-def csv_rows(record: Record, doc: Doc) -> bytes:
-    text = record.text
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC)
-    for span in doc.ents:
-        start, end = span.start_char, span.end_char
-        before, after = text[max(0, start - _CONTEXT) : start], text[end : end + _CONTEXT]
-        writer.writerow(
-            [
-                _cell(record.source),
-                start,
-                end,
-                _cell(span.label_),
-                _cell(text[start:end]),
-                confidence(span),
-                _cell(before),
-                _cell(after),
-            ]
-        )
-    return buffer.getvalue().encode("utf-8", "replace")
-
-
-def _cell(text: str) -> str:
-    """Text on one line, which no spreadsheet will run as a formula."""
-    text = _GAPS.sub(" ", text).strip()
-    return "'" + text if text.startswith(_FORMULA_STARTS) else text
 
 
 def docbin_user_data(record: Record, doc: Doc) -> dict[Any, Any]:

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from spacy_nonlocal.formats.records import Record
+from spacy_nonlocal.formats.report import Reading
 
 SNIFFED = 4096
 
@@ -32,9 +33,55 @@ class Format(NamedTuple):
         return getattr(import_module(f"{__package__}.{module}"), function)
 
 
+def offer(
+    formats: Iterable[Format], head: str, file: object, suffix: str, reading: Reading
+) -> Iterable[Record] | None:
+    """The records from the first of the formats that takes the file."""
+    for form in formats:
+        if form.suits(suffix, head) and (found := form.load()(file, suffix, reading)) is not None:
+            return found
+    return None
+
+
+HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml", ".hocr")
+_HTML = r"(?i:html|head|body|meta|title|link|script|style|div|p|h[1-6]|span|table|[uo]l|article)"
+_MARKUP = (
+    r"\s*(<!--(?s:.*?)-->\s*)?"
+    rf"<(\?xml|(?i:!doctype)|(\w+:)?(TEI(\.2)?|teiCorpus|alto|PcGts)|DOC|{_HTML})[\s>]"
+)
+
+# The four parts are tried in this order. The readers of the first two are given a ByteFile.
+# Here, `opening` is matched against the name of each file inside a zip file.
+ZIPPED_FORMATS = (
+    Format("documents.docx:read_docx", opening=r"word/document\d*\.xml$"),
+    Format("documents.xlsx:read_xlsx", opening=r"xl/workbook\.xml$"),
+    Format("documents.epub:read_epub", opening=r"META-INF/container\.xml$"),
+)
+
+BINARY_FORMATS = (
+    Format("documents.pdf:read_pdf", (".pdf",), r"\s*%PDF-"),
+    Format("documents.parquet:read_parquet", opening="PAR1[\x00-\x1f]"),
+    Format(
+        "documents.markup:read_markup", (".xml", ".tei", ".sgml", ".sgm", *HTML_SUFFIXES), _MARKUP
+    ),
+)
+
+# These readers are given a MarkupFile, and `opening` is matched against its first element's name.
+MARKUP_FORMATS = (
+    Format("documents.tei:read_tei", opening=r"(TEI|TEI\.2|teiCorpus|teiCorpus\.2)$"),
+    Format("documents.ocr:read_alto", opening="(?i)alto$"),
+    Format("documents.ocr:read_page_xml", opening="PcGts$"),
+    Format("documents.bioc:read_bioc", opening="collection$"),
+    Format("documents.enamex:read_sgml"),
+    Format("documents.html_pages:read_html", HTML_SUFFIXES, f"{_HTML}$"),
+    Format("documents.markup:read_other_xml"),
+)
+
 # These readers are given a TextFile, of which they may look at `head` before they decline.
 TEXT_FORMATS = (
+    Format("documents.html_pages:read_markdown", (".md", ".markdown")),
     Format("json.json_files:read_json"),
+    Format("documents.enamex:read_enamex"),
     Format("columns.row_files:read_rows"),
     Format("plain:read_plain"),
 )

@@ -3,23 +3,29 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.archives import Member
 from spacy_nonlocal.formats.brat import partner, read_brat
+from spacy_nonlocal.formats.byte_files import ByteFile
 from spacy_nonlocal.formats.docbin import read_docbin
 from spacy_nonlocal.formats.options import ReadOptions
-from spacy_nonlocal.formats.readers import TEXT_FORMATS
+from spacy_nonlocal.formats.readers import BINARY_FORMATS, TEXT_FORMATS, ZIPPED_FORMATS, offer
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, Report
-from spacy_nonlocal.formats.streams import TextFile, describe, open_text
+from spacy_nonlocal.formats.streams import TextFile, describe, open_bytes
+from spacy_nonlocal.formats.unsupported import Unsupported, refuse_by_content, refuse_by_members
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _NOT_DOCUMENTS = re.compile(
-    r"\.(conf|cfg|ini|toml|ya?ml|pyc?|db|pdf|docx?|od[st]|xlsx?|zip|tar|png|jpe?g|gif|tiff?|mp[34])"
+    r"\.(conf|cfg|ini|toml|ya?ml|pyc?|db|png|jpe?g|jp2|gif|tiff?|webp|bmp|ico|svg|mp[34]|wav"
+    r"|css|js|xs[dl]|xslt|rn[gc]|dtd|ent|[ot]tf|woff2?|md5|sha\d+)"
 )
+_NO_DOCUMENTS = "a file that holds no documents was skipped"
 _DEFAULTS = ReadOptions()
 
 
@@ -85,13 +91,24 @@ def input_files(paths: list[Path], reading: Reading) -> Iterator[InputFile]:
         if str(path) == "-":
             yield InputFile(path, "stdin", False)
         elif path.is_dir():
-            for file in _walk(path, reading, set()):
-                if _NOT_DOCUMENTS.fullmatch(suffix_of(file)):
-                    reading.note("a file that holds no documents was skipped", str(file))
-                elif not partner(file, ".txt", ".ann"):
-                    yield InputFile(file, _printable(file.relative_to(path).as_posix()), True)
+            walk = _walk(path, reading, set())
+            named = ((file, _printable(file.relative_to(path).as_posix())) for file in walk)
+            yield from _documents_among(named, reading)
         elif (annotations := partner(path, ".txt", ".ann")) not in given:
             yield InputFile(annotations or path, _printable(path.name), False)
+
+
+def _documents_among(files: Iterable[tuple[Path, str]], reading: Reading) -> Iterator[InputFile]:
+    for file, name in files:
+        if _NOT_DOCUMENTS.fullmatch(suffix_of(file)):
+            reading.note(_NO_DOCUMENTS, str(file))
+        elif not partner(file, ".txt", ".ann"):
+            yield InputFile(file, name, True)
+
+
+def _is_hidden(name: str) -> bool:
+    """Office keeps a lock file, whose name begins with ~$, beside each open document."""
+    return name.startswith((".", "~$")) or name == "__MACOSX"
 
 
 def _printable(name: str) -> str:
@@ -110,7 +127,7 @@ def _walk(folder: Path, reading: Reading, seen: set[Path]) -> Iterator[Path]:
         return
     for name in names:
         path = folder / name
-        if name.startswith(".") or name == "__MACOSX":
+        if _is_hidden(name):
             continue
         if path.is_dir():
             yield from _walk(path, reading, seen)
@@ -120,15 +137,51 @@ def _walk(folder: Path, reading: Reading, seen: set[Path]) -> Iterator[Path]:
 
 def read_file(source: InputFile, reading: Reading) -> Iterator[Record]:
     suffix = suffix_of(source.path)
-    if suffix == ".spacy":
-        yield from read_docbin(source.path, source.name, reading)
-    elif suffix == ".ann":
-        yield read_brat(source.path, source.name, reading)
-    else:
-        with open_text(source.path, source.name, reading) as file:
-            yield from _read_text_file(file, suffix, reading)
+    try:
+        if suffix == ".spacy":
+            yield from read_docbin(source.path, source.name, reading)
+        elif suffix == ".ann":
+            yield read_brat(source.path, source.name, reading)
+        else:
+            yield from _read_by_content(source, suffix, reading)
+    except Unsupported as error:
+        if not source.in_folder or (error.has_text and reading.options.strict):
+            raise
+        if error.has_text:
+            reading.repair(error.kind, "skipped", f"{error.path}. {error.remedy}")
+        else:
+            reading.note(_NO_DOCUMENTS, error.path)
 
 
-def _read_text_file(file: TextFile, suffix: str, reading: Reading) -> Iterable[Record]:
-    suited = (form.load() for form in TEXT_FORMATS if form.suits(suffix, file.head))
-    return next(found for read in suited if (found := read(file, suffix, reading)) is not None)
+def _read_by_content(source: InputFile, suffix: str, reading: Reading) -> Iterator[Record]:
+    with open_bytes(source.path) as (head, stream), ExitStack() as stack:
+        file = ByteFile(source.path, source.name, head, stream, stack)
+        if file.is_zip:
+            yield from _read_zip(file, suffix, reading)
+            return
+        records = offer(BINARY_FORMATS, file.opening, file, suffix, reading)
+        if records is None:
+            refuse_by_content(file.path, head, suffix)
+            text = TextFile(file.path, file.name, head, stream, reading)
+            records = offer(TEXT_FORMATS, text.head, text, suffix, reading)
+        yield from records or ()
+
+
+def _read_zip(file: ByteFile, suffix: str, reading: Reading) -> Iterator[Record]:
+    """A document that is a zip file inside, or else the files of an archive, as of a folder."""
+    names = file.archive.names
+    for form in ZIPPED_FORMATS:
+        if any(form.suits(suffix, name) for name in names):
+            yield from form.load()(file, suffix, reading) or ()
+            return
+    refuse_by_members(file.path, names)
+    members = (
+        (cast(Path, Member(file.archive, name)), f"{file.name}/{name}")
+        for name in names
+        if not any(_is_hidden(part) for part in name.split("/") if part.strip("."))
+    )
+    for member in _documents_among(members, reading):
+        try:
+            yield from read_file(member, reading)
+        except InputError as error:
+            reading.fail(error)

@@ -24,6 +24,15 @@ class Mention(NamedTuple):
     label: str
 
 
+class TeiSource(NamedTuple):
+    """The TEI file that a document came from, so that its names can be marked there."""
+
+    name: str
+    part: int  # which of the file's documents this is
+    text: str  # the whole file, which only its first document carries
+    encoding: str
+
+
 @dataclass
 class Record:
     """One document. Every position is a code point offset into `text`.
@@ -41,6 +50,7 @@ class Record:
     unannotated: list[Range] = field(default_factory=list)
     # One value for each of `tokens`, under the name of an argument of Doc: tags, pos and so on.
     attributes: dict[str, list[str]] = field(default_factory=dict)
+    tei: TeiSource | None = None
 
     def __post_init__(self) -> None:
         if len(self.text) > MAX_DOCUMENT_CHARACTERS:

@@ -115,6 +115,11 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return None
 
 
+def evident_encoding(head: bytes) -> str | None:
+    """The encoding, if a byte-order mark or the zero bytes of UTF-16 give it away."""
+    return _marked_encoding(head) or _unmarked_utf16(head)
+
+
 class TextFile:
     """Decoded text, read once. `head` is its beginning, by which its kind can be told."""
 
@@ -144,6 +149,10 @@ class TextFile:
 
     def place(self, line: int) -> str:
         return f"{self.path}, line {line}"
+
+    def source(self, line: int) -> str:
+        """The name of a document that starts on this line."""
+        return f"{self.name}:{line}"
 
     def lines(self, separable: bool = False) -> Iterator[tuple[int, str]]:
         """Numbered lines with their ends. If `separable`, a bad one need not stop the rest."""

@@ -13,7 +13,7 @@ from typing import IO, TYPE_CHECKING
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.files import replacing
-from spacy_nonlocal.formats import encoders
+from spacy_nonlocal.formats import encoders, mention_table, tei_output
 from spacy_nonlocal.formats.brat import partner
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import Paths, as_paths, input_files, suffix_of
@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 _ENCODERS = {
     ".jsonl": encoders.jsonl_line,
     ".conll": encoders.conll_lines,
-    ".csv": encoders.csv_rows,
+    ".csv": mention_table.mentions_line,
+    ".xml": tei_output.names_line,
+    ".zip": tei_output.names_line,
 }
 _GZIP_BLOCK = 1 << 18
 
@@ -38,16 +40,30 @@ class OutputFormat:
     suffix: str
     gzipped: bool = False
 
+    @property
+    def is_tei(self) -> bool:
+        return self.suffix in (".xml", ".zip")
+
+    def check(self, records: Iterable[Record]) -> None:
+        """Refuse input that cannot be written as TEI, before any time is spent on it."""
+        for number, record in enumerate(records):
+            if tei_output.tei_source(record).part == 0 and number and self.suffix == ".xml":
+                raise tei_output.second_file(record.place)
+
     def encode(self, pairs: Iterable[tuple[Record, Doc]]) -> bytes:
         if self.suffix == ".spacy":
             return _encode_docbin(pairs)
         return b"".join(_ENCODERS[self.suffix](record, doc) for record, doc in pairs)
 
     def join(self, chunks: Iterable[bytes], stream: IO[bytes]) -> None:
+        if self.suffix == ".zip":
+            return tei_output.join_zip(chunks, stream)
         if self.suffix == ".spacy":
             chunks = [_join_docbins(chunks)]
         elif self.suffix == ".csv":
-            chunks = chain([encoders.CSV_HEADER], chunks)
+            chunks = mention_table.join_csv(chunks)
+        elif self.suffix == ".xml":
+            chunks = tei_output.join_xml(chunks)
         if not self.gzipped:
             for chunk in chunks:
                 stream.write(chunk)
@@ -62,11 +78,13 @@ def output_format(path: str | os.PathLike[str]) -> OutputFormat:
     if str(path) == "-":
         return OutputFormat(".jsonl")
     suffix, gzipped = suffix_of(path), path.name.lower().endswith(".gz")
-    if suffix in _ENCODERS or (suffix == ".spacy" and not gzipped):
+    suffix = ".xml" if suffix == ".tei" else suffix
+    if suffix in (*_ENCODERS, ".spacy") and not (gzipped and suffix in (".spacy", ".zip")):
         return OutputFormat(suffix, gzipped)
     raise InputError(
         f"{path}: the output's name must end in .jsonl, .conll or .csv (each with .gz if you "
-        "like) or in .spacy, or be - for standard output."
+        "like) or in .spacy, or be - for standard output. TEI input can also be written to "
+        ".xml, or to .zip for several files."
     )
 
 

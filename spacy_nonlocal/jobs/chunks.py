@@ -27,7 +27,9 @@ def work_key(context: str, records: Iterable[Record]) -> str:
 
 def identity_of(record: Record) -> bytes:
     details = record.source, record.fields, record.tokens, record.sentence_starts, record.attributes
-    return (ascii((len(record.text), *details)) + record.text).encode("utf-8", "surrogatepass")
+    return (ascii((len(record.text), *details, record.tei)) + record.text).encode(
+        "utf-8", "surrogatepass"
+    )
 
 
 class Outcome(Protocol):

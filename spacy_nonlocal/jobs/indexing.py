@@ -78,7 +78,7 @@ class WriteShard:
 def _plan(
     pipeline: WorkerPipeline, source: Source, folder: Path, is_new: Callable[[int], bool]
 ) -> Iterator[WriteShard]:
-    new = (replace(each, fields={}) for each in source if is_new(digest_of(each.text)))
+    new = (replace(each, fields={}, tei=None) for each in source if is_new(digest_of(each.text)))
     pending = (Pending(record, size_of(record), identity_of(record)) for record in new)
     for name, records in plan_shards(pending, model=pipeline.origin.fingerprint, tapering=True):
         yield WriteShard(folder.resolve(), name, records)

@@ -90,15 +90,20 @@ def tag_to_output(
 ) -> TagSummary:
     summary, form = TagSummary(), chunk_format(output)
     with workspace_for(output) as space:
-        if collection is None and not no_collection and wants_collection(pipeline.nlp):
+        indexes = collection is None and not no_collection and wants_collection(pipeline.nlp)
+        if indexes or form.is_tei:
             source.keep_streams(space.streams)
+        if form.is_tei:
+            form.check(source)
+        if indexes:
             make_own_collection(pipeline, executor, source, space.collection)
             collection = space.collection
         snapshot, state = _open(pipeline, collection) if collection else (None, "")
         context = repr((pipeline.origin.fingerprint, state, form.suffix, threshold))
+        records_in = source if form.is_tei else (replace(each, tei=None) for each in source)
         tasks = (
             TagChunk(work_key(context, records), records, snapshot, form, threshold)
-            for records in in_chunks(source, size_of, LETTERS_IN_CHUNK)
+            for records in in_chunks(records_in, size_of, LETTERS_IN_CHUNK)
         )
         journal = None if str(output) == "-" else Journal(space.journal)
         outcomes = _resuming(executor, tasks, journal, summary) if journal else executor.map(tasks)

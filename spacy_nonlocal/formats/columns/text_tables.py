@@ -41,11 +41,18 @@ def _header_above_lists(sample: list[Cells]) -> Cells | None:
 
 def read_table(file: TextFile, rows: Rows, header: Cells, reading: Reading) -> Iterator[Record]:
     below = iter(rows)
-    for line, cells in below:
-        if cells == header:
-            break
-        if cells:
-            reading.note("a title above the header was skipped", file.place(line))
+    if _filled(header) == 1 and not find_text_header([header], reading):
+        header = next(
+            (cells for cells in rows.sample()[:_TITLE_ROWS] if _filled(cells) > 1), header
+        )
+    if len(header) == 1 and header[0].count(" ") > 2 and not reading.options.text_field:
+        header = ["text"]  # one column of texts, the first of which is no header
+    else:
+        for line, cells in below:
+            if cells == header:
+                break
+            if cells:
+                reading.note("a title above the header was skipped", file.place(line))
     names: list[str] = []
     for number, name in enumerate(map(str.strip, header), 1):
         names.append(name if name and name not in names else f"{name or 'column'} {number}")
@@ -55,10 +62,14 @@ def read_table(file: TextFile, rows: Rows, header: Cells, reading: Reading) -> I
         try:
             place = file.place(line)
             data = _as_object(names, header, cells, place, reading)
-            if record := make_record(data, f"{file.name}:{line}", place, reading):
+            if record := make_record(data, file.source(line), place, reading):
                 yield record
         except InputError as error:
             reading.fail(error)
+
+
+def _filled(cells: Cells) -> int:
+    return sum(bool(cell.strip()) for cell in cells)
 
 
 def _as_object(

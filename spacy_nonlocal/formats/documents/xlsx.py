@@ -1,0 +1,118 @@
+"""Excel workbooks. Each sheet is read as it would be if it were saved as CSV."""
+
+import csv
+import datetime
+import io
+import warnings
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+
+from openpyxl import load_workbook
+from openpyxl.utils.escape import unescape
+
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.byte_files import ByteFile
+from spacy_nonlocal.formats.columns.row_files import read_rows
+from spacy_nonlocal.formats.columns.text_tables import find_text_header
+from spacy_nonlocal.formats.options import MAX_SHEET_CELLS
+from spacy_nonlocal.formats.records import Record
+from spacy_nonlocal.formats.report import Reading, shown
+from spacy_nonlocal.formats.streams import TextFile, count_lines
+
+Table = list[list[str]]
+
+_SKIPPED = ("sheet with no column of texts", "skipped")
+
+
+def read_xlsx(file: ByteFile, suffix: str, reading: Reading) -> Iterator[Record]:
+    """Sheets with no column of texts, such as notes or lists of codes, are passed over."""
+    sheets = {title: rows for title, rows in _sheets(file, reading) if any(rows)}
+    unread: list[tuple[str, InputError]] = []
+    headed = {title for title, rows in sheets.items() if find_text_header(rows, reading)}
+    for title, rows in sheets.items():
+        place = f"{file.path}, sheet {shown(title)}"
+        if headed and title not in headed:
+            reading.repair(*_SKIPPED, place)
+            continue
+        name = f"{file.name}:{title}" if len(sheets) > 1 else file.name
+        sheet = _Sheet(place, name, rows, reading)
+        try:
+            records = read_rows(sheet, ".csv", reading) or ()
+        except InputError as error:
+            unread.append((sheet.path, error))
+        else:
+            yield from records
+    if unread and len(unread) == len(sheets):
+        raise unread[0][1]
+    for place, _ in unread:
+        reading.repair(*_SKIPPED, place)
+
+
+def _sheets(file: ByteFile, reading: Reading) -> list[tuple[str, Table]]:
+    sheets = []
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not used
+            with closing(load_workbook(file.seekable, read_only=True, data_only=True)) as book:
+                for sheet in book.worksheets:
+                    if sheet.sheet_state != "visible":
+                        reading.note("a hidden sheet was skipped", f"{file.path}: {sheet.title}")
+                        continue
+                    sheet.reset_dimensions()  # some programs state the wrong size
+                    sheets.append((sheet.title, _table(sheet.values, file.path)))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl raises errors of many types for bad data
+        raise InputError(
+            f"{file.path}: this workbook is damaged ({type(error).__name__}). "
+            "Open it in a spreadsheet program and save it again."
+        ) from None
+    return sheets
+
+
+def _table(rows: Iterable[Iterable[object]], path: str) -> Table:
+    table: Table = []
+    width = 1
+    for row in rows:
+        cells = list(map(_cell_text, row))
+        while cells and not cells[-1]:
+            cells.pop()
+        table.append(cells)
+        width = max(width, len(cells))
+        if width * len(table) > MAX_SHEET_CELLS:
+            raise InputError(
+                f"{path}: a sheet is over the limit of {MAX_SHEET_CELLS:,} cells. Save it as CSV."
+            )
+    return table
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    text = "" if value is None else unescape(str(value))
+    # The escapes can spell a character as two surrogates.
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+class _Sheet(TextFile):
+    """A sheet as CSV, whose places are given as the rows that the spreadsheet shows."""
+
+    def __init__(self, path: str, name: str, rows: Table, reading: Reading) -> None:
+        text = io.StringIO()
+        text.write("\ufeffsep=,\r\n")
+        writer, width = csv.writer(text), max(map(len, rows))
+        self._first_lines = [2]
+        for cells in rows:
+            writer.writerow(cells and cells + [""] * (width - len(cells)))
+            self._first_lines.append(self._first_lines[-1] + 1 + sum(map(count_lines, cells)))
+        data = text.getvalue().encode()
+        super().__init__(path, name, data[:4096], io.BufferedReader(io.BytesIO(data)), reading)
+
+    def place(self, line: int) -> str:
+        return f"{self.path}, row {bisect_right(self._first_lines, line)}"
+
+    def source(self, line: int) -> str:
+        return f"{self.name}:{bisect_right(self._first_lines, line)}"

@@ -1,0 +1,152 @@
+"""XML as a tree that knows where each part stands in the file. Nothing outside the file is read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from html.entities import html5
+from xml.parsers import expat
+
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.options import MAX_XML_DEPTH, MAX_XML_NODES
+from spacy_nonlocal.formats.report import Reading
+
+# Older versions of expat set no limit of their own on what entities may expand to.
+_EXPANSION = 10_000_000
+_SHORT_ENTITY = 1000
+
+
+@dataclass(slots=True, eq=False)
+class Text:
+    """Characters. Positions, here and in Element, count bytes of the file's text as UTF-8."""
+
+    value: str
+    parent: "Element"
+    start: int
+    reference: bool  # written as &name; or &#number;
+    in_cdata: bool
+
+
+@dataclass(slots=True, eq=False)
+class Element:
+    """Names have no prefixes, so every version and namespace of a format reads alike."""
+
+    name: str
+    prefix: str
+    attributes: dict[str, str]
+    parent: "Element | None"
+    start: int
+    closing: int = 0  # where the end tag starts
+    children: list["Element | Text"] = field(default_factory=list)
+
+    def get(self, attribute: str) -> str:
+        return self.attributes.get(attribute, "")
+
+    def elements(self, *names: str) -> list["Element"]:
+        """The children with one of these names, or all that are elements."""
+        found = (child for child in self.children if isinstance(child, Element))
+        return [child for child in found if not names or child.name in names]
+
+    def find(self, *names: str) -> Iterator["Element"]:
+        """The outermost descendants with one of these names."""
+        for child in self.elements():
+            if child.name in names:
+                yield child
+            else:
+                yield from child.find(*names)
+
+    def text(self) -> str:
+        return "".join(c.value if isinstance(c, Text) else c.text() for c in self.children)
+
+    def holds_text(self) -> bool:
+        """Whether it has words of its own, and not only elements and their indentation."""
+        return any(isinstance(child, Text) and child.value.strip() for child in self.children)
+
+
+def parse_xml(text: str, place: str, reading: Reading) -> Element:
+    return _Builder(text.encode(), place, reading).build()
+
+
+class _Builder:
+    def __init__(self, data: bytes, place: str, reading: Reading) -> None:
+        self._data, self._place, self._reading = data, place, reading
+        self._open = [Element("", "", {}, None, 0)]
+        self._in_cdata = False
+        self._nodes = self._characters = 0
+        # Some programs write blank lines above the declaration, which XML does not allow.
+        self._skipped = len(data) - len(data.removeprefix("\ufeff".encode()).lstrip())
+        self._parser = parser = expat.ParserCreate("utf-8")
+        parser.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_ALWAYS)
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._text
+        parser.StartCdataSectionHandler = parser.EndCdataSectionHandler = self._toggle_cdata
+        parser.SkippedEntityHandler = self._undefined_entity
+        parser.ExternalEntityRefHandler = self._outside_entity
+
+    def build(self) -> Element:
+        try:
+            self._parser.Parse(self._data[self._skipped :], True)
+        except expat.ExpatError as error:
+            raise InputError(
+                f"{self._line()}: the XML is not well formed ({expat.ErrorString(error.code)}). "
+                "Mend it there, or copy the file again if it was cut off."
+            ) from None
+        return self._open[0].elements()[0]
+
+    def _line(self) -> str:
+        above = self._data.count(b"\n", 0, self._skipped)
+        return f"{self._place}, line {above + self._parser.CurrentLineNumber}"
+
+    def _position(self, characters: int) -> int:
+        self._nodes += 1
+        self._characters += characters
+        if self._characters > len(self._data) + _EXPANSION:
+            raise InputError(
+                f"{self._line()}: entities add over the limit of {_EXPANSION:,} characters. "
+                "Take them out of the DOCTYPE."
+            )
+        if self._nodes > MAX_XML_NODES or len(self._open) > MAX_XML_DEPTH:
+            raise InputError(
+                f"{self._line()}: the XML is over the limit of {MAX_XML_NODES:,} elements and "
+                f"pieces of text, or of {MAX_XML_DEPTH} levels. Split it into several files."
+            )
+        return self._skipped + self._parser.CurrentByteIndex
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        prefix, colon, name = name.rpartition(":")
+        local = {key.rpartition(":")[2]: value for key, value in attributes.items()}
+        start = self._position(sum(map(len, local.values())))
+        element = Element(name, prefix + colon, local, self._open[-1], start)
+        self._open[-1].children.append(element)
+        self._open.append(element)
+
+    def _end(self, name: str) -> None:
+        self._open.pop().closing = self._skipped + self._parser.CurrentByteIndex
+
+    def _text(self, value: str) -> None:
+        start, parent = self._position(len(value)), self._open[-1]
+        reference = not self._in_cdata and self._data.startswith(b"&", start)
+        last = parent.children[-1] if reference and parent.children else None
+        if isinstance(last, Text) and last.start == start and len(last.value) < _SHORT_ENTITY:
+            last.value += value  # an entity that holds others comes in pieces
+        else:
+            parent.children.append(Text(value, parent, start, reference, self._in_cdata))
+
+    def _toggle_cdata(self) -> None:
+        self._in_cdata = not self._in_cdata
+
+    def _undefined_entity(self, name: str, is_parameter: bool) -> None:
+        if is_parameter:
+            return
+        # The entity sets that older DTDs load are the ones that HTML took over.
+        if (value := html5.get(f"{name};")) is None:
+            place = f"{self._line()}: &{name[:40]};"
+            self._reading.repair("entity that is defined in another file", "read as U+FFFD", place)
+        self._text(value or "\ufffd")
+
+    def _outside_entity(self, context: str | None, *identifiers: str | None) -> int:
+        if context is None:
+            # Taken to be empty, since expat ignores all declarations after an unread part of a DTD.
+            self._parser.ExternalEntityParserCreate(None).Parse(b"", True)
+        else:
+            self._reading.repair("entity that stands for another file", "left out", self._line())
+        return 1
