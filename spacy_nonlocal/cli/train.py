@@ -7,12 +7,14 @@ import typer
 
 from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options
-from spacy_nonlocal.presets import preset_names, preset_path
+from spacy_nonlocal.presets import preset_names
 
 
 def _show_preset(name: str | None) -> None:
     if name is not None:
-        print(preset_path(name).read_text(encoding="utf-8"), end="")
+        from spacy_nonlocal.presets.printing import whole_preset
+
+        print(whole_preset(name), end="")
         raise typer.Exit
 
 

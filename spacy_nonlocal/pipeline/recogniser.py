@@ -17,6 +17,7 @@ from spacy_nonlocal.pipeline.indexing import attached, run_for_training
 from spacy_nonlocal.pipeline.upstream import components_before, run_through, warn_of_untrained
 from spacy_nonlocal.settings import TrainingSettings
 from spacy_nonlocal.storage import UNTRAINED, StoredModel
+from spacy_nonlocal.text.languages import warn_of_other_language
 from spacy_nonlocal.text.spans import PredictedSpans
 from spacy_nonlocal.validation import Share, checked
 
@@ -70,6 +71,7 @@ class Recogniser(BatchPipe):
         warn_of_untrained(nlp, earlier, self.name)
         sources = _open_sources(nlp, earlier, _paths(unlabeled), _paths(lexicons), clusters)
         references = [example.reference for example in examples]
+        warn_of_other_language(nlp, references)
         with attached(earlier, None):
             docs = [example.predicted for example in examples]
             docs = run_for_training(nlp, earlier, docs, self._training())

@@ -1,5 +1,6 @@
 """Wrappers that fit a pipeline's tokenizer to raw text. Its rules and its files stay its own."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -12,6 +13,10 @@ from spacy.tokens import Doc
 
 from spacy_nonlocal.text.marks import find_cuts, full_stops_after_i, with_usual_apostrophes
 
+_LONG_TEXT = 10_000  # characters
+_COUNTED_AT_ONCE = 200_000  # characters
+_CACHED_AT_ONCE = 16  # chunks
+_SPACY_CACHE, _CACHE = 10_000, 150_000  # chunks; one book would fill spaCy's
 _JAPANESE_PIECE = 12_000  # characters; Sudachi takes 49,149 bytes, and a character has up to four
 # Without the sentence starts, which would mark each piece as one sentence.
 _JAPANESE_ATTRIBUTES: list[int | str] = ["NORM", "TAG", "POS", "LEMMA", "MORPH"]
@@ -61,6 +66,8 @@ class RawTextTokenizer(_Wrapper):
         tokenizer = self.__wrapped__
         if tokenizer.infix_finditer is None:  # made for text that is already cut into words
             return tokenizer(text)
+        if len(text) > _LONG_TEXT:
+            self._fill_cache(text)
         usual, respelt = with_usual_apostrophes(text)
         cuts = find_cuts(usual, self._is_one_token)
         if tokenizer.vocab.lang == "en":
@@ -81,6 +88,21 @@ class RawTextTokenizer(_Wrapper):
             words[i] = text[starts[i] : ends[i]]
         spaces = np.append(starts[1:], len(text)) > ends
         return Doc(tokenizer.vocab, words, spaces.tolist()).from_array([NORM], norm)
+
+    def _fill_cache(self, text: str) -> None:
+        """spaCy caches nothing after a text's first special case, such as a line break.
+
+        So it is first shown the commonest chunks a few at a time, which halves its time.
+        """
+        tokenizer, rules = self.__wrapped__, self.__wrapped__.rules
+        if getattr(tokenizer, "max_cache_size", None) == _SPACY_CACHE:
+            tokenizer.max_cache_size = _CACHE
+        counts: Counter[str] = Counter()
+        for start in range(0, len(text), _COUNTED_AT_ONCE):
+            counts.update(text[start : start + _COUNTED_AT_ONCE].split())
+        chunks = [c for c, n in counts.most_common() if n > 1 and len(c) < 40 and c not in rules]
+        for start in range(0, len(chunks), _CACHED_AT_ONCE):
+            tokenizer(" ".join(chunks[start : start + _CACHED_AT_ONCE]))
 
     def _is_one_token(self, chunk: str) -> bool:
         """Whether the tokenizer has been told how to treat this stretch of text."""

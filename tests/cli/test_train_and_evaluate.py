@@ -97,9 +97,11 @@ def test_a_shown_preset_is_a_config(run, quick):
     assert contents("model") == contents(quick)
 
 
+@pytest.mark.filterwarnings("always::spacy_nonlocal.errors.NonlocalWarning")
 def test_a_config_may_be_one_block_in_another_language(run):
     Path("my.cfg").write_text("[components.prf_ner.training]\nl2 = 2.5\n")
-    run("train", DEV, "-o", "model", "--config", "my.cfg", "--lang", "nl", *QUICK)
+    printed = run("train", DEV, "-o", "model", "--config", "my.cfg", "--lang", "nl", *QUICK)
+    assert "--lang en" in printed.err
     nlp = spacy.load("model")
     assert (nlp.lang, nlp.config["components"]["prf_ner"]["training"]["l2"]) == ("nl", 2.5)
 

@@ -101,6 +101,22 @@ def test_any_pipeline_tags_and_raw_text_gets_sentences(run):
     assert "uses a collection" in run("index", "ruler", "in.txt", "-o", "c", status=1).err
 
 
+def test_names_in_raw_text_come_without_their_marks(run, model_path):
+    Path("in.txt").write_text("She wrote to Anna Keller,—and then left for Vienna.[4]", "utf-8")
+    run("tag", model_path, "in.txt", "-o", "out.jsonl")
+    assert [span[:2] for span in spans("out.jsonl")[0]] == [(13, 24), (44, 50)]
+
+
+@pytest.mark.filterwarnings("always::spacy_nonlocal.errors.NonlocalWarning")
+def test_the_threshold_keeps_an_entity_that_a_rule_relabelled(run, nlp):
+    ruler = nlp.add_pipe("entity_ruler", config={"overwrite_ents": True})
+    ruler.add_patterns([{"label": "SHIP", "pattern": "Vienna"}])
+    nlp.to_disk("model")
+    Path("in.txt").write_text("We flew to Vienna.")
+    run("tag", "model", "in.txt", "-o", "out.jsonl", "--threshold", 1, "--no-collection")
+    assert [span["label"] for span in records("out.jsonl")[0]["spans"]] == ["SHIP"]
+
+
 @pytest.mark.parametrize("suffix", ["jsonl", "conll", "csv", "spacy", "html"])
 def test_strange_text_is_tagged(run, model_path, suffix):
     odd = [

@@ -1,10 +1,18 @@
 """The presets are ordinary spaCy configs."""
 
-import pytest
-from spacy.util import load_config, load_model_from_config
+import json
+from contextlib import suppress
 
+import pytest
+from spacy.cli.debug_data import debug_data
+from spacy.tokens import DocBin
+from spacy.util import load_config, load_config_from_str, load_model_from_config
+from support import QUICK, corpus_docs
+
+from spacy_nonlocal.jobs.training.configs import make_pipeline
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.presets import preset_names, preset_path
+from spacy_nonlocal.presets.printing import whole_preset
 from spacy_nonlocal.settings import NONLOCAL_FAMILIES, Settings
 from spacy_nonlocal.validation import as_config
 
@@ -35,3 +43,27 @@ def test_local_is_default_less_the_nonlocal_families_and_nothing_else():
     assert set(block["features"]) & set(NONLOCAL_FAMILIES)
     block["features"] = [name for name in block["features"] if name not in NONLOCAL_FAMILIES]
     assert local == default
+
+
+@pytest.mark.parametrize("name", preset_names())
+def test_a_printed_preset_leaves_spacy_nothing_to_fill_in(name):
+    text = whole_preset(name)
+    printed, filled = load_config_from_str(text), pipeline(name).config
+    assert {**printed, "components": None} == {**filled, "components": None}
+    assert set(preset_path(name).read_text("utf-8").splitlines()) <= set(text.splitlines())
+
+
+def test_spacy_debug_data_accepts_a_printed_preset(tmp_path, capsys):
+    config, data = tmp_path / "my.cfg", tmp_path / "data.spacy"
+    quick = 'factory = "prf_ner"\nfeatures = ["words"]\ntraining = ' + json.dumps(QUICK["training"])
+    config.write_text(whole_preset("default").replace('factory = "prf_ner"', quick))
+    DocBin(docs=corpus_docs("dev")).to_disk(data)
+    paths = {"paths.train": str(data), "paths.dev": str(data)}
+    with suppress(SystemExit):  # it thinks the sample too small
+        debug_data(config, config_overrides=paths, silent=False)
+    assert "Pipeline can be initialized with data" in capsys.readouterr().out
+
+
+def test_a_printed_preset_still_cuts_chinese(tmp_path):
+    nlp = make_pipeline(load_config_from_str(whole_preset("local")), tmp_path, "zh", [])
+    assert len(nlp.make_doc("王明在北京")) == 5

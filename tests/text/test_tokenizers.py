@@ -2,10 +2,13 @@
 
 import pickle
 import random
+import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import spacy
+from spacy.lang import ja
 from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -176,3 +179,32 @@ def test_training_on_raw_text_learns_the_names_that_marks_touch():
 def test_clean_text_is_cut_as_spacy_cuts_it(english):
     for doc in corpus_docs("test"):
         assert [token.text for token in english.make_doc(doc.text)] == [t.text for t in doc]
+
+
+def test_a_long_text_is_cut_as_its_lines_are(english):
+    lines = [doc.text for doc in corpus_docs("test")] + ["Keller's—and can't,(so) e.g., U.S."] * 2
+    text = "\n\n".join(lines)
+    assert len(text) > 10_000
+    assert cut(with_recogniser(), text) == " ".join(cut(english, line) for line in lines)
+
+
+class Sudachi:
+    """Has the real one's limit, and needs no dictionary."""
+
+    def tokenize(self, text):
+        assert len(text.encode()) <= 49_149
+        return [self.morpheme(word) for word in re.findall("東京|.", text, re.DOTALL)]
+
+    def morpheme(self, word):
+        forms = ["surface", "dictionary_form", "normalized_form", "reading_form"]
+        tag = ["名詞", "固有名詞", "地名", "一般", "*", "*"]
+        return SimpleNamespace(**dict.fromkeys(forms, lambda: word), part_of_speech=lambda: tag)
+
+
+@pytest.mark.parametrize("sentence", ["彼は東京に住む。", "𠮷"])
+def test_a_long_japanese_text_is_cut_as_its_sentences_are(monkeypatch, sentence):
+    monkeypatch.setattr(ja, "try_sudachi_import", lambda mode: Sudachi())
+    nlp, times = with_recogniser("ja"), 17_000 // len(sentence)
+    doc, one = nlp.make_doc(sentence * times), nlp.make_doc(sentence)
+    assert [(t.text_with_ws, t.tag_) for t in doc] == [(t.text, t.tag_) for t in one] * times
+    assert not doc.has_annotation("SENT_START")

@@ -18,6 +18,7 @@ from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
 from spacy_nonlocal.jobs.loading import blank_pipeline
 
 _HEADER = re.compile(r"^\[([^\]\n]+)\]\s*$", re.MULTILINE)
+_USUAL_TOKENIZER = {"@tokenizers": "spacy.Tokenizer.v1"}
 
 
 def read_config(path: Path) -> Config:
@@ -73,6 +74,9 @@ def sourced(config: Config, path: Path) -> dict[str, str]:
 def make_pipeline(config: Config, path: Path, lang: str, assignments: Sequence[str]) -> Language:
     blank = blank_pipeline(lang)
     config["nlp"]["lang"] = blank.lang
+    # A printed preset names the tokenizer of most languages, which cannot cut these.
+    if blank.lang in ("ja", "th", "zh") and config["nlp"].get("tokenizer") == _USUAL_TOKENIZER:
+        del config["nlp"]["tokenizer"]
     # Filling in the defaults would drop these without a word.
     if strays := sorted(config.get("training", {}).keys() - blank.config["training"].keys()):
         raise ModelError(
