@@ -7,7 +7,7 @@ from spacy.util import dot_to_object, load_config_from_str
 
 from spacy_nonlocal.presets import preset_path
 
-_SECTION = re.compile(r"^(\[.+\])\n((?:\w.*\n)*)", re.MULTILINE)
+_SECTION = re.compile(r"^(\[.+\])\n((?:.+\n)*)", re.MULTILINE)
 _TOKENIZER_NOTE = (
     "# For zh, ja, ko, th and vi, delete this block and run `spacy init fill-config`.\n"
 )

@@ -106,10 +106,13 @@ def _is_initial(left: str, right: str, stop_words: Collection[str]) -> bool:
     previous = before[1] if before else ""
     if len(previous) == 1 and previous.isupper() and before and before[2]:
         return True  # J. I. Packer
-    if after is None or previous.lower() in _DIVISIONS:
+    if previous.lower() in _DIVISIONS:
         return False
-    if after[1][0].islower():
-        return previous.istitle()  # Charles I. was king: the sentence goes on
+    if not right or right[0] in ",;:)" or (after and after[1][0].islower()):
+        # Charles I. was king. A name that is given alone, as a ruler's pattern is, is cut alike.
+        return previous.istitle() and previous.lower() not in stop_words
+    if after is None:
+        return False
     if len(after[1]) == 1 and after[2]:
         return True  # I. M. Pei
     if not after[1][0].isupper() or after[1].lower() in stop_words:

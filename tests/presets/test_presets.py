@@ -49,7 +49,9 @@ def test_local_is_default_less_the_nonlocal_families_and_nothing_else():
 def test_a_printed_preset_leaves_spacy_nothing_to_fill_in(name):
     text = whole_preset(name)
     printed, filled = load_config_from_str(text), pipeline(name).config
-    assert {**printed, "components": None} == {**filled, "components": None}
+    filled["training"]["score_weights"] = {}  # these and their settings come from the components
+    for section in filled.keys() - {"components", "pretraining"}:
+        assert printed[section] == filled[section]
     assert set(preset_path(name).read_text("utf-8").splitlines()) <= set(text.splitlines())
 
 

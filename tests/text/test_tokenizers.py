@@ -159,6 +159,15 @@ def test_the_users_tokenizer_is_left_alone():
         nlp.remove_pipe("prf_ner")
 
 
+@pytest.mark.parametrize("factory", ["entity_ruler", "span_ruler"])
+def test_an_earlier_rulers_phrases_still_match(factory):
+    nlp, phrases = spacy.blank("en"), ["poly(A)tail", "Charles I.", "Vienna"]
+    nlp.add_pipe(factory).add_patterns([{"label": "X", "pattern": p, "id": p} for p in phrases])
+    nlp.add_pipe("prf_ner")
+    doc = nlp("The poly(A)tail of Charles I. was in Vienna.[4]", disable=["prf_ner"])
+    assert [(s.text, s.id_) for s in doc.ents or doc.spans["ruler"]] == [(p, p) for p in phrases]
+
+
 def test_given_words_are_kept(nlp):
     words = ["Anna", "Keller(in", "Vienna.[4]", "said", "I."]
     assert [token.text for token in nlp(Doc(nlp.vocab, words))] == words
