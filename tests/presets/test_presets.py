@@ -5,8 +5,9 @@ from contextlib import suppress
 
 import pytest
 from spacy.cli.debug_data import debug_data
+from spacy.schemas import ConfigSchemaTraining
 from spacy.tokens import DocBin
-from spacy.util import load_config, load_config_from_str, load_model_from_config
+from spacy.util import load_config, load_config_from_str, load_model_from_config, registry
 from support import QUICK, corpus_docs
 
 from spacy_nonlocal.jobs.training.configs import make_pipeline
@@ -48,10 +49,10 @@ def test_local_is_default_less_the_nonlocal_families_and_nothing_else():
 @pytest.mark.parametrize("name", preset_names())
 def test_a_printed_preset_leaves_spacy_nothing_to_fill_in(name):
     text = whole_preset(name)
-    printed, filled = load_config_from_str(text), pipeline(name).config
-    filled["training"]["score_weights"] = {}  # these and their settings come from the components
-    for section in filled.keys() - {"components", "pretraining"}:
-        assert printed[section] == filled[section]
+    printed = load_model_from_config(load_config_from_str(text), auto_fill=False).config
+    training = registry.resolve(printed.interpolate()["training"], schema=ConfigSchemaTraining)
+    assert training["max_steps"] == 1
+    assert printed["components"] == pipeline(name).config["components"]
     assert set(preset_path(name).read_text("utf-8").splitlines()) <= set(text.splitlines())
 
 
