@@ -4,7 +4,6 @@ One record can seldom tell, so the first records of a file decide for all of it.
 """
 
 import re
-from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate, chain
@@ -45,7 +44,7 @@ class Counting(NamedTuple):
     inclusive: bool = False
 
 
-_USUAL = Counting("characters")
+_USUAL, _BYTES = Counting("characters"), Counting("bytes")
 
 
 def settle_file(records: Iterable[Record], reading: Reading) -> Iterator[Record]:
@@ -112,10 +111,10 @@ class _Fit:
 def _settle(record: ClaimedRecord, counting: Counting, reading: Reading) -> None:
     text, claims = _in_characters(record, counting)
     for given, claim in zip(record.claims, claims):
-        if claim.start < 0 and counting.unit == "tokens":
+        if min(claim[:2]) < 0 and counting.unit != "characters":
             raise InputError(
-                f"{given.place}: the span from {given.start} to {given.end} does not lie within "
-                "the tokens, which this file's other offsets count. Mend its offsets."
+                f"{given.place}: the span from {given.start} to {given.end} does not fit the "
+                f"text in {counting.unit}, which this file's other offsets count. Mend it."
             )
     if text != record.text:
         reading.repair("text that does not match its tokens", "rebuilt from them", record.place)
@@ -138,15 +137,14 @@ def _tokens(record: ClaimedRecord) -> tuple[str, list[Range]]:
 
 
 def _in_characters(record: ClaimedRecord, counting: Counting) -> tuple[str, list[Claim]]:
-    """The text and the claims as they would be read. One beyond the tokens starts at -1."""
+    """The text and the claims as they would be read. An impossible offset becomes -1."""
     text, claims = record.text, record.claims
     if counting.inclusive:
         claims = [claim._replace(end=claim.end + 1) for claim in claims]
     if counting.unit == "bytes":
-        at = list(accumulate((len(character.encode()) for character in text), initial=0))
-        claims = [
-            c._replace(start=bisect_left(at, c.start), end=bisect_left(at, c.end)) for c in claims
-        ]
+        sizes = (len(character.encode()) for character in text)
+        at = {offset: i for i, offset in enumerate(accumulate(sizes, initial=0))}
+        claims = [c._replace(start=at.get(c.start, -1), end=at.get(c.end, -1)) for c in claims]
     elif counting.unit == "tokens":
         text, tokens = _tokens(record)
         claims = [
@@ -158,26 +156,29 @@ def _in_characters(record: ClaimedRecord, counting: Counting) -> tuple[str, list
     return text, claims
 
 
-def _count_misfits(records: list[ClaimedRecord], counting: Counting) -> int:
+def _count_misfits(records: list[ClaimedRecord], counting: Counting, strict: bool = True) -> int:
+    """Unless `strict`, a span may have a space too many, as people often select one."""
     count = 0
     for record in records:
         text, claims = _in_characters(record, counting)
         edges = set(chain.from_iterable(record.tokens or ())) if record.joined else None
         for claim, wrong in zip(claims, misfits(text, claims)):
             covered = text[claim.start : claim.end]
-            # People select a space too many, but that is no evidence for an unusual counting.
-            spaced = counting != _USUAL and covered != covered.strip()
+            spaced = (strict or record.joined) and covered != covered.strip()
             off_tokens = edges is not None and not {claim.start, claim.end} <= edges
             count += wrong or (claim.quoted is None and (spaced or off_tokens))
     return count
 
 
 def _choose(records: list[ClaimedRecord]) -> Counting:
-    wrong = _count_misfits(records, _USUAL)
-    if not wrong:
+    if not _count_misfits(records, _USUAL):
         return _USUAL
     claims = [claim for record in records for claim in record.claims]
     quoted = all(claim.quoted for claim in claims)
+    if (quoted or len(claims) >= _ENOUGH_SPANS) and not _count_misfits(records, _BYTES):
+        return _BYTES
+    if not (wrong := _count_misfits(records, _USUAL, strict=False)):
+        return _USUAL
 
     def explains(counting: Counting) -> bool:
         return 10 * _count_misfits(records, counting) <= wrong
@@ -188,7 +189,7 @@ def _choose(records: list[ClaimedRecord]) -> Counting:
     if by_tokens and all(record.joined for record in records):
         return _choose_end(records, by_tokens)
     if quoted or (wrong > 1 and 50 * wrong >= len(claims)):
-        for counting in (Counting("characters", True), Counting("bytes")):
+        for counting in (Counting("characters", True), _BYTES):
             if explains(counting):
                 return counting
     return _choose_end(records, by_tokens) if by_tokens and most else _USUAL

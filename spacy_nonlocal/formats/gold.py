@@ -163,6 +163,9 @@ def _trimmed(record: Record, spans: list[Mention], reading: Reading) -> list[Men
         if name != covered:
             reading.repair("whitespace at a span's edge", "trimmed", _at(record, start, end))
             start += len(covered) - len(covered.lstrip())
+        label = " ".join(label.split())
+        if not label.isprintable() or not label:
+            raise InputError(f"{_at(record, start, end)}: {shown(label)} is not a label. Mend it.")
         kept.append(Mention(start, start + len(name), label))
     return kept
 

@@ -13,7 +13,8 @@ UNKNOWN = ("-", "_", "?", "")
 NUMBER = re.compile(r"-?\d{1,9}(\.0)?")
 _PREFIXED = re.compile(r"([BIESLUM])[-_](\S.*)|([biesl])-(\S.*)|(u)-(\S.*)")
 _SUFFIXED = re.compile(r"(\S+)-([BIES])")
-_SECOND_TAG = re.compile(r"[,|;](?:O$|O[,|;]|[BIESLU]-)")
+_BETWEEN_TAGS = re.compile(r"[,|;](?=O$|O[,|;]|[BIESLU]-)")
+_MOST_LAYERS = 10
 _ROLES = {"B": "B", "I": "I", "M": "I", "E": "E", "L": "E", "S": "S", "U": "S"}
 
 
@@ -79,16 +80,18 @@ def decode_tags(
 ) -> tuple[list[Mention], list[Range]]:
     """The names and the unannotated stretches. `breaks` are the sentences' first tokens."""
     starts = set(breaks)
+    if any(map(_BETWEEN_TAGS.search, set(tags))):
+        first, *inner = _unstack(tags, reading, place_of)
+        names, gaps = decode_tags(first, tokens, starts, expect_b, reading, place_of)
+        for layer in inner:
+            names += decode_tags(layer, tokens, starts, expect_b, reading, place_of)[0]
+        return outermost(names), gaps
     spans: list[Mention] = []
     unknown: list[Range] = []
     open_until = unknown_until = -1
     for i, tag in enumerate(tags):
         if tag == "O":
             continue
-        if second := _SECOND_TAG.search(tag):
-            place = f"{place_of(i)}: {shown(tag)}"
-            reading.repair("several tags on one token", "cut to the first", place)
-            tag = tag[: second.start()]
         role, label = split_tag(tag)
         start, end = tokens[i]
         if role == "?":
@@ -106,3 +109,32 @@ def decode_tags(
         spans.append(Mention(start, end, label))
         open_until = -1 if role in ("E", "S") else i + 1
     return spans, unknown
+
+
+def _unstack(
+    tags: Sequence[str], reading: Reading, place_of: Callable[[int], str]
+) -> list[list[str]]:
+    """From tags such as "I-ORG|B-LOC" to layers, in which each name stays where it began."""
+    layers = [["O"] * len(tags)]
+    for i, tag in enumerate(tags):
+        parts = _BETWEEN_TAGS.split(tag)[:_MOST_LAYERS]
+        if len(parts) > 1:
+            place = f"{place_of(i)}: {shown(tag)}"
+            reading.repair("several tags on one token", "cut to the outermost name", place)
+        layers += [["O"] * len(tags) for _ in range(len(parts) - len(layers))]
+        free = list(layers)
+        for part in sorted(parts, key=lambda part: split_tag(part)[0] not in ("I", "E")):
+            role, label = split_tag(part)
+            open_names = (("B", label), ("I", label)) if i and role in ("I", "E") else ()
+            at = next((n for n, f in enumerate(free) if split_tag(f[i - 1]) in open_names), 0)
+            free.pop(at)[i] = part
+    return layers
+
+
+def outermost(spans: list[Mention]) -> list[Mention]:
+    """The spans that lie inside no other, in order. Of two on the same words, the first."""
+    kept: list[Mention] = []
+    for span in sorted(spans, key=lambda span: (span.start, -span.end)):
+        if not kept or span.end > kept[-1].end:
+            kept.append(span)
+    return kept

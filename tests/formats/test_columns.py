@@ -27,7 +27,7 @@ def table(row, top="", gap="\n"):
                 low=word.lower(),
                 pos="NN" if n % 2 else "VB",
                 inner="B-ORG" if word == "Byron" else "O",
-                misc="_" if tag == "O" else f"SpaceAfter=No|NE={tag}",
+                misc="_" if tag == "O" else f"Lang=en|NE={tag}",
             )
             + "\n"
             for n, (word, tag) in enumerate(sentence, 1)
@@ -100,7 +100,7 @@ def test_unmarked_files_are_grouped(size, documents, read):
 
 
 def test_grouping_is_the_same_when_the_file_is_too_long_to_hold(read, monkeypatch):
-    monkeypatch.setattr("spacy_nonlocal.formats.columns.token_rows._LOOK_AHEAD_ROWS", 12)
+    monkeypatch.setattr("spacy_nonlocal.formats.columns.sentences._LOOK_AHEAD_ROWS", 12)
     assert [len(doc) for doc in read("a.conll", "Oslo B-LOC\n\n" * 35).docs] == [10, 10, 10, 5]
 
 
@@ -169,12 +169,13 @@ def test_numeric_tags(read):
     assert read("a.conll", content, labels=("O", "B-X", "I-X")).names == [("New York", "X")]
 
 
-@pytest.mark.parametrize("row", ["Rome", "Rome LOC", "to O Rome B-LOC"])
+@pytest.mark.parametrize("row", ["Rome LOC", "Rome X-LOC", "to O Rome B-LOC"])
 def test_a_broken_row_is_named(row, read):
     with pytest.raises(InputError, match="a.conll, line 7"):
         read("a.conll", "To O\nOslo B-LOC\n" * 3 + f"{row}\nand O\n")
 
 
 def test_a_lost_tag_is_not_taken_from_the_chunk_column(read):
-    with pytest.raises(InputError, match="line 7"):
-        read("a.conll", "To TO B-PP O\nOslo NNP B-NP B-LOC\n" * 3 + "Rome NNP B-NP\n")
+    result = read("a.conll", "To TO B-PP O\nOslo NNP B-NP B-LOC\n" * 3 + "Rome NNP B-NP\n")
+    assert (result.docs[0][-1].text, result.docs[0][-1].ent_iob_) == ("Rome", "")
+    assert "line 7" in str(result.report)

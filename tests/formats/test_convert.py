@@ -11,7 +11,11 @@ from spacy_nonlocal.cli import main
 from spacy_nonlocal.jobs import loading
 
 INPUTS = Path(__file__).parent / "inputs"
-EXPECTED = json.loads((INPUTS / "expected.json").read_text("utf-8"))
+EXPECTED = {
+    folder + name: case
+    for folder in ("", "exports/")
+    for name, case in json.loads((INPUTS / folder / "expected.json").read_bytes()).items()
+}
 
 
 @pytest.fixture
@@ -44,6 +48,9 @@ def test_each_kind_of_file(name, convert, tmp_path):
         assert names(output.read_bytes()) == expected["documents"]
     else:
         assert sum(names(output.read_bytes()), []) == expected["entities"]
+    if "sentences" in expected:
+        documents = map(json.loads, output.read_bytes().splitlines())
+        assert sum(len(document["sents"]) for document in documents) == expected["sentences"]
 
 
 def test_repairs_go_to_stderr_with_their_places(convert):

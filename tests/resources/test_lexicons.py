@@ -1,4 +1,5 @@
 import csv
+import gzip
 import json
 import random
 
@@ -28,6 +29,8 @@ def read(tmp_path):
         ("a.csv", "town,label\nRye,LOC\n", {"LOC": ["Rye"]}),
         ("a.csv", "name;label;score\rRye, NY;LOC;0,5\rDeal;LOC", {"LOC": ["Rye, NY", "Deal"]}),
         ("a.csv", "sep=|\nname|label\nRye|LOC\n", {"LOC": ["Rye"]}),
+        ("a.csv", "Rye\nDeal; Kent\nWord\nHythe\n", {"a": ["Rye", "Deal; Kent", "Word", "Hythe"]}),
+        ("a.txt.gz", gzip.compress(b"Rye\n"), {"a": ["Rye"]}),
         ("a.tsv", '"Big" Al\tPER\n', {"PER": ['"Big" Al']}),
         ("a.txt", "name\tlabel\r\nŁódź\tLOC\r\n".encode("utf-16"), {"LOC": ["Łódź"]}),
     ],
@@ -36,9 +39,51 @@ def test_lists_as_editors_and_spreadsheets_save_them(read, name, content, expect
     assert read(name, content) == expected
 
 
-def test_a_legacy_encoding_is_read_with_a_warning(read):
-    with pytest.warns(NonlocalWarning, match="line 2"):
-        assert read("a.csv", "Rye\nNîmes".encode("cp1252")) == {"a": ["Rye", "Nîmes"]}
+@pytest.mark.parametrize(
+    "page, names",
+    [
+        ("cp1252", ["Rye", "Nîmes"]),
+        ("cp1250", ["Łódź", "Wrocław", "Gdańsk"]),
+        (
+            "cp1251",
+            [
+                "Москва",
+                "Новосибирск",
+                "Екатеринбург",
+                "Ростов",
+                "Воронеж",
+                "Саратов",
+                "Смоленск",
+                "Тверь",
+                "Омск",
+            ],
+        ),
+    ],
+)
+def test_a_legacy_encoding_is_read_with_a_warning(read, page, names):
+    with pytest.warns(NonlocalWarning, match=f"a.csv.*{page}.*save it as UTF-8"):
+        assert read("a.csv", "\n".join(names).encode(page)) == {"a": names}
+
+
+def test_a_code_page_that_cannot_be_told_is_not_guessed(read):
+    with pytest.raises(InputError, match="line 2.*Save it as UTF-8"):
+        read("a.txt", "Rye\nОмск".encode("cp1251"))
+    assert read("a.txt", "Rye\nОмск") == {"a": ["Rye", "Омск"]}
+
+
+@pytest.mark.parametrize(
+    "name, content",
+    [
+        ("a.csv", "Towns of the coast\nname,label\nRye,LOC\nDeal,LOC\n"),
+        ("a.csv", "List;;\nMade in May, 1990;;\n;;\nid;Name;Type\n1;Rye;LOC\n2;Deal;LOC\n"),
+        ("a.csv", "Towns,\n,\nRye,LOC\nDeal,LOC\n"),
+        ("a.txt", "Towns\n\nname\tlabel\nRye\tLOC\nDeal\tLOC\n"),
+        ("LOC.csv", "Towns\nName\nRye\nDeal\n"),
+    ],
+)
+def test_a_title_is_neither_a_name_nor_a_header(read, name, content):
+    with pytest.warns(NonlocalWarning, match="line 1: a title"):
+        assert read(name, content) == {"LOC": ["Rye", "Deal"]}
 
 
 def test_patterns_that_spell_names_are_used_and_the_rest_reported(read):
@@ -63,7 +108,7 @@ def test_patterns_that_spell_names_are_used_and_the_rest_reported(read):
         ("a.csv", "Deal\nRye, NY\n", "line 2"),
         ("a.csv", 'Deal\n"Rye\nHythe\n', "line 2"),
         ("a.jsonl", '{"pattern": "Rye"}\n{"text": "Deal"}', "line 2"),
-        ("a.xlsx", b"PK\3\4\0\0", "save it as CSV"),
+        ("a.xlsx", b"PK\3\4\0\0", "CSV"),
     ],
 )
 def test_bad_lists_are_refused(read, name, content, message):

@@ -60,6 +60,21 @@ def test_only_the_name_formatted_like_the_seeds_is_collected(html):
     assert [(entry.name, entry.label) for entry in grow(html)] == [("Le Mans", "LOC")]
 
 
+@pytest.mark.parametrize("item", ["<tr><td><i><a href=x>{}</a></i><td>1990", "<tr><td>{}"])
+@pytest.mark.parametrize("seeds", [["Salt Road", "Low Water"], ["Salt Road", "Night Mail: Post"]])
+def test_a_title_is_whole_across_its_colon(item, seeds):
+    titles = ["Salt Road", "Low Water", "Winter Ferry: The Return", "Night Mail: Post", "Ebb"]
+    found = grow_lists({"FILM": seeds}, [Page("films", "<table>" + each(item, *titles))])
+    assert {entry.name for entry in found} == {*titles} - {*seeds}
+
+
+@pytest.mark.parametrize(
+    "item", ["{}: A Fine Place", "<b>{}:</b> Big", "<a href=x>{}: A Guide</a>"]
+)
+def test_a_remark_after_a_colon_is_left_out(item):
+    assert [entry.name for entry in grow(f"<ul>{each('<li>' + item)}")] == ["Le Mans"]
+
+
 @pytest.mark.parametrize(
     "html",
     [

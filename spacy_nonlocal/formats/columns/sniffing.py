@@ -2,34 +2,32 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.report import Reading, shown
-from spacy_nonlocal.formats.tag_schemes import (
-    NUMBER,
-    OUTSIDE,
-    UNKNOWN,
-    begins_with_b,
-    is_marked,
-    split_tag,
+from spacy_nonlocal.formats.columns.tag_columns import (
+    TAG_NAME,
+    Column,
+    TagColumns,
+    counts_rows,
+    feature_tag,
+    find_tag_columns,
+    is_numeric,
+    tag_style,
 )
+from spacy_nonlocal.formats.report import Reading, shown
+from spacy_nonlocal.formats.tag_schemes import OUTSIDE, begins_with_b, is_marked
 
 Cells = list[str]
-Column = Sequence[str]
 
 ROW_NUMBER = re.compile(r"\d{1,9}([-.]\d+)?")
-# CoNLL-U has no column for names, so they are kept among the last column's features.
-FEATURE_TAG = re.compile(r"(?:^|\|)(?:NE|NER|ner|name)=([^|]+)")
 _TOKEN_NAME = re.compile(r"(tokens?|words?|form|orth|text|wordform|tokentext)")
-_ENTITY_NAME = re.compile(r"(ne|ner|bio|iob2?|entity|entities|ent)(tags?|labels?|type|coarselit)?")
-_TAG_NAME = re.compile(rf"{_ENTITY_NAME.pattern}|tags?|labels?|class")
 _SENTENCE_NAME = re.compile(r"(sentence|sent)(id|idx|no|nr|num|number|index)?")
 _DOCUMENT_NAME = re.compile(r"(document|doc|article|file)(id|idx|no|nr|num|number|index|name)?")
-_BARE_LABEL = re.compile(r"[^\W\d][\w./:-]*( \w+)?")
-_PHRASES = {"NP", "VP", "PP", "ADJP", "ADVP", "SBAR", "PRT", "CONJP", "INTJ"}
-_USUAL_LABELS = {"O", "PER", "PERSON", "LOC", "LOCATION", "GPE", "ORG", "ORGANIZATION", "MISC"}
+NO_SPACE = re.compile("SpaceAfter=No|NoSpaceAfter")
+_FLAG = re.compile(f"{NO_SPACE.pattern}|EndOfSentence")
+# WikiANN puts its language before every token, and Weibo NER a character's place in its word after.
+_AFFIXES = (re.compile(r"^[a-z][a-z-]{1,11}:(?!//)(?=.)"), re.compile(r"(?<=^.)\d{1,2}$"))
 TITLE_ROWS = 12
 
 
@@ -47,6 +45,12 @@ class ColumnLayout:
     style: str = "prefixed"
     seen_tags: frozenset[str] = frozenset()
     expect_b: bool = False
+    layers: tuple[int, ...] = ()
+    roles: int | None = None
+    # The column that says where no space follows, or a sentence ends.
+    flags: int | None = None
+    # What is to be cut from every token.
+    affix: re.Pattern[str] | None = None
 
 
 def plain_name(name: str) -> str:
@@ -66,7 +70,10 @@ def find_layout(sample: list[Cells], path: str, reading: Reading) -> ColumnLayou
     ]
     if not rows:
         return None
-    widths = Counter(len(cells) for cells in rows if _has_tag(cells)) or Counter(map(len, rows))
+    tagged = [cells for cells in rows if _has_tag(cells)] or rows
+    # A label may hold a space, and so make its row longer, but O does not.
+    outside = [cells for cells in tagged if cells[-1] == "O"]
+    widths = Counter(map(len, outside if 4 * len(outside) >= len(tagged) else tagged))
     width = max(widths, key=lambda n: (widths[n], -n))
     regular = [cells for cells in rows if len(cells) == width]
     columns: list[Column] = [[cell.strip() for cell in column] for column in zip(*regular)]
@@ -76,8 +83,10 @@ def find_layout(sample: list[Cells], path: str, reading: Reading) -> ColumnLayou
     tag = _chosen(options.tag_column, "--tag-column", names, width, path)
     if token is None:
         token = _named(_TOKEN_NAME, names, tag)
-    if tag is None:
-        tag = _find_tags(columns, names, token, path, reading)
+    found = (
+        find_tag_columns(columns, names, token, path, reading) if tag is None else TagColumns(tag)
+    )
+    tag = found.tag
     if tag is None and options.token_column is None:
         return None
     if token is None:
@@ -86,12 +95,14 @@ def find_layout(sample: list[Cells], path: str, reading: Reading) -> ColumnLayou
         raise InputError(f"{path}: --token-column and --tag-column must be different columns.")
 
     others = [i for i in range(width) if i not in (token, tag)]
-    counters = [i for i in others if i < token and _counts_rows(columns[i])]
+    counters = [i for i in others if i < token and counts_rows(columns[i])]
     sentence, document = _find_groups(columns, names, others, token, sample)
     tags = [] if tag is None else columns[tag]
-    style = _style(tags) or ("numeric" if _numeric(tags) else "bare")
+    style = tag_style(tags) or ("numeric" if is_numeric(tags) else "bare")
     if style == "feature":
         tags = [feature_tag(cell) for cell in tags]
+    elif found.roles is not None:
+        style = "bare"
     elif set(tags) == {"O"}:
         # The first name is yet to come, and may be spelt in either way.
         style = "bare"
@@ -106,12 +117,22 @@ def find_layout(sample: list[Cells], path: str, reading: Reading) -> ColumnLayou
         style=style,
         seen_tags=frozenset(tags),
         expect_b=begins_with_b(tags),
+        layers=found.layers,
+        roles=found.roles,
+        flags=next(
+            (i for i in range(token + 1, width) if _FLAG.search(" ".join(columns[i]))), None
+        ),
+        affix=_find_affix(columns[token]),
     )
 
 
-def feature_tag(cell: str) -> str:
-    match = FEATURE_TAG.search(cell)
-    return match[1] if match else "O"
+def _find_affix(words: Column) -> re.Pattern[str] | None:
+    prefix, position = (sum(map(bool, map(affix.search, words))) for affix in _AFFIXES)
+    if prefix > max(1, 0.95 * len(words)):
+        return _AFFIXES[0]
+    if position > max(1, 0.95 * len(words)) and not "".join(words).isascii():
+        return _AFFIXES[1]
+    return None
 
 
 def _has_tag(cells: Cells) -> bool:
@@ -128,7 +149,7 @@ def _find_header(rows: list[Cells], reading: Reading) -> tuple[Cells | None, lis
             break
         names = [plain_name(cell) for cell in cells]
         following = max(map(len, rows[i + 1 : i + 20]), default=0)
-        known = [any(map(name.fullmatch, names)) for name in (_TOKEN_NAME, _TAG_NAME)]
+        known = [any(map(name.fullmatch, names)) for name in (_TOKEN_NAME, TAG_NAME)]
         if cells[0].startswith("#") and (len(cells) > following or "=" in cells):
             continue
         # "Word ORG" is a row like any other, and so is "word person" if that label recurs.
@@ -165,92 +186,6 @@ def _named(pattern: re.Pattern[str], names: list[str], *taken: int | None) -> in
     return next((i for i, n in enumerate(names) if i not in taken and pattern.fullmatch(n)), None)
 
 
-def _numeric(column: Column) -> bool:
-    return bool(column) and all(map(NUMBER.fullmatch, column))
-
-
-def _style(column: Column) -> str | None:
-    """How the column spells its tags, or None if it holds something else."""
-    counts = Counter(cell for cell in column if cell not in UNKNOWN)
-    total = counts.total()
-    outside = sum(counts[tag] for tag in OUTSIDE)
-    prefixed = sum(n for tag, n in counts.items() if is_marked(tag)) - outside
-    rest = total - outside - prefixed
-    if any(map(FEATURE_TAG.search, counts)):
-        return "feature"
-    # Room is left for a header and for a few broken rows, which are named when they are reached.
-    if prefixed and prefixed >= rest and (prefixed + outside > 2 * rest or total <= 4):
-        return "prefixed"
-    if outside and not rest:
-        return "prefixed"
-    labels = sum(n for tag, n in counts.items() if _BARE_LABEL.fullmatch(tag))
-    if total and counts.keys() <= _USUAL_LABELS:
-        return "bare"
-    if outside * 5 >= total > 0 and labels >= 0.9 * total - 1:
-        return "bare"
-    if prefixed and counts["0"] + prefixed + outside >= 0.9 * total:
-        return "prefixed"
-    return None
-
-
-def _find_tags(
-    columns: list[Column], names: list[str], token: int | None, path: str, reading: Reading
-) -> int | None:
-    if len(columns) < 2:
-        return None
-    free = [i for i in range(len(columns)) if i != token]
-    styles = {i: style for i in free if (style := _style(columns[i]))}
-    untagged = len(columns) == 2 and set(columns[1]) == {"-"}
-    if 0 in styles and (untagged or len(styles) == len(columns)):
-        del styles[0]
-    if not styles:
-        return _find_unmarked_tags(columns, names, free)
-    labels = {i: [split_tag(cell)[1] for cell in columns[i]] for i in styles}
-    found = [i for i in styles if not _PHRASES & set(labels[i])] or list(styles)
-    for pattern in (_ENTITY_NAME, _TAG_NAME):
-        if len(named := [i for i in found if names[i:] and pattern.fullmatch(names[i])]) == 1:
-            found = named
-    found = [i for i in found if any(labels[i])] or found[-1:]
-    found = [i for i in found if styles[i] != "bare"] or found
-    first = found[0]
-    rivals = [i for i in found[1:] if columns[i] != columns[first]]
-    if not rivals or not reading.annotated:
-        return first
-    if all(_nested(labels[i], labels[first]) for i in rivals):
-        reading.note("a column of nested names was left out; --tag-column chooses", path)
-        return first
-    listed = " and ".join(str(i + 1) for i in [first, *rivals])
-    raise InputError(f"{path}: columns {listed} all look like tags. Choose with --tag-column.")
-
-
-def _find_unmarked_tags(columns: list[Column], names: list[str], free: list[int]) -> int | None:
-    """Tags with no O among them: numbers, or labels and blanks."""
-    named = [i for i in free if names[i:] and _TAG_NAME.fullmatch(names[i])]
-    for i in named or free[-1:]:
-        column = columns[i]
-        if _numeric(column) and len(set(column)) <= 100 and not _counts_rows(column):
-            return i
-        blank = sum(cell in UNKNOWN for cell in column)
-        if set(column) == {"-"} or (named and 5 * blank >= len(column)):
-            return i
-    return None
-
-
-def _nested(inner: list[str], outer: list[str]) -> bool:
-    """Whether one column is a second level of names inside another's, as in GermEval."""
-    pairs = [(label, around) for label, around in zip(inner, outer) if label]
-    within = sum(bool(around) for _, around in pairs)
-    differing = sum(label != around for label, around in pairs)
-    sparse = len(pairs) < sum(map(bool, outer))
-    return sparse and within >= 0.9 * len(pairs) and 3 * differing >= len(pairs)
-
-
-def _counts_rows(column: Column) -> bool:
-    numbers = [int(cell) for cell in column if cell.isdecimal() and len(cell) < 10]
-    steps = sum(b == a + 1 for a, b in zip(numbers, numbers[1:]))
-    return len(numbers) >= 0.8 * len(column) and 2 * steps >= len(numbers) > 1
-
-
 def _runs(column: Column) -> int:
     filled = [cell for cell in column if cell]
     return sum(a != b for a, b in zip(["", *filled], filled))
@@ -273,14 +208,14 @@ def _find_tokens(columns: list[Column], tag: int | None, path: str) -> int:
         i
         for i in free
         if sum(bool(ROW_NUMBER.fullmatch(cell)) for cell in columns[i]) < 0.9 * len(columns[i])
-        and not _counts_rows(columns[i])
+        and not counts_rows(columns[i])
         and not _groups_rows(columns[i][1:] or columns[i])
         and not _groups_rows(columns[i])
         and 2 * columns[i].count("") <= len(columns[i])
     ]
     if len(free) == 1:
         return free[0]
-    found = found or [i for i in free if any(columns[i]) and not _numeric(columns[i])]
+    found = found or [i for i in free if any(columns[i]) and not is_numeric(columns[i])]
     if not found:
         raise InputError(f"{path}: no column of tokens was found. Name it with --token-column.")
     variety = {i: len(set(columns[i])) for i in found}

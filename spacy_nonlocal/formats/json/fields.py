@@ -13,7 +13,7 @@ TAG_KEYS = (
 )  # fmt: skip
 SPAN_KEYS = (
     "entities", "ents", "label", "labels", "annotations", "annotation", "mentions", "ner",
-    "entity_mentions", "entity_list",
+    "ners", "entity_mentions", "entity_list",
 )  # fmt: skip
 _PACKED_KEYS = {*WORD_KEYS, *TAG_KEYS, *SPAN_KEYS, "spans"} - {"text", "sentence"}
 _PACKED_SPANS = re.compile(r"""\[\s*\{[^{}]*["']start["']\s*:""")

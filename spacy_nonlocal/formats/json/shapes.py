@@ -58,8 +58,9 @@ def in_usual_shape(given: dict[str, Any]) -> dict[str, Any]:
     elif key and isinstance(data[key], list):
         _split_token_objects(data, key)
     sentences: Any = data.get(key or "sentences")
-    if _is_list_of(sentences, list) and _is_list_of(data.get("ner"), list):
-        data["ner"] = _spans_of_sentences(sentences, data["ner"])
+    for name in ("ner", "ners", "entities"):
+        if _is_list_of(sentences, list) and _is_list_of(data.get(name), list):
+            data[name] = _spans_of_sentences(sentences, data[name])
     if "tokenized_text" in data and _is_list_of(data.get("ner"), list):
         # GLiNER numbers a span's first and last tokens.
         names = ("token_start", "token_end", "label")

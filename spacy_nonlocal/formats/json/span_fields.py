@@ -109,8 +109,12 @@ def _own_or_corrected(data: dict[str, Any], own: str, reading: Reading, place: s
     others = _other_fields(data)
     if not _was_corrected(data, own, others):
         return SpanFields([own], data[own])
-    if is_flat_export(data):
+    if is_flat_export(data) and not _last_from_doccano(data):
         others = {key: items for key, items in others.items() if holds_regions(items)}
+        if SIGNATURE in data:
+            # A control that stands before our spans was imported with them, or has been redone.
+            keys = list(data)
+            others = {k: v for k, v in others.items() if k in keys[keys.index(own) :]} or others
     found = _newest(data, others, reading, place, exported=True)
     if found.items is None:
         reading.note("'spans' that nobody has checked in Label Studio were left out", place)
@@ -146,6 +150,11 @@ def _was_corrected(data: dict[str, Any], own: str, others: dict[str, list[Any]])
     return emptied and not as_written and (ours or quoted or "Comments" in data)
 
 
+def _last_from_doccano(data: dict[str, Any]) -> bool:
+    tools = [key for key in data if key in ("Comments", "annotation_id")]
+    return tools[-1:] == ["Comments"]
+
+
 def _newest(
     data: dict[str, Any],
     fields: dict[str, list[Any]],
@@ -155,7 +164,7 @@ def _newest(
 ) -> SpanFields:
     controls = [key for key, items in fields.items() if holds_regions(items)]
     filled = [key for key, items in fields.items() if items]
-    if "Comments" in data and not is_flat_export(data):
+    if _last_from_doccano(data):
         # doccano puts its own field after those that were imported, even if it is empty.
         filled = [key for key in fields if key in _DOCCANO_KEYS][-1:] or filled
     elif controls:

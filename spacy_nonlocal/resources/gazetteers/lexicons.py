@@ -1,8 +1,6 @@
 """Lists of names in files: plain text, CSV or TSV, and spaCy patterns."""
 
-import codecs
 import csv
-import io
 import itertools
 import json
 import math
@@ -14,6 +12,12 @@ from pathlib import Path
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.files import replacing
+from spacy_nonlocal.formats.columns.cells import Row, Rows
+from spacy_nonlocal.formats.columns.sniffing import TITLE_ROWS
+from spacy_nonlocal.formats.options import ReadOptions
+from spacy_nonlocal.formats.reading import suffix_of
+from spacy_nonlocal.formats.report import Reading
+from spacy_nonlocal.formats.streams import TextFile, open_text, split_lines
 
 MOST_SOURCES = 10
 MOST_SPELLINGS = 1_000
@@ -67,106 +71,116 @@ def _unguarded(cell: str) -> str:
 def read_lexicon(path: str | Path) -> dict[str, list[str]]:
     """Map each list's name to its entries. Those without a label are listed under the file's."""
     path = Path(path)
-    text, suffix = _read_text(path), path.suffix.lower()
-    if suffix in (".jsonl", ".ndjson"):
-        pairs = _pattern_entries(path, text)
-    elif suffix in TABLE_DELIMITERS or "\t" in text.lstrip().partition("\n")[0].strip():
-        pairs = _table_entries(path, text)
-    elif suffix == ".json":
-        raise InputError(f"{path}: give spaCy patterns one to a line, in a .jsonl file.")
-    else:
-        pairs = (("", line) for line in text.split("\n"))
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file. Give a .txt, .csv, .tsv or .jsonl list.")
+    reading = Reading(ReadOptions(), annotated=False)
+    try:
+        with open_text(path, path.name, reading) as file:
+            pairs = list(_entries(file, suffix_of(path), reading))
+    except InputError as error:
+        # --encoding names the encoding of documents, and does not reach a list.
+        place, undecodable, _ = str(error).partition(": these bytes are not ")
+        if undecodable:
+            raise InputError(f"{place}: the encoding cannot be told. Save it as UTF-8.") from None
+        raise
+    for note in reading.report.notes:
+        message = note.replace("--encoding names another", "if that is wrong, save it as UTF-8")
+        warnings.warn(
+            f"{reading.report.places[note][0]}: {message}.", NonlocalWarning, stacklevel=2
+        )
+    name = Path(path.name.removesuffix(".gz")).stem
     lists: dict[str, dict[str, None]] = {}
     for label, entry in pairs:
         if words := entry.split():
-            lists.setdefault(label.strip() or path.stem, {})[" ".join(words)] = None
+            lists.setdefault(label.strip() or name, {})[" ".join(words)] = None
     if not lists:
         raise InputError(f"{path} holds no names that can be used. Add some, or leave it out.")
     return {label: list(entries) for label, entries in lists.items()}
 
 
-def _read_text(path: Path) -> str:
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such file. Give a .txt, .csv, .tsv or .jsonl list.")
-    data = path.read_bytes()
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", "replace")
-    elif b"\0" in data:
-        raise InputError(f"{path} is not a text file. Unpack it, or save it as CSV in UTF-8.")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            warnings.warn(
-                f"{path}, line {line}: this is not UTF-8, so the file was read as Windows-1252. "
-                "If its names are not Western European, save it as UTF-8.",
-                NonlocalWarning,
-                stacklevel=3,
-            )
-            text = data.decode("cp1252", "replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def _entries(file: TextFile, suffix: str, reading: Reading) -> Iterator[tuple[str, str]]:
+    if suffix in (".jsonl", ".ndjson"):
+        return _pattern_entries(file)
+    if suffix == ".json":
+        raise InputError(f"{file.path}: give spaCy patterns one to a line, in a .jsonl file.")
+    tabbed = ["\t" in line.strip() for line in split_lines(file.head) if line.strip()]
+    if suffix == ".csv":
+        rows = Rows(file, ",;\t|")
+        # A semicolon in one name does not make a table of a single column.
+        widths = [len(cells) for cells in rows.sample() if cells]
+        return _table_entries(
+            rows if 2 * widths.count(1) <= len(widths) else Rows(file, ","), file.path, reading
+        )
+    if suffix == ".tsv" or any(tabbed[:1]) or 2 * sum(tabbed) > len(tabbed):
+        return _table_entries(Rows(file, "\t"), file.path, reading)
+    return (("", line.lstrip("\ufeff")) for _, line in file.lines())
 
 
-def _table_entries(path: Path, text: str) -> Iterator[tuple[str, str]]:
-    rows = _rows(path, text)
+def _table_entries(table: Iterable[Row], path: str, reading: Reading) -> Iterator[tuple[str, str]]:
+    rows = [(line, [cell.strip() for cell in cells]) for line, cells in table if cells]
+    if titles := _count_titles(rows):
+        reading.note("a title above the list was skipped", f"{path}, line {rows[0][0]}")
+        del rows[:titles]
     if not rows:
         return
-    first = [cell.strip().lower() for cell in rows[0][1]]
-    names = next((first.index(name) for name in _NAME_HEADERS if name in first), None)
-    labels = next((first.index(name) for name in _LABEL_HEADERS if name in first), None)
+    width = len(rows[0][1])
+    names, labels = _header_columns(rows[0][1])
     if names is not None or labels is not None:
         del rows[0]
         if names is None:
             names = int(labels == 0)
     else:
         names = 0
-        seconds = [row[1].strip() for _, row in rows if len(row) > 1]
-        if not any(map(_NUMBER.fullmatch, seconds)):
+        if not any(_NUMBER.fullmatch(row[1]) for _, row in rows if len(row) > 1):
             labels = 1
     for line, row in rows:
-        if any(cell.strip() for cell in row[len(first) :]):
+        if any(row[width:]):
             raise InputError(
-                f"{path}, line {line}: this row has {len(row)} cells and the first has "
-                f"{len(first)}. Put double quotes round a name that holds the separator."
+                f"{path}, line {line}: this row has {len(row)} cells and the first has {width}. "
+                "Put double quotes round a name that holds the separator, or begin with the "
+                "header name,label."
             )
-        row += [""] * (len(first) + 1)
+        row += [""] * (width + 1)
         yield "" if labels is None else _unguarded(row[labels]), _unguarded(row[names])
 
 
-def _rows(path: Path, text: str) -> list[tuple[int, list[str]]]:
-    """The rows that are not blank, with their line numbers."""
-    if hint := re.match(r"sep=([,;|\t])\n", text):
-        delimiter, text = hint[1], text[hint.end() - 1 :]
-    else:
-        # Spreadsheets save "CSV" with semicolons wherever the comma is the decimal mark.
-        first = re.sub(r'"[^"]*"', "", text.lstrip("\n").partition("\n")[0])
-        is_tabbed = "\t" in first or path.suffix.lower() != ".csv"
-        delimiter = "\t" if is_tabbed else ";" if ";" in first else ","
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True, skipinitialspace=True)
-    rows, line = [], 1
-    try:
-        for row in reader:
-            rows.append((line, row))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        if delimiter != "\t":
-            raise InputError(
-                f"{path}, line {line}: {error}. Check that its double quotes are paired."
-            ) from None
-        # Many TSV files use no quoting, so that a quote is part of the name.
-        rows = [(number, row.split("\t")) for number, row in enumerate(text.split("\n"), 1)]
-    return [(line, row) for line, row in rows if "".join(row).strip()]
+def _header_columns(cells: list[str]) -> tuple[int | None, int | None]:
+    """The columns that this row calls the names and the labels."""
+    spelt = [cell.lower() for cell in cells]
+    return (
+        next((spelt.index(name) for name in _NAME_HEADERS if name in spelt), None),
+        next((spelt.index(name) for name in _LABEL_HEADERS if name in spelt), None),
+    )
 
 
-def _pattern_entries(path: Path, text: str) -> Iterator[tuple[str, str]]:
-    unusable = []
-    for number, line in enumerate(text.split("\n"), 1):
+def _count_titles(rows: list[Row]) -> int:
+    """Titles are narrower than the table, and a header or a blank row comes below them."""
+    filled = [sum(map(bool, cells)) for _, cells in rows]
+    for i, (line, cells) in enumerate(rows[:TITLE_ROWS]):
+        columns = _header_columns(cells)
+        if i == 0:
+            if columns != (None, None) and filled[0] >= max(filled[:TITLE_ROWS]):
+                return 0
+            continue
+        narrower = max(filled[:i]) < filled[i]
+        set_apart = line > rows[i - 1][0] + 1
+        if columns != (None, None) and (narrower or set_apart or None not in columns):
+            return i
+        if columns[0] is not None and i == 1 and cells[columns[0]].lower() in ("name", "names"):
+            return i
+        if set_apart and max(filled[:i]) < min(filled[i:]):
+            return i
+    return 0
+
+
+def _pattern_entries(file: TextFile) -> Iterator[tuple[str, str]]:
+    path, unusable = file.path, []
+    for number, line in file.lines():
         if not line.strip():
             continue
         try:
             record = json.loads(line)
-        except ValueError:
+        except (ValueError, RecursionError):
             record = None
         if not (
             isinstance(record, dict)

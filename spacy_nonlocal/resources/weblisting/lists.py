@@ -17,7 +17,8 @@ _SHORTEST_RUN = 3
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _FOOTNOTE = re.compile(r"\[[^\[\]]{0,24}\]|[*†‡§¶⁰¹²³⁴-⁹]+(?!\w)")
 _BULLET = re.compile(r"^(?:[-–—•·▪►»]|\d{1,4}[.)])\s+")
-_COMMENT = re.compile(r"\s[-–]\s|—|:\s|\s\(|[（：]")
+_COMMENT = re.compile(r"\s[-–]\s|—|\s\(|（")
+_COLON = re.compile(r":\s|：")
 _COMMA = re.compile(r"[,;，、]")
 # Words that menus and tables mix in with their names.
 _FURNITURE = {
@@ -68,9 +69,11 @@ def _shared_depth(one: Element, other: Element) -> int:
 def _patterns_across(lines: list[TextRun]) -> Iterator[Readings]:
     leads = [_lead(line) for line in lines]
     yield [
+        _names(_without_glosses(leads, lines)),
         _names(leads),
-        _names([line.text for line in lines]),
-        _names([_COMMA.split(lead)[0] for lead in leads]),
+        _names([_before_colon(lead) for lead in leads]),
+        _names(_without_glosses([line.text for line in lines], lines)),
+        _names([_COMMA.split(_before_colon(lead))[0] for lead in leads]),
     ]
     # Later links and emphases are like further columns: "Lyon, <a>France</a>".
     columns: dict[tuple[str, int], list[str]] = defaultdict(list)
@@ -84,6 +87,26 @@ def _patterns_across(lines: list[TextRun]) -> Iterator[Readings]:
     yield from ([_names(column)] for column in columns.values() if len(column) > 1)
 
 
+def _without_glosses(texts: list[str], lines: list[TextRun]) -> list[str]:
+    """A colon is part of a title ("Alien: Resurrection"), or opens a remark ("Lyon: a city").
+
+    It is part of the title inside a link or an emphasis, and where few items have one and a
+    capital follows it.
+    """
+    glossed = 2 * sum(bool(_COLON.search(text)) for text in texts) > len(texts)
+    kept = []
+    for text, line in zip(texts, lines):
+        marked = any(line.text[start:end].strip() == text.strip() for _, start, end in line.marks)
+        after = _COLON.split(text, maxsplit=1)[-1].strip()
+        is_title = marked or not (glossed or after[:1].islower())
+        kept.append(text if is_title and _name(text) else _before_colon(text))
+    return kept
+
+
+def _before_colon(text: str) -> str:
+    return _COLON.split(text, maxsplit=1)[0]
+
+
 def _marked(line: TextRun, wanted: str) -> list[str]:
     return [line.text[start:end] for tag, start, end in line.marks if tag == wanted]
 
@@ -93,7 +116,7 @@ def _lead(line: TextRun) -> str:
     for _, start, end in sorted(line.marks, key=lambda mark: mark[0] != "a"):
         text = line.text[start:end]
         splits_word = text[-1:].isalpha() and line.text[end : end + 1].islower()
-        if not line.text[:start].strip() and _name(text) and not splits_word:
+        if not line.text[:start].strip() and _name(_before_colon(text)) and not splits_word:
             return text
     return line.text
 
@@ -105,7 +128,7 @@ def _names(texts: list[str]) -> list[str]:
 def _name(text: str) -> str:
     """The text without bullets, footnote marks or a comment; empty if it cannot be a name."""
     text = _FOOTNOTE.sub("", _INVISIBLE.sub("", unicodedata.normalize("NFC", text[:1000])))
-    text = _COMMENT.split(_BULLET.sub("", " ".join(text.split())))[0].strip(" ,;:|·•")
+    text = _COMMENT.split(_BULLET.sub("", " ".join(text.split())))[0].strip(" ,;:：|·•")
     is_name = (
         1 < len(text) <= MOST_CHARACTERS
         and text.count(" ") < MOST_WORDS
