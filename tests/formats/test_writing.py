@@ -162,7 +162,7 @@ def reshape(value, rng):
 def test_damaged_files_give_results_or_our_own_errors(seed, write, blank):
     rng = random.Random(seed)
     samples = {
-        path.name: path.read_bytes() for path in (Path(__file__).parent / "inputs").iterdir()
+        path.name: path.read_bytes() for path in (Path(__file__).parent / "inputs").glob("*.*")
     }
     write("brat.txt", samples.pop("brat.txt"))
     for name in ("own.spacy", "own.jsonl"):
