@@ -50,7 +50,7 @@ _USUAL, _BYTES = Counting("characters"), Counting("bytes")
 def settle_file(records: Iterable[Record], reading: Reading) -> Iterator[Record]:
     """The records of one file, with their claims turned into spans."""
     rest = iter(records)
-    sample = _sample(rest)
+    sample = _sample(rest) if reading.annotated else []
     claimed = [r for r in sample if isinstance(r, ClaimedRecord) and r.claims]
     counting = _choose(claimed)
     if counting != _USUAL:

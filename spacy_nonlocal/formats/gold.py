@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.countings import settle_file
 from spacy_nonlocal.formats.docbin import records_of
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import Paths, as_paths, input_files, listed, read_file
@@ -68,7 +67,7 @@ def _records(paths: list[Path], reading: Reading, plain: str) -> Iterator[Record
         # Documents with no annotation wait until the file shows that it has some.
         waiting: list[Record] = []
         usable = False
-        for record in settle_file(read_file(file, reading), reading):
+        for record in read_file(file, reading):
             waiting.append(record)
             if usable or plain != "refused" or record.spans is not None:
                 found = usable = True

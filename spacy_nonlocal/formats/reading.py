@@ -11,6 +11,7 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.archives import Member
 from spacy_nonlocal.formats.brat import partner, read_brat
 from spacy_nonlocal.formats.byte_files import ByteFile
+from spacy_nonlocal.formats.countings import settle_file
 from spacy_nonlocal.formats.docbin import read_docbin
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.readers import BINARY_FORMATS, TEXT_FORMATS, ZIPPED_FORMATS, offer
@@ -143,7 +144,7 @@ def read_file(source: InputFile, reading: Reading) -> Iterator[Record]:
         elif suffix == ".ann":
             yield read_brat(source.path, source.name, reading)
         else:
-            yield from _read_by_content(source, suffix, reading)
+            yield from settle_file(_read_by_content(source, suffix, reading), reading)
     except Unsupported as error:
         if not source.in_folder or (error.has_text and reading.options.strict):
             raise

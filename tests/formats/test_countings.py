@@ -1,5 +1,7 @@
+import io
 import json
 import random
+import zipfile
 
 import pytest
 
@@ -70,6 +72,16 @@ def test_offsets_that_fit_no_counting_are_refused(shift, read):
 
     with pytest.raises(InputError, match=r"a.jsonl, line \d+.*seem to count something else"):
         read("a.jsonl", lines(corpus(0, shifted, ["text"])[0]))
+
+
+def test_each_file_of_an_archive_has_its_own_counting(read):
+    packed, expected = io.BytesIO(), []
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name in ("last token", "tokens"):
+            records, names = corpus(0, COUNTINGS[name], ["tokens"])
+            archive.writestr(f"{name}.jsonl", lines(records))
+            expected += names
+    assert read("a.zip", packed.getvalue()).names == expected
 
 
 def test_a_misfit_beyond_the_first_records_is_noticed(read, monkeypatch):

@@ -4,6 +4,7 @@ import json
 import random
 
 import pytest
+from openpyxl import Workbook
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.resources.gazetteers.lexicons import Entry, read_lexicon, write_lexicon
@@ -86,6 +87,15 @@ def test_a_title_is_neither_a_name_nor_a_header(read, name, content):
         assert read(name, content) == {"LOC": ["Rye", "Deal"]}
 
 
+def test_every_sheet_of_a_workbook_is_read(tmp_path):
+    book = Workbook()
+    for row in (["Name", "Type"], ["Rye", "LOC"], [], ["Deal"]):
+        book.active.append(row)
+    book.create_sheet("People").append(["Ann Roe", "PER"])
+    book.save(tmp_path / "a.xlsx")
+    assert read_lexicon(tmp_path / "a.xlsx") == {"LOC": ["Rye"], "a": ["Deal"], "PER": ["Ann Roe"]}
+
+
 def test_patterns_that_spell_names_are_used_and_the_rest_reported(read):
     patterns = [
         "New York",
@@ -108,7 +118,8 @@ def test_patterns_that_spell_names_are_used_and_the_rest_reported(read):
         ("a.csv", "Deal\nRye, NY\n", "line 2"),
         ("a.csv", 'Deal\n"Rye\nHythe\n', "line 2"),
         ("a.jsonl", '{"pattern": "Rye"}\n{"text": "Deal"}', "line 2"),
-        ("a.xlsx", b"PK\3\4\0\0", "CSV"),
+        ("a.xlsx", b"PK\3\4\0\0", "damaged"),
+        ("a.ods", b"PK\3\4\0\0", "CSV"),
     ],
 )
 def test_bad_lists_are_refused(read, name, content, message):

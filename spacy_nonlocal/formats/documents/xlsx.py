@@ -27,7 +27,7 @@ _SKIPPED = ("sheet with no column of texts", "skipped")
 
 def read_xlsx(file: ByteFile, suffix: str, reading: Reading) -> Iterator[Record]:
     """Sheets with no column of texts, such as notes or lists of codes, are passed over."""
-    sheets = {title: rows for title, rows in _sheets(file, reading) if any(rows)}
+    sheets = {title: rows for title, rows in read_sheets(file, reading) if any(rows)}
     unread: list[tuple[str, InputError]] = []
     headed = {title for title, rows in sheets.items() if find_text_header(rows, reading)}
     for title, rows in sheets.items():
@@ -49,7 +49,7 @@ def read_xlsx(file: ByteFile, suffix: str, reading: Reading) -> Iterator[Record]
         reading.repair(*_SKIPPED, place)
 
 
-def _sheets(file: ByteFile, reading: Reading) -> list[tuple[str, Table]]:
+def read_sheets(file: ByteFile, reading: Reading) -> list[tuple[str, Table]]:
     sheets = []
     try:
         with warnings.catch_warnings():

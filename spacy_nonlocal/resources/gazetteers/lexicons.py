@@ -1,4 +1,4 @@
-"""Lists of names in files: plain text, CSV or TSV, and spaCy patterns."""
+"""Lists of names in files: plain text, CSV, TSV or Excel tables, and spaCy patterns."""
 
 import csv
 import itertools
@@ -7,17 +7,19 @@ import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.files import replacing
+from spacy_nonlocal.formats.byte_files import ByteFile
 from spacy_nonlocal.formats.columns.cells import Row, Rows
 from spacy_nonlocal.formats.columns.sniffing import TITLE_ROWS
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import suffix_of
 from spacy_nonlocal.formats.report import Reading
-from spacy_nonlocal.formats.streams import TextFile, open_text, split_lines
+from spacy_nonlocal.formats.streams import TextFile, open_bytes, open_text, split_lines
 
 MOST_SOURCES = 10
 MOST_SPELLINGS = 1_000
@@ -75,8 +77,11 @@ def read_lexicon(path: str | Path) -> dict[str, list[str]]:
         raise InputError(f"{path}: there is no such file. Give a .txt, .csv, .tsv or .jsonl list.")
     reading = Reading(ReadOptions(), annotated=False)
     try:
-        with open_text(path, path.name, reading) as file:
-            pairs = list(_entries(file, suffix_of(path), reading))
+        if suffix_of(path) == ".xlsx":
+            pairs = list(_workbook_entries(path, reading))
+        else:
+            with open_text(path, path.name, reading) as file:
+                pairs = list(_entries(file, suffix_of(path), reading))
     except InputError as error:
         # --encoding names the encoding of documents, and does not reach a list.
         place, undecodable, _ = str(error).partition(": these bytes are not ")
@@ -96,6 +101,17 @@ def read_lexicon(path: str | Path) -> dict[str, list[str]]:
     if not lists:
         raise InputError(f"{path} holds no names that can be used. Add some, or leave it out.")
     return {label: list(entries) for label, entries in lists.items()}
+
+
+def _workbook_entries(path: Path, reading: Reading) -> Iterator[tuple[str, str]]:
+    from spacy_nonlocal.formats.documents.xlsx import read_sheets  # openpyxl is slow to import
+
+    with open_bytes(path) as (head, stream), ExitStack() as stack:
+        sheets = read_sheets(ByteFile(path, path.name, head, stream, stack), reading)
+    for title, rows in sheets:
+        width = max(map(len, rows), default=0)
+        padded = (cells and cells + [""] * (width - len(cells)) for cells in rows)
+        yield from _table_entries(enumerate(padded, 1), f"{path}, sheet {title!r}", reading)
 
 
 def _entries(file: TextFile, suffix: str, reading: Reading) -> Iterator[tuple[str, str]]:
