@@ -73,8 +73,8 @@ def summary(part: str, results: Sequence[Result]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder of public data")
     parser.add_argument("model", help="a trained pipeline")
-    parser.add_argument("--data", type=Path, required=True, help="the folder that holds books/")
     parser.add_argument("--characters", type=int, help="cut each book after this many")
     parser.add_argument("--development", action="store_true", help="only the first 25 books")
     parser.add_argument("--show", type=int, default=0, help="list this many names with marks")
