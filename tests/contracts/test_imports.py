@@ -13,7 +13,7 @@ LAYERS = """
     progress validation storage presets
     settings
     text formats
-    learning
+    learning decisions
     collection resources pages
     retrieval
     features evaluation

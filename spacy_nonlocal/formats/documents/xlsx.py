@@ -60,7 +60,7 @@ def read_sheets(file: ByteFile, reading: Reading) -> list[tuple[str, Table]]:
                         reading.note("a hidden sheet was skipped", f"{file.path}: {sheet.title}")
                         continue
                     sheet.reset_dimensions()  # some programs state the wrong size
-                    sheets.append((sheet.title, _table(sheet.values, file.path)))
+                    sheets.append((sheet.title, sheet_cells(sheet.values, file.path)))
     except InputError:
         raise
     except Exception as error:  # openpyxl raises errors of many types for bad data
@@ -71,7 +71,7 @@ def read_sheets(file: ByteFile, reading: Reading) -> list[tuple[str, Table]]:
     return sheets
 
 
-def _table(rows: Iterable[Iterable[object]], path: str) -> Table:
+def sheet_cells(rows: Iterable[Iterable[object]], path: str) -> Table:
     table: Table = []
     width = 1
     for row in rows:
