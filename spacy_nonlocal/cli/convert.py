@@ -25,7 +25,7 @@ def convert(
     ],
     lang: options.Lang = "en",
 ) -> None:
-    """Convert annotated files, and report any repairs."""
+    """Convert annotated files or documents, and report any repairs."""
     from spacy_nonlocal.jobs.loading import blank_pipeline
 
     formats.output_format(output)

@@ -47,7 +47,9 @@ HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml", ".hocr")
 _HTML = r"(?i:html|head|body|meta|title|link|script|style|div|p|h[1-6]|span|table|[uo]l|article)"
 _MARKUP = (
     r"\s*(<!--(?s:.*?)-->\s*)?"
-    rf"<(\?xml|(?i:!doctype)|(\w+:)?(TEI(\.2)?|teiCorpus|alto|PcGts)|DOC|{_HTML})[\s>]"
+    r"<((\?xml|(?i:!doctype|html)|(\w+:)?(TEI(\.2)?|teiCorpus|alto|PcGts)|DOC)[\s>]"
+    # An end tag on a line of words tells a piece of HTML from a column file with <p> as a token.
+    rf"|{_HTML}[\s>](?s:.*)\S *</)"
 )
 
 # The four parts are tried in this order. The readers of the first two are given a ByteFile.

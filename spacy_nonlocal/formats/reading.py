@@ -23,9 +23,10 @@ from spacy_nonlocal.formats.unsupported import Unsupported, refuse_by_content, r
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _NOT_DOCUMENTS = re.compile(
-    r"\.(conf|cfg|ini|toml|ya?ml|pyc?|db|png|jpe?g|jp2|gif|tiff?|webp|bmp|ico|svg|mp[34]|wav"
+    r"\.(conf|cfg|ini|toml|ya?ml|pyc?|db|gif|ico|svg|mp[34]|wav"
     r"|css|js|xs[dl]|xslt|rn[gc]|dtd|ent|[ot]tf|woff2?|md5|sha\d+)"
 )
+_SCANS = re.compile(r"\.(png|jpe?g|jp2|tiff?|webp|bmp)")
 _NO_DOCUMENTS = "a file that holds no documents was skipped"
 _DEFAULTS = ReadOptions()
 
@@ -103,6 +104,8 @@ def _documents_among(files: Iterable[tuple[Path, str]], reading: Reading) -> Ite
     for file, name in files:
         if _NOT_DOCUMENTS.fullmatch(suffix_of(file)):
             reading.note(_NO_DOCUMENTS, str(file))
+        elif _SCANS.fullmatch(suffix_of(file)):
+            reading.note("an image was skipped; any text in it needs OCR", str(file))
         elif not partner(file, ".txt", ".ann"):
             yield InputFile(file, name, True)
 

@@ -1,11 +1,14 @@
 """HTML, with hOCR, and Markdown by way of HTML: the text that a reader of the page would see."""
 
 import re
+from itertools import accumulate
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
+from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.flow import Flow, Gap, raised
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile
+from spacy_nonlocal.formats.options import MAX_HTML_DEPTH
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
 from spacy_nonlocal.formats.streams import TextFile
@@ -29,6 +32,7 @@ _HIDDEN = re.compile(r"display\s*:\s*none")
 _NOTE_MARK = re.compile(r"\s*(\[[^\[\]]{1,20}\]\s*)+")
 # An HTML parser takes XHTML's <title/> or <script/> to enclose the rest of the page.
 _SELF_CLOSED = re.compile(r"<(?!br\b)([a-zA-Z][\w:]*)(\s[^<>]*)?/>")
+_NESTING = re.compile(r"<(/?)(?:div|span|su[bp]|[uod]l|blockquote|section)\b(?![^<>]*/>)", re.I)
 _FRONT_MATTER = re.compile(r"\A(---|\+\+\+)\s*\n[\w\"-]+\s*[:=].*?^(\1|\.\.\.)\s*$", re.S | re.M)
 _MARKDOWN_NOTE = re.compile(r"^\[\^[^\s\[\]]+\]:|(\[\^[^\s\[\]]+\])", re.M)
 
@@ -44,7 +48,7 @@ def read_html(file: MarkupFile, suffix: str, reading: Reading) -> list[Record]:
 def read_markdown(file: TextFile, suffix: str, reading: Reading) -> list[Record]:
     from markdown_it import MarkdownIt
 
-    text = _FRONT_MATTER.sub("", file.text())
+    text = _FRONT_MATTER.sub("", re.sub("\r\n?", "\n", file.text()))
     text = _MARKDOWN_NOTE.sub(lambda mark: "" if mark[1] else "\n", text)
     parser = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
     # Fenced text that names its language is program code.
@@ -55,6 +59,13 @@ def read_markdown(file: TextFile, suffix: str, reading: Reading) -> list[Record]
 
 
 def add_html(html: str, flow: Flow) -> None:
+    steps = (-1 if closes else 1 for closes in _NESTING.findall(html))
+    # The parser's time grows with the square of the depth.
+    if max(accumulate(steps, lambda depth, step: max(0, depth + step)), default=0) > MAX_HTML_DEPTH:
+        raise InputError(
+            f"{flow.place}: the HTML is over the limit of {MAX_HTML_DEPTH:,} levels. "
+            "Open it in a browser and save it as text."
+        )
     tree = LexborHTMLParser(_SELF_CLOSED.sub(r"<\1\2></\1>", html.lstrip("\ufeff")))
     has_main = tree.css_first("main, article") is not None
     pages = 0

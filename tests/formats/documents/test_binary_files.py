@@ -205,6 +205,13 @@ def test_unusable_files_are_refused(name, content, message, write):
         texts(write(name, content))
 
 
+def test_a_folder_of_scans_is_said_to_need_ocr(write):
+    report = Report()
+    with pytest.raises(InputError, match="no documents"):
+        texts(write("scans/1.tif", b"II*\0").parent, report)
+    assert "needs OCR" in str(report)
+
+
 def test_an_archive_is_read_as_a_folder_is(write, read, tmp_path):
     members = {
         "z.txt": "Last",

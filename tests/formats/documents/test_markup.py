@@ -118,8 +118,9 @@ NESTED_ENTITIES = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in rang
         ('<mets:mets xmlns:mets="m"><mets:name>Tarn</mets:name></mets:mets>', "metadata"),
         ("<ead><id>1</id><scope><p>Rye</p></scope></ead>", "unknown kind.*--text-field.*'scope'"),
         ('<DOC>\n<ENAMEX TYPE="X">Rye\n</DOC>', "line 2: a name begins and never ends"),
+        ("<div>" * 6000, "5,000 levels"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_bad_markup_is_refused_with_its_place(content, message, write):
     with pytest.raises(InputError, match=f"a.xml.*{message}"):
@@ -206,6 +207,11 @@ def test_html_gives_what_a_reader_sees(html, text, write):
     assert texts(write("a.html", html)) == [text]
 
 
+def test_a_piece_of_html_is_told_from_tokens_that_look_like_tags(write, read):
+    assert texts(write("a.txt", "<p>To <b>Rye</b>")) == ["To Rye"]
+    assert read("a.txt", "<p> O\nTo O\nRye B-LOC\n</p> O\n").names == [("Rye", "LOC")]
+
+
 def test_html_keeps_printed_and_scanned_pages(write):
     book = write("a.html", '<p>Rye, Orla <span class="pagenum">[Pg 12]</span>Venn')
     assert texts(book) == ["Rye, Orla Venn"] and pages_of(book, "Rye", "Venn") == [None, 12]
@@ -213,6 +219,11 @@ def test_html_keeps_printed_and_scanned_pages(write):
     scan = write("a.hocr", page.format("Kel-", "mouth.") + page.format("Orla", "Venn"))
     assert texts(scan) == ["Kelmouth.\n\nOrla Venn"] and pages_of(scan, "Kel", "Venn") == [1, 2]
     assert pages_of(write("a.txt", "Rye\fDeal\f"), "Rye", "Deal") == [1, 2]
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_front_matter_is_left_out_with_any_line_ends(end, write):
+    assert texts(write("a.md", end.join(["---", "by: Tarn", "---", "Rye"]))) == ["Rye"]
 
 
 def test_markdown_loses_its_marks_and_its_code(write):
