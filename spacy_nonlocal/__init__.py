@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         read,
         train,
         use_collection,
+        use_decisions,
     )
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "read",
     "train",
     "use_collection",
+    "use_decisions",
 ]
 __version__: str
 

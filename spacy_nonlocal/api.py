@@ -17,7 +17,7 @@ from spacy_nonlocal.jobs.evaluating import evaluate_pipeline
 from spacy_nonlocal.jobs.inputs import Data
 from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.training.run import train_pipeline
-from spacy_nonlocal.pipeline import indexing, replay
+from spacy_nonlocal.pipeline import decision_users, indexing, replay
 
 
 def load(model: str | Path) -> Language:
@@ -143,6 +143,7 @@ def evaluate(
     label_map: Mapping[str, str] | None = None,
     against: Language | str | Path | None = None,
     retrieval: bool = False,
+    decisions: str | Path | None = None,
     **reading: Any,
 ) -> dict[str, Any]:
     """Tag the text of annotated documents and score the result, as the `evaluate` command does.
@@ -158,6 +159,7 @@ def evaluate(
         label_map: Labels to rename, on both sides, as in `{"PERSON": "PER"}`.
         against: Another pipeline, to test whether the two really differ.
         retrieval: Also score the model's triggers and ranking.
+        decisions: A decisions file for `nlp`, in place of any that is attached.
         **reading: The reading options, as for `read`.
 
     Returns:
@@ -180,6 +182,7 @@ def evaluate(
         label_map=label_map or {},
         against=against,
         retrieval=retrieval,
+        decisions=None if decisions is None else Path(decisions),
     ).to_json()
 
 
@@ -212,6 +215,19 @@ def use_collection(nlp: Language, path: str | Path | None) -> None:
     >>> spacy_nonlocal.use_collection(nlp, "collection")
     """
     indexing.use_collection(nlp, path)
+
+
+def use_decisions(nlp: Language, path: str | Path | None) -> None:
+    """Attach the decisions in a CSV, TSV or Excel file, as it stands now. None detaches them.
+
+    The table has the columns `name` and `label`, where "O" means not a name. Decided entities have
+    `span._.ner_decided` set. Rows that contradict each other give a NonlocalWarning, and a file
+    that cannot be used raises a NonlocalError. Decisions are not saved with the pipeline.
+
+    >>> spacy_nonlocal.use_decisions(nlp, "decisions.csv")
+    """
+    decisions = None if path is None else decision_users.open_decisions(path, nlp)
+    decision_users.use_decisions(nlp, decisions)
 
 
 def explain(nlp: Language, span: Span) -> Explanation:

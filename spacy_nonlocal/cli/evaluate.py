@@ -22,6 +22,7 @@ def evaluate(
     ],
     collection: options.Collection = None,
     no_collection: options.NoCollection = False,
+    decisions: options.Decisions = None,
     ignore: Annotated[
         list[str] | None,
         typer.Option(metavar="LABEL", help="Leave a label out, on both sides. May be repeated."),
@@ -67,6 +68,7 @@ def evaluate(
         label_map=label_map,
         against=against,
         retrieval=retrieval,
+        decisions=decisions,
     )
     print(json.dumps(scored.to_json(), indent=2) if as_json else scored.table())
     if output is not None:

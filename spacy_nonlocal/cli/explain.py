@@ -41,6 +41,7 @@ def explain(
     limit: Annotated[int, typer.Option(metavar="N", min=1, help="The most mentions to show.")] = 5,
     collection: options.Collection = None,
     no_collection: options.NoCollection = False,
+    decisions: options.Decisions = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print all of it, as JSON.")] = False,
 ) -> None:
     """Show the evidence for a mention's label.
@@ -54,6 +55,7 @@ def explain(
 
     from spacy_nonlocal.jobs.loading import load_pipeline
     from spacy_nonlocal.jobs.predictions import attached_collection
+    from spacy_nonlocal.pipeline import decision_users
     from spacy_nonlocal.pipeline.replay import CANNOT_EXPLAIN, explainer
     from spacy_nonlocal.retrieval.search import Name
 
@@ -61,6 +63,8 @@ def explain(
     nlp = load_pipeline(model)
     if (explain_all := explainer(nlp)) is None:
         raise ModelError(f"{model}: {CANNOT_EXPLAIN}")
+    decided = decision_users.open_decisions(decisions, nlp) if decisions else None
+    decision_users.use_decisions(nlp, decided)
     shown: list[tuple[Span, Explanation]] = []
     total = 0
     with formats.reporting() as report:
@@ -70,6 +74,8 @@ def explain(
 
         def docs(what: str, report: formats.Report | None = None) -> Iterator["Doc"]:
             records = held or formats.read_texts(inputs or [], reading, report=report)
+            if inputs and report is not None:
+                records = decision_users.checking_matches(decided, records)
             for record in track(records, what, "documents"):
                 yield record.to_doc(nlp)
 

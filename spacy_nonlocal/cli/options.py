@@ -26,6 +26,10 @@ Collection = Annotated[
 NoCollection = Annotated[
     bool, typer.Option("--no-collection", help="Use evidence from each document alone.")
 ]
+Decisions = Annotated[
+    Path | None,
+    typer.Option("--decisions", metavar="FILE", help="A table of names and their right labels."),
+]
 Lang = Annotated[str, typer.Option("--lang", metavar="CODE", help="spaCy's code for the language.")]
 
 _READING = {

@@ -26,6 +26,7 @@ def tag(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUTS)],
     collection: options.Collection = None,
     no_collection: options.NoCollection = False,
+    decisions: options.Decisions = None,
     threshold: Annotated[
         float, typer.Option("--threshold", metavar="P", help="Drop entities less sure than this.")
     ] = 0.0,
@@ -40,15 +41,17 @@ def tag(
     check_collection_flags(collection, no_collection)
     if not 0 <= threshold <= 1:
         raise InputError("--threshold needs a probability, from 0 to 1.")
-    _check_output(output, inputs)
+    _check_output(output, [*inputs, decisions] if decisions else inputs)
     running.use_one_thread()
     from spacy_nonlocal.jobs.tagging import tag_to_output
+    from spacy_nonlocal.pipeline.decision_users import open_decisions
 
     with formats.reporting() as report:
         source = Source(inputs, reading, report, skip_unreadable)
         with running.workers(model, n_process, scheduler, output) as (pipeline, executor):
+            decided = open_decisions(decisions, pipeline.nlp) if decisions else None
             done = tag_to_output(
-                pipeline, executor, source, output, collection, no_collection, threshold
+                pipeline, executor, source, output, collection, no_collection, threshold, decided
             )
     if done.unscored:
         warnings.warn(

@@ -16,6 +16,8 @@ class OtherDocuments:
         self.holds = collection.holds(digests)
         # Training keeps some documents from seeing it, so that the model can do without.
         self.sees = np.ones(len(digests), dtype=bool) if blind is None else ~blind
+        # What the documents counted when they were indexed, where decisions have changed it since.
+        self.as_indexed: dict[str, Tally] = {}
 
 
 class Tally:
@@ -42,6 +44,7 @@ class Tally:
     def in_others(self, others: OtherDocuments, doc: Indices, keys: Keys) -> Counts:
         counts: Counts = others.collection.counts(self.name, keys, self._values.shape[1])
         if others.holds.any():
-            counts -= self.in_document(doc, keys) * others.holds[doc, None]
+            own = others.as_indexed.get(self.name, self)
+            counts -= own.in_document(doc, keys) * others.holds[doc, None]
         # Below zero only if the document was indexed with other tokens or sentences.
         return np.where(others.sees[doc, None], np.maximum(counts, 0), 0)

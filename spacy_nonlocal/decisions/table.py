@@ -61,6 +61,7 @@ class Decisions:
         self.contradictions: list[str] = []
         self._by_scope: dict[Scope, Decision] = {}
         self._at_mentions: dict[str, dict[Scope, None]] = {}
+        self._places = {row.scope: place for row, place in zip(self.rows, self.places)}
         earlier: dict[Scope, list[int]] = {}
         for number, row in enumerate(self.rows):
             for other in earlier.setdefault(row.scope, []):
@@ -94,6 +95,9 @@ class Decisions:
     def row(self, name: str, document: str = "", start: int | None = None) -> Decision | None:
         """The decision with exactly this scope."""
         return self._by_scope.get((name_key(name), document, start))
+
+    def place_of(self, decision: Decision) -> str:
+        return self._places[decision.scope]
 
     def fitting(self, name: str, document: str, start: int | None) -> Iterator[Decision]:
         """The decisions about a mention, the narrowest first."""

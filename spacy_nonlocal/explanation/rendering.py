@@ -22,6 +22,9 @@ class Explanation(Evidence):
 
 def as_text(explanation: Evidence) -> str:
     """Plain text, in which control characters are spelt out."""
+    if explanation.decision:
+        verdict = f"{explanation.text}: {_said(explanation.label)}"
+        return printable(f"{verdict}, decided in {explanation.decision}")
     parts = [_verdict, _features, _votes, _passages]
     return "\n\n".join(filter(None, (part(explanation) for part in parts)))
 

@@ -38,3 +38,4 @@ class Evidence:
     contributions: tuple[Contribution, ...]  # those that most favour the label come first
     votes: tuple[Vote, ...]
     passages: tuple[Passage, ...]  # heaviest first
+    decision: str = ""  # the row that settled it, in which case the model did not weigh it

@@ -22,6 +22,14 @@ def confidence(span: Span) -> float | None:
     return None if value is None else round(float(value), 6)
 
 
+def decision_marks(span: Span) -> dict[str, Any]:
+    """`decided` and `group`, as far as a decision gave the mention either."""
+    if not span.has_extension("ner_decided"):
+        return {}
+    marks = {"decided": span._.ner_decided, "group": span._.ner_group}
+    return {name: value for name, value in marks.items() if value}
+
+
 def jsonl_line(record: Record, doc: Doc) -> bytes:
     text = record.text
     data = dict(record.fields)
@@ -54,7 +62,7 @@ def _span_object(span: Span, text: str, pages: Pages) -> dict[str, Any]:
         data["confidence"] = value
     if (page := pages.at(start)) is not None:
         data["page"] = page
-    return data
+    return data | decision_marks(span)
 
 
 def conll_lines(record: Record, doc: Doc) -> bytes:
@@ -92,4 +100,7 @@ def docbin_user_data(record: Record, doc: Doc) -> dict[Any, Any]:
         if (value := confidence(span)) is not None:
             # This is where spaCy keeps the value of a span's extension.
             data["._.", "ner_confidence", span.start_char, span.end_char] = value
+        key: Any = "._.", "ner_decision", span.start_char, span.end_char
+        if key in doc.user_data:
+            data[key] = doc.user_data[key]
     return data

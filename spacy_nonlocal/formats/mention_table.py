@@ -10,10 +10,10 @@ import io
 import json
 import re
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from spacy_nonlocal.formats.encoders import confidence
+from spacy_nonlocal.formats.encoders import confidence, decision_marks
 from spacy_nonlocal.formats.pagination import Pages
 from spacy_nonlocal.formats.records import Record
 
@@ -28,21 +28,24 @@ _GAPS = re.compile(r"[\s\x00-\x1f]+")
 
 def mentions_line(record: Record, doc: Doc) -> bytes:
     text, pages = record.text, Pages(record.fields)
-    rows = []
+    rows, added = [], {"page": None} if pages else {}
     for span in doc.ents:
         start, end = span.start_char, span.end_char
         before, after = text[max(0, start - _CONTEXT) : start], text[end : end + _CONTEXT]
         cells = [record.source, start, end, span.label_, text[start:end], confidence(span)]
-        rows.append([*cells, before, after, pages.at(start)])
-    return json.dumps([bool(pages), _other_columns(record, bool(pages)), rows]).encode() + b"\n"
+        marks = decision_marks(span)
+        added |= dict.fromkeys(("decided", "group") if marks else ())
+        values = {"page": pages.at(start), **marks}
+        rows.append([*cells, before, after, values])
+    return json.dumps([list(added), _other_columns(record, added), rows]).encode() + b"\n"
 
 
-def _other_columns(record: Record, has_pages: bool) -> dict[str, Any]:
+def _other_columns(record: Record, added: Container[str]) -> dict[str, Any]:
     columns = {}
     for name, value in record.fields.items():
         is_text = value == record.text and (value or name in _COLUMNS)
         if not is_text and not isinstance(value, list | dict):
-            taken = name in _COLUMNS or (has_pages and name == "page")
+            taken = name in _COLUMNS or name in added
             while taken:
                 name = f"input_{name}"
                 taken = name in record.fields
@@ -55,15 +58,15 @@ def join_csv(chunks: Iterable[bytes]) -> Iterator[bytes]:
     with tempfile.TemporaryFile() as held:
         for chunk in chunks:
             held.write(chunk)
-            for has_pages, fields, _ in map(json.loads, chunk.splitlines()):
-                others.update(dict.fromkeys(["page"] * has_pages + list(fields)))
+            for added, fields, _ in map(json.loads, chunk.splitlines()):
+                others.update(dict.fromkeys([*added, *fields]))
         # The byte-order mark is what makes Excel read UTF-8.
         yield "\ufeff".encode() + _encode([[*_COLUMNS, *others]], csv.QUOTE_MINIMAL)
         held.seek(0)
-        for has_pages, fields, rows in map(json.loads, held):
+        for added, fields, rows in map(json.loads, held):
             table = []
-            for *cells, page in rows:
-                values = {**fields, "page": page} if has_pages else fields
+            for *cells, own in rows:
+                values = fields | {name: own.get(name) for name in added}
                 table.append([*cells, *map(values.get, others)])
             yield _encode(table, csv.QUOTE_NONNUMERIC)
 

@@ -19,6 +19,7 @@ from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.predictions import predict
 from spacy_nonlocal.jobs.source import check_collection_flags
 from spacy_nonlocal.pipeline.bwi_ner import BwiNer
+from spacy_nonlocal.pipeline.decision_users import checking_matches, open_decisions, using_decisions
 from spacy_nonlocal.pipeline.indexing import Indexer, collection_users, wants_collection
 from spacy_nonlocal.pipeline.prf_ner import PrfNer
 from spacy_nonlocal.progress import tell
@@ -56,10 +57,12 @@ def evaluate_pipeline(
     label_map: Mapping[str, str],
     against: Language | str | Path | None,
     retrieval: bool,
+    decisions: Path | None = None,
 ) -> Scored:
     check_collection_flags(collection, no_collection)
     models = [model] if against is None else [model, against]
     pipelines = [each if isinstance(each, Language) else load_pipeline(each) for each in models]
+    decided = open_decisions(decisions, pipelines[0]) if decisions else None
     makers = _makers_of(collection, pipelines) if collection else []
     for given, nlp in zip(models, pipelines):
         if collection and nlp not in makers and wants_collection(nlp):
@@ -68,10 +71,12 @@ def evaluate_pipeline(
             tell(f"Note: {note}", warn=True)
     with reporting() as report:
         records, docs = Documents(gold).annotated(pipelines[0], options, report)
-    predicted = [
-        list(predict(nlp, records, collection if nlp in makers else None, no_collection))
-        for nlp in pipelines
-    ]
+    records, predicted = list(checking_matches(decided, records)), []
+    # The other pipeline does without, so that a model can be compared with itself.
+    for nlp, own in zip(pipelines, (decided, None)):
+        with using_decisions(nlp, own):
+            folder = collection if nlp in makers else None
+            predicted.append(list(predict(nlp, records, folder, no_collection)))
     met = {entity.label_ for side in (docs, *predicted) for doc in side for entity in doc.ents}
     met = met.union(label_map.values(), *map(_entity_labels, pipelines))
     if unknown := sorted({*ignore, *label_map} - met):

@@ -12,6 +12,7 @@ from spacy.tokens import Doc
 from spacy_nonlocal import files
 from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.decisions import Decisions
 from spacy_nonlocal.formats import OutputFormat, Record
 from spacy_nonlocal.formats.encoders import confidence
 from spacy_nonlocal.jobs.chunks import size_of, with_progress, work_key
@@ -22,6 +23,7 @@ from spacy_nonlocal.jobs.outputs import chunk_format, write_output
 from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
 from spacy_nonlocal.jobs.workspace import workspace_for
+from spacy_nonlocal.pipeline.decision_users import checking_matches, use_decisions
 from spacy_nonlocal.pipeline.indexing import wants_collection
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import WordTable
@@ -44,9 +46,11 @@ class TagChunk:
     snapshot: Snapshot | None
     form: OutputFormat
     threshold: float
+    decisions: Decisions | None = None
 
     def __call__(self, pipeline: WorkerPipeline) -> Tagged:
         pipeline.attach(self.snapshot)
+        use_decisions(pipeline.nlp, self.decisions)
         faults: list[str] = []
         read = list(pipeline.read(self.records, faults))
         docs = list(pipeline.nlp.pipe(doc for doc, _ in read))
@@ -87,8 +91,10 @@ def tag_to_output(
     collection: Path | None,
     no_collection: bool,
     threshold: float,
+    decisions: Decisions | None = None,
 ) -> TagSummary:
     summary, form = TagSummary(), chunk_format(output)
+    use_decisions(pipeline.nlp, decisions)  # refuses now if it cannot take them
     with workspace_for(output) as space:
         indexes = collection is None and not no_collection and wants_collection(pipeline.nlp)
         if indexes or form.is_tei:
@@ -100,10 +106,13 @@ def tag_to_output(
             collection = space.collection
         snapshot, state = _open(pipeline, collection) if collection else (None, "")
         context = repr((pipeline.origin.fingerprint, state, form.suffix, threshold))
+        context += decisions.fingerprint if decisions else ""
         records_in = source if form.is_tei else (replace(each, tei=None) for each in source)
         tasks = (
-            TagChunk(work_key(context, records), records, snapshot, form, threshold)
-            for records in in_chunks(records_in, size_of, LETTERS_IN_CHUNK)
+            TagChunk(work_key(context, records), records, snapshot, form, threshold, decisions)
+            for records in in_chunks(
+                checking_matches(decisions, records_in), size_of, LETTERS_IN_CHUNK
+            )
         )
         journal = None if str(output) == "-" else Journal(space.journal)
         outcomes = _resuming(executor, tasks, journal, summary) if journal else executor.map(tasks)
@@ -112,6 +121,7 @@ def tag_to_output(
             for _ in chunks:
                 pass
             chunks = journal
+        use_decisions(pipeline.nlp, decisions)  # it may have been loaded afresh
         write_output(output, chunks, space.draft, pipeline, snapshot)
     return summary
 

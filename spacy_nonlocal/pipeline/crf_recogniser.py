@@ -8,6 +8,7 @@ from spacy.tokens import Doc
 
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.features.custom import check_attribute
+from spacy_nonlocal.pipeline.deciding import DecidedAnalysis
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.settings import Settings, TrainingSettings
 from spacy_nonlocal.storage import StoredModel
@@ -49,7 +50,14 @@ class CrfRecogniser(Recogniser):
         return Model.load(stored)
 
     def analyse(self, docs: Sequence[Doc]) -> Analysis:
+        return self._decided(docs).analysis if self.decisions else self._undecided(docs)
+
+    def _undecided(self, docs: Sequence[Doc]) -> Analysis:
         return self.model.tagger.analyse(docs, self.collection, keep=not self.overwrite)
 
+    def _decided(self, docs: Sequence[Doc]) -> DecidedAnalysis:
+        assert self.decisions is not None
+        return DecidedAnalysis(self._undecided(docs), self.decisions, keep=not self.overwrite)
+
     def predict(self, docs: Sequence[Doc]) -> PredictedSpans:
-        return self.analyse(docs).entities()
+        return (self._decided(docs) if self.decisions else self._undecided(docs)).entities()

@@ -29,10 +29,35 @@ def set_confidence(span: Span, confidence: float | None) -> None:
     for_confidence, for_label = _keys(span)
     span.doc.user_data[for_confidence] = confidence
     span.doc.user_data[for_label] = _label(span)
+    span.doc.user_data.pop(_decision_key(span), None)
+
+
+def _decision_key(span: Span) -> Any:
+    return "._.", "ner_decision", span.start_char, span.end_char
+
+
+def _get_decision(span: Span) -> tuple[bool, str | None]:
+    label, decided, group = span.doc.user_data.get(_decision_key(span)) or ("", False, "")
+    return (decided, group or None) if label == _label(span) else (False, None)
+
+
+def get_decided(span: Span) -> bool:
+    return _get_decision(span)[0]
+
+
+def get_group(span: Span) -> str | None:
+    return _get_decision(span)[1]
+
+
+def set_decision(span: Span, decided: bool, group: str) -> None:
+    span.doc.user_data[_decision_key(span)] = _label(span), decided, group
 
 
 if not Span.has_extension("ner_confidence"):
     Span.set_extension("ner_confidence", getter=get_confidence, setter=set_confidence)
+if not Span.has_extension("ner_decided"):
+    Span.set_extension("ner_decided", getter=get_decided)
+    Span.set_extension("ner_group", getter=get_group)
 for _name in (*DOC_MAJORITY, *CORPUS_MAJORITY, *EXPANDER):
     if not Token.has_extension(_name):
         Token.set_extension(_name, default=None)

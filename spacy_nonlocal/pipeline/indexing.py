@@ -80,6 +80,19 @@ def attached(components: Named, collection: Collection | None) -> Iterator[None]
             user.collection = own
 
 
+@contextmanager
+def undecided(components: Named) -> Iterator[None]:
+    """For a while, these components have no decisions, which must never get into an index."""
+    holders = [(c, c.decisions) for _, c in components if getattr(c, "decisions", None)]
+    try:
+        for holder, _ in holders:
+            holder.decisions = None
+        yield
+    finally:
+        for holder, own in holders:
+            holder.decisions = own
+
+
 class Indexer:
     """Turns documents into shards for one pipeline, or for some of its components.
 
@@ -113,7 +126,7 @@ class Indexer:
         return replace(signature, fingerprint=files.seal(about))
 
     def shard_parts(self, docs: Iterable[Doc]) -> list[ShardPart]:
-        with attached(self._components, None):
+        with attached(self._components, None), undecided(self._components[:-1]):
             return [self._shard_part(group) for group in in_groups(docs)]
 
     def _shard_part(self, docs: list[Doc]) -> ShardPart:

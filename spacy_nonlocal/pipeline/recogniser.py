@@ -9,8 +9,10 @@ from spacy.scorer import get_ner_prf
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from spacy_nonlocal.decisions import Decisions
 from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.pipeline.base import BatchPipe
+from spacy_nonlocal.pipeline.deciding import write_decisions
 from spacy_nonlocal.pipeline.entities import write_entities
 from spacy_nonlocal.pipeline.host import prepare_host, prepare_sourcing_host
 from spacy_nonlocal.pipeline.indexing import attached, run_for_training
@@ -33,6 +35,7 @@ class Recogniser(BatchPipe):
         super().__init__(nlp, name)
         self.stored = UNTRAINED
         self._model: Any = None
+        self.decisions: Decisions | None = None
         self.overwrite: bool = checked(bool, overwrite, "overwrite")
         self.threshold: float = checked(Share, threshold, "threshold")
         prepare_host(nlp)
@@ -83,6 +86,9 @@ class Recogniser(BatchPipe):
 
     def set_annotations(self, docs: Sequence[Doc], predictions: PredictedSpans) -> None:
         write_entities(predictions, self.labels, not self.overwrite, self.threshold)
+        if self.decisions:
+            for doc in docs:
+                write_decisions(self.decisions, doc)
 
     def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
         return get_ner_prf(examples)

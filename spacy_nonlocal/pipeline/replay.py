@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from spacy_nonlocal.explanation.attribution import Question, explanations
 from spacy_nonlocal.explanation.rendering import Explanation
 from spacy_nonlocal.explanation.types import Contribution
 from spacy_nonlocal.pipeline.crf_recogniser import CrfRecogniser
+from spacy_nonlocal.pipeline.deciding import settle
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.pipeline.upstream import components_before, run_through
 from spacy_nonlocal.tagging.tagger import Analysis
@@ -62,16 +64,16 @@ def _explain_all(
     nlp: Language, recognisers: Sequence[CrfRecogniser], doc: Doc, spans: Sequence[Span]
 ) -> list[Explanation]:
     entities = {(entity.start_char, entity.end_char): entity for entity in doc.ents}
-    confidences = {where: entity._.ner_confidence for where, entity in entities.items()}
+    confidences = {at: e._.ner_confidence for at, e in entities.items() if not e._.ner_decided}
     predicted = {where: value for where, value in confidences.items() if value is not None}
-    answers: dict[int, Explanation] = {}
+    answers = _decided(recognisers[-1], doc, spans)
     waiting: dict[int, Span] = {}
     given: dict[int, Span] = {}
     for number, span in enumerate(spans):
         where = span.start_char, span.end_char
         if where in entities and span.label_ in ("", entities[where].label_):
             span = given[number] = entities[where]
-        if number not in given or where in predicted:
+        if number not in answers and (number not in given or where in predicted):
             waiting[number] = span
     obstacles: dict[int, str] = {}
     # What one recogniser took as settled, an earlier one may have decided.
@@ -89,6 +91,24 @@ def _explain_all(
         if number not in given:
             raise InputError(f"The span {spans[number].text[:80]!r} {obstacle}")
     return [answers.get(number) or _not_predicted(given[number]) for number in range(len(spans))]
+
+
+def _decided(recogniser: Recogniser, doc: Doc, spans: Sequence[Span]) -> dict[int, Explanation]:
+    """For each span that touches what a decision settled, that decision."""
+    if not (decisions := recogniser.decisions):
+        return {}
+    by_token = {token.i: each for each in settle(decisions, doc, doc.ents) for token in each.span}
+    answers = {}
+    for number, asked in enumerate(spans):
+        if settled := next((by_token[t.i] for t in asked if t.i in by_token), None):
+            place = decisions.place_of(settled.decision)
+            answers[number] = replace(
+                _not_predicted(settled.span),
+                confidence=1.0,
+                contributions=(Contribution(f"decided in {place}", 0.0, 0.0),),
+                decision=place,
+            )
+    return answers
 
 
 def _not_predicted(entity: Span) -> Explanation:

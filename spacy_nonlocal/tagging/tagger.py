@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Floats, Indices, Tags, ranges
+from spacy_nonlocal.arrays import Classes, Floats, Indices, Tags, ranges
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ShardPart
 from spacy_nonlocal.features.base import Context, SecondStageContext
@@ -64,6 +64,18 @@ class Analysis:
         self._collection = collection
         self._packing = PackedSequences(self.batch.bounds)
         self._fixed, self._fixed_tags = self._fixed_words(keep)
+        self._as_indexed: Analysis | None = None
+
+    def fixing(self, starts: Indices, ends: Indices, classes: Classes) -> "Analysis":
+        """The same batch with these ranges of words fixed too. Class 0 is outside any name."""
+        other = Analysis(self.tagger, self.context, self._collection, keep=False)
+        tags, named = np.full(len(self.batch), -1), classes > 0
+        tags[self._fixed] = self._fixed_tags
+        words = ranges(starts, ends - starts)
+        tags[words] = encode(len(tags), starts[named], ends[named], classes[named])[words]
+        other._fixed, other._fixed_tags = np.flatnonzero(tags >= 0), tags[tags >= 0]
+        other._shared_scores, other._as_indexed = self._shared_scores, self
+        return other
 
     def _fixed_words(self, keep: bool) -> tuple[Indices, Tags]:
         """The words that earlier components settled. A label unknown here counts as outside."""
@@ -108,9 +120,12 @@ class Analysis:
             if featuriser.has_two_stages
             else Labelling.outside(len(self.batch), len(featuriser.labels))
         )
-        return self.context.second_stage(
-            first, featuriser.view(collection, self.batch) if collection else None
-        )
+        view = featuriser.view(collection, self.batch) if collection else None
+        if view is not None and self._as_indexed is not None and view.holds.any():
+            indexed = self._as_indexed.second_context
+            families = featuriser.families.values()
+            view.as_indexed = {t.name: t for family in families for t in family.tallies(indexed)}
+        return self.context.second_stage(first, view)
 
     @cached_property
     def scores(self) -> Floats:
