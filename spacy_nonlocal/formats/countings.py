@@ -200,7 +200,7 @@ def _choose_end(records: list[ClaimedRecord], countings: list[Counting]) -> Coun
     if len(countings) == 1:
         return countings[0]
     without, including = (_oddness(records, counting) for counting in countings)
-    if without == including:
+    if abs(without - including) < 2:
         raise InputError(
             f"{records[0].place}: the offsets seem to count tokens, but there are too few to "
             f"tell whether they include their end. {_REMEDY}"
@@ -210,6 +210,9 @@ def _choose_end(records: list[ClaimedRecord], countings: list[Counting]) -> Coun
 
 def _oddness(records: list[ClaimedRecord], counting: Counting) -> float:
     odd = 3.0 * _count_misfits(records, counting)
+    # Corpora that list a document's sentences, such as SciERC, include the end.
+    if not counting.inclusive and all(r.joined and r.sentence_starts for r in records):
+        odd += 1
     lengths = []
     for record in records:
         text, tokens = _tokens(record)

@@ -30,8 +30,9 @@ if TYPE_CHECKING:
 _MISSING, _INSIDE, _OUTSIDE, _BEGIN = range(4)
 _DEFAULTS = ReadOptions()
 _EXPECTED = (
-    "Expected are columns of tokens and tags, JSON with spans or tags, brat or a DocBin; "
-    "--token-column and --tag-column name columns that were not recognised."
+    'Expected are columns of tokens and tags, JSON such as {"text": "Oslo", "spans": [[0, 4, '
+    '"LOC"]]}, or the export of an annotation tool; --token-column and --tag-column name columns '
+    "that were not recognised."
 )
 
 

@@ -87,7 +87,7 @@ TEXT_FORMATS = (
     Format("webanno:read_webanno", opening=r'\s*"?#FORMAT=WebAnno TSV 3'),
     Format("pubtator:read_pubtator", opening=r"\s*[^\s|]+\|t\|"),
     Format("columns.ontonotes:read_ontonotes", opening=r"\s*#begin document"),
-    Format("columns.tagged_lines:read_tagged_lines", opening=r"(?s).*?[|/_](O|[BI]-\w+) "),
+    Format("columns.tagged_lines:read_tagged_lines", opening=r"(?s).*?[|/_]([Oo]|[BIU]-\w+)[ \t]"),
     Format("columns.row_files:read_rows"),
     Format("plain:read_plain"),
 )

@@ -10,6 +10,8 @@ _UNSPACED = re.compile(
     "[\u0e00-\u109f\u1780-\u17ff\u3001-\u312f\u3400-\u9fff\uf900-\ufaff\uff01-\uff9f"
     "\U00020000-\U0003ffff]"
 )
+# WikiANN puts its language before every token.
+LANGUAGE_PREFIX = re.compile(r"^[a-z][a-z-]{1,11}:(?!//)(?=.)")
 _HANGUL = re.compile("[\uac00-\ud7a3]")
 
 

@@ -80,6 +80,20 @@ def test_prose_with_slashes_stays_prose(write):
     assert [record.text for record in read_texts(write("a.txt", text))] == [text]
 
 
+@pytest.mark.parametrize("label", ["Public Body", "Work of Art", "Type 2", "Vitamin B", "R & D"])
+def test_a_label_keeps_its_spaces(label, read):
+    prefixed = f"Tarn -X- _ B-{label}\nTrust -X- _ I-{label}\npaid -X- _ O\n"
+    bare = f"The\tO\nTarn\t{label}\nTrust\t{label}\npaid\tO\n"
+    assert read("a.conll", prefixed).names == read("a.tsv", bare).names == [("Tarn Trust", label)]
+
+
+def test_bare_labels_with_spaces_need_tabs(read):
+    rows = [("To", "O"), ("Oslo", "LOC"), ("the", "O"), ("Trust", "Public Body"), ("went", "O")]
+    with pytest.raises(InputError, match="line 4.*tabs"):
+        read("a.conll", "\n".join(map(" ".join, rows)))
+    assert read("a.conll", "\n".join(map("\t".join, rows))).names == [rows[1], rows[3]]
+
+
 def conllu(*rows):
     return "".join(f"{n}\t{word}" + "\t_" * 7 + f"\t{misc}\n" for n, word, misc in rows)
 

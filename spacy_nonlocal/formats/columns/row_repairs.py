@@ -12,7 +12,6 @@ from spacy_nonlocal.formats.tag_schemes import NUMBER, UNKNOWN, is_marked, name_
 
 _SETTING_COMMENT = re.compile(r"#\s*[\w.:-]+ = ")
 _MISSPELT_TAG = re.compile(r"\w{1,2}[-_][A-Z]\w*")
-_LABEL_WORD = re.compile(r"[^\W\d_][^=]*|[&/]|\(\w.*")
 _ENOUGH_ROWS = 10
 
 
@@ -58,7 +57,8 @@ class RowMender:
         return InputError(
             f"{row} is not a row of {layout.width} columns with a token in column "
             f"{layout.token + 1} and a tag in column {(layout.tag or 0) + 1}. Give each row one "
-            "token and its tag, or choose the columns with --token-column and --tag-column."
+            "token and its tag, with tabs between the columns if either holds a space; or choose "
+            "the columns with --token-column and --tag-column."
         )
 
     def _count_misshapen(self, cells: Cells, place: str) -> None:
@@ -115,6 +115,8 @@ class RowMender:
         layout = self.layout
         if len(cells) == 1 and layout.width > 1 and self.separator == "\t":
             cells = split_at_spaces(cells[0])
+            if len(cells) > 1 and not any(self._is_tag(cell, sure=True) for cell in cells[1:]):
+                return None
         extra = len(cells) - layout.width
         if extra == 0:
             return list(cells) if self.holds_tag(cells) else None
@@ -140,6 +142,8 @@ class RowMender:
         word = self.separator.join(cells[layout.token : end])
         joined = [*cells[: layout.token], word, *cells[end:]]
         in_place = self.holds_tag(cells, sure=True)
+        if spaced and in_place and layout.spaced_labels and self._continues_label(cells):
+            return [*cells[: width - 1], " ".join(cells[width - 1 :])]
         # In "Port Ansel NNP O B-LOC", the phrase column has moved to where the tag should be.
         moved = layout.tag == width - 1 and not any(map(is_marked, cells[layout.token + 1 : end]))
         if self.holds_tag(joined, sure=True) and (moved or not in_place):
@@ -147,8 +151,6 @@ class RowMender:
             fault = "token that holds the column separator"
             self.reading.repair(fault, "kept as one token", f"{place}: {shown(word)}")
             return joined
-        if spaced and in_place and layout.tag == width - 1 and self._continues_label(cells):
-            return [*cells[: width - 1], " ".join(cells[width - 1 :])]
         if in_place or (self.holds_tag(cells) and not any(cells[width:])):
             return cells[:width]
         return None
@@ -156,10 +158,8 @@ class RowMender:
     def _continues_label(self, cells: Cells) -> bool:
         """Label Studio writes "B-Public Body" as it is, among columns that spaces separate."""
         tag, *rest = cells[self.layout.width - 1 :]
-        return (
-            bool(split_tag(tag)[1])
-            and _LABEL_WORD.fullmatch(rest[0]) is not None
-            and not any(is_marked(word) and word not in ("B", "I") for word in rest)
+        return bool(split_tag(tag)[1]) and not any(
+            is_marked(word) and word not in ("B", "I") for word in rest
         )
 
     def _without_tag(self, cells: Cells, place: str) -> Cells:
@@ -169,6 +169,7 @@ class RowMender:
         rest = cells[layout.token + 1 :]
         if not short and (
             self.separator != " "
+            or layout.style == "bare"
             or any(is_marked(c) or c in self.labels or _MISSPELT_TAG.fullmatch(c) for c in rest)
         ):
             raise self._refusal(f"{place}: {shown(self.separator.join(cells))}")

@@ -16,7 +16,8 @@ from spacy_nonlocal.formats.columns.tag_columns import (
     tag_style,
 )
 from spacy_nonlocal.formats.report import Reading, shown
-from spacy_nonlocal.formats.tag_schemes import OUTSIDE, begins_with_b, is_marked
+from spacy_nonlocal.formats.spacing import LANGUAGE_PREFIX
+from spacy_nonlocal.formats.tag_schemes import OUTSIDE, begins_with_b, is_marked, split_tag
 
 Cells = list[str]
 
@@ -26,8 +27,9 @@ _SENTENCE_NAME = re.compile(r"(sentence|sent)(id|idx|no|nr|num|number|index)?")
 _DOCUMENT_NAME = re.compile(r"(document|doc|article|file)(id|idx|no|nr|num|number|index|name)?")
 NO_SPACE = re.compile("SpaceAfter=No|NoSpaceAfter")
 _FLAG = re.compile(f"{NO_SPACE.pattern}|EndOfSentence")
-# WikiANN puts its language before every token, and Weibo NER a character's place in its word after.
-_AFFIXES = (re.compile(r"^[a-z][a-z-]{1,11}:(?!//)(?=.)"), re.compile(r"(?<=^.)\d{1,2}$"))
+# Weibo NER follows each character with its place in its word.
+_POSITION = re.compile(r"(?<=^.)\d{1,2}$")
+_LABEL_TAIL = re.compile(r"([^\W\d_]|[ &/()'-])+( \d)?|\d")
 TITLE_ROWS = 12
 
 
@@ -51,6 +53,7 @@ class ColumnLayout:
     flags: int | None = None
     # What is to be cut from every token.
     affix: re.Pattern[str] | None = None
+    spaced_labels: bool = False
 
 
 def plain_name(name: str) -> str:
@@ -70,11 +73,7 @@ def find_layout(sample: list[Cells], path: str, reading: Reading) -> ColumnLayou
     ]
     if not rows:
         return None
-    tagged = [cells for cells in rows if _has_tag(cells)] or rows
-    # A label may hold a space, and so make its row longer, but O does not.
-    outside = [cells for cells in tagged if cells[-1] == "O"]
-    widths = Counter(map(len, outside if 4 * len(outside) >= len(tagged) else tagged))
-    width = max(widths, key=lambda n: (widths[n], -n))
+    width = _find_width(rows)
     regular = [cells for cells in rows if len(cells) == width]
     columns: list[Column] = [[cell.strip() for cell in column] for column in zip(*regular)]
     names = [plain_name(name) for name in (header or [])[:width]]
@@ -123,16 +122,45 @@ def find_layout(sample: list[Cells], path: str, reading: Reading) -> ColumnLayou
             (i for i in range(token + 1, width) if _FLAG.search(" ".join(columns[i]))), None
         ),
         affix=_find_affix(columns[token]),
+        spaced_labels=tag == width - 1 and _has_spaced_labels(rows, token, width),
     )
 
 
 def _find_affix(words: Column) -> re.Pattern[str] | None:
-    prefix, position = (sum(map(bool, map(affix.search, words))) for affix in _AFFIXES)
-    if prefix > max(1, 0.95 * len(words)):
-        return _AFFIXES[0]
-    if position > max(1, 0.95 * len(words)) and not "".join(words).isascii():
-        return _AFFIXES[1]
+    for affix in (LANGUAGE_PREFIX,) if "".join(words).isascii() else (LANGUAGE_PREFIX, _POSITION):
+        if sum(map(bool, map(affix.search, words))) > max(1, 0.95 * len(words)):
+            return affix
     return None
+
+
+def _find_width(rows: list[Cells]) -> int:
+    tagged = [cells for cells in rows if _has_tag(cells)] or rows
+    # A label may hold a space, and so make its row longer, but O does not.
+    if outside := [cells for cells in tagged if cells[-1] == "O"]:
+        width = _usual_width(outside)
+        if sum(any(map(is_marked, c[width - 1 : width])) for c in tagged) >= 0.9 * len(tagged):
+            return width
+    return _usual_width(tagged)
+
+
+def _usual_width(rows: list[Cells]) -> int:
+    widths = Counter(map(len, rows))
+    return max(widths, key=lambda n: (widths[n], -n))
+
+
+def _has_spaced_labels(rows: list[Cells], token: int, width: int) -> bool:
+    """Whether what follows a tag is the rest of its label, and not a link or a remark."""
+    tails: dict[str, set[str]] = {}
+    for cells in rows:
+        if len(cells) > width and not is_marked(cells[-1]) and split_tag(cells[width - 1])[1]:
+            tails.setdefault(split_tag(cells[width - 1])[1], set()).add(" ".join(cells[width:]))
+    words = {cells[token] for cells in rows if len(cells) > width}
+    every = [tail for some in tails.values() for tail in some]
+    return (
+        all(len(some) <= 6 for some in tails.values())
+        and all(map(_LABEL_TAIL.fullmatch, every))
+        and not (every and words.issuperset(every) and any(map(str.isupper, tails)))
+    )
 
 
 def _has_tag(cells: Cells) -> bool:

@@ -22,10 +22,10 @@ from spacy_nonlocal.formats.tag_schemes import (
 Column = Sequence[str]
 
 # CoNLL-U has no column for names, so they are kept among the last column's features.
-FEATURE_TAG = re.compile(r"(?:^|\|)(?:NE|NER|ner|name)=([^|]+)")
+FEATURE_TAG = re.compile(r"(?:^|\|)(?:NE|NER|ner|name|NamedEntity)=([^|]+)")
 _ENTITY_NAME = re.compile(r"(ne|ner|bio|iob2?|entity|entities|ent)(tags?|labels?|type|coarselit)?")
 TAG_NAME = re.compile(rf"{_ENTITY_NAME.pattern}|tags?|labels?|class")
-_BARE_LABEL = re.compile(r"[^\W\d][\w./:-]*( \w+)?")
+_BARE_LABEL = re.compile(r"[^\W\d][\w./:-]*( [\w&/-]+){0,4}")
 _PHRASES = {"NP", "VP", "PP", "ADJP", "ADVP", "SBAR", "PRT", "CONJP", "INTJ", "NC", "VC"}
 _USUAL_LABELS = {"O", "PER", "PERSON", "LOC", "LOCATION", "GPE", "ORG", "ORGANIZATION", "MISC"}
 

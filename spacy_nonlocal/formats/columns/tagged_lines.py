@@ -1,7 +1,6 @@
 """A sentence a line, with a tag on each token: spaCy's .iob and WikiNER, or Stanford's slashes."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -19,8 +18,8 @@ _SAMPLE_CHARACTERS = 50_000
 
 class _Spelling(NamedTuple):
     separator: str
-    # Whether a part of speech stands between the word and its tag.
-    has_pos: bool = False
+    # How many fields, such as a part of speech, stand between the word and its tag.
+    between: int = 0
     # Matches a word and one of the file's tags, where several may stand with no space between.
     piece: re.Pattern[str] | None = None
 
@@ -36,7 +35,7 @@ class _Spelling(NamedTuple):
         word, _, tag = item.rpartition(self.separator)
         if self.separator == "_" and (prefixed := re.fullmatch(r"(.+?)_([BIESLU]-.+)", item)):
             word, tag = prefixed.groups()
-        if self.has_pos:
+        for _ in range(self.between):
             word = word.rpartition(self.separator)[0] or word
         return (word, tag) if word and _LABEL.fullmatch(tag) else None
 
@@ -44,14 +43,15 @@ class _Spelling(NamedTuple):
 def read_tagged_lines(file: TextFile, suffix: str, reading: Reading) -> Iterator[Record] | None:
     lines = [_ITEM.findall(line) for line in split_lines(file.head[:_SAMPLE_CHARACTERS])]
     items = [item for line in lines if not _is_mark(line) for item in line]
-    if len(items) < 1.5 * sum(map(bool, lines)):
+    if not items or len(items) < 1.5 * sum(map(bool, lines)):
         return None
     for separator in "|/_":
-        counts = Counter(item.count(separator) for item in items)
-        spelling = _Spelling(separator, 10 * (counts[0] + counts[1]) < len(items))
+        # A word may hold the separator too, so the low counts tell how many fields there are.
+        counts = sorted(item.count(separator) for item in items)
+        spelling = _Spelling(separator, min(max(0, counts[len(items) // 10] - 1), 10))
         tags = [pair[1] for pair in map(spelling.split, items) if pair]
-        if len(tags) >= 0.8 * len(items) and 4 * sum(map(is_marked, tags)) > len(items):
-            if separator == "/" and not spelling.has_pos:
+        if len(tags) >= 0.8 * len(items) and 10 * sum(map(is_marked, tags)) > len(items):
+            if separator == "/" and not spelling.between:
                 spelling = spelling._replace(piece=_piece(tags))
             # Blank lines part documents, unless there is one after every sentence.
             in_blocks = not all(lines) and any(a and b for a, b in pairwise(lines))

@@ -131,7 +131,7 @@ def _text_and_spans(
         return None, *joined
     key, text = _find_text(data, words, items, reading, place)
     if exported and text is not None:
-        refuse_address(text, place)
+        refuse_address(text, bool(items), place)
         if is_hypertext(key, items):
             return key, *rendered_text(text, items, place)
     return key, text, items

@@ -108,8 +108,8 @@ def _unlabelled(mark: Region) -> Region:
     return {**mark, "labels": [], "text": quoted if isinstance(quoted, str) else None}
 
 
-def refuse_address(text: str, place: str) -> None:
-    if _ADDRESS.fullmatch(text):
+def refuse_address(text: str, has_spans: bool, place: str) -> None:
+    if _ADDRESS.fullmatch(text) or (has_spans and re.fullmatch(r"https?://\S+", text)):
         raise InputError(
             f"{place}: this Label Studio task holds the address of its text, {shown(text)}, and "
             "not the text. Put the content of that file in place of the address."

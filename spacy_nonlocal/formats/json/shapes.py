@@ -8,6 +8,7 @@ from spacy_nonlocal.formats.json.fields import key_like, unpack_fields
 from spacy_nonlocal.formats.json.json_tokens import find_tags
 from spacy_nonlocal.formats.json.json_values import is_pair, is_tagged_sentence
 from spacy_nonlocal.formats.report import shown
+from spacy_nonlocal.formats.spacing import LANGUAGE_PREFIX
 
 _WORD_OF_TOKEN = ("orth", "text", "token", "word", "form")
 _TAG_OF_TOKEN = ("ner", "ner_tag", "entity", "label")
@@ -57,6 +58,8 @@ def in_usual_shape(given: dict[str, Any]) -> dict[str, Any]:
         data[key] = data[key].split()
     elif key and isinstance(data[key], list):
         _split_token_objects(data, key)
+        if "text" not in data and _have_prefixes(data[key]):
+            data[key] = [LANGUAGE_PREFIX.sub("", word) for word in data[key]]
     sentences: Any = data.get(key or "sentences")
     for name in ("ner", "ners", "entities"):
         if _is_list_of(sentences, list) and _is_list_of(data.get(name), list):
@@ -70,6 +73,10 @@ def in_usual_shape(given: dict[str, Any]) -> dict[str, Any]:
 
 def _is_list_of(value: Any, kind: type) -> bool:
     return isinstance(value, list) and all(isinstance(item, kind) for item in value)
+
+
+def _have_prefixes(words: list[Any]) -> bool:
+    return len(words) > 1 and all(isinstance(w, str) and LANGUAGE_PREFIX.match(w) for w in words)
 
 
 def _split_token_objects(data: dict[str, Any], key: str) -> None:

@@ -166,7 +166,8 @@ def _newest(
     filled = [key for key, items in fields.items() if items]
     if _last_from_doccano(data):
         # doccano puts its own field after those that were imported, even if it is empty.
-        filled = [key for key in fields if key in _DOCCANO_KEYS][-1:] or filled
+        candidates = fields if SIGNATURE in data else filled
+        filled = [key for key in candidates if key in _DOCCANO_KEYS][-1:] or filled
     elif controls:
         regions = labelled_regions([item for key in controls for item in fields[key]])
         return SpanFields(controls, regions)
