@@ -85,6 +85,9 @@ FILES = {
     "deep-layer.tsv": "saw\tO\tO\tO\nNew\tO\tB-LOC\tO\nYork\tB-PER\tI-LOC\tO\n",
     "unknown-chunks.conll": "We B-SN O\nsaw B-SV O\nNew B-SN LOC\nYork I-SN LOC\ntoday B-SA O\n",
     "pubtator.tsv": "7|t|We saw\n7|a|New York\n7\t7\t15\tNew York\tLOC\n7\tCID\tD1\tD2\n",
+    "padded-pubtator.txt": "7|t|We saw \n7|a|New York \n7\t7\t15\tNew York\tLOC \n",
+    "quoted-webanno.tsv": WEBANNO.format(NAMED_ENTITY) + '"1-1"\t"0-8"\t"New York"\t"*"\t"LOC"\n',
+    "spaced-header.csv": f'Tokens,NER Tags\n"{WORDS}","{TAGS}"\n',
     "custom-layer.tsv": WEBANNO.format("#T_SP=webanno.custom.Name|entity_id|kind")
     + "1-1\t0-2\t🎉\t_\t_\n"
     + "1-2\t3-6\tNew\tq[1]\tLOC[1]\n1-3\t7-11\tYork\tq[1]|*[2]\tLOC[1]|PER[2]\n",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.offsets import Claim, settle
+from spacy_nonlocal.formats.offsets import Claim, misfits, settle
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, shown
 from spacy_nonlocal.formats.streams import TextFile
@@ -47,6 +47,9 @@ def _record(name: str, lines: list[tuple[int, str]], file: TextFile, reading: Re
             reading.note("PubTator relations are not used", place)
     # The offsets count a space between the title and the abstract, which may be missing.
     text = " ".join(passages if passages[-1] else passages[:-1])
+    if any(misfits(text, claims)):
+        trimmed = " ".join(passage.rstrip() for passage in passages)
+        text = text if any(misfits(trimmed, claims)) else trimmed
     record = Record(text, name, file.place(lines[0][0]), {"id": name})
     if reading.annotated:
         record.spans = settle(text, claims, reading, record.place)

@@ -55,7 +55,7 @@ def read_webanno(file: TextFile, suffix: str, reading: Reading) -> Iterator[Reco
         elif line.startswith("#T_SP="):
             layer, *features = line.removeprefix("#T_SP=").rstrip("|").split("|")
             columns += [_Column(layer, feature) for feature in features or [""]]
-        elif match := _ROW.fullmatch(line):
+        elif match := _ROW.fullmatch(_unquoted(line)):
             sentence, part, start, end, word, cells = match.groups("")
             # Tokens are escaped only by some versions, and the offsets tell which.
             word = word if len(word) == int(end) - int(start) else _unescape(word)
@@ -71,6 +71,14 @@ def read_webanno(file: TextFile, suffix: str, reading: Reading) -> Iterator[Reco
             )
     if rows:
         yield _record(name, columns, rows, file, reading)
+
+
+def _unquoted(line: str) -> str:
+    """A row without the padding or the quotation marks that a spreadsheet gave its cells."""
+    cells = [cell.strip(" ") or cell for cell in line.split("\t")]
+    if line.startswith('"') or '\t""""\t' in line:
+        cells = [c[1:-1].replace('""', '"') if c[:1] == c[-1:] == '"' else c for c in cells]
+    return "\t".join(cells)
 
 
 def _unescape(value: str) -> str:

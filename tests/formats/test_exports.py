@@ -39,6 +39,7 @@ def test_an_address_is_refused_until_the_text_is_put_in_its_place(read):
         ({"text": TEXT, "entities": {"LOC": ["New York"]}}, "no offsets"),
         ({"text": TEXT, "entities": "[(7, 15, 'LO"}, "broken list"),
         ({"text": "To Oslo.", "labels": ["O", "B-LOC", "O"]}, '3 tags.*under "tokens"'),
+        ({"tokens": "['New', 'York'", "tags": ["B-X", "I-X"]}, "no field 'text'"),
         ({"%TYPES": {}, "%FEATURE_STRUCTURES": []}, "UIMA.*WebAnno TSV 3"),
     ],
 )

@@ -119,7 +119,7 @@ def find_layout(sample: list[Cells], path: str, reading: Reading) -> ColumnLayou
         layers=found.layers,
         roles=found.roles,
         flags=next(
-            (i for i in range(token + 1, width) if _FLAG.search(" ".join(columns[i]))), None
+            (i for i in range(width) if i != token and _FLAG.search(" ".join(columns[i]))), None
         ),
         affix=_find_affix(columns[token]),
         spaced_labels=tag == width - 1 and _has_spaced_labels(rows, token, width),

@@ -4,6 +4,7 @@ import ast
 import json
 import re
 import warnings
+from functools import lru_cache
 from typing import Any
 
 WORD_KEYS = ("tokens", "words", "tokenized_text", "token", "sentences", "sentence", "text")
@@ -26,8 +27,14 @@ def key_like(data: dict[str, Any], *names: str) -> str | None:
     for name in names:
         if name in data:
             return name
-    spelt = {key.strip().lower(): key for key in data}
-    return next((spelt[name.lower()] for name in names if name.lower() in spelt), None)
+    return _respelt(tuple(data), names)
+
+
+@lru_cache(maxsize=1024)
+def _respelt(keys: tuple[str, ...], names: tuple[str, ...]) -> str | None:
+    spelt = {"_".join(key.lower().split()): key for key in keys}
+    found = (spelt.get("_".join(name.lower().split())) for name in names)
+    return next(filter(None, found), None)
 
 
 def whole_number(value: Any) -> int | None:
@@ -44,7 +51,7 @@ def unpack_fields(data: dict[str, Any]) -> dict[str, Any]:
     unpacked = dict(data)
     for key, value in data.items():
         if isinstance(value, str) and value.lstrip()[:1] in ("[", "{"):
-            name = key.strip().lower()
+            name = "_".join(key.lower().split())
             if name in _PACKED_KEYS or (name != "text" and _PACKED_SPANS.match(value)):
                 unpacked[key] = unpack(value)
     return unpacked

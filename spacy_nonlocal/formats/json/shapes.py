@@ -1,5 +1,6 @@
 """Bringing the records of particular corpora and programs to the usual shape."""
 
+import re
 from itertools import accumulate
 from typing import Any
 
@@ -55,7 +56,9 @@ def in_usual_shape(given: dict[str, Any]) -> dict[str, Any]:
     data = unpack_fields(given)
     key = key_like(data, "tokens", "words")
     if key and isinstance(data[key], str) and find_tags(data, None):
-        data[key] = data[key].split()
+        # What is left of a broken list is not a row of words.
+        if not re.search(r"""\[['"].*['"],""", data[key]):
+            data[key] = data[key].split()
     elif key and isinstance(data[key], list):
         _split_token_objects(data, key)
         if "text" not in data and _have_prefixes(data[key]):
