@@ -31,6 +31,7 @@ JSON = {
         {"start": "1", "end": "1", "startOffset": 7, "endOffset": 15, "paragraphlabels": ["LOC"]},
         talk=[{"author": "A", "text": "Well?"}, {"author": "B", "text": TEXT}],
     ),
+    "text beside remarks": task({**PLACE, "labels": ["LOC"]}, body=TEXT, notes=[{"text": "Seen"}]),
     "by label": {"text": TEXT, "label": {"LOC": [[7, 15]]}},
     "offset and length": {
         "text": TEXT,

@@ -127,7 +127,10 @@ def _text_and_spans(
 ) -> tuple[str | None, str | None, list[Any]]:
     """The text's key, the text, and the spans with offsets into it."""
     exported = is_task(data) or is_flat_export(data)
-    if exported and (joined := joined_text(data["data"] if is_task(data) else data, items)):
+    fields = data["data"] if is_task(data) else data
+    # With no spans to point at a dialogue, any plain text comes first.
+    plain = not items and (reading.options.text_field or key_like(fields, "text", *TEXT_NAMES))
+    if exported and not plain and (joined := joined_text(fields, items)):
         return None, *joined
     key, text = _find_text(data, words, items, reading, place)
     if exported and text is not None:

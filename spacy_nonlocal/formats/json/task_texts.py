@@ -28,7 +28,7 @@ def joined_text(fields: dict[str, Any], regions: list[Any]) -> tuple[str, list[R
     else:
         dialogues = [value for value in fields.values() if _is_dialogue(value)]
         by_paragraph = [region for region in regions if "paragraphlabels" in region]
-        if len(dialogues) != 1 or (not by_paragraph and (regions or "text" in fields)):
+        if len(dialogues) != 1 or (regions and not by_paragraph):
             return None
         parts = [paragraph["text"] for paragraph in dialogues[0]]
         edges = [[(r.get(e), r.get(f"{e}Offset")) for e in ("start", "end")] for r in regions]
