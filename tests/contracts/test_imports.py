@@ -14,7 +14,7 @@ LAYERS = """
     settings
     text formats
     learning decisions
-    collection resources pages
+    collection resources pages grouping
     retrieval
     features evaluation
     papers
