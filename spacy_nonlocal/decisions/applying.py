@@ -76,7 +76,7 @@ def find_rulings(
     for _, whole, ruling in sorted(filter(None, claims), key=lambda claim: claim.rank):
         ruling = ruling._replace(label=ruling.label or page.label_at(ruling.start, ruling.end))
         pointed_at = ruling.decision.start is not None
-        holds = ruling.label and (pointed_at or page.stands_alone(*whole, ruling.label))
+        holds = ruling.label and (pointed_at or page.stands_alone(*whole, ruling))
         if holds and page.settle(ruling):
             for edge in ((whole[0], ruling.start), (ruling.end, whole[1])):
                 trimmed.append(Ruling(*edge, NOT_A_NAME, ruling.decision))
@@ -146,7 +146,7 @@ class _TaggedText:
     def _words(self) -> set[str]:
         return set(PIECE.findall(self._text))
 
-    def stands_alone(self, start: int, end: int, label: str) -> bool:
+    def stands_alone(self, start: int, end: int, ruling: Ruling) -> bool:
         """Whether an occurrence is the name itself: no part of a longer one, nor another word."""
         text = self._text
         if found := [m for m in self._overlapping(start, end) if self._is_open(m.start, m.end)]:
@@ -156,7 +156,9 @@ class _TaggedText:
         if _JOINED_AFTER.match(text, end) or any(match.end() == start for match in joined):
             return False
         name = text[start:end]
-        if label == NOT_A_NAME or not name.istitle() or not name.isalpha():
+        if ruling.label == NOT_A_NAME or not name.isalpha():
             return True
-        # "Will you come?"
-        return not (starts_sentence(text, start) and name.lower() in self._words)
+        # "Will you come?" and "I WILL NOT"
+        opens = name.istitle() and starts_sentence(text, start)
+        shouted = name.isupper() and not ruling.decision.name.isupper()
+        return not ((opens or shouted) and name.lower() in self._words)

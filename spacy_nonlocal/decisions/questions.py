@@ -17,6 +17,8 @@ from spacy_nonlocal.decisions.table import NOT_A_NAME, Decisions
 
 # The chance that the tagger was right to leave these out.
 _TAGGED_ELSEWHERE, _CAPITALISED = 0.5, 0.85
+_SEVERAL_WORDS = 1.4  # such a name's boundaries may be wrong as well as its label
+_MISCELLANEOUS = 0.3  # these names matter less to an index than people, places and bodies
 
 
 class Question(NamedTuple):
@@ -24,7 +26,7 @@ class Question(NamedTuple):
     label: str  # the likeliest answer, which may be NOT_A_NAME
     tagged: int  # how many mentions the tagger found
     missed: int  # and how many more it may have missed
-    gain: float  # the number of errors that an answer is expected to mend
+    gain: float  # roughly, the errors that an answer is expected to mend
 
 
 class Labelled(Protocol):
@@ -78,8 +80,7 @@ def _capitalised_runs(text: str, taken: bytearray) -> Iterator[tuple[int, int, f
 class _Tally:
     spellings: Counter[str] = field(default_factory=Counter)
     support: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
-    tagged: int = 0
-    missed: int = 0
+    labels: Counter[str] = field(default_factory=Counter)
     doubt: float = 0.0
 
 
@@ -96,11 +97,9 @@ def rank_questions(
         tally = tallies[name_key(mention.text)]
         confidence = 0.5 if mention.confidence is None else mention.confidence
         tally.spellings[mention.text] += 1
-        tally.doubt += 1 - confidence
-        if mention.label == NOT_A_NAME:
-            tally.missed += 1
-        else:
-            tally.tagged += 1
+        tally.labels[mention.label] += 1
+        if mention.label != NOT_A_NAME:
+            tally.doubt += 1 - confidence
             tally.support[mention.label] += confidence
     questions = [_question(tally) for tally in tallies.values()]
     open_ones = [q for q in questions if decisions is None or not decisions.resolve(q.name)]
@@ -110,4 +109,14 @@ def rank_questions(
 def _question(tally: _Tally) -> Question:
     name = min(tally.spellings, key=lambda text: (-tally.spellings[text], text))
     label = min(tally.support, key=lambda key: (-tally.support[key], key), default=NOT_A_NAME)
-    return Question(plain_name(name), label, tally.tagged, tally.missed, round(tally.doubt, 4))
+    missed = tally.labels[NOT_A_NAME]
+    tagged = tally.labels.total() - missed
+    if tagged:
+        # Where it was mostly left out, the few that were tagged are the likelier mistakes.
+        disputed = tagged - tally.labels[label] + min(missed, 2 * tagged)
+        gain = (tally.doubt + disputed / 2) * (_MISCELLANEOUS if label == "MISC" else 1)
+        gain *= _SEVERAL_WORDS if len(name.split()) > 1 else 1
+    else:
+        # Each time that the tagger passes it over makes it less likely to be a name.
+        gain = (1 - _CAPITALISED) * missed**0.5
+    return Question(plain_name(name), label, tagged, missed, round(gain, 4))

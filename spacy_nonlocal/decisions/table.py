@@ -9,6 +9,7 @@ from spacy_nonlocal.decisions.matching import NameFinder, name_key
 from spacy_nonlocal.formats.report import shown
 
 NOT_A_NAME = "O"
+_SHORTEST_IN_CAPITALS = 4
 Scope = tuple[str, str, int | None]  # a name's key, a document or "", an offset or None
 
 
@@ -102,9 +103,18 @@ class Decisions:
     def fitting(self, name: str, document: str, start: int | None) -> Iterator[Decision]:
         """The decisions about a mention, the narrowest first."""
         key = name_key(name)
-        for scope in ((key, document, start), (key, document, None), (key, "", None)):
-            if scope in self._by_scope:
-                yield self._by_scope[scope]
+        for where in dict.fromkeys(((document, start), (document, None), ("", None))):
+            if row := self._by_scope.get((key, *where)) or self._in_capitals.get((key, *where)):
+                yield row
+
+    @cached_property
+    def _in_capitals(self) -> dict[Scope, Decision]:
+        """A row also holds for its name in a heading. A short one might be an acronym there."""
+        return {
+            (key.upper(), document, None): row
+            for (key, document, start), row in self._by_scope.items()
+            if start is None and len(key) >= _SHORTEST_IN_CAPITALS and not row.becomes
+        }
 
     def resolve(self, name: str, document: str = "", start: int | None = None) -> Decision | None:
         """The narrowest decision on the label or the boundaries of a mention."""
@@ -123,7 +133,9 @@ class Decisions:
 
     @cached_property
     def _finder(self) -> NameFinder:
-        return NameFinder(key for key, _, start in self._by_scope if start is None)
+        return NameFinder(
+            k for k, _, start in (*self._by_scope, *self._in_capitals) if start is None
+        )
 
     def occurrences(self, document: str, text: str) -> list[tuple[int, int]]:
         """The ranges of a document's text that some row may be about, in order."""
