@@ -36,6 +36,8 @@ PARTS = {
     "wnut-train": Part("wnut17/wnut17train.conll"),
     "wnut-dev": Part("wnut17/emerging.dev.conll"),
     "wnut-test": Part("wnut17/emerging.test.annotated"),
+    "web-dev": Part("web/dev.conll", ignore=("MISC",)),
+    **{f"topres19th-{p}": Part(f"topres19th/{p}.conll") for p in ("train", "dev", "test")},
 }
 
 

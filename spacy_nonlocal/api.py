@@ -21,12 +21,12 @@ from spacy_nonlocal.pipeline import decision_users, indexing, replay
 
 
 def load(model: str | Path) -> Language:
-    """Return the trained pipeline in a folder or an installed package, as MODEL is in a command.
+    """Return a trained pipeline: "english", a folder or an installed package, as MODEL is.
 
     Unlike `spacy.load`, it refuses an untrained pipeline and names a damaged or missing file,
     with a NonlocalError.
 
-    >>> nlp = spacy_nonlocal.load("model")
+    >>> nlp = spacy_nonlocal.load("english")
     >>> nlp("Ann Lee left Leeds.").ents
     """
     return load_pipeline(model)
@@ -61,6 +61,7 @@ def train(
     data: Data,
     *,
     output: str | Path | None = None,
+    base: Language | str | Path | None = None,
     lang: str | None = None,
     dev: Data | None = None,
     preset: str | None = None,
@@ -78,6 +79,8 @@ def train(
         data: Annotated files or folders, or Docs with `doc.ents`, or Examples, of which the
             references are used. Docs are not changed.
         output: A folder to save the pipeline in. A model that is there is replaced.
+        base: A pipeline with a trained prf_ner, or what `load` takes, to start from. It is not
+            changed. The result has its language, features and other components.
         lang: spaCy's code for the language. Without it: that of `config`, of `teacher` or of
             the Docs, or else "en".
         dev: Annotated documents to score on. The result, as from `evaluate`, is put in
@@ -116,6 +119,7 @@ def train(
             lexicons=as_paths(lexicon or ()),
             clusters=Path(clusters) if clusters else None,
             teacher=teacher,
+            base=base,
         )
         nlp = load_pipeline(folder)
     if scores is not None:

@@ -9,6 +9,10 @@ class InputError(NonlocalError):
     """A file, a training set or an argument that cannot be used."""
 
 
+class NoAnnotation(InputError):
+    """Plain text where annotated documents are needed."""
+
+
 class ModelError(NonlocalError):
     """An untrained, damaged or wrongly configured model."""
 

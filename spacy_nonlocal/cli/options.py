@@ -17,7 +17,7 @@ Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin.")
 ]
 Model = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A pipeline's folder, or an installed one's name.")
+    str, typer.Argument(metavar="MODEL", help="english, a model's folder, or an installed package.")
 ]
 Collection = Annotated[
     Path | None,

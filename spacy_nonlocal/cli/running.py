@@ -39,10 +39,10 @@ def use_one_thread() -> None:
 
 @contextmanager
 def workers(
-    model: str, n_process: int, scheduler: str | None, output: Path
+    model: str, n_process: int, scheduler: str | None, output: Path, collection: Path | None = None
 ) -> Iterator[tuple["WorkerPipeline", "Executor"]]:
     from spacy_nonlocal.jobs.executors import start_executor
-    from spacy_nonlocal.jobs.loading import load_pipeline
+    from spacy_nonlocal.jobs.loading import load_pipeline, model_for
     from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
     from spacy_nonlocal.jobs.workspace import explaining_write_failures
 
@@ -50,6 +50,7 @@ def workers(
         raise InputError("--n-process needs a number from 1 up, or -1 for one a core.")
     if n_process != 1 and scheduler is not None:
         raise InputError("Give --n-process or --scheduler, not both.")
+    model = model_for(model, collection)
     pipeline = WorkerPipeline.of(load_pipeline(model), model)
     count = count_cores() if n_process == -1 else n_process
     # Workers start before any lock is taken, so that none of them can inherit one.

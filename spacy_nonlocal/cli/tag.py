@@ -48,7 +48,8 @@ def tag(
 
     with formats.reporting() as report:
         source = Source(inputs, reading, report, skip_unreadable)
-        with running.workers(model, n_process, scheduler, output) as (pipeline, executor):
+        starting = running.workers(model, n_process, scheduler, output, collection)
+        with starting as (pipeline, executor):
             decided = open_decisions(decisions, pipeline.nlp) if decisions else None
             done = tag_to_output(
                 pipeline, executor, source, output, collection, no_collection, threshold, decided

@@ -28,6 +28,10 @@ def train(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="MODEL", help="The folder to write.")
     ],
+    base: Annotated[
+        str | None,
+        typer.Option(metavar="MODEL", help="Start from this trained model, such as english."),
+    ] = None,
     lang: Annotated[
         str | None,
         typer.Option(
@@ -87,6 +91,7 @@ def train(
         lexicons=lexicons or (),
         clusters=clusters,
         teacher=teacher,
+        base=base,
     )
     if scored is not None:
         print(scored.table())

@@ -29,10 +29,15 @@ class TrainingData:
 
     @classmethod
     def of(
-        cls, nlp: Language, docs: Sequence[Doc], references: Sequence[Doc], sources: Sources
+        cls,
+        nlp: Language,
+        docs: Sequence[Doc],
+        references: Sequence[Doc],
+        sources: Sources,
+        labels: Sequence[str] | None = None,
     ) -> "TrainingData":
         """`docs` are as tagging would see them; `references` hold their entities."""
-        labels = labels_in(references)
+        labels = labels_in(references) if labels is None else labels
         batch = Batch(docs, WordTable(set(nlp.Defaults.stop_words)))
         return cls(
             nlp.lang or "xx",

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.errors import InputError, NoAnnotation
 from spacy_nonlocal.formats.docbin import records_of
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import Paths, as_paths, input_files, listed, read_file
@@ -79,11 +79,11 @@ def _records(paths: list[Path], reading: Reading, plain: str) -> Iterator[Record
         if file.in_folder:
             reading.repair("file with no annotated documents", "skipped", path)
         elif any(record.text for record in waiting):
-            raise InputError(f"{path}: no annotation was found. {_EXPECTED}")
+            raise NoAnnotation(f"{path}: no annotation was found. {_EXPECTED}")
         else:
             raise InputError(f"{path}: the file is empty, or holds no usable documents.")
     if not found:
-        raise InputError(f"{listed(paths)}: there are no annotated documents here. {_EXPECTED}")
+        raise NoAnnotation(f"{listed(paths)}: there are no annotated documents here. {_EXPECTED}")
 
 
 def copy_annotated(
@@ -92,7 +92,7 @@ def copy_annotated(
     """As `read_annotated`, from Docs. The gold Docs are new ones, in the vocabulary of `nlp`."""
     records, reading = list(records_of(docs, annotated=True)), Reading(options, True, report)
     if all(record.spans is None for record in records):
-        raise InputError("There are no annotated documents. Give Docs that have doc.ents set.")
+        raise NoAnnotation("There are no annotated documents. Give Docs that have doc.ents set.")
     return ((record, _gold_doc(record, nlp, reading)) for record in records)
 
 

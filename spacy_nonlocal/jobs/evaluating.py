@@ -20,6 +20,7 @@ from spacy_nonlocal.jobs.predictions import predict
 from spacy_nonlocal.jobs.source import check_collection_flags
 from spacy_nonlocal.pipeline.bwi_ner import BwiNer
 from spacy_nonlocal.pipeline.decision_users import checking_matches, open_decisions, using_decisions
+from spacy_nonlocal.pipeline.english import english_of
 from spacy_nonlocal.pipeline.indexing import Indexer, collection_users, wants_collection
 from spacy_nonlocal.pipeline.prf_ner import PrfNer
 from spacy_nonlocal.progress import tell
@@ -63,33 +64,44 @@ def evaluate_pipeline(
     models = [model] if against is None else [model, against]
     pipelines = [each if isinstance(each, Language) else load_pipeline(each) for each in models]
     decided = open_decisions(decisions, pipelines[0]) if decisions else None
-    makers = _makers_of(collection, pipelines) if collection else []
-    for given, nlp in zip(models, pipelines):
-        if collection and nlp not in makers and wants_collection(nlp):
-            name = "One pipeline" if given is nlp else given
-            note = f"{name} did not make {collection}, so it gets a collection of the gold text."
-            tell(f"Note: {note}", warn=True)
-    with reporting() as report:
-        records, docs = Documents(gold).annotated(pipelines[0], options, report)
-    records, predicted = list(checking_matches(decided, records)), []
-    # The other pipeline does without, so that a model can be compared with itself.
-    for nlp, own in zip(pipelines, (decided, None)):
-        with using_decisions(nlp, own):
-            folder = collection if nlp in makers else None
-            predicted.append(list(predict(nlp, records, folder, no_collection)))
-    met = {entity.label_ for side in (docs, *predicted) for doc in side for entity in doc.ents}
+    with english_of(pipelines[0], collection), english_of(pipelines[-1], collection):
+        makers = _makers_of(collection, pipelines) if collection else []
+        for given, nlp in zip(models, pipelines):
+            if collection and nlp not in makers and wants_collection(nlp):
+                name = "One pipeline" if given is nlp else given
+                note = (
+                    f"{name} did not make {collection}, so it gets a collection of the gold text."
+                )
+                tell(f"Note: {note}", warn=True)
+        with reporting() as report:
+            records, docs = Documents(gold).annotated(pipelines[0], options, report)
+        records, predicted = list(checking_matches(decided, records)), []
+        # The other pipeline does without, so that a model can be compared with itself.
+        for nlp, own in zip(pipelines, (decided, None)):
+            with using_decisions(nlp, own):
+                folder = collection if nlp in makers else None
+                predicted.append(list(predict(nlp, records, folder, no_collection)))
+        _check_labels({*ignore, *label_map}, label_map, [docs, *predicted], pipelines)
+        results = [
+            score(nlp, docs, own, ignore, label_map) for nlp, own in zip(pipelines, predicted)
+        ]
+        comparison = None if against is None else compare(results[0], results[1])
+        quality = _score_retrieval(pipelines[0], docs, ignore, label_map) if retrieval else None
+        return Scored(docs, predicted[0], results[0], comparison, quality)
+
+
+def _check_labels(
+    named: set[str], label_map: Mapping[str, str], sides: list[list[Doc]], pipelines: list[Language]
+) -> None:
+    met = {entity.label_ for side in sides for doc in side for entity in doc.ents}
     met = met.union(label_map.values(), *map(_entity_labels, pipelines))
-    if unknown := sorted({*ignore, *label_map} - met):
+    if unknown := sorted(named - met):
         warnings.warn(
             f"--ignore or --map names {', '.join(unknown)}, which neither side has. "
             f"The labels are: {', '.join(map(repr, sorted(met)))}.",
             NonlocalWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
-    results = [score(nlp, docs, own, ignore, label_map) for nlp, own in zip(pipelines, predicted)]
-    comparison = None if against is None else compare(results[0], results[1])
-    quality = _score_retrieval(pipelines[0], docs, ignore, label_map) if retrieval else None
-    return Scored(docs, predicted[0], results[0], comparison, quality)
 
 
 def _makers_of(folder: Path, pipelines: Sequence[Language]) -> list[Language]:

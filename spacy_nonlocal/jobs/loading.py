@@ -4,15 +4,17 @@ import warnings
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import spacy
 import srsly
 from spacy.language import Language
 
-from spacy_nonlocal import files
+from spacy_nonlocal import files, models
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
 from spacy_nonlocal.jobs.model_folder import restore_interrupted
+from spacy_nonlocal.pipeline.english import other_english, tell_of
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.text.tokenizers import adapt_tokenizer
 
@@ -29,23 +31,44 @@ _READERS: dict[str, Callable[[Path], object]] = {
 }
 
 
-def load_pipeline(name: str | Path) -> Language:
-    """A trained pipeline from a folder or an installed package, or else a ModelError."""
-    folder = Path(name)
-    restore_interrupted(folder)
+class NoSuchModel(ModelError):
+    """The name is not a folder, the bundled model or a package."""
+
+
+def _means_english(name: str | Path) -> bool:
+    """A model's folder of that name wins. One that only holds texts in English does not."""
+    restore_interrupted(Path(name))
+    return str(name) == models.NAME and not _has_model_files(Path(name))
+
+
+def _has_model_files(folder: Path) -> bool:
+    return any((folder / part).exists() for part in _READERS)
+
+
+def model_for(name: str, collection: Path | None) -> str:
+    """MODEL as it is, unless it is `english` and the collection has a copy of another one."""
+    if _means_english(name) and (copy := other_english(collection)):
+        tell_of(copy)
+        return str(copy)
+    return name
+
+
+def load_pipeline(name: str | Path, overrides: dict[str, Any] | None = None) -> Language:
+    """A trained pipeline from a folder, `english` or an installed package, or else a ModelError."""
+    folder = models.ENGLISH if _means_english(name) else Path(name)
     if folder.is_dir():
-        if not any((folder / part).exists() for part in _READERS):
+        if not _has_model_files(folder):
             raise ModelError(f"{folder} is not a model: it has no config.cfg. Make one with train.")
         # spaCy would carry on without the vocabulary's tables, and tag differently.
         if not (folder / "vocab").is_dir():
             raise ModelError(f"{folder / 'vocab'} is missing. {_RESTORE}")
     elif not (str(name) and spacy.util.is_package(str(name))):
-        raise ModelError(
+        raise NoSuchModel(
             f"There is no model at {name}, and no installed package of that name. Give the "
-            "folder that train wrote."
+            f"folder that train wrote, or {models.NAME} for the ready model."
         )
     try:
-        nlp = spacy.load(folder.resolve() if folder.is_dir() else str(name))
+        nlp = spacy.load(folder.resolve() if folder.is_dir() else str(name), config=overrides or {})
     except ModelError as error:
         if not folder.is_dir() or str(folder.resolve()) in str(error):
             raise

@@ -10,6 +10,7 @@ from spacy.tokens import Doc
 
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.pipeline import indexing
+from spacy_nonlocal.pipeline.english import english_of
 from spacy_nonlocal.progress import track
 
 _DOCUMENTS_AT_ONCE = 32  # a neural pipeline's memory grows with its batch
@@ -46,6 +47,7 @@ def attached_collection(
     has_own = any(user.collection is not None for user in indexing.collection_users(nlp))
     with ExitStack() as stack:
         if collection is not None or no_collection or not has_own:
+            stack.enter_context(english_of(nlp, collection))
             stack.enter_context(indexing.attached(nlp.components, None))
             if collection is None and not no_collection and indexing.wants_collection(nlp):
                 collection = Path(stack.enter_context(tempfile.TemporaryDirectory()))

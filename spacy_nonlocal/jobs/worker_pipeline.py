@@ -54,7 +54,8 @@ class WorkerPipeline:
 
     @classmethod
     def of(cls, nlp: Language, name: str) -> "WorkerPipeline":
-        place = str(Path(name).resolve()) if Path(name).is_dir() else name
+        # Another machine has a package, and the bundled model, at a path of its own.
+        place = str(nlp.path) if nlp.path == Path(name).resolve() else name
         return cls(Origin(place, files_fingerprint(nlp)), nlp)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -54,7 +54,7 @@ def gold_tags(batch: Batch, references: Sequence[Doc], labels: Sequence[str]) ->
             else:
                 missing[low + start : low + end] = True
                 misfits.append(f"{entity.text!r} in example {index + 1}")
-    if not spans:
+    if misfits and not spans:
         raise InputError(
             f"No entity of the training set fits the tokens, such as {misfits[0]}. "
             "Use a tokenizer that cuts the text where the entities begin and end."
@@ -66,7 +66,7 @@ def gold_tags(batch: Batch, references: Sequence[Doc], labels: Sequence[str]) ->
             NonlocalWarning,
             stacklevel=2,
         )
-    tags = encode(len(batch), *np.array(spans, dtype=np.int64).T)
+    tags = encode(len(batch), *np.array(spans, dtype=np.int64).reshape(-1, 3).T)
     tags[missing] = MISSING
     return tags
 

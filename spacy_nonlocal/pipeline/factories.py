@@ -34,8 +34,9 @@ def make_prf_ner(
 ) -> Any:
     """A CRF that labels each name with help from the other passages in which it occurs.
 
-    It is trained by `nlp.initialize(lambda: examples)`, and writes `doc.ents` and
-    `span._.ner_confidence`. `use_collection` lets it draw on other documents.
+    On an English pipeline it tags at once, as the bundled model. It is trained anew by
+    `nlp.initialize(lambda: examples)`, and writes `doc.ents` and `span._.ner_confidence`.
+    `use_collection` lets it draw on other documents.
 
     overwrite: replace earlier components' entities. Otherwise it tags around them.
     threshold: leave out entities whose confidence is lower.

@@ -22,6 +22,7 @@ from spacy_nonlocal.collection.writer import CollectionWriter
 from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.learning.tags import encode
 from spacy_nonlocal.pipeline.correction.label_counts import Mentions
+from spacy_nonlocal.pipeline.english import english_of, keep_english
 from spacy_nonlocal.pipeline.fingerprints import components_fingerprint
 from spacy_nonlocal.pipeline.prf_expander import PrfExpander
 from spacy_nonlocal.pipeline.upstream import run_through
@@ -219,8 +220,11 @@ def build_collection(nlp: Language, texts: Iterable[str | Doc], path: str | Path
     A document that is already there is left out. If the call fails, the collection stays as it
     was, and the same call carries on from where this one stopped.
     """
-    indexer, folder = Indexer(nlp), Path(path)
-    _build(nlp, indexer, texts, folder)
+    folder = Path(path)
+    with english_of(nlp, folder):
+        indexer = Indexer(nlp)
+        _build(nlp, indexer, texts, folder)
+        keep_english(nlp, folder)
     current = indexer.users[0].collection
     if current is not None and current.folder == folder.resolve():
         use_collection(nlp, folder)
@@ -250,11 +254,12 @@ def use_collection(nlp: Language, path: str | Path | None) -> None:
 
     A Whoosh index holds pickles, so attach only a collection that you trust.
     """
-    if path is None:
-        for component in _users_among(nlp.components):
-            component.collection = None
-        return
-    indexer, collection = Indexer(nlp), Collection.open(Path(path))
-    collection.manifest.require(indexer.signature, Path(path))
-    for component in indexer.users:
-        component.collection = collection
+    with english_of(nlp, None if path is None else Path(path)) as undo:
+        users, collection = _users_among(nlp.components), None
+        if path is not None:
+            indexer, collection = Indexer(nlp), Collection.open(Path(path))
+            collection.manifest.require(indexer.signature, Path(path))
+            users = indexer.users
+        for component in users:
+            component.collection = collection
+        undo.pop_all()

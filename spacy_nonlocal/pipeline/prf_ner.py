@@ -1,22 +1,87 @@
 """prf_ner: the whole recogniser as one spaCy component."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
+from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.training import Example
 
+from spacy_nonlocal import models
 from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.collection.shards import ShardPart
 from spacy_nonlocal.pipeline.crf_recogniser import CrfRecogniser
+from spacy_nonlocal.settings import Settings
 from spacy_nonlocal.storage import StoredModel
 
 
 class PrfNer(CrfRecogniser):
-    """A CRF to which a collection can be attached. `make_prf_ner` describes its settings."""
+    """A CRF to which a collection can be attached. `make_prf_ner` describes its settings.
+
+    On an English pipeline with the default features, it is the bundled model until it is trained.
+    """
+
+    def __init__(
+        self, nlp: Language, name: str, config: Mapping[str, Any], overwrite: bool, threshold: float
+    ) -> None:
+        super().__init__(nlp, name, config, overwrite, threshold)
+        self.english_copy: Path | None = None  # a collection's, while it is the model in use
+        if nlp.lang != "en":
+            self.why_untrained = f"The ready model is for English, and this is {nlp.lang!r}. "
+        elif replace(self.settings, training=Settings().training) != Settings():
+            self.why_untrained = "The ready English model has other features than these settings. "
+        else:
+            # Not read yet: spaCy also makes a component before it loads a saved model into it.
+            self._stored: StoredModel | None = None
+
+    @property
+    def stored(self) -> StoredModel:
+        if self._stored is None:
+            self._stored = StoredModel.from_disk(models.ENGLISH / models.COMPONENT)
+        return self._stored
+
+    @stored.setter
+    def stored(self, stored: StoredModel) -> None:
+        self._stored = stored
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        if self._stored is None:
+            return tuple(models.header_of(models.ENGLISH)["model"]["labels"])
+        return super().labels
+
+    @property
+    def is_english(self) -> bool:
+        """Whether this is the bundled model, or a collection's copy in its place."""
+        if self._stored is None or self.english_copy:
+            return True
+        return self._stored.fingerprint == models.header_of(models.ENGLISH)["seal"]
+
+    def use_english(self, copy: Path | None) -> Callable[[], None]:
+        """Change to a copy of `english`, or to the bundled one. Return what changes it back."""
+        state = {name: getattr(self, name) for name in ("_stored", "_model", "english_copy")}
+        state["collection"] = self.collection
+        if copy != self.english_copy:
+            self._take(StoredModel.from_disk((copy or models.ENGLISH) / models.COMPONENT))
+            self.english_copy = copy
+        return lambda: self.__setstate__(state)
+
+    def adapt(self, examples: Sequence[Example], nlp: Language, **sources: Any) -> None:
+        """Go on from the present model. `sources` are the arguments of `initialize`."""
+        from spacy_nonlocal.training.adaptation import adapt_model
+
+        def train(nlp: Language, *data: Any) -> StoredModel:
+            return adapt_model(self.model, nlp, self.settings, *data).store()
+
+        self._fit(train, examples, nlp, **sources)
 
     def _take(self, stored: StoredModel) -> None:
-        if stored.fingerprint != self.stored.fingerprint:
+        if self.collection is not None and stored.fingerprint != self.stored.fingerprint:
             self.collection = None  # its counts came from the model that this one replaces
         super()._take(stored)
+        self.english_copy = None
 
     def uses_collection(self) -> bool:
         return self.model.tagger.featuriser.uses_collection

@@ -1,5 +1,7 @@
 """The shell of a trainable recogniser: its training data, its entities and its files."""
 
+import traceback
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_nonlocal.decisions import Decisions
-from spacy_nonlocal.errors import InputError, ModelError
+from spacy_nonlocal.errors import InputError, ModelError, NonlocalWarning
 from spacy_nonlocal.pipeline.base import BatchPipe
 from spacy_nonlocal.pipeline.deciding import write_decisions
 from spacy_nonlocal.pipeline.entities import write_entities
@@ -30,6 +32,9 @@ class Untrained(ModelError, AttributeError):
 
 class Recogniser(BatchPipe):
     """Fitted in `initialize`. Subclasses give `_train`, `_load` and `predict`."""
+
+    why_untrained = ""
+    _initialized = _told_of_update = False
 
     def __init__(self, nlp: Language, name: str, overwrite: bool, threshold: float) -> None:
         super().__init__(nlp, name)
@@ -69,16 +74,42 @@ class Recogniser(BatchPipe):
                 f"With training.max_epochs = -1, spaCy gives {self.name!r} only 100 examples. "
                 "Set it to 0."
             )
-        examples = list(get_examples())
+        warn_of_untrained(nlp, components_before(nlp, self, training=True), self.name)
+        self._fit(self._train, list(get_examples()), nlp, unlabeled, lexicons, clusters)
+        self._initialized = True
+
+    def _fit(
+        self,
+        train: Callable[[Language, Sequence[Doc], Sequence[Doc], Any], StoredModel],
+        examples: Sequence[Example],
+        nlp: Language,
+        unlabeled: list[str] | str | None = None,
+        lexicons: list[str] | str | None = None,
+        clusters: str | None = None,
+    ) -> None:
         earlier = components_before(nlp, self, training=True)
-        warn_of_untrained(nlp, earlier, self.name)
         sources = _open_sources(nlp, earlier, _paths(unlabeled), _paths(lexicons), clusters)
         references = [example.reference for example in examples]
         warn_of_other_language(nlp, references)
         with attached(earlier, None):
             docs = [example.predicted for example in examples]
             docs = run_for_training(nlp, earlier, docs, self._training())
-            self._take(self._train(nlp, docs, references, sources))
+            self._take(train(nlp, docs, references, sources))
+
+    def update(self, examples: Iterable[Example], **_: Any) -> None:
+        """The recogniser learns from all its examples at once, so this only says what to call."""
+        # `spacy train` takes a step of its own after it has initialised, and so trained, this.
+        callers = {frame.f_globals.get("__name__") for frame, _ in traceback.walk_stack(None)}
+        if self._told_of_update or (self._initialized and "spacy.training.loop" in callers):
+            return
+        self._told_of_update = True
+        warnings.warn(
+            f"nlp.update does not train {self.name!r}, which learns from all its examples at once. "
+            "To train it anew, call nlp.initialize(lambda: examples). To go on from what a "
+            "prf_ner knows, call spacy_nonlocal.train(examples, base=nlp).",
+            NonlocalWarning,
+            stacklevel=3,
+        )
 
     def _training(self) -> TrainingSettings:
         """The settings that say how often earlier components are kept from a collection."""
@@ -103,8 +134,9 @@ class Recogniser(BatchPipe):
     def trained(self) -> Any:
         if not self.stored.description:
             raise Untrained(
-                f"The component {self.name!r} is not trained. Call "
-                "nlp.initialize(lambda: examples), or load a trained model."
+                f"The component {self.name!r} is not trained. {self.why_untrained}Call "
+                "nlp.initialize(lambda: examples), or load a model that `spacy-nonlocal train` "
+                "has made."
             )
         if self._model is None:
             self._model = self._load(self.stored)

@@ -1,7 +1,7 @@
 """From annotated documents, and any other sources, to a model."""
 
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,29 +36,40 @@ def train_model(
     data = TrainingData.of(nlp, docs, references, sources)
     unlabeled = sources.unlabeled if sources.unlabeled and has_enough(sources.unlabeled()) else None
     if unlabeled and not data.cluster_paths:
-        data = _with_clusters(data, settings, unlabeled())
+        data = with_clusters(data, settings, unlabeled())
     fitted = _fit_families(settings.features, data)
     featuriser = Featuriser(settings, data.labels, fitted, data.batch.words.stop_words)
+    tagger = fit_stages(featuriser, data, unlabeled, StackingTrainer)
+    seen = seen_name_keys(entity.text for doc in references for entity in doc.ents)
+    return Model(tagger, data.lang, seen)
+
+
+def fit_stages(
+    featuriser: Featuriser,
+    data: TrainingData,
+    unlabeled: Callable[[], Iterable[Doc]] | None,
+    trainer: Callable[[Featuriser, TrainingData, Workers], StackingTrainer],
+) -> Tagger:
+    """First the lists that need a rough model, if any, and then the stages themselves."""
+    settings = featuriser.settings
     with Workers() as workers, tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
         lists = [name for name in _FROM_UNLABELED if name in settings.features]
         wants_passages = unlabeled and settings.unlabeled.passages and featuriser.uses_collection
         index = Path(scratch) / "unlabeled" if wants_passages else None
         if unlabeled and (lists or index):
-            quick = StackingTrainer(featuriser, data, workers).fit_quickly()
+            quick = trainer(featuriser, data, workers).fit_quickly()
             data = learn_from_text(
                 Tagger(featuriser, quick, Calibration()), unlabeled(), data, index
             )
             featuriser = featuriser.with_fitted(_fit_families(lists, data))
-        if "induced" in settings.features:
-            problem = StackingTrainer(featuriser, data, workers).whole_problem()
+        if "induced" in settings.features and not featuriser.fitted["induced"]:
+            problem = trainer(featuriser, data, workers).whole_problem()
             induced = fit_conjunctions(problem, settings.induction)
             featuriser = featuriser.with_fitted({"induced": induced})
-        tagger = StackingTrainer(featuriser, data, workers).fit(index)
-    seen = seen_name_keys(entity.text for doc in references for entity in doc.ents)
-    return Model(tagger, data.lang, seen)
+        return trainer(featuriser, data, workers).fit(index)
 
 
-def _with_clusters(data: TrainingData, settings: Settings, docs: Iterable[Doc]) -> TrainingData:
+def with_clusters(data: TrainingData, settings: Settings, docs: Iterable[Doc]) -> TrainingData:
     if not (settings.unlabeled.clusters and "learned_clusters" in settings.features):
         return data
     paths = clusters_from(docs, settings.unlabeled.clusters, settings.training.seed)

@@ -10,7 +10,7 @@ PACKAGE = Path(spacy_nonlocal.__file__).parent
 # From the bottom up. A part imports only from the lines above its own.
 LAYERS = """
     errors terminal files arrays chunking
-    progress validation storage presets
+    progress validation storage presets models
     settings
     text formats
     learning decisions

@@ -44,7 +44,7 @@ def test_what_is_no_model_is_refused(name):
 
 @pytest.mark.parametrize("factory", ["prf_ner", "ner"])
 def test_an_untrained_pipeline_is_refused(factory):
-    nlp = spacy.blank("en")
+    nlp = spacy.blank("de")
     nlp.add_pipe(factory)
     nlp.to_disk("blank")
     with pytest.raises(ModelError, match=f"blank.*'{factory}' is not trained"):

@@ -275,7 +275,7 @@ def test_one_short_document_is_enough_to_train_on():
 
 @pytest.fixture
 def untrained():
-    nlp = spacy.blank("en")
+    nlp = spacy.blank("de")
     nlp.add_pipe("prf_ner")
     return nlp
 

@@ -121,6 +121,14 @@ def _check_other_sections(nlp: Language, path: Path) -> None:
             )
 
 
+def changes_to(nlp: Language, name: str, assignments: Sequence[str]) -> dict[str, Any]:
+    """What --set changes in one component of a loaded pipeline."""
+    blocks: dict[str, Any] = {name: {}}
+    for assignment in assignments:
+        _assign(blocks, {name: nlp.get_pipe_meta(name).default_config}, assignment)
+    return blocks[name]
+
+
 def _assign(blocks: dict[str, Any], defaults: dict[str, Any], assignment: str) -> None:
     """The key may begin with a component's name. Otherwise the last that has it is meant."""
     key, equals, value = assignment.partition("=")

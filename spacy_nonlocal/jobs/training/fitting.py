@@ -16,15 +16,37 @@ from thinc.api import ConfigValidationError, fix_random_seed
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.jobs.model_folder import replacing_model
 from spacy_nonlocal.jobs.training.configs import summary
+from spacy_nonlocal.pipeline.prf_ner import PrfNer
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 
 
-class Fitting:
+class Training:
     """Make it before any document is read, while the vocabulary has none of their words."""
 
-    def __init__(self, nlp: Language, config_path: Path, sourced: Collection[str]) -> None:
-        self.nlp, self._path = nlp, config_path
+    def __init__(self, nlp: Language) -> None:
+        self.nlp = nlp
         self._strings = list(nlp.vocab.strings)
+
+    def train(self, examples: Sequence[Example], sources: Mapping[str, Any]) -> None:
+        raise NotImplementedError
+
+    def save(self, path: Path) -> None:
+        """spaCy would save every word that it has seen, private ones included."""
+        vocab = self.nlp.vocab
+        with_vectors = [vocab.strings[k] for k in vocab.vectors.key2row if k in vocab.strings]
+        labels = [label for labels in self.nlp.pipe_labels.values() for label in labels]
+        with replacing_model(path) as scratch:
+            self.nlp.to_disk(scratch, exclude=["strings"])
+            strings = StringStore([*self._strings, *with_vectors, *labels])
+            strings.to_disk(scratch / "vocab" / "strings.json")
+
+
+class Fitting(Training):
+    """The recognisers of a config, from nothing."""
+
+    def __init__(self, nlp: Language, config_path: Path, sourced: Collection[str]) -> None:
+        super().__init__(nlp)
+        self._path = config_path
         frozen = {*sourced, *nlp.config["training"]["frozen_components"]}
         self._frozen = [name for name in nlp.pipe_names if name in frozen]
         for name, component in nlp.pipeline:
@@ -67,15 +89,17 @@ class Fitting:
             random.setstate(states[0])
             np.random.set_state(states[1])
 
-    def save(self, path: Path) -> None:
-        """spaCy would save every word that it has seen, private ones included."""
-        vocab = self.nlp.vocab
-        with_vectors = [vocab.strings[k] for k in vocab.vectors.key2row if k in vocab.strings]
-        labels = [label for labels in self.nlp.pipe_labels.values() for label in labels]
-        with replacing_model(path) as scratch:
-            self.nlp.to_disk(scratch, exclude=["strings"])
-            strings = StringStore([*self._strings, *with_vectors, *labels])
-            strings.to_disk(scratch / "vocab" / "strings.json")
+
+class Adapting(Training):
+    """One trained prf_ner goes on from what it knows. The rest of its pipeline stays as it is."""
+
+    def __init__(self, nlp: Language, component: PrfNer) -> None:
+        super().__init__(nlp)
+        self._component = component
+
+    def train(self, examples: Sequence[Example], sources: Mapping[str, Any]) -> None:
+        given = {key: _as_setting(paths) for key, paths in sources.items()}
+        self._component.adapt(examples, self.nlp, **given)
 
 
 def _as_setting(paths: list[Path] | Path) -> list[str] | str:

@@ -9,19 +9,24 @@ from pathlib import Path
 from spacy.language import Language
 from spacy.training import Example
 
-from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats import ReadOptions, reporting, without_entities
+from spacy_nonlocal.errors import InputError, NoAnnotation
+from spacy_nonlocal.formats import ReadOptions, Report, reporting, without_entities
 from spacy_nonlocal.jobs.evaluating import Scored, score
 from spacy_nonlocal.jobs.inputs import Data, Documents
-from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.model_folder import check_model_output
 from spacy_nonlocal.jobs.predictions import predict
 from spacy_nonlocal.jobs.source import require_existing
 from spacy_nonlocal.jobs.training import configs
-from spacy_nonlocal.jobs.training.fitting import Fitting
-from spacy_nonlocal.jobs.training.teacher import taught_examples
+from spacy_nonlocal.jobs.training.base_model import load_base
+from spacy_nonlocal.jobs.training.fitting import Adapting, Fitting, Training
+from spacy_nonlocal.jobs.training.teacher import load_teacher, taught_examples
 from spacy_nonlocal.presets import preset_path
 from spacy_nonlocal.progress import count_of, tell
+
+_WITHOUT_ANNOTATIONS = (
+    "If the text is plain, you may need no training: `spacy-nonlocal tag english INPUT -o "
+    "report.html` finds the names in English. Or give --teacher a pipeline to label it."
+)
 
 
 def train_pipeline(
@@ -38,10 +43,13 @@ def train_pipeline(
     lexicons: Sequence[Path],
     clusters: Path | None,
     teacher: Language | str | Path | None,
+    base: Language | str | Path | None,
 ) -> Scored | None:
     """Save a trained pipeline in `output`, and return its scores on `dev`, if that is given."""
     if preset is not None and config is not None:
         raise InputError("Give --preset or --config, not both.")
+    if base is not None and (preset is not None or config is not None):
+        raise InputError("A base model brings its own features. Leave out --preset and --config.")
     config_path = config or preset_path("default" if preset is None else preset)
     training, held_out, plain = (Documents(() if d is None else d) for d in (data, dev, unlabeled))
     paths = [*training.paths, *held_out.paths, *plain.paths, *lexicons]
@@ -51,23 +59,27 @@ def train_pipeline(
     require_existing(paths)
     if isinstance(teacher, str | Path):
         paths.append(Path(teacher))
-        teacher = load_pipeline(teacher)
-    plan = configs.read_config(config_path)
-    sourced = configs.sourced(plan, config_path)
-    check_model_output(output, [*paths, *map(Path, sourced.values())])
-
-    stated = plan["nlp"].get("lang") if config else None
-    lang = lang or stated or (teacher.lang if teacher else None)
-    lang = lang or next((doc.lang_ for doc in training.docs), None) or "en"
-    nlp = configs.make_pipeline(plan, config_path, str(lang), assignments)
-    fitting = Fitting(nlp, config_path, sourced)
+        teacher = load_teacher(teacher)
+    fitting: Training
+    if base is None:
+        plan = configs.read_config(config_path)
+        sourced = configs.sourced(plan, config_path)
+        check_model_output(output, [*paths, *map(Path, sourced.values())])
+        stated = plan["nlp"].get("lang") if config else None
+        lang = lang or stated or (teacher.lang if teacher else None)
+        lang = lang or next((doc.lang_ for doc in training.docs), None) or "en"
+        nlp = configs.make_pipeline(plan, config_path, str(lang), assignments)
+        fitting = Fitting(nlp, config_path, sourced)
+    else:
+        nlp, component = load_base(base, lang, assignments)
+        check_model_output(output, paths if isinstance(base, Language) else [*paths, nlp.path])
+        fitting = Adapting(nlp, component)
     with reporting() as report:
         records, gold = ([], []) if dev is None else held_out.annotated(nlp, options, report)
         if teacher:
             examples = taught_examples(nlp, teacher, training.texts(options, report))
         else:
-            _, docs = training.annotated(nlp, options, report)
-            examples = [Example(without_entities(doc), doc) for doc in docs]
+            examples = _annotated_examples(nlp, training, options, report)
     tell(f"Training on {_sizes(examples)}.")
     with _plain_files(plain, options) as texts:
         sources = {"unlabeled": texts, "lexicons": lexicons, "clusters": clusters}
@@ -76,6 +88,16 @@ def train_pipeline(
     tell(f"Saved the model to {output}.")
     predicted = list(predict(nlp, records)) if gold else []
     return Scored(gold, predicted, score(nlp, gold, predicted)) if gold else None
+
+
+def _annotated_examples(
+    nlp: Language, training: Documents, options: ReadOptions, report: Report
+) -> list[Example]:
+    try:
+        _, docs = training.annotated(nlp, options, report)
+    except NoAnnotation as error:
+        raise InputError(f"{error} {_WITHOUT_ANNOTATIONS}") from None
+    return [Example(without_entities(doc), doc) for doc in docs]
 
 
 @contextmanager

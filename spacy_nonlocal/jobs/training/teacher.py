@@ -2,13 +2,15 @@
 
 import heapq
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 from spacy.training import Example
 
-from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.formats import Record
+from spacy_nonlocal.jobs.loading import NoSuchModel, load_pipeline
 from spacy_nonlocal.jobs.predictions import predict
 from spacy_nonlocal.progress import tell, track
 from spacy_nonlocal.text.batch import digest_of
@@ -16,6 +18,17 @@ from spacy_nonlocal.text.batch import digest_of
 MOST_WORDS = 300_000
 LONGEST_PIECE = 20_000  # characters: enough for names to recur, and light for a neural teacher
 _BYTES_IN_WORD = 8  # counts the words of a script that is written without spaces
+
+
+def load_teacher(name: str | Path) -> Language:
+    try:
+        return load_pipeline(name)
+    except NoSuchModel:
+        raise ModelError(
+            f"--teacher {name}: there is no such folder, and no installed package of that name. "
+            f"If it is one of spaCy's pipelines, install it: python -m spacy download {name}. "
+            "For English, --teacher english needs no download."
+        ) from None
 
 
 def taught_examples(nlp: Language, teacher: Language, records: Iterable[Record]) -> list[Example]:

@@ -1,0 +1,72 @@
+"""Rebuild the bundled model, spacy_nonlocal/models/english, from corpus/.
+
+    python scripts/build_english.py [-o FOLDER]
+
+Raise VERSION whenever a release brings a rebuilt model.
+"""
+
+import argparse
+import json
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from english_corpus import CORPUS, read_file
+
+import spacy_nonlocal
+from spacy_nonlocal.storage import StoredModel
+from spacy_nonlocal.tagging.model import Model
+
+VERSION = "1.0.0"
+OUTPUT = CORPUS.parent.parent / "spacy_nonlocal" / "models" / "english"
+# The sample's dev and test parts stay out, so that they can score this model too.
+SAMPLE = CORPUS.parent / "train.jsonl"
+SETTINGS: dict[str, object] = {}
+MOST_FEATURES = 200_000  # keeps the model under 15 MB, and quick to load
+META = {
+    "name": "english",
+    "version": VERSION,
+    "description": "People, places, organisations and other names in English text",
+    "license": "MIT",
+}
+
+
+def as_lines(paths: Sequence[Path]) -> Iterator[str]:
+    """The documents as JSON lines, which `train` reads."""
+    for path in paths:
+        for document in read_file(path):
+            spans = [dict(zip(("start", "end", "label"), span)) for span in document.spans]
+            yield json.dumps({"id": document.id, "text": document.text, "spans": spans}) + "\n"
+
+
+def prune(folder: Path) -> None:
+    """Keep the features whose weights differ most between tags. The rest change next to nothing."""
+    model = Model.load(StoredModel.from_disk(folder))
+    weights = model.tagger.weights
+    kept = np.sort(np.argsort(-np.ptp(weights.state[:-1], axis=1), kind="stable")[:MOST_FEATURES])
+    model.tagger.weights = replace(
+        weights, keys=weights.keys[kept], state=weights.state[np.append(kept, -1)]
+    )
+    model.store().to_disk(folder)
+
+
+def build(paths: Sequence[Path], output: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        converted = Path(scratch, "english.jsonl")
+        converted.write_text("".join(as_lines(paths)), encoding="utf-8")
+        spacy_nonlocal.train([converted, SAMPLE], output=output, lang="en", settings=SETTINGS)
+    prune(output / "prf_ner")
+    meta = json.loads((output / "meta.json").read_bytes()) | META
+    (output / "meta.json").write_bytes(json.dumps(meta, indent=2).encode())
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Rebuild the bundled English model.")
+    parser.add_argument("files", nargs="*", type=Path, help="in place of all of corpus/english")
+    parser.add_argument("-o", "--output", type=Path, default=OUTPUT)
+    arguments = parser.parse_args()
+    build(arguments.files or sorted(CORPUS.glob("*.txt")), arguments.output)
+    size = sum(path.stat().st_size for path in arguments.output.rglob("*") if path.is_file())
+    print(f"Saved english {VERSION} to {arguments.output}: {size / 1e6:.1f} MB.")

@@ -1,0 +1,151 @@
+"""Fitting a CRF that stays near another one, from words of which some have no tag.
+
+CRFsuite can do neither. The base's scores are first mixed into scores for the new tags, which
+takes few examples. Then each feature gets a correction, with a penalty on its size.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, sparse
+
+from spacy_nonlocal.arrays import AnyArray, Floats, Indices, Mask, Tags, bounds_of
+from spacy_nonlocal.learning.decoding import FORBIDDEN, Lattice, PackedSequences
+from spacy_nonlocal.learning.linear import FeatureMatrix, Weights
+from spacy_nonlocal.learning.tags import MISSING, may_close, may_open
+
+_MIXING_L2 = 30.0
+_CHAIN_L2 = 1.0  # on changes to the prior and the transitions
+_MIXING_ITERATIONS = 25
+_TYPICAL_VARIANCE = 0.02  # of a tag's indicator; only the speed of convergence depends on it
+
+
+class Start(NamedTuple):
+    """What a stage is before it has seen the new annotations."""
+
+    mixing: Floats  # (n_base_columns, n_tags) from the base's scores to the new tags'
+    prior: Floats  # (n_tags,) besides the base's, which is part of its scores
+    transitions: Floats  # (n_tags, n_tags)
+
+
+class Tuned(NamedTuple):
+    mixing: Floats
+    corrections: Weights
+
+    def applied_to(self, base: Weights) -> Weights:
+        """One ordinary model. Both parts are linear in the same features."""
+        own = self.corrections
+        keys = np.union1d(base.keys, own.keys)
+        state = base.rows(keys) @ self.mixing + own.rows(keys)
+        return Weights.of(keys, state, base.prior @ self.mixing + own.prior, own.transitions)
+
+
+@dataclass(frozen=True)
+class Sequences:
+    """Words to learn from. A MISSING tag may be any that suits its neighbours."""
+
+    feature_matrix: FeatureMatrix
+    base_scores: Floats  # (n_words, n_base_columns)
+    tags: Tags
+    bounds: Indices
+    complete: Mask  # (n_sequences,) whether all of its sentence is annotated
+
+
+class ChainLoss:
+    """The negative log-probability of all the tag sequences that agree with the known tags."""
+
+    def __init__(self, tags: Tags, bounds: Indices, n_tags: int) -> None:
+        self._packing = PackedSequences(bounds)
+        self._tags = tags = tags.copy()
+        # An entity that crosses the end of a sequence has no valid tag there.
+        firsts, lasts = bounds[:-1], bounds[1:] - 1
+        tags[firsts[~may_open(tags[firsts])]] = MISSING
+        tags[lasts[~may_close(tags[lasts])]] = MISSING
+        self._open = tags == MISSING
+        self._allowed = self._open[:, None] | (tags[:, None] == np.arange(n_tags))
+
+    def __call__(self, scores: Floats, transitions: Floats) -> tuple[float, Floats, Floats]:
+        """The loss, and its gradients in the scores and in the transitions."""
+        free = Lattice(scores, transitions, self._packing)
+        if not self._open.any():
+            log_likelihood, surplus = free.likelihood(self._tags)
+            return -log_likelihood, free.marginals() - self._allowed, surplus
+        agreeing = Lattice(np.where(self._allowed, scores, FORBIDDEN), transitions, self._packing)
+        # For any one agreeing sequence, P(all that agree) = P(it) / P(it, given agreement).
+        overall, surplus = free.likelihood(agreeing.best)
+        given, own_surplus = agreeing.likelihood(agreeing.best)
+        return given - overall, free.marginals() - agreeing.marginals(), surplus - own_surplus
+
+
+def fine_tune(sequences: Sequences, start: Start, l2: float, iterations: int) -> Tuned:
+    """`l2` is the penalty on the squared corrections. With no words, the start is the answer."""
+    if not len(sequences.tags):
+        nothing = np.zeros((0, len(start.prior)), dtype=np.float32)
+        keys = sequences.feature_matrix.keys[:0]
+        return Tuned(start.mixing, Weights.of(keys, nothing, start.prior, start.transitions))
+    start = _fit_mixing(sequences, start)
+    matrix, n_tags = sequences.feature_matrix.matrix, len(start.prior)
+    counts = np.bincount(matrix.indices, minlength=matrix.shape[1])
+    used = np.flatnonzero(counts)
+    matrix = matrix[:, used]
+    state, prior, transitions = _minimise(
+        ChainLoss(sequences.tags, sequences.bounds, n_tags),
+        matrix,
+        sequences.base_scores @ start.mixing + start.prior,
+        start.transitions,
+        l2,
+        iterations,
+    )
+    keys = sequences.feature_matrix.keys[used]
+    return Tuned(start.mixing, Weights.of(keys, state, start.prior + prior, transitions))
+
+
+def _fit_mixing(sequences: Sequences, start: Start) -> Start:
+    """From whole sentences alone: scattered annotations would tilt the balance of the tags."""
+    lengths = np.diff(sequences.bounds)
+    rows = np.repeat(sequences.complete, lengths)
+    if not rows.any():
+        return start
+    scores = sequences.base_scores[rows]
+    loss = ChainLoss(sequences.tags[rows], bounds_of(lengths[sequences.complete]), len(start.prior))
+    offsets = scores @ start.mixing + start.prior
+    mixing, prior, transitions = _minimise(
+        loss, scores, offsets, start.transitions, _MIXING_L2, _MIXING_ITERATIONS
+    )
+    return Start(start.mixing + mixing, start.prior + prior, transitions)
+
+
+def _minimise(
+    loss: ChainLoss,
+    matrix: AnyArray | sparse.csr_matrix,
+    offsets: Floats,
+    transitions: Floats,
+    l2: float,
+    iterations: int,
+) -> tuple[Floats, Floats, Floats]:
+    """Weights for the matrix's columns and a prior, both on top of `offsets`, and transitions."""
+    n_tags, n_columns = len(transitions), matrix.shape[1]
+    # One row for each column, one for the prior, and one for each tag's transitions.
+    penalty = np.append(np.full(n_columns, l2), np.full(1 + n_tags, _CHAIN_L2))[:, None]
+    squares = matrix**2 if isinstance(matrix, np.ndarray) else matrix.power(2)
+    sizes = np.append(
+        np.array(squares.sum(axis=0)), [len(offsets), *[len(offsets) / n_tags] * n_tags]
+    )
+    scale = (_TYPICAL_VARIANCE * sizes[:, None] + 2 * penalty + 0.01) ** -0.5
+
+    def objective(scaled: Floats) -> tuple[float, Floats]:
+        values = scaled.reshape(-1, n_tags) * scale
+        state, prior, moves = np.split(values.astype(np.float32), [n_columns, n_columns + 1])
+        total, errors, surplus = loss(offsets + matrix @ state + prior, transitions + moves)
+        errors = errors.astype(np.float32)
+        slopes = np.vstack([matrix.T @ errors, errors.sum(axis=0, dtype=np.float64), surplus])
+        return total + (penalty * values**2).sum(), (
+            (slopes + 2 * penalty * values) * scale
+        ).ravel()
+
+    options = {"maxiter": iterations, "maxcor": 6, "ftol": 1e-5}
+    zero = np.zeros(len(penalty) * n_tags)
+    found = optimize.minimize(objective, zero, jac=True, method="L-BFGS-B", options=options)
+    values = (found.x.reshape(-1, n_tags) * scale).astype(np.float32)
+    return values[:n_columns], values[n_columns], transitions + values[n_columns + 1 :]

@@ -1,0 +1,65 @@
+"""A collection that `english` made keeps a copy of it, for when a later release has another.
+
+The counts in a collection suit only the model that made them. So while such a collection is in
+use, its copy takes the place of the bundled model.
+"""
+
+import json
+import shutil
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+
+from spacy_nonlocal import files, models
+from spacy_nonlocal.progress import tell
+
+
+def _components(nlp: Language) -> list[Any]:
+    return [each for _, each in nlp.components if getattr(each, "is_english", False)]
+
+
+def keep_english(nlp: Language, collection: Path) -> None:
+    """Copy the bundled model into a collection that it has helped to make."""
+    copy = collection / models.NAME
+    if any(each.name in nlp.pipe_names for each in _components(nlp)) and not copy.exists():
+        # Not copytree, which would pass on the permissions of a read-only installation.
+        with files.replacing(copy) as scratch:
+            for file in filter(Path.is_file, models.ENGLISH.rglob("*")):
+                target = scratch / file.relative_to(models.ENGLISH)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, target)
+
+
+def other_english(collection: Path | None) -> Path | None:
+    """The collection's copy of `english`, if it has one and that is not the bundled model."""
+    if collection is None:
+        return None
+    copy = collection / models.NAME
+    with suppress(OSError, ValueError, LookupError, TypeError):  # loading it names the damage
+        header = json.loads((copy / models.COMPONENT / "model.json").read_bytes())
+        if header["seal"] == models.header_of(models.ENGLISH)["seal"]:
+            return None
+    return copy if copy.is_dir() else None
+
+
+def tell_of(copy: Path) -> None:
+    tell(
+        f"Note: the collection {copy.parent} was made with another release's english, so its copy "
+        f"of that model, {copy}, is used. For this release's, index the documents into a new "
+        "folder.",
+        warn=True,
+    )
+
+
+def english_of(nlp: Language, collection: Path | None) -> ExitStack:
+    """Give the pipeline the `english` that suits the collection. Closing the result undoes that."""
+    with ExitStack() as undo:
+        for component in _components(nlp):
+            copy = other_english(collection)
+            changed = copy != component.english_copy
+            undo.callback(component.use_english(copy))
+            if copy and changed:
+                tell_of(copy)
+        return undo.pop_all()

@@ -1,0 +1,182 @@
+"""The bundled model works with no training, and its collections outlive it."""
+
+import json
+import pickle
+import re
+import shutil
+import warnings
+from pathlib import Path
+
+import pytest
+import spacy
+from support import CORPUS, QUICK, corpus_docs, entities, examples_of
+
+import spacy_nonlocal
+from spacy_nonlocal import NonlocalError, NonlocalWarning, build_collection, models, use_collection
+from spacy_nonlocal.cli import main
+
+TEXT = "Mr. John Smith lives in France, and works for the Tessaly Mining Company."
+NAMES = [("John Smith", "PER"), ("France", "LOC"), ("Tessaly Mining Company", "ORG")]
+TEXTS = CORPUS / "unlabeled"
+
+
+def names(doc):
+    return [(entity.text, entity.label_) for entity in doc.ents]
+
+
+def run(*arguments):
+    with pytest.raises(SystemExit) as ended:
+        main(list(map(str, arguments)))
+    return ended.value.code or 0
+
+
+def added(lang="en", **config):
+    nlp = spacy.blank(lang)
+    nlp.add_pipe("prf_ner", config=config)
+    return nlp
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_it_is_loaded_by_name():
+    nlp = spacy_nonlocal.load("english")
+    assert names(nlp(TEXT)) == NAMES
+    assert nlp.meta["name"] == "english"
+    assert f"version {nlp.meta['version']}" in (CORPUS.parent / "docs/english.md").read_text(
+        "utf-8"
+    )
+
+
+@pytest.mark.xfail(reason="PENDING: the provisional model takes Google for a place")
+def test_the_readme_shows_what_its_example_prints():
+    readme = (CORPUS.parent / "README.md").read_text("utf-8")
+    text, shown = re.search(r'doc = nlp\("(.*)"\)\n.*\n# (.*)', readme).groups()
+    assert str(names(added()(text))) == shown
+
+
+def test_it_is_small():
+    assert sum(file.stat().st_size for file in models.ENGLISH.rglob("*")) < 15_000_000
+
+
+def test_a_model_of_that_name_wins_but_a_folder_of_texts_does_not(model_path):
+    Path("english").mkdir()
+    Path("english/letter.txt").write_text(TEXT, encoding="utf-8")
+    assert run("tag", "english", "english", "-o", "out.jsonl", "--n-process", 2) == 0
+    spans = json.loads(Path("out.jsonl").read_bytes())["spans"]
+    assert [(TEXT[span["start"] : span["end"]], span["label"]) for span in spans] == NAMES
+    shutil.copytree(model_path, "english", dirs_exist_ok=True)
+    assert spacy_nonlocal.load("english").path == Path("english").resolve()
+
+
+def test_a_new_component_tags_at_once_and_is_saved_whole():
+    added().to_disk("saved")
+    assert Path("saved/prf_ner/arrays.npz").stat().st_size > 1_000_000
+    copies = spacy.load("saved"), pickle.loads(pickle.dumps(added()))
+    for nlp in (added(), *copies, added().from_bytes(added().to_bytes())):
+        assert nlp.get_pipe("prf_ner").labels == ("LOC", "MISC", "ORG", "PER")
+        assert names(nlp(TEXT)) == NAMES
+
+
+def test_initialize_trains_anew():
+    nlp = added(training=QUICK["training"])
+    assert names(nlp(TEXT)) == NAMES
+    doc = nlp.make_doc("The Heron sailed.")
+    doc.ents = [doc.char_span(4, 9, "SHIP")]
+    nlp.initialize(lambda: examples_of([doc]))
+    assert nlp.get_pipe("prf_ner").labels == ("SHIP",)
+
+
+def test_another_model_is_loaded_without_reading_this_one(model_path, monkeypatch):
+    monkeypatch.setattr(models, "ENGLISH", Path("bare").resolve())
+    shutil.copytree(model_path, "bare", ignore=shutil.ignore_patterns("*.npz"))
+    assert spacy.load(model_path)(TEXT).ents
+
+
+@pytest.mark.parametrize(
+    "lang, config, reason",
+    [
+        ("de", {}, "is for English"),
+        ("en", {"features": ["words"]}, "other features"),
+        ("en", {"expansion": {"passages": 3}}, "other features"),
+    ],
+)
+def test_another_language_or_other_features_must_be_trained(lang, config, reason):
+    with pytest.raises(NonlocalError, match=f"not trained.*{reason}.*initialize"):
+        added(lang, **config)(TEXT)
+
+
+def test_update_says_once_what_to_call():
+    nlp, examples = added(), examples_of(corpus_docs("dev")[:1])
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for _ in range(3):
+            nlp.update(examples)
+    assert ["base=nlp" in str(each.message) for each in caught] == [True]
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "arguments, advice",
+    [
+        ([TEXTS], "tag english"),
+        ([TEXTS / "creek-walk.txt"], "--teacher"),
+        ([TEXTS, "--teacher", "en_absent_sm"], "spacy download en_absent_sm"),
+    ],
+)
+def test_train_without_annotations_points_the_way(arguments, advice, capsys):
+    assert run("train", *arguments, "-o", "model") == 1
+    assert advice in capsys.readouterr().err
+
+
+@pytest.fixture
+def earlier_release(model_path, monkeypatch):
+    """Until it is undone, the bundled model is another one."""
+    with monkeypatch.context() as patch:
+        patch.setattr(models, "ENGLISH", model_path)
+        yield patch
+
+
+def test_the_commands_go_on_with_an_earlier_release_s_collection(earlier_release, capsys):
+    letter, gold = TEXTS / "postcard-lina.txt", CORPUS / "dev.jsonl"
+
+    def results(name):
+        assert run("tag", "english", letter, "--collection", "old", "-o", name) == 0
+        assert run("evaluate", "english", gold, "--collection", "old", "--json") == 0
+        assert run("explain", "english", letter, "--collection", "old", "--limit", 1) == 0
+        out, err = capsys.readouterr()
+        return (Path(name).read_bytes(), out), err.count("another release")
+
+    assert run("index", "english", TEXTS, "-o", "old") == 0
+    before, notes = results("before.jsonl")
+    assert notes == 0
+    earlier_release.undo()
+    assert results("after.jsonl") == (before, 3)
+    assert run("index", "english", gold, "-o", "old", "--n-process", 2) == 0
+    assert "Added 8 documents" in capsys.readouterr().err
+    shutil.rmtree("old/english")
+    assert run("tag", "english", letter, "--collection", "old", "-o", "none.jsonl") == 1
+    assert "another model" in capsys.readouterr().err
+
+
+def test_a_pipeline_is_the_earlier_english_only_with_its_collection(earlier_release, texts):
+    old = added()
+    build_collection(old, texts[:4], "old")
+    use_collection(old, "old")
+    earlier_release.undo()
+    nlp = added()
+    newer = entities(nlp(texts[0]))
+    with pytest.warns(NonlocalWarning, match="another release"):
+        use_collection(nlp, "old")
+    assert entities(nlp(texts[0])) == entities(old(texts[0])) != newer
+    spacy_nonlocal.evaluate(nlp, corpus_docs("dev")[:1], no_collection=True)
+    with pytest.raises(NonlocalError, match="no collection"):
+        use_collection(nlp, "nowhere")
+    assert entities(nlp(texts[0])) == entities(old(texts[0]))
+    use_collection(nlp, None)
+    assert entities(nlp(texts[0])) == newer
+    with pytest.warns(NonlocalWarning, match="another release"):
+        build_collection(nlp, texts[4:6], "old")
+    assert entities(nlp(texts[0])) == newer
