@@ -16,8 +16,10 @@ from spacy_nonlocal.formats.reading import Paths, as_paths
 from spacy_nonlocal.jobs.evaluating import evaluate_pipeline
 from spacy_nonlocal.jobs.inputs import Data
 from spacy_nonlocal.jobs.loading import load_pipeline
+from spacy_nonlocal.jobs.name_index import index_names
 from spacy_nonlocal.jobs.training.run import train_pipeline
 from spacy_nonlocal.pipeline import decision_users, indexing, replay
+from spacy_nonlocal.reports.name_tables import as_row
 
 
 def load(model: str | Path) -> Language:
@@ -188,6 +190,31 @@ def evaluate(
         retrieval=retrieval,
         decisions=None if decisions is None else Path(decisions),
     ).to_json()
+
+
+def names(
+    docs: Data, *, decisions: str | Path | None = None, **reading: Any
+) -> list[dict[str, Any]]:
+    """Group the mentions in tagged documents into people, places and other entities.
+
+    Args:
+        docs: Docs with `doc.ents`, which are read once and not changed, or tagged or annotated
+            files or folders. `doc.user_data["source"]` names a Doc.
+        decisions: A decisions file. It corrects the mentions, and its groups overrule grouping.
+        **reading: The reading options, as for `read`.
+
+    Returns:
+        A dict for each entity, the most mentioned first, with `name`, `label`, `count`,
+        `variants`, `documents` and `mentions`. A mention has `document`, `start`, `end` and
+        `text`, and `page` where a file gives one.
+
+    Raises:
+        NonlocalError: A file cannot be read, or nothing has been tagged.
+
+    >>> pandas.DataFrame(spacy_nonlocal.names(nlp.pipe(texts)))
+    """
+    table = None if decisions is None else Path(decisions)
+    return [as_row(entry) for entry in index_names(docs, formats.ReadOptions.of(**reading), table)]
 
 
 def build_collection(nlp: Language, texts: Iterable[str | Doc], path: str | Path) -> None:

@@ -17,6 +17,7 @@ COMMANDS = (
     "train",
     "index",
     "tag",
+    "names",
     "evaluate",
     "explain",
     "search",

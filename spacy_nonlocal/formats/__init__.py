@@ -4,7 +4,7 @@ spaCy is imported only when a Doc is made, so that the command line can import t
 """
 
 from spacy_nonlocal.formats.docbin import records_of
-from spacy_nonlocal.formats.gold import copy_annotated, read_annotated, without_entities
+from spacy_nonlocal.formats.gold import copy_annotated, read_annotated, read_spans, without_entities
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import read_texts
 from spacy_nonlocal.formats.records import Mention, Record
@@ -26,6 +26,7 @@ __all__ = [
     "copy_annotated",
     "output_format",
     "read_annotated",
+    "read_spans",
     "read_texts",
     "records_of",
     "reporting",

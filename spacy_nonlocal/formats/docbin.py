@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.options import MAX_DOCBIN_BYTES
-from spacy_nonlocal.formats.records import Mention, Range, Record, token_ranges
+from spacy_nonlocal.formats.records import Mention, Range, Record, decision_key, token_ranges
 from spacy_nonlocal.formats.report import Reading
 from spacy_nonlocal.formats.streams import describe, open_bytes
 
@@ -103,6 +103,10 @@ def _record(doc: Doc, source: str, place: str, annotated: bool) -> Record:
         except (ValueError, KeyError):
             raise InputError(f"{place}: the entity tags are damaged. Make it again.") from None
         record.unannotated = unannotated_ranges(doc)
+        for span in record.spans:
+            match doc.user_data.get(decision_key(span.start, span.end)):
+                case (span.label, _, str(group)) if group:
+                    record.groups[span] = group
     groups = [name for name in doc.spans if holds_names(name)]
     if annotated and groups and not record.spans:
         record.spans = [

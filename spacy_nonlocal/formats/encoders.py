@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from spacy_nonlocal.formats.docbin import unannotated_ranges
 from spacy_nonlocal.formats.json.span_fields import sign_older_annotation
 from spacy_nonlocal.formats.pagination import Pages
-from spacy_nonlocal.formats.records import Record, token_ranges
+from spacy_nonlocal.formats.records import Record, decision_key, token_ranges
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Span
@@ -100,7 +100,7 @@ def docbin_user_data(record: Record, doc: Doc) -> dict[Any, Any]:
         if (value := confidence(span)) is not None:
             # This is where spaCy keeps the value of a span's extension.
             data["._.", "ner_confidence", span.start_char, span.end_char] = value
-        key: Any = "._.", "ner_decision", span.start_char, span.end_char
+        key = decision_key(span.start_char, span.end_char)
         if key in doc.user_data:
             data[key] = doc.user_data[key]
     return data

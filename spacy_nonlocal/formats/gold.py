@@ -15,6 +15,7 @@ from spacy_nonlocal.formats.records import (
     Mention,
     Range,
     Record,
+    decision_key,
     make_doc,
     set_sentences,
     token_ranges,
@@ -34,6 +35,7 @@ _EXPECTED = (
     '"LOC"]]}, or the export of an annotation tool; --token-column and --tag-column name columns '
     "that were not recognised."
 )
+_TAG_FIRST = "Find the names first, with `spacy-nonlocal tag MODEL INPUT -o tagged.jsonl`."
 
 
 def read_annotated(
@@ -61,7 +63,18 @@ def read_annotated(
         reading.warn_of_repairs()
 
 
-def _records(paths: list[Path], reading: Reading, plain: str) -> Iterator[Record]:
+def read_spans(paths: Paths, options: ReadOptions, report: Report) -> Iterator[Record]:
+    """As `read_annotated`, for a caller that needs no Docs and so no time spent on tokenising."""
+    reading = Reading(options, True, report)
+    records = _records(as_paths(paths), reading, "refused", _TAG_FIRST)
+    for record in merge_versions(records, reading):
+        record.spans = _disjoint(record, _trimmed(record, record.spans or [], reading), reading)
+        yield record
+
+
+def _records(
+    paths: list[Path], reading: Reading, plain: str, remedy: str = _EXPECTED
+) -> Iterator[Record]:
     found = False
     for file in input_files(paths, reading):
         path = describe(file.path)
@@ -79,11 +92,11 @@ def _records(paths: list[Path], reading: Reading, plain: str) -> Iterator[Record
         if file.in_folder:
             reading.repair("file with no annotated documents", "skipped", path)
         elif any(record.text for record in waiting):
-            raise NoAnnotation(f"{path}: no annotation was found. {_EXPECTED}")
+            raise NoAnnotation(f"{path}: no annotation was found. {remedy}")
         else:
             raise InputError(f"{path}: the file is empty, or holds no usable documents.")
     if not found:
-        raise NoAnnotation(f"{listed(paths)}: there are no annotated documents here. {_EXPECTED}")
+        raise NoAnnotation(f"{listed(paths)}: there are no annotated documents here. {remedy}")
 
 
 def copy_annotated(
@@ -145,6 +158,8 @@ def _gold_doc(record: Record, nlp: Language, reading: Reading) -> Doc:
         marks[first:last, 0] = _INSIDE
         marks[first, 0] = _BEGIN
         marks[first:last, 1] = nlp.vocab.strings.add(label)
+    for span, group in record.groups.items():
+        doc.user_data[decision_key(span.start, span.end)] = span.label, False, group
     return doc.from_array(["ENT_IOB", "ENT_TYPE"], marks)
 
 

@@ -61,17 +61,17 @@ def join_csv(chunks: Iterable[bytes]) -> Iterator[bytes]:
             for added, fields, _ in map(json.loads, chunk.splitlines()):
                 others.update(dict.fromkeys([*added, *fields]))
         # The byte-order mark is what makes Excel read UTF-8.
-        yield "\ufeff".encode() + _encode([[*_COLUMNS, *others]], csv.QUOTE_MINIMAL)
+        yield "\ufeff".encode() + encode_rows([[*_COLUMNS, *others]], csv.QUOTE_MINIMAL)
         held.seek(0)
         for added, fields, rows in map(json.loads, held):
             table = []
             for *cells, own in rows:
                 values = fields | {name: own.get(name) for name in added}
                 table.append([*cells, *map(values.get, others)])
-            yield _encode(table, csv.QUOTE_NONNUMERIC)
+            yield encode_rows(table, csv.QUOTE_NONNUMERIC)
 
 
-def _encode(rows: list[list[Any]], quoting: Any) -> bytes:
+def encode_rows(rows: list[list[Any]], quoting: Any) -> bytes:
     buffer = io.StringIO()
     csv.writer(buffer, quoting=quoting).writerows(map(_cell, row) for row in rows)
     return buffer.getvalue().encode("utf-8", "replace")

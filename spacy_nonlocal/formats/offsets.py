@@ -23,6 +23,7 @@ class Claim(NamedTuple):
     label: str
     quoted: str | None
     place: str
+    group: str = ""
 
 
 def settle(text: str, claims: list[Claim], reading: Reading, place: str) -> list[Mention]:

@@ -24,6 +24,11 @@ class Mention(NamedTuple):
     label: str
 
 
+def decision_key(start: int, end: int) -> Any:
+    """Where `Doc.user_data` has a span's label, whether that was decided, and its group."""
+    return "._.", "ner_decision", start, end
+
+
 class TeiSource(NamedTuple):
     """The TEI file that a document came from, so that its names can be marked there."""
 
@@ -51,6 +56,8 @@ class Record:
     # One value for each of `tokens`, under the name of an argument of Doc: tags, pos and so on.
     attributes: dict[str, list[str]] = field(default_factory=dict)
     tei: TeiSource | None = None
+    # The groups that decisions gave to some of `spans`.
+    groups: dict[Mention, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(self.text) > MAX_DOCUMENT_CHARACTERS:

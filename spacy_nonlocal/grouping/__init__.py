@@ -3,7 +3,8 @@
 It works on plain records, and needs neither Docs nor a model.
 """
 
+from spacy_nonlocal.grouping.decided import decided_group
 from spacy_nonlocal.grouping.entries import group_mentions
 from spacy_nonlocal.grouping.types import CONTEXT, Entry, NameMention
 
-__all__ = ["CONTEXT", "Entry", "NameMention", "group_mentions"]
+__all__ = ["CONTEXT", "Entry", "NameMention", "decided_group", "group_mentions"]

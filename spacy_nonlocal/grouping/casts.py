@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from spacy_nonlocal.grouping.given_names import GIVEN_NAMES
+from spacy_nonlocal.grouping.given_names import GIVEN_NAMES, formal_names
 from spacy_nonlocal.grouping.personal_names import Name
 from spacy_nonlocal.grouping.types import DocumentKey
 
@@ -35,7 +35,7 @@ def find_casts(names: Mapping[DocumentKey, Counter[Name]]) -> list[list[Document
     for document in sorted(names):
         words: Counter[str] = Counter()
         for name, count in names[document].items():
-            words.update({word: count for word in name.words if len(word) > 1})
+            words.update({min(formal_names(word)): count for word in name.words if len(word) > 1})
         casts.append(_Cast([document], words, words.total()))
     for _ in range(3):
         casts = _join_alike(casts)

@@ -75,7 +75,7 @@ def _people(numbered: list[tuple[int, NameMention]]) -> list[_Group]:
     parse = cache(parse_name)
     written = [parse(m.text, titles_before(m.before[-CONTEXT:])) for _, m in numbered]
     names: dict[DocumentKey, Counter[Name]] = defaultdict(Counter)
-    for (_, mention), form in zip(numbered, written):
+    for (_, mention), form in sorted(zip(numbered, written), key=lambda pair: pair[0][1].start):
         names[mention.document_key][form.name] += 1
     people = find_people(names)
     found: dict[object, _Group] = defaultdict(_Group)

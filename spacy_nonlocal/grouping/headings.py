@@ -27,6 +27,8 @@ def name_person(forms: Mapping[WrittenName, int], with_title: bool = False) -> t
         if form.name.title and (with_title or form.name.words == words):
             titles[form.name.title][form.title] += count
     proper, shown = best_spelling(spellings), ""
+    if proper.isupper():  # as in a signature or a headline
+        proper = _in_usual_case(proper, [form.proper for form in forms])
     if titles:
         title = max(titles, key=lambda title: (titles[title].total(), title))
         is_usual = 2 * titles[title].total() >= counts[words]
@@ -39,6 +41,18 @@ def name_person(forms: Mapping[WrittenName, int], with_title: bool = False) -> t
             shown = shown[0].upper() + shown[1:]
     has_surname = bool(titles) or words[-1:] in counts
     return f"{shown} {proper}".strip(), heading(shown, proper, has_surname)
+
+
+def _in_usual_case(capitals: str, others: list[str]) -> str:
+    usual = {
+        word.upper(): word for name in sorted(others) for word in name.split() if not word.isupper()
+    }
+    if not usual:
+        return capitals
+    return " ".join(
+        word if SUFFIX.fullmatch(word.lower()) else usual.get(word, word.title())
+        for word in capitals.split()
+    )
 
 
 def heading(title: str, proper: str, has_surname: bool = False) -> str:
@@ -54,7 +68,8 @@ def heading(title: str, proper: str, has_surname: bool = False) -> str:
     while cut and (PARTICLE.fullmatch(keys[cut - 1]) or SAINT.fullmatch(keys[cut - 1])):
         cut -= 1
     is_given = keys[0] in GIVEN_NAMES or len(keys[0].split(".")[0]) == 1
-    if not (title or has_surname or is_given):
+    is_initial = len(keys[len(parts) - 1].split(".")[0]) == 1
+    if not title and (is_initial or not (has_surname or is_given)):
         return proper
     given = " ".join([title, *parts[:cut]]).strip()
     return ", ".join(filter(None, [" ".join(parts[cut:]).rstrip(","), given, *suffix]))

@@ -39,7 +39,8 @@ def find_misreadings(
             if not found and count == 1:
                 found = {other for key in _less_a_letter(word) for other in frequent.get(key, ())}
         else:
-            found = {other for other in _with_letters(word) if other in counts}
+            readings = sorted(other for other in _with_letters(word) if other in counts)
+            found = {max(readings, key=counts.__getitem__)} if readings else set()
         if len(found) == 1:
             meant[word] = found.pop()
     # A misreading of a misreading is too far from the name to be sure of.

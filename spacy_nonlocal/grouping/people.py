@@ -21,6 +21,7 @@ from spacy_nonlocal.grouping.titles import Sex, Title
 from spacy_nonlocal.grouping.types import DocumentKey
 
 _DOMINANT = 5  # times as many mentions as all others who fit a name
+_CHIEF_CHARACTER, _SELDOM = 25, 2  # mentions
 _NICKNAME_LIMIT = 20  # a much-used Jack is not a John who is named in passing
 
 
@@ -48,7 +49,10 @@ Found = dict[tuple[DocumentKey, Name], tuple[Person, Name]]
 
 
 def find_people(names: Mapping[DocumentKey, Counter[Name]]) -> Found:
-    """For each name in each document: its person, and the name with any misreading mended."""
+    """For each name in each document: its person, and the name with any misreading mended.
+
+    A document's names must be in the order in which they first appear.
+    """
     found: Found = {}
     for documents in find_casts(names):
         words: Counter[str] = Counter()
@@ -58,12 +62,12 @@ def find_people(names: Mapping[DocumentKey, Counter[Name]]) -> Found:
         meant = find_misreadings(words, GIVEN_NAMES, any_slip_from=7)
         mended = {}
         uses: dict[Name, Counter[DocumentKey]] = defaultdict(Counter)
-        for document in documents:
+        for document in sorted(documents):
             for name, count in names[document].items():
                 right = name._replace(words=tuple(meant.get(word, word) for word in name.words))
                 mended[document, name] = right
                 uses[right][document] += count
-        people = _Resolver(uses).people
+        people = _Resolver(uses, words).people
         found.update({key: (people[key[0], right], right) for key, right in mended.items()})
     same = _same_in_other_casts(dict.fromkeys(person for person, _ in found.values()))
     return {key: (same[person], name) for key, (person, name) in found.items()}
@@ -72,7 +76,9 @@ def find_people(names: Mapping[DocumentKey, Counter[Name]]) -> Found:
 class _Resolver:
     """The people of one set of documents that share a cast."""
 
-    def __init__(self, uses: Mapping[Name, Counter[DocumentKey]]) -> None:
+    def __init__(self, uses: Mapping[Name, Counter[DocumentKey]], words: Counter[str]) -> None:
+        self._word_counts = words
+        self._appearance = {name: number for number, name in enumerate(uses)}
         self.people: dict[tuple[DocumentKey, Name], Person] = {}
         self._counts = {name: documents.total() for name, documents in uses.items()}
         self._index: dict[object, dict[Person, None]] = defaultdict(dict)
@@ -171,7 +177,7 @@ class _Resolver:
         if word in GIVEN_NAMES and person.always_bears("noble"):
             return False
         if word != fullest.words[-1]:
-            return self._is_given_name(name, person)
+            return self._is_given_name(name, person) and not self._is_passer_by(name, person)
         if len(fullest.words) > 1:
             return not fullest.is_husbands and self._may_be_surname(name, person)
         if fullest.title is None or fullest.title.word == "ms":
@@ -182,6 +188,18 @@ class _Resolver:
         if person.sex == "f":
             return fullest.title.kind != "married" and len(self._surname_titles[word]) == 1
         return self._may_be_surname(name, person)
+
+    def _is_passer_by(self, name: Name, person: Person) -> bool:
+        """A chief character's given name is not short for a full name met later and seldom."""
+        count = self._counts[name]
+        full = [other for other in person.names if len(other.words) > 1]
+        return (
+            name.words[0] in GIVEN_NAMES
+            and count >= _CHIEF_CHARACTER
+            and count > _DOMINANT * self._word_counts[person.fullest.words[-1]]
+            and 0 < sum(person.names[other] for other in full) <= _SELDOM
+            and all(self._appearance[name] < self._appearance[other] for other in full)
+        )
 
     def _may_be_surname(self, name: Name, person: Person) -> bool:
         """A much-used James is not Henry James, who is named in passing; and Jane is no surname."""

@@ -4,6 +4,8 @@ from typing import Any
 
 from spacy.tokens import Span, Token
 
+from spacy_nonlocal.formats.records import decision_key
+
 DOC_MAJORITY = ("doc_majority", "doc_votes")
 CORPUS_MAJORITY = ("corpus_majority", "corpus_votes")
 EXPANDER = ("prf_passages", "prf_features")
@@ -33,7 +35,7 @@ def set_confidence(span: Span, confidence: float | None) -> None:
 
 
 def _decision_key(span: Span) -> Any:
-    return "._.", "ner_decision", span.start_char, span.end_char
+    return decision_key(span.start_char, span.end_char)
 
 
 def _get_decision(span: Span) -> tuple[bool, str | None]:

@@ -137,7 +137,9 @@ def read_claim(item: Any, record: Record, reading: Reading) -> Claim:
         reading.repair("span with no label", "left unannotated", place)
     elif isinstance(item, dict) and item.get("answer") in ("reject", "ignore"):
         label = ""
-    return Claim(start, end, label, quoted if isinstance(quoted, str) and quoted else None, place)
+    group = item.get("group") if isinstance(item, dict) else None
+    quoted = quoted if isinstance(quoted, str) and quoted else None
+    return Claim(start, end, label, quoted, place, group if isinstance(group, str) else "")
 
 
 def _name_at(item: dict[str, Any], label: Any, text: str, start: int, end: int) -> str | None:

@@ -1,0 +1,73 @@
+"""From tagged documents and decisions to the entries of an index of names."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import cast
+
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from spacy_nonlocal import formats
+from spacy_nonlocal.decisions import (
+    Decisions,
+    TaggedMention,
+    UnmatchedRows,
+    apply_decisions,
+    read_decisions,
+)
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats import ReadOptions, Record, Report
+from spacy_nonlocal.formats.pagination import Pages
+from spacy_nonlocal.grouping import CONTEXT, Entry, NameMention, decided_group, group_mentions
+from spacy_nonlocal.jobs.inputs import Data, Documents, Item
+from spacy_nonlocal.progress import tell, track
+
+
+def index_names(data: Data, options: ReadOptions, decisions_file: Path | None) -> list[Entry]:
+    decisions = read_decisions(decisions_file) if decisions_file else Decisions()
+    unmatched = UnmatchedRows(decisions)
+    mentions, groups = [], {}
+    seen: Counter[str] = Counter()
+    with formats.reporting() as report:
+        for record in track(_records(data, options, report), "Reading", "documents"):
+            source, text, pages = record.source, record.text, Pages(record.fields)
+            tagged = [
+                TaggedMention(*span, text[span.start : span.end], group=record.groups.get(span, ""))
+                for span in record.spans or ()
+            ]
+            written = {mention[:3]: mention.group for mention in tagged}
+            if decisions:
+                unmatched.see(source, text)
+                tagged = apply_decisions(decisions, source, text, tagged)
+            for start, end, label, name, *_ in tagged:
+                before = text[max(0, start - CONTEXT) : start]
+                page = pages.at(start)
+                mention = NameMention(source, start, end, name, label, before, page, seen[source])
+                mentions.append(mention)
+                if group := decided_group(decisions, mention) or written.get((start, end, label)):
+                    groups[mention] = group
+            seen[source] += 1
+    for message in [*decisions.contradictions, *unmatched.messages()]:
+        tell(message, warn=True)
+    return group_mentions(mentions, groups)
+
+
+def _records(data: Data, options: ReadOptions, report: Report) -> Iterator[Record]:
+    """Docs are taken one at a time, since they may come from `nlp.pipe` and not fit in memory."""
+    is_several = isinstance(data, Iterable) and not isinstance(data, str | Doc)
+    items = iter(cast(Iterable[Item], data if is_several else [data]))
+    first = list(islice(items, 1))
+    if first and not isinstance(first[0], Doc | Example):
+        yield from formats.read_spans(Documents([*first, *items]).paths, options, report)
+        return
+    # Beside the first Doc, a path or anything else is refused.
+    docs = (Documents([*first, item]).docs[1] for item in chain(first, items))
+    has_text = is_tagged = False
+    for record in formats.records_of(docs, annotated=True):
+        has_text |= bool(record.text)
+        is_tagged |= record.spans is not None
+        yield record
+    if has_text and not is_tagged:
+        raise InputError("The Docs have not been tagged. Pass them through nlp.pipe first.")

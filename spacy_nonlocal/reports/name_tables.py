@@ -1,0 +1,160 @@
+"""An index of names as JSON lines, CSV or an Excel workbook."""
+
+import csv
+import json
+import re
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.files import replacing
+from spacy_nonlocal.formats.mention_table import encode_rows
+from spacy_nonlocal.grouping import Entry, NameMention
+from spacy_nonlocal.reports.name_page import documents_of, write_name_page
+from spacy_nonlocal.terminal import printable
+
+# Each column's name, and its width in a workbook.
+_ENTRY_COLUMNS = {"name": 32, "label": 9, "count": 9, "variants": 60, "documents": 60, "entry": 9}
+_MENTION_COLUMNS = {
+    "name": 32, "label": 9, "text": 28, "document": 32, "page": 8, "start": 9, "end": 9, "entry": 9
+}  # fmt: skip
+_LONGEST_CELL = 30_000  # Excel's limit is 32,767 characters
+_ROWS_PER_SHEET = 1_048_575  # below the header
+_NOT_IN_XML = re.compile("[\ufffe\uffff]")
+_LINE_BREAKS = re.compile("[\x85\u2028\u2029]")  # some readers end a line at these
+
+Writer = Callable[[Path, list[Entry]], None]
+
+
+def writer_for(path: Path) -> Writer:
+    writers: dict[str, Writer] = {
+        ".jsonl": _write_jsonl,
+        ".csv": _write_csv,
+        ".xlsx": _write_workbook,
+        ".html": write_name_page,
+    }
+    if writer := writers.get(".jsonl" if str(path) == "-" else path.suffix.lower()):
+        return writer
+    raise InputError(
+        f"{path}: the output's name must end in .csv, .xlsx, .jsonl or .html, "
+        "or be - for standard output."
+    )
+
+
+def as_row(entry: Entry) -> dict[str, Any]:
+    return {
+        "name": entry.name,
+        "label": entry.label,
+        "count": len(entry.mentions),
+        "variants": list(entry.variants),
+        "documents": list(dict.fromkeys(mention.document for mention in entry.mentions)),
+        "mentions": list(map(_mention_object, entry.mentions)),
+    }
+
+
+def _mention_object(mention: NameMention) -> dict[str, Any]:
+    document, start, end, text = mention[:4]
+    page = {} if mention.page is None else {"page": mention.page}
+    return {"document": document, "start": start, "end": end, "text": text, **page}
+
+
+def _write_jsonl(path: Path, entries: list[Entry]) -> None:
+    if str(path) == "-":
+        sys.stdout.buffer.writelines(map(_json_line, entries))
+        sys.stdout.buffer.flush()
+        return
+    with replacing(path) as scratch, scratch.open("wb") as stream:
+        stream.writelines(map(_json_line, entries))
+
+
+def _json_line(entry: Entry) -> bytes:
+    line = json.dumps(as_row(entry), ensure_ascii=False)
+    line = _LINE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", line)
+    return line.encode("utf-8", "backslashreplace") + b"\n"
+
+
+def _entry_rows(entries: list[Entry]) -> Iterator[list[Any]]:
+    for number, entry in enumerate(entries, 1):
+        documents = [
+            f"{document} ({count}{', ' + pages if pages else ''})"
+            for document, count, pages in documents_of(entry)
+        ]
+        cells = [_listed(_with_counts(entry.variants)), _listed(documents)]
+        yield [entry.name, entry.label, len(entry.mentions), *cells, number]
+
+
+def _with_counts(counts: Counter[str]) -> list[str]:
+    return [f"{text} ({count})" for text, count in counts.items()]
+
+
+def _listed(items: list[str]) -> str:
+    """As many as a cell can hold, and how many are left."""
+    length = 0
+    for number, item in enumerate(items):
+        length += len(item) + 2
+        if length > _LONGEST_CELL:
+            return "; ".join([*items[:number], f"and {len(items) - number:,} more"])
+    return "; ".join(items)
+
+
+def _write_csv(path: Path, entries: list[Entry]) -> None:
+    with replacing(path) as scratch:
+        # The byte-order mark is what makes Excel read UTF-8.
+        header = "\ufeff".encode() + encode_rows([list(_ENTRY_COLUMNS)], csv.QUOTE_MINIMAL)
+        scratch.write_bytes(header + encode_rows(list(_entry_rows(entries)), csv.QUOTE_NONNUMERIC))
+
+
+def _write_workbook(path: Path, entries: list[Entry]) -> None:
+    from xlsxwriter import Workbook
+
+    mentions = (
+        [entry.name, entry.label, m.text, m.document, m.page, m.start, m.end, number]
+        for number, entry in enumerate(entries, 1)
+        for m in entry.mentions
+    )
+    with (
+        replacing(path) as scratch,
+        scratch.open("wb") as stream,
+        Workbook(stream, {"constant_memory": True}) as book,
+    ):
+        _add_sheets(book, "Names", _ENTRY_COLUMNS, _entry_rows(entries))
+        _add_sheets(book, "Mentions", _MENTION_COLUMNS, mentions)
+
+
+def _add_sheets(book: Any, title: str, columns: dict[str, int], rows: Iterator[list[Any]]) -> None:
+    """One sheet, or more if the rows are too many for it."""
+    _add_sheet(book, title, columns, islice(rows, _ROWS_PER_SHEET))
+    for number, first in enumerate(rows, 2):
+        part = chain([first], islice(rows, _ROWS_PER_SHEET - 1))
+        _add_sheet(book, f"{title} {number}", columns, part)
+
+
+def _add_sheet(book: Any, title: str, columns: dict[str, int], rows: Iterable[list[Any]]) -> None:
+    sheet = book.add_worksheet(title)
+    sheet.freeze_panes(1, 1)
+    for column, width in enumerate(columns.values()):
+        sheet.set_column(column, column, width)
+    sheet.write_row(0, 0, list(columns), book.add_format({"bold": True}))
+    # Without this mark, Excel would make a formula of such a cell when it is edited.
+    quoted = book.add_format({"quote_prefix": True})
+    number = 0
+    for number, row in enumerate(rows, 1):
+        for column, value in enumerate(row):
+            if isinstance(value, str):
+                style = quoted if value.startswith(("=", "+", "-", "@")) else None
+                sheet.write_string(number, column, _cell_text(value), style)
+            elif value is not None:
+                sheet.write_number(number, column, value)
+    sheet.autofilter(0, 0, number, len(columns) - 1)
+
+
+@lru_cache(maxsize=1024)
+def _cell_text(value: str) -> str:
+    text = _NOT_IN_XML.sub("\ufffd", printable(value))
+    # Some releases of XlsxWriter take text between these tags for markup, and do not escape it.
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
