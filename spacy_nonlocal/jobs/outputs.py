@@ -28,6 +28,7 @@ def write_output(
     draft: Path,
     pipeline: WorkerPipeline,
     snapshot: Snapshot | None,
+    documents: int,
 ) -> None:
     """The file is made in the folder `draft`, and takes its place only when it is whole."""
     form = chunk_format(output)
@@ -39,7 +40,7 @@ def write_output(
     scratch = draft / output.name
     if _is_report(output):
         pipeline.attach(snapshot)
-        _write_report(scratch, chunks, pipeline)
+        _write_report(scratch, chunks, pipeline, documents)
     else:
         with scratch.open("wb") as stream:
             if form.suffix == ".spacy":
@@ -50,7 +51,9 @@ def write_output(
     os.replace(scratch, output)
 
 
-def _write_report(path: Path, chunks: Iterable[bytes], pipeline: WorkerPipeline) -> None:
+def _write_report(
+    path: Path, chunks: Iterable[bytes], pipeline: WorkerPipeline, total: int
+) -> None:
     from spacy_nonlocal.pipeline.replay import explainer
     from spacy_nonlocal.reports.tagged_documents import Limits, write_tagging_report
 
@@ -63,4 +66,4 @@ def _write_report(path: Path, chunks: Iterable[bytes], pipeline: WorkerPipeline)
                 room -= doc[-1].idx if len(doc) else 0
                 yield doc
 
-    write_tagging_report(path, docs(), explainer(pipeline.nlp))
+    write_tagging_report(path, docs(), explainer(pipeline.nlp), total=total)

@@ -122,7 +122,7 @@ def tag_to_output(
                 pass
             chunks = journal
         use_decisions(pipeline.nlp, decisions)  # it may have been loaded afresh
-        write_output(output, chunks, space.draft, pipeline, snapshot)
+        write_output(output, chunks, space.draft, pipeline, snapshot, summary.documents)
     return summary
 
 

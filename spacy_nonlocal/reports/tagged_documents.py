@@ -15,12 +15,15 @@ from spacy_nonlocal.explanation.rendering import Explanation
 from spacy_nonlocal.explanation.types import Vote
 from spacy_nonlocal.learning.tags import OUTSIDE
 from spacy_nonlocal.pages.templates import label_colours, source_of, write_page
+from spacy_nonlocal.progress import count_of, tell, track
 from spacy_nonlocal.retrieval.passages import Passage
+from spacy_nonlocal.terminal import printable
 
 Explainer = Callable[[Doc, list[Span]], Sequence[Explanation]]
 
 # The page's sliders move by this many thousandths, so unshown mentions need be no more exact.
 _CONFIDENCE_STEP = 50
+_MANY_EXPLANATIONS = 1_000  # these take some seconds
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Limits:
     documents: int = 5_000
     characters: int = 5_000_000
     mentions: int = 100_000
-    explanations: int = 25_000
+    explanations: int = 12_000
     names: int = 50_000  # once reached, text that is not shown adds no new name
 
 
@@ -40,18 +43,26 @@ def write_tagging_report(
     explain: Explainer | None = None,
     *,
     limits: Limits | None = None,
+    total: int | None = None,
 ) -> None:
-    """Write one self-contained page. `explain` is called at most once for each document."""
+    """Write one self-contained page. `explain` is called at most once for each document.
+
+    `total` is the number of documents, for the progress bar. What the page leaves out is told.
+    """
     report = _Report(explain, limits or Limits())
-    for doc in docs:
+    for doc in track(docs, "Laying out the report", "documents", total):
         report.add(doc)
+    report.add_evidence()
+    omissions = list(report.omissions())
     write_page(
         Path(path),
         "tagging",
         ["reader.js", "evidence.js", "tagging.js"],
         report.to_json(),
-        omissions=list(report.omissions()),
+        omissions=omissions,
     )
+    if omissions:
+        tell(" ".join(["The report leaves something out.", *map(printable, omissions)]))
 
 
 class _Table(dict[Hashable, int]):
@@ -69,6 +80,7 @@ class _Report:
         self.explain = explain
         self.limits = limits
         self.documents: list[dict[str, Any]] = []
+        self.shown: list[tuple[Doc, list[Span]]] = []  # for each of `documents`
         self.labels, self.names, self.strings = _Table(), _Table(), _Table()
         self.votes, self.passages = _Table(), _Table()
         self.unshown: Counter[tuple[int, int, int | None]] = Counter()
@@ -99,7 +111,6 @@ class _Report:
         return end
 
     def _show(self, doc: Doc, text: str, spans: list[Span], cut: bool) -> None:
-        evidence = self._evidence(doc, spans)
         mentions = [
             [
                 start,
@@ -107,13 +118,14 @@ class _Report:
                 self.names[name_of(span.text)],
                 self.labels[span.label_],
                 _thousandths(confidence_of(span)),
-                evidence.get(span.start),
+                None,  # its evidence
             ]
             for span, (start, end) in zip(spans, _utf16_offsets(text, spans))
         ]
         source = source_of(doc, self.total["documents"])
         self.documents.append({"source": source, "text": text, "mentions": mentions, "cut": cut})
-        self.kept.update(characters=len(text), mentions=len(spans), explanations=len(evidence))
+        self.kept.update(characters=len(text), mentions=len(spans))
+        self.shown.append((doc, spans))
 
     def _count(self, span: Span) -> None:
         name = name_of(span.text)
@@ -125,16 +137,26 @@ class _Report:
             confidence -= confidence % _CONFIDENCE_STEP
         self.unshown[self.names[name], self.labels[span.label_], confidence] += 1
 
-    def _evidence(self, doc: Doc, spans: list[Span]) -> dict[int, list[Any]]:
-        """Packed evidence by the span's first token. If room is short, the unsure come first."""
-        room = self.limits.explanations - self.kept["explanations"]
-        if len(spans) > room:
-            unsure = sorted(spans, key=lambda span: confidence_of(span) or 0.0)[:room]
-            spans = sorted(unsure, key=lambda span: span.start)
-        if self.explain is None or not spans:
-            return {}
-        explained = zip(spans, self.explain(doc, spans), strict=True)
-        return {span.start: self._pack(explanation) for span, explanation in explained}
+    def add_evidence(self) -> None:
+        """If room is short, it goes to the least certain mentions, in whichever document."""
+        if self.explain is None:
+            return
+        by_doubt = sorted(
+            (confidence_of(span) or 0.0, number, index)
+            for number, (_, spans) in enumerate(self.shown)
+            for index, span in enumerate(spans)
+        )
+        chosen: dict[int, list[int]] = {}
+        for number, index in sorted(each[1:] for each in by_doubt[: self.limits.explanations]):
+            chosen.setdefault(number, []).append(index)
+        count = self.kept["explanations"] = sum(map(len, chosen.values()))
+        if count > _MANY_EXPLANATIONS:
+            tell(f"Gathering the evidence for {count:,} mentions in {count_of(len(chosen))}.")
+        for number, indices in track(chosen.items(), "Explaining", "documents", len(chosen)):
+            doc, spans = self.shown[number]
+            found = self.explain(doc, [spans[index] for index in indices])
+            for index, explanation in zip(indices, found, strict=True):
+                self.documents[number]["mentions"][index][-1] = self._pack(explanation)
 
     def _pack(self, found: Explanation) -> list[Any]:
         return [
@@ -166,21 +188,35 @@ class _Report:
         total, kept, limits = self.total, self.kept, self.limits
         if kept["characters"] < total["characters"] or len(self.documents) < total["documents"]:
             yield (
-                f"Text is shown for the first {len(self.documents):,} of {total['documents']:,} "
-                f"documents ({kept['characters']:,} of {total['characters']:,} characters). "
-                f"A page holds up to {limits.documents:,} documents, {limits.characters:,} "
-                f"characters and {limits.mentions:,} mentions. The index also counts the rest."
+                f"{self._extent()} That is {kept['characters']:,} of {total['characters']:,} "
+                f"characters. A page holds up to {count_of(limits.documents)}, "
+                f"{limits.characters:,} characters and {count_of(limits.mentions, 'mention')}; "
+                "the review command has no such limit."
             )
+            if not total["unindexed"]:
+                yield "The index also counts the rest."
         if total["unindexed"]:
             yield (
                 f"The index is full at {len(self.names):,} names, and lacks "
-                f"{total['unindexed']:,} mentions of others."
+                f"{count_of(total['unindexed'], 'mention')} of others."
             )
         if self.explain and kept["explanations"] < kept["mentions"]:
             yield (
-                f"Evidence is included for {kept['explanations']:,} of the {kept['mentions']:,} "
-                "mentions shown. The explain command gives it for any other."
+                f"Evidence is included for the {kept['explanations']:,} least certain of the "
+                f"{kept['mentions']:,} mentions shown. The explain command gives it for any other."
             )
+
+    def _extent(self) -> str:
+        cut = [each["source"] for each in self.documents[-1:] if each["cut"]]
+        whole, absent = (
+            len(self.documents) - len(cut),
+            self.total["documents"] - len(self.documents),
+        )
+        parts = [f"{whole:,} shown whole"] * bool(whole)
+        parts += [f"“{source}” cut short" for source in cut] + [f"{absent:,} not shown"] * bool(
+            absent
+        )
+        return f"Of {count_of(self.total['documents'])}: {', '.join(parts)}."
 
     def to_json(self) -> dict[str, Any]:
         colours = label_colours(map(str, self.labels))

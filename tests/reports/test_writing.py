@@ -1,5 +1,8 @@
+import re
+
 import pytest
 
+from spacy_nonlocal.progress import showing_progress
 from spacy_nonlocal.reports import write_tagging_report
 from spacy_nonlocal.reports.tagged_documents import Limits
 
@@ -22,18 +25,34 @@ def test_evidence_is_asked_for_once_a_document_and_stored_once(tmp_path, marked,
 @pytest.mark.parametrize(
     ("limits", "notice"),
     [
-        (Limits(documents=1), "first 1 of 2 documents (10 of 13 characters)"),
-        (Limits(characters=9), "first 1 of 2 documents (8 of 13 characters)"),
-        (Limits(characters=10), "first 1 of 2 documents (10 of 13 characters)"),
-        (Limits(mentions=1), "first 1 of 2 documents (8 of 13 characters)"),
-        (Limits(explanations=1), "Evidence is included for 1 of the 3 mentions"),
-        (Limits(documents=1, names=2), "full at 2 names, and lacks 1 mentions"),
+        (Limits(documents=1), "Of 2 documents: 1 shown whole, 1 not shown. That is 10 of 13"),
+        (Limits(characters=9), "Of 2 documents: “Document 1” cut short, 1 not shown. That is 8 of"),
+        (Limits(characters=10), "1 shown whole, 1 not shown. That is 10 of 13 characters"),
+        (Limits(mentions=1), "“Document 1” cut short, 1 not shown. That is 8 of 13 characters"),
+        (Limits(explanations=1), "Evidence is included for the 1 least certain of the 3 mentions"),
+        (Limits(documents=1, names=2), "limit. The index is full at 2 names, and lacks 1 mention "),
     ],
 )
-def test_the_page_says_what_it_leaves_out(tmp_path, marked, explain, limits, notice):
+def test_page_and_terminal_say_what_is_left_out(tmp_path, capsys, marked, explain, limits, notice):
     docs = map(marked, ["[Ada|PER] and [Bo|PER]", "[Ely|LOC]"])
-    write_tagging_report(tmp_path / "report.html", docs, explain, limits=limits)
+    with showing_progress():
+        write_tagging_report(tmp_path / "report.html", docs, explain, limits=limits)
     assert notice in (tmp_path / "report.html").read_text("utf-8")
+    assert notice in capsys.readouterr().err
+
+
+def test_a_last_document_that_is_cut_is_not_counted_as_shown(tmp_path, marked):
+    docs = [marked("[Ada|PER] left", "a.txt"), marked("So did [Bo|PER]", "b.txt")]
+    write_tagging_report(tmp_path / "report.html", docs, limits=Limits(characters=11))
+    notice = "Of 2 documents: 1 shown whole, “b.txt” cut short. That is 11 of 17 characters."
+    assert notice in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_scarce_evidence_goes_to_the_least_certain_of_all_documents(tmp_path, marked, explain):
+    docs = map(marked, ["[Ada|PER|0.9] [Bo|PER|0.5] [Cy|PER|0.8]", "[Ely|LOC|0.4] [Rye|LOC|0.9]"])
+    write_tagging_report(tmp_path / "report.html", docs, explain, limits=Limits(explanations=2))
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert re.findall(r"clue 0 for (\w+)", page) == ["Bo", "Ely"]
 
 
 def test_a_failure_leaves_the_old_report(tmp_path, marked):
