@@ -1,7 +1,6 @@
 """The public functions. Each calls the code that the commands call, and none prints."""
 
 import json
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,12 +11,14 @@ from spacy.tokens import Doc, Span
 from spacy_nonlocal import formats
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.explanation.rendering import Explanation
+from spacy_nonlocal.files import temporary_folder
 from spacy_nonlocal.formats.reading import Paths, as_paths
 from spacy_nonlocal.jobs.evaluating import evaluate_pipeline
 from spacy_nonlocal.jobs.inputs import Data
 from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.name_index import index_names
 from spacy_nonlocal.jobs.training.run import train_pipeline
+from spacy_nonlocal.learning.workers import limiting_processes
 from spacy_nonlocal.pipeline import decision_users, indexing, replay
 from spacy_nonlocal.reports.name_tables import as_row
 
@@ -73,6 +74,7 @@ def train(
     lexicon: Paths | None = None,
     clusters: str | Path | None = None,
     teacher: Language | str | Path | None = None,
+    n_process: int = -1,
     **reading: Any,
 ) -> Language:
     """Train a pipeline, as the `train` command does.
@@ -95,6 +97,7 @@ def train(
         clusters: Word clusters, as a paths file.
         teacher: A pipeline, or what `load` takes. Its predictions on `data`, which may then be
             plain, are learnt in place of annotations.
+        n_process: The most training processes at once; -1 for one a core. The model is the same.
         **reading: The reading options, as for `read`.
 
     Returns:
@@ -106,8 +109,8 @@ def train(
 
     >>> nlp = spacy_nonlocal.train("train.jsonl", preset="local", settings={"training.seed": 1})
     """
-    with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
-        folder = Path(scratch, "model") if output is None else Path(output)
+    with limiting_processes(n_process), temporary_folder() as scratch:
+        folder = scratch / "model" if output is None else Path(output)
         scores = train_pipeline(
             data,
             folder,
@@ -240,8 +243,7 @@ def build_collection(nlp: Language, texts: Iterable[str | Doc], path: str | Path
 def use_collection(nlp: Language, path: str | Path | None) -> None:
     """Attach the collection in the folder `path`, as it stands now. None detaches it.
 
-    A Whoosh index holds pickles, so attach only a collection that you trust. One that is missing,
-    damaged or made by another model raises a NonlocalError.
+    A collection that is missing, damaged or made by another model raises a NonlocalError.
 
     >>> spacy_nonlocal.use_collection(nlp, "collection")
     """

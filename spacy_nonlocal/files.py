@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +23,13 @@ def replacing(path: Path) -> Iterator[Path]:
         os.replace(scratch, path)
     finally:
         remove(scratch)
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """On Windows, a file that a traceback keeps open must not raise an error that hides it."""
+    with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-", ignore_cleanup_errors=True) as name:
+        yield Path(name)
 
 
 def sync(path: Path) -> None:

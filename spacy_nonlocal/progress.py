@@ -43,4 +43,14 @@ def track(items: Iterable[T], what: str, unit: str, total: int | None = None) ->
 
     # A log file keeps every redraw, so it gets few.
     interval = 0.2 if sys.stderr.isatty() else 15.0
-    return tqdm(items, desc=what, unit=f" {unit}", total=total, delay=1.0, mininterval=interval)
+    stream = getattr(sys.stderr, "unescaped", sys.stderr)  # a bar is drawn with control characters
+    return tqdm(
+        items,
+        desc=what,
+        unit=f" {unit}",
+        total=total,
+        file=stream,
+        dynamic_ncols=stream.isatty(),
+        delay=1.0,
+        mininterval=interval,
+    )

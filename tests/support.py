@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
+import pytest
 import spacy
 from spacy.training import Example
 
+from spacy_nonlocal.cli import main
 from spacy_nonlocal.formats import read_annotated, without_entities
 
 CORPUS = Path(__file__).parent.parent / "corpus"
+STORED = Path(__file__).parent / "stored" / "format-1-presets"  # small models, ready to use
 # The cheapest recogniser, for tests that must train one but are not about its features.
 QUICK = {"features": ["words"], "training": {"iterations": 5, "members": 1}}
 
@@ -25,6 +28,13 @@ def train(docs, config=None, factory="prf_ner", lang="en"):
     nlp.add_pipe(factory, config=config or {})
     nlp.initialize(lambda: examples_of(docs))
     return nlp
+
+
+def run_command(*arguments):
+    """Run a command in this process, and give its status."""
+    with pytest.raises(SystemExit) as exit:
+        main([str(each) for each in arguments])
+    return exit.value.code or 0
 
 
 def entities(doc):

@@ -10,6 +10,7 @@ import typer
 import spacy_nonlocal
 from spacy_nonlocal.errors import NonlocalError
 from spacy_nonlocal.progress import showing_progress
+from spacy_nonlocal.terminal import escaping_output
 
 # Each is a module here that holds a function of the same name.
 COMMANDS = (
@@ -24,6 +25,7 @@ COMMANDS = (
     "clusters",
     "lexicon",
 )
+_NO_MEMORY = "Memory ran out. Split the longest documents, give fewer, or use a larger machine."
 
 
 def _show_version(wanted: bool) -> None:
@@ -55,12 +57,15 @@ def make_app() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    with warnings.catch_warnings(), showing_progress():
+    with warnings.catch_warnings(), showing_progress(), escaping_output():
         warnings.showwarning = _show_warning
         try:
             make_app()(args=arguments, prog_name="spacy-nonlocal")
         except (NonlocalError, OSError) as error:
             print(f"Error: {error}", file=sys.stderr)
+            sys.exit(1)
+        except MemoryError:
+            print(f"Error: {_NO_MEMORY}", file=sys.stderr)
             sys.exit(1)
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.learning.workers import count_cores
+from spacy_nonlocal.learning.workers import count_processes
 from spacy_nonlocal.progress import count_of
 
 if TYPE_CHECKING:
@@ -46,13 +46,11 @@ def workers(
     from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
     from spacy_nonlocal.jobs.workspace import explaining_write_failures
 
-    if n_process < 1 and n_process != -1:
-        raise InputError("--n-process needs a number from 1 up, or -1 for one a core.")
+    count = count_processes(n_process)
     if n_process != 1 and scheduler is not None:
         raise InputError("Give --n-process or --scheduler, not both.")
     model = model_for(model, collection)
     pipeline = WorkerPipeline.of(load_pipeline(model), model)
-    count = count_cores() if n_process == -1 else n_process
     # Workers start before any lock is taken, so that none of them can inherit one.
     with start_executor(pipeline, count, scheduler) as executor, explaining_write_failures(output):
         yield pipeline, executor

@@ -19,7 +19,7 @@ _CHARACTERS_AROUND = 45
 
 def search(
     collection: Annotated[
-        Path, typer.Argument(metavar="COLLECTION", help="A folder made by index, that you trust.")
+        Path, typer.Argument(metavar="COLLECTION", help="A folder made by index.")
     ],
     name: Annotated[str, typer.Argument(metavar="NAME", help="One or more words, in any case.")],
     context: Annotated[

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.cli import options
+from spacy_nonlocal.cli import options, running
+from spacy_nonlocal.learning.workers import limiting_processes
 from spacy_nonlocal.presets import preset_names
 
 
@@ -65,6 +66,7 @@ def train(
         str | None,
         typer.Option(metavar="PIPELINE", help="Learn this pipeline's predictions on plain INPUT."),
     ] = None,
+    n_process: running.NProcess = -1,
     show_preset: Annotated[
         str | None,
         typer.Option(
@@ -78,20 +80,21 @@ def train(
     """Train a model on annotated documents. --set, --unlabeled and --lexicon may be repeated."""
     from spacy_nonlocal.jobs.training.run import train_pipeline
 
-    scored = train_pipeline(
-        inputs,
-        output,
-        reading,
-        lang=lang,
-        dev=dev,
-        preset=preset,
-        config=config,
-        assignments=assignments or (),
-        unlabeled=unlabeled,
-        lexicons=lexicons or (),
-        clusters=clusters,
-        teacher=teacher,
-        base=base,
-    )
+    with limiting_processes(n_process):
+        scored = train_pipeline(
+            inputs,
+            output,
+            reading,
+            lang=lang,
+            dev=dev,
+            preset=preset,
+            config=config,
+            assignments=assignments or (),
+            unlabeled=unlabeled,
+            lexicons=lexicons or (),
+            clusters=clusters,
+            teacher=teacher,
+            base=base,
+        )
     if scored is not None:
         print(scored.table())

@@ -1,6 +1,9 @@
 """The one file that says what a collection holds. Replacing it is what commits a change."""
 
 import json
+import os
+import re
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,7 +16,20 @@ from spacy_nonlocal.validation import from_config
 FORMAT = 1
 MANIFEST = "collection.json"
 _SIGNATURE = "maker"  # its key in the file
-_REBUILD = "Restore the collection from a copy, or delete it and index the documents again."
+REBUILD = "Restore the collection from a copy, or delete it and index the documents again."
+_SHARD = re.compile("[0-9a-f]{15}")
+_FILE = re.compile(rf"(counts-\d+|shards/{_SHARD.pattern}/passages)/[^/\\:\0]*[^/\\:\0. ]")
+
+
+def refuse_links(folder: Path) -> None:
+    """A link could make reading, or the tidying after an addition, reach someone's other files."""
+    inside = folder.resolve()
+    for parent, folders, names in os.walk(folder):
+        for path in (Path(parent, name) for name in (*folders, *names)):
+            if os.path.islink(path) and not Path(os.path.realpath(path)).is_relative_to(inside):
+                raise CollectionError(
+                    f"{path} is a link that leads out of the collection. Put a copy in its place."
+                )
 
 
 def _unreadable(path: Path, error: OSError) -> CollectionError:
@@ -69,27 +85,40 @@ class Manifest:
         except OSError as error:
             raise _unreadable(path, error) from None
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
-            raise CollectionError(f"{path} is damaged. {_REBUILD}") from None
+            raise CollectionError(f"{path} is damaged. {REBUILD}") from None
         if version > FORMAT:
             raise CollectionError(
                 f"{path} has format {version}, which is newer than this release's {FORMAT}. "
                 "Upgrade spacy-nonlocal."
             )
         if version != FORMAT or seal != files.seal(content):
-            raise CollectionError(f"{path} has been altered. {_REBUILD}")
-        return cls(CollectionSignature(**content.pop(_SIGNATURE)), **content)
+            raise CollectionError(f"{path} has been altered. {REBUILD}")
+        # Anyone can make a seal, so it does not vouch for the names.
+        with suppress(KeyError, TypeError, AttributeError):
+            manifest = cls(CollectionSignature(**content.pop(_SIGNATURE)), **content)
+            if manifest._names_own_files():
+                return manifest
+        raise CollectionError(f"{path} holds a name or a field that no collection has. {REBUILD}")
+
+    def _names_own_files(self) -> bool:
+        return (
+            isinstance(self.generation, int)
+            and all(map(_SHARD.fullmatch, self.shards))
+            and all(map(_FILE.fullmatch, self.checksums.keys()))
+        )
 
     def verify(self, folder: Path) -> None:
+        refuse_links(folder)
         for name, checksum in self.checksums.items():
             path = folder / name
             if not path.is_file():
-                raise CollectionError(f"{path} is missing. {_REBUILD}")
+                raise CollectionError(f"{path} is missing. {REBUILD}")
             try:
                 found = files.checksum(path)
             except OSError as error:
                 raise _unreadable(path, error) from None
             if found != checksum:
-                raise CollectionError(f"{path} is damaged: its checksum differs. {_REBUILD}")
+                raise CollectionError(f"{path} is damaged: its checksum differs. {REBUILD}")
 
     def require(self, signature: CollectionSignature, folder: Path) -> None:
         if self.signature.fingerprint != signature.fingerprint:

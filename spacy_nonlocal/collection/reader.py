@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Counts, Keys, Mask, bounds_of, owners, ranges
+from spacy_nonlocal.arrays import Counts, Keys, Mask, Table, bounds_of, owners, ranges
 from spacy_nonlocal.collection.labels import LABELS, read_labels
 from spacy_nonlocal.collection.manifest import Manifest
 from spacy_nonlocal.collection.passage_index import PassageIndex, StoredPassage
@@ -23,10 +23,28 @@ _OPEN_SHARDS = min(max(_OPEN_FILES // 4, 32), 2500)
 class Collection:
     def __init__(self, folder: Path, manifest: Manifest) -> None:
         self.folder, self.manifest = folder, manifest
-        if not (folder / manifest.counts).is_dir():
-            raise CollectionError(f"The collection {folder} has moved or changed. Attach it again.")
-        self._tables = open_tables(folder / manifest.counts)
+        self._mapped: dict[str, Table] | None = self._map_tables()  # before a writer removes them
         self._indexes: dict[str, PassageIndex] = {}
+
+    def _map_tables(self) -> dict[str, Table]:
+        counts = self.folder / self.manifest.counts
+        if not counts.is_dir():
+            raise CollectionError(
+                f"The collection {self.folder} has moved or changed. Attach it again."
+            )
+        return open_tables(counts)
+
+    @property
+    def _tables(self) -> dict[str, Table]:
+        if self._mapped is None:
+            self._mapped = self._map_tables()
+        return self._mapped
+
+    def close(self) -> None:
+        """Let go of the files, which Windows cannot delete till then. Further use reopens them."""
+        self._mapped = None  # a table's file is unmapped with its array
+        while self._indexes:
+            self._indexes.popitem()[1].close()
 
     @classmethod
     def open(cls, folder: Path) -> "Collection":
@@ -59,7 +77,8 @@ class Collection:
     def index(self, shard: str) -> PassageIndex:
         if shard not in self._indexes:
             if len(self._indexes) >= _OPEN_SHARDS:
-                self._indexes.popitem()  # shards are visited in turn, so the latest is needed last
+                # Shards are visited in turn, so the latest is needed last.
+                self._indexes.popitem()[1].close()
             self._indexes[shard] = PassageIndex(self.folder / SHARDS / shard / PASSAGES)
         return self._indexes[shard]
 

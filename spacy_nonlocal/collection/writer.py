@@ -1,6 +1,7 @@
 """Adding shards to a collection: one writer at a time, all of them or none."""
 
 import sqlite3
+import sys
 import uuid
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from spacy_nonlocal import files
-from spacy_nonlocal.collection.manifest import MANIFEST, CollectionSignature, Manifest
+from spacy_nonlocal.collection.manifest import MANIFEST, CollectionSignature, Manifest, refuse_links
 from spacy_nonlocal.collection.shards import COUNTS, PASSAGES, SHARDS, sample_size
 from spacy_nonlocal.collection.tables import DOCUMENTS, merge_tables, open_tables
 from spacy_nonlocal.errors import CollectionError
@@ -60,6 +61,7 @@ class CollectionWriter:
             raise CollectionError(
                 f"{folder} exists and is not a collection. Name a new or an empty folder."
             )
+        refuse_links(folder)
         self._made_folder = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
         try:
@@ -92,6 +94,7 @@ class CollectionWriter:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         self._claimed.close()
+        self._held = None  # which unmaps its file
         self._leave(failed=failure is not None)
 
     def _leave(self, failed: bool) -> None:
@@ -99,6 +102,8 @@ class CollectionWriter:
         try:
             if failed and self._made_folder and not any(self.folder.glob(f"{SHARDS}/{'?' * 15}")):
                 files.remove(self.folder / SHARDS)
+                if sys.platform == "win32":  # where an open file cannot be removed
+                    self._lock.release()
                 files.remove(self.folder)
         finally:
             self._lock.release()

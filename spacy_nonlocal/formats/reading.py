@@ -15,7 +15,7 @@ from spacy_nonlocal.formats.countings import settle_file
 from spacy_nonlocal.formats.docbin import read_docbin
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.readers import BINARY_FORMATS, TEXT_FORMATS, ZIPPED_FORMATS, offer
-from spacy_nonlocal.formats.records import Record
+from spacy_nonlocal.formats.records import Record, out_of_memory
 from spacy_nonlocal.formats.report import Reading, Report
 from spacy_nonlocal.formats.streams import TextFile, describe, open_bytes
 from spacy_nonlocal.formats.unsupported import Unsupported, refuse_by_content, refuse_by_members
@@ -66,6 +66,8 @@ def read_texts(
                 yield record
         except InputError as error:
             reading.fail(error)
+        except MemoryError:
+            reading.fail(out_of_memory(file.path))
     if not found and not failures:
         raise InputError(f"{listed(paths)}: there are no documents here.")
     if report is None:

@@ -87,6 +87,10 @@ def too_long(place: str) -> InputError:
     )
 
 
+def out_of_memory(place: object) -> InputError:
+    return InputError(f"{place}: memory ran out on this document. Split it into several.")
+
+
 def _loses_text(nlp: Language, doc: Doc, text: str) -> bool:
     from spacy.tokenizer import Tokenizer
 

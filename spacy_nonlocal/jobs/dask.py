@@ -70,6 +70,10 @@ class Cluster:
         while futures:
             yield self._result(futures.popleft())
 
+    def close_collection(self) -> None:
+        with self._explaining():
+            self._client.run(end_run, self._run, on_error="ignore")
+
     def _count_room(self) -> int:
         """Workers come and go, so they are counted now and then."""
         if time.monotonic() - self._counted_at > 5:
@@ -108,6 +112,11 @@ class Cluster:
             raise NonlocalError(
                 f"The Dask scheduler at {self._address} was lost, or dropped the work. {_CARRY_ON}"
             ) from None
+
+
+def end_run(run: str) -> None:
+    if (pipeline := _pipelines.pop(run, None)) is not None:
+        pipeline.close_collection()
 
 
 def run_task(run: str, payload: bytes) -> tuple[Any, Exception | None]:

@@ -21,6 +21,9 @@ TASKS_AHEAD = 8
 class Executor(Protocol):
     def map(self, tasks: Iterable[Task[T]]) -> Iterator[T]: ...
 
+    def close_collection(self) -> None:
+        """Make the workers, which have no tasks left, close their collection."""
+
 
 @contextmanager
 def start_executor(
@@ -48,6 +51,9 @@ class InProcess:
 
     def map(self, tasks: Iterable[Task[T]]) -> Iterator[T]:
         return map(self._pipeline.run, tasks)
+
+    def close_collection(self) -> None:
+        self._pipeline.close_collection()
 
 
 class Processes:
@@ -98,6 +104,10 @@ class Processes:
                     results[busy.pop(connection)] = result
                     idle.append(connection)
 
+    def close_collection(self) -> None:
+        # Each idle worker is sent one.
+        list(self.map([WorkerPipeline.close_collection] * len(self._workers)))
+
     @contextmanager
     def _watching(self, connection: Any) -> Iterator[None]:
         try:
@@ -126,7 +136,7 @@ def _serve(pipeline: WorkerPipeline, connection: Any) -> None:
 def _attempt(pipeline: WorkerPipeline, task: Task[T]) -> tuple[T | None, Exception | None]:
     try:
         return pipeline.run(task), None
-    except (NonlocalError, OSError) as error:
+    except (NonlocalError, OSError, MemoryError) as error:
         return None, error
     except Exception:  # it may not survive pickling, and its traceback would not
         return None, RuntimeError(f"A worker process failed:\n{traceback.format_exc()}")

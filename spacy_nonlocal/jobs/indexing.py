@@ -4,15 +4,13 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import partial
 from pathlib import Path
-
-from spacy.tokens import Doc
 
 from spacy_nonlocal import files
 from spacy_nonlocal.collection.manifest import MANIFEST, Manifest
 from spacy_nonlocal.collection.planning import Pending, plan_shards
-from spacy_nonlocal.collection.shards import SHARDS, write_shard
+from spacy_nonlocal.collection.shards import SHARDS, ShardPart, write_shard
 from spacy_nonlocal.collection.writer import CollectionWriter, DigestSet, discard
 from spacy_nonlocal.errors import CollectionError
 from spacy_nonlocal.formats import Record
@@ -46,6 +44,7 @@ class WriteShard:
     folder: Path
     name: str
     records: list[Record]
+    skip_unreadable: bool = False
 
     def __call__(self, pipeline: WorkerPipeline) -> Written:
         if not (self.folder / MANIFEST).is_file():
@@ -55,9 +54,14 @@ class WriteShard:
         resumed = (self.folder / SHARDS / self.name).is_dir()
         if not resumed:
             pipeline.attach(None)
-            docs = self._docs(pipeline)
-            if (first := next(docs, None)) is not None:
-                parts = pipeline.indexer.shard_parts(chain([first], docs))
+            label = partial(_label, pipeline)
+            parts, faults = pipeline.within_memory(label, self.records, self.skip_unreadable)
+            if faults:
+                with files.replacing(self._faults) as scratch:
+                    scratch.write_text(json.dumps(faults))
+            else:
+                files.remove(self._faults)  # an earlier run may have had less memory
+            if parts:
                 write_shard(self.folder, self.name, parts, pipeline.indexer.signature.settings)
         faults = json.loads(self._faults.read_bytes()) if self._faults.exists() else []
         return Written(self.name, len(self.records) - len(faults), faults, resumed)
@@ -67,12 +71,11 @@ class WriteShard:
         """Where a resumed run learns what the shard leaves out. Committing clears it away."""
         return self.folder / SHARDS / f"{self.name}.faults"
 
-    def _docs(self, pipeline: WorkerPipeline) -> Iterator[Doc]:
-        faults: list[str] = []
-        yield from (doc for doc, _ in pipeline.read(self.records, faults))
-        if faults:
-            with files.replacing(self._faults) as scratch:
-                scratch.write_text(json.dumps(faults))
+
+def _label(
+    pipeline: WorkerPipeline, records: list[Record], faults: list[str]
+) -> tuple[list[ShardPart], list[str]]:
+    return pipeline.indexer.shard_parts(doc for doc, _ in pipeline.read(records, faults)), faults
 
 
 def _plan(
@@ -81,7 +84,7 @@ def _plan(
     new = (replace(each, fields={}, tei=None) for each in source if is_new(digest_of(each.text)))
     pending = (Pending(record, size_of(record), identity_of(record)) for record in new)
     for name, records in plan_shards(pending, model=pipeline.origin.fingerprint, tapering=True):
-        yield WriteShard(folder.resolve(), name, records)
+        yield WriteShard(folder.resolve(), name, records, source.skip_unreadable)
 
 
 def add_to_collection(

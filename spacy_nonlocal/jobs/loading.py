@@ -14,7 +14,7 @@ from spacy.language import Language
 from spacy_nonlocal import files, models
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
 from spacy_nonlocal.jobs.model_folder import restore_interrupted
-from spacy_nonlocal.pipeline.english import other_english, tell_of
+from spacy_nonlocal.pipeline.english import other_english, refuse_other_code, tell_of
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.text.tokenizers import adapt_tokenizer
 
@@ -48,6 +48,7 @@ def _has_model_files(folder: Path) -> bool:
 def model_for(name: str, collection: Path | None) -> str:
     """MODEL as it is, unless it is `english` and the collection has a copy of another one."""
     if _means_english(name) and (copy := other_english(collection)):
+        refuse_other_code(copy)
         tell_of(copy)
         return str(copy)
     return name

@@ -1,6 +1,5 @@
 """Tagging documents that are held in memory."""
 
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from spacy_nonlocal.files import temporary_folder
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.pipeline import indexing
 from spacy_nonlocal.pipeline.english import english_of
@@ -50,7 +50,7 @@ def attached_collection(
             stack.enter_context(english_of(nlp, collection))
             stack.enter_context(indexing.attached(nlp.components, None))
             if collection is None and not no_collection and indexing.wants_collection(nlp):
-                collection = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+                collection = stack.enter_context(temporary_folder())
                 indexing.build_collection(nlp, texts, collection)
             indexing.use_collection(nlp, collection)
             stack.callback(indexing.use_collection, nlp, None)

@@ -12,6 +12,7 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Record, Report, read_texts
 
 _STDIN = Path("-")
+HOW_TO_SKIP = "To pass over it, add --skip-unreadable."
 
 
 def require_existing(paths: Sequence[Path]) -> None:
@@ -33,7 +34,7 @@ class Source:
     ) -> None:
         require_existing(paths)
         self.paths, self._options, self._report = list(paths), options, report
-        self._skip_unreadable = skip_unreadable
+        self.skip_unreadable = skip_unreadable
         self._copies: dict[Path, Path] = {}
         self._read_before = False
         self.skipped = 0
@@ -63,13 +64,13 @@ class Source:
 
         report, count = self._report if first else Report(), 0
         with self._replaying_stdin():
-            hear = on_error if self._skip_unreadable else None
+            hear = on_error if self.skip_unreadable else None
             try:
                 for record in read_texts(paths, self._options, hear, report):
                     count += 1
                     yield record
             except InputError as error:
-                if self._skip_unreadable or str(error).endswith("no documents here."):
+                if self.skip_unreadable or str(error).endswith("no documents here."):
                     raise
                 self.unreadable(str(error))
         if not count:
@@ -79,8 +80,8 @@ class Source:
     def unreadable(self, message: str) -> None:
         for path, copy in self._copies.items():
             message = message.replace(str(copy), str(path))
-        if not self._skip_unreadable:
-            raise InputError(f"{message} To pass over it, add --skip-unreadable.") from None
+        if not self.skip_unreadable:
+            raise InputError(f"{message} {HOW_TO_SKIP}") from None
         self.skipped += 1
         print(f"Skipped: {message}", file=sys.stderr)
 

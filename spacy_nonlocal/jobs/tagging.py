@@ -1,7 +1,9 @@
 """The tagging pass: workers tag and encode chunks, and this process puts them in order."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -47,12 +49,17 @@ class TagChunk:
     form: OutputFormat
     threshold: float
     decisions: Decisions | None = None
+    skip_unreadable: bool = False
 
     def __call__(self, pipeline: WorkerPipeline) -> Tagged:
         pipeline.attach(self.snapshot)
         use_decisions(pipeline.nlp, self.decisions)
-        faults: list[str] = []
-        read = list(pipeline.read(self.records, faults))
+        return pipeline.within_memory(
+            partial(self._tag, pipeline), self.records, self.skip_unreadable
+        )
+
+    def _tag(self, pipeline: WorkerPipeline, records: list[Record], faults: list[str]) -> Tagged:
+        read = list(pipeline.read(records, faults))
         docs = list(pipeline.nlp.pipe(doc for doc, _ in read))
         unscored = sum(_drop_unsure(doc, self.threshold) for doc in docs) if self.threshold else 0
         if self.form.suffix == ".conll":
@@ -95,7 +102,8 @@ def tag_to_output(
 ) -> TagSummary:
     summary, form = TagSummary(), chunk_format(output)
     use_decisions(pipeline.nlp, decisions)  # refuses now if it cannot take them
-    with workspace_for(output) as space:
+    with workspace_for(output) as space, ExitStack() as opened:
+        opened.callback(pipeline.close_collection)  # before the workspace is removed
         indexes = collection is None and not no_collection and wants_collection(pipeline.nlp)
         if indexes or form.is_tei:
             source.keep_streams(space.streams)
@@ -108,8 +116,9 @@ def tag_to_output(
         context = repr((pipeline.origin.fingerprint, state, form.suffix, threshold))
         context += decisions.fingerprint if decisions else ""
         records_in = source if form.is_tei else (replace(each, tei=None) for each in source)
+        options = snapshot, form, threshold, decisions, source.skip_unreadable
         tasks = (
-            TagChunk(work_key(context, records), records, snapshot, form, threshold, decisions)
+            TagChunk(work_key(context, records), records, *options)
             for records in in_chunks(
                 checking_matches(decisions, records_in), size_of, LETTERS_IN_CHUNK
             )
@@ -123,6 +132,7 @@ def tag_to_output(
             chunks = journal
         use_decisions(pipeline.nlp, decisions)  # it may have been loaded afresh
         write_output(output, chunks, space.draft, pipeline, snapshot, summary.documents)
+        executor.close_collection()
     return summary
 
 

@@ -1,6 +1,7 @@
 """A pipeline as a worker keeps it from one task to the next."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,7 +14,10 @@ from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.tables import release_pages
 from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.formats import Record
+from spacy_nonlocal.formats.records import out_of_memory
 from spacy_nonlocal.jobs.loading import files_fingerprint, load_pipeline
+from spacy_nonlocal.jobs.source import HOW_TO_SKIP
+from spacy_nonlocal.pipeline.base import BatchPipe
 from spacy_nonlocal.pipeline.indexing import Indexer, use_collection
 
 T = TypeVar("T")
@@ -87,6 +91,7 @@ class WorkerPipeline:
     def attach(self, snapshot: Snapshot | None) -> None:
         """The run checked the collection's files when it began, so workers do not."""
         if snapshot != self._snapshot:
+            self.close_collection()
             self._collection = Collection(*snapshot) if snapshot else None
             self._snapshot = snapshot
         if self._collection is None:
@@ -94,6 +99,38 @@ class WorkerPipeline:
         else:
             for component in self.indexer.users:
                 component.collection = self._collection
+
+    def close_collection(self) -> None:
+        if self._collection is not None:
+            self._collection.close()
+
+    def within_memory(
+        self, work: Callable[[list[Record], list[str]], T], records: list[Record], skip: bool
+    ) -> T:
+        """`work(records, faults)`, if need be without the documents that exhaust memory alone.
+
+        Without `skip` the task fails, so that nothing is kept that a larger machine would take up.
+        """
+        with suppress(MemoryError):
+            return work(records, [])
+        self._drop_caches()
+        fitting, faults = [], []
+        for record in records:
+            with suppress(MemoryError):
+                if len(records) > 1:  # else it has just been tried alone
+                    work([record], [])
+                    fitting.append(record)
+                    continue
+            self._drop_caches()
+            faults.append(str(out_of_memory(record.place)))
+            if not skip:
+                raise InputError(f"{faults[0]} {HOW_TO_SKIP}")
+        return work(fitting, faults)
+
+    def _drop_caches(self) -> None:
+        for _, component in self.nlp.pipeline:
+            if isinstance(component, BatchPipe):
+                component.drop_caches()
 
     def read(self, records: Iterable[Record], faults: list[str]) -> Iterator[tuple[Doc, Record]]:
         """The records that can be tokenised. What is wrong with the others goes to `faults`."""

@@ -2,7 +2,6 @@
 
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -45,8 +44,8 @@ class Workspace:
 def workspace_for(output: Path) -> Iterator[Workspace]:
     """It is removed at the end, unless the run fails with work that another could take up."""
     if str(output) == "-":
-        with tempfile.TemporaryDirectory() as temporary:
-            yield Workspace(Path(temporary).resolve())
+        with files.temporary_folder() as temporary:
+            yield Workspace(temporary.resolve())
         return
     space = Workspace(output.parent.resolve() / f".{output.name}.unfinished")
     space.folder.mkdir(parents=True, exist_ok=True)

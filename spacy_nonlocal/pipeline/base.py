@@ -1,6 +1,7 @@
-"""What all the components have in common: batching, error handling and pickling."""
+"""What all the components have in common: batching, locking, error handling and pickling."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from spacy.language import Language
@@ -8,7 +9,10 @@ from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 
 import spacy_nonlocal.pipeline.extensions  # noqa: F401  (a spawned process makes no pipeline)
+from spacy_nonlocal.locking import PIPELINE_LOCK
 from spacy_nonlocal.text.batch import in_groups
+
+_REBUILT = {"_model", "_cache"}  # attributes that are made again when they are None
 
 
 class BatchPipe(Pipe):
@@ -26,22 +30,35 @@ class BatchPipe(Pipe):
         raise NotImplementedError
 
     def __call__(self, doc: Doc) -> Doc:
-        self.set_annotations([doc], self.predict([doc]))
+        with PIPELINE_LOCK:
+            self.set_annotations([doc], self._try_to_predict([doc]))
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
         for group in in_groups(stream, most=batch_size):
-            try:
-                predictions = self.predict(group)
-            except Exception:
-                yield from self._one_by_one(group)
-            else:
-                self.set_annotations(group, predictions)
-                yield from group
+            with PIPELINE_LOCK:
+                predictions = None
+                # Not retried in an except block, whose traceback would keep the batch in memory.
+                with suppress(Exception):
+                    predictions = self._try_to_predict(group)
+                if predictions is not None:
+                    self.set_annotations(group, predictions)
+            yield from self._one_by_one(group) if predictions is None else group
+
+    def _try_to_predict(self, docs: Sequence[Doc]) -> Any:
+        try:
+            return self.predict(docs)
+        except MemoryError:
+            self.drop_caches()
+            raise
+
+    def drop_caches(self) -> None:
+        """They may be half filled after memory has run out."""
+        self.__dict__.update(dict.fromkeys(self.__dict__.keys() & _REBUILT))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """What is rebuilt on demand stays behind. spaCy keeps the name outside `__dict__`."""
-        rebuilt = dict.fromkeys(self.__dict__.keys() & {"_model", "_cache"})
+        rebuilt = dict.fromkeys(self.__dict__.keys() & _REBUILT)
         return _blank, (type(self),), {**self.__dict__, **rebuilt, "name": self.name}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

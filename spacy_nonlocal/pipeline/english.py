@@ -6,13 +6,17 @@ use, its copy takes the place of the bundled model.
 
 import json
 import shutil
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
+from spacy.util import load_config
 
 from spacy_nonlocal import files, models
+from spacy_nonlocal.collection.manifest import REBUILD
+from spacy_nonlocal.errors import CollectionError
 from spacy_nonlocal.progress import tell
 
 
@@ -42,6 +46,32 @@ def other_english(collection: Path | None) -> Path | None:
         if header["seal"] == models.header_of(models.ENGLISH)["seal"]:
             return None
     return copy if copy.is_dir() else None
+
+
+def refuse_other_code(copy: Path) -> None:
+    """spaCy would call whatever installed functions, and load whatever packages, a config names."""
+
+    def code_of(model: Path) -> set[str]:
+        config = load_config(model / "config.cfg", interpolate=True)
+        return set(_code_in({section: config[section] for section in ("nlp", "components")}))
+
+    try:
+        is_plain = code_of(copy) <= code_of(models.ENGLISH)
+    except Exception:  # the parser raises errors of many types
+        is_plain = False
+    if not is_plain:
+        raise CollectionError(f"{copy / 'config.cfg'} is damaged or has been altered. {REBUILD}")
+
+
+def _code_in(value: Any) -> Iterator[str]:
+    if isinstance(value, Mapping):
+        for key, inner in value.items():
+            if key.startswith("@") or key in ("factory", "source", "lang"):
+                yield f"{key} = {inner}"
+            yield from _code_in(inner)
+    elif isinstance(value, list):
+        for inner in value:
+            yield from _code_in(inner)
 
 
 def tell_of(copy: Path) -> None:

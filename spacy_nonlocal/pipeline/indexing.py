@@ -1,8 +1,7 @@
 """A pipeline's dealings with a collection: making one, and attaching one."""
 
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
@@ -21,6 +20,7 @@ from spacy_nonlocal.collection.shards import ShardPart, make_part
 from spacy_nonlocal.collection.writer import CollectionWriter
 from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.learning.tags import encode
+from spacy_nonlocal.locking import PIPELINE_LOCK
 from spacy_nonlocal.pipeline.correction.label_counts import Mentions
 from spacy_nonlocal.pipeline.english import english_of, keep_english
 from spacy_nonlocal.pipeline.fingerprints import components_fingerprint
@@ -127,7 +127,7 @@ class Indexer:
         return replace(signature, fingerprint=files.seal(about))
 
     def shard_parts(self, docs: Iterable[Doc]) -> list[ShardPart]:
-        with attached(self._components, None), undecided(self._components[:-1]):
+        with PIPELINE_LOCK, attached(self._components, None), undecided(self._components[:-1]):
             return [self._shard_part(group) for group in in_groups(docs)]
 
     def _shard_part(self, docs: list[Doc]) -> ShardPart:
@@ -205,12 +205,12 @@ def run_for_training(
     order = np.random.default_rng(settings.seed).permutation(len(docs)).tolist()
     blind = round(settings.hide_collection * len(docs))
     done: dict[int, Doc] = {}
-    with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
-        _build(nlp, Indexer(nlp, earlier), docs, Path(scratch))
-        whole = Collection.open(Path(scratch))
-        for numbers, collection in ((order[:blind], None), (order[blind:], whole)):
-            with attached(earlier, collection):
-                done.update(zip(numbers, run_through(earlier, (docs[i] for i in numbers))))
+    with files.temporary_folder() as scratch:
+        _build(nlp, Indexer(nlp, earlier), docs, scratch)
+        with closing(Collection.open(scratch)) as whole:
+            for numbers, collection in ((order[:blind], None), (order[blind:], whole)):
+                with attached(earlier, collection):
+                    done.update(zip(numbers, run_through(earlier, (docs[i] for i in numbers))))
     return [done[number] for number in range(len(docs))]
 
 
@@ -250,16 +250,15 @@ def _new_to(writer: CollectionWriter, items: Iterable[str | Doc]) -> Iterator[Pe
 
 
 def use_collection(nlp: Language, path: str | Path | None) -> None:
-    """Attach the collection in the folder `path`, as it stands now. None detaches it.
-
-    A Whoosh index holds pickles, so attach only a collection that you trust.
-    """
-    with english_of(nlp, None if path is None else Path(path)) as undo:
+    """Attach the collection in the folder `path`, as it stands now. None detaches it."""
+    with PIPELINE_LOCK, english_of(nlp, None if path is None else Path(path)) as undo:
         users, collection = _users_among(nlp.components), None
         if path is not None:
             indexer, collection = Indexer(nlp), Collection.open(Path(path))
             collection.manifest.require(indexer.signature, Path(path))
             users = indexer.users
         for component in users:
+            if component.collection is not None:
+                component.collection.close()
             component.collection = collection
         undo.pop_all()

@@ -79,6 +79,7 @@ class PrfNer(CrfRecogniser):
 
     def _take(self, stored: StoredModel) -> None:
         if self.collection is not None and stored.fingerprint != self.stored.fingerprint:
+            self.collection.close()
             self.collection = None  # its counts came from the model that this one replaces
         super()._take(stored)
         self.english_copy = None

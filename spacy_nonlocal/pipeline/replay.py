@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from spacy.language import Language
@@ -13,6 +12,7 @@ from spacy_nonlocal.errors import InputError, ModelError, NonlocalWarning
 from spacy_nonlocal.explanation.attribution import Question, explanations
 from spacy_nonlocal.explanation.rendering import Explanation
 from spacy_nonlocal.explanation.types import Contribution
+from spacy_nonlocal.locking import PIPELINE_LOCK
 from spacy_nonlocal.pipeline.crf_recogniser import CrfRecogniser
 from spacy_nonlocal.pipeline.deciding import settle
 from spacy_nonlocal.pipeline.recogniser import Recogniser
@@ -57,7 +57,12 @@ def explainer(nlp: Language) -> Explainer | None:
     recognisers = [
         component for _, component in nlp.pipeline if isinstance(component, CrfRecogniser)
     ]
-    return partial(_explain_all, nlp, recognisers) if recognisers else None
+
+    def explain_in_turn(doc: Doc, spans: Sequence[Span]) -> list[Explanation]:
+        with PIPELINE_LOCK:
+            return _explain_all(nlp, recognisers, doc, spans)
+
+    return explain_in_turn if recognisers else None
 
 
 def _explain_all(

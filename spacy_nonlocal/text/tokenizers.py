@@ -11,6 +11,7 @@ from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 
+from spacy_nonlocal.locking import PIPELINE_LOCK
 from spacy_nonlocal.text.marks import find_cuts, full_stops_after_i, with_usual_apostrophes
 
 _LONG_TEXT = 10_000  # characters
@@ -115,9 +116,10 @@ class PiecewiseTokenizer(_Wrapper):
     """Gives a long text to the Japanese tokenizer some sentences at a time."""
 
     def __call__(self, text: str) -> Doc:
-        if len(text) <= _JAPANESE_PIECE:
-            return self.__wrapped__(text)
-        docs = [self.__wrapped__(piece) for piece in _pieces(text)]
+        with PIPELINE_LOCK:  # Sudachi refuses a second thread
+            docs = [self.__wrapped__(piece) for piece in _pieces(text)]
+        if len(docs) == 1:
+            return docs[0]
         parts = [part for doc in docs for part in doc.user_data.pop("sub_tokens", ())]
         whole = Doc.from_docs(docs, ensure_whitespace=False, attrs=_JAPANESE_ATTRIBUTES)
         if parts:

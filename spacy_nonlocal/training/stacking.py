@@ -1,9 +1,9 @@
 """Stacking: the second stage learns from the first stage's out-of-fold predictions."""
 
 import shutil
-import tempfile
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -16,6 +16,7 @@ from spacy_nonlocal.features.base import Context
 from spacy_nonlocal.features.blocks import Block
 from spacy_nonlocal.features.sentence.gazetteers import CueWords
 from spacy_nonlocal.features.training_data import TrainingData
+from spacy_nonlocal.files import temporary_folder
 from spacy_nonlocal.learning.decoding import PackedSequences
 from spacy_nonlocal.learning.learners import fit
 from spacy_nonlocal.learning.linear import FeatureMatrix, Problem, Weights
@@ -197,13 +198,14 @@ class StackingTrainer:
         """The training documents are a collection too, beside any unlabelled ones."""
         featuriser, batch = self.featuriser, view.context.batch
         context = view.context.second_stage(first)
-        with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
+        with temporary_folder() as scratch, ExitStack() as opened:
             if featuriser.uses_collection:
-                folder = Path(scratch) / "collection"
+                folder = scratch / "collection"
                 if index is not None:
                     shutil.copytree(index, folder)
                 parts = [featuriser.shard_part(context)]
                 collection = index_parts(folder, featuriser.signature(), parts)
+                opened.callback(collection.close)
                 blind = self._random.random(len(batch.docs)) < self.settings.hide_collection
                 context = context.second_stage(first, featuriser.view(collection, batch, blind))
             added = matrices_of(featuriser.second_stage_features(context), len(batch))

@@ -1,5 +1,6 @@
 """Several processes, and a Dask cluster on this machine, give what one process gives."""
 
+import json
 import multiprocessing
 import os
 import signal
@@ -10,6 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
+from support import STORED
 
 from spacy_nonlocal.jobs import executors
 from spacy_nonlocal.jobs.dask import Cluster
@@ -29,6 +31,15 @@ def test_two_processes_give_the_same_bytes(run, model_path, archive, undisturbed
     run("index", model_path, archive, "-o", "collection", "--n-process", 2)
     run("tag", model_path, archive, "-o", "out.jsonl", "--n-process", 2)
     assert contents(".") == contents(undisturbed)
+
+
+def test_a_word_that_is_also_the_id_gives_the_same_bytes(run, contents):
+    """A worker gets a one-character id as the very object that the word is."""
+    records = [{"id": number, "text": f"Ann Lee left Leeds at {number} ."} for number in range(3)]
+    Path("in.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
+    for count in (1, 2):
+        run("index", STORED / "default" / "model", "in.jsonl", "-o", count, "--n-process", count)
+    assert contents("1") == contents("2")
 
 
 def test_spawned_processes_give_the_same_bytes(run, model_path, archive, expected, monkeypatch):

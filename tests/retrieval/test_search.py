@@ -130,7 +130,7 @@ def test_any_case_finds_a_name_in_a_collection_that_keeps_case(run, tmp_path):
 
 def test_control_characters_do_not_reach_the_terminal(run):
     out = run("Οδυσσευς").out
-    assert "\\x1b" in out and "\x1b" not in out
+    assert "[2J" in out and "\x1b" not in out
 
 
 def test_nothing_found_and_bad_arguments(run, tmp_path):
