@@ -53,9 +53,9 @@ def _verdict(mention: TaggedMention, gold: list[TaggedMention], mend: bool) -> t
     for right in gold:
         if right[:2] == mention[:2]:
             return right.label, ""
-        if mend and right.start < mention.end and right.end > mention.start:
-            if not Decision(mention.text, right.label, becomes=right.text).fault():
-                return right.label, plain_name(right.text)
+        overlaps = right.start < mention.end and right.end > mention.start
+        if mend and overlaps and not Decision(mention.text, becomes=right.text).fault():
+            return right.label, plain_name(right.text)
     return NOT_A_NAME, ""
 
 

@@ -74,6 +74,7 @@ def train(
     lexicon: Paths | None = None,
     clusters: str | Path | None = None,
     teacher: Language | str | Path | None = None,
+    decisions: str | Path | None = None,
     n_process: int = -1,
     **reading: Any,
 ) -> Language:
@@ -97,6 +98,7 @@ def train(
         clusters: Word clusters, as a paths file.
         teacher: A pipeline, or what `load` takes. Its predictions on `data`, which may then be
             plain, are learnt in place of annotations.
+        decisions: A decisions file. Its names are learnt from `data`, which is read as plain text.
         n_process: The most training processes at once; -1 for one a core. The model is the same.
         **reading: The reading options, as for `read`.
 
@@ -125,6 +127,7 @@ def train(
             clusters=Path(clusters) if clusters else None,
             teacher=teacher,
             base=base,
+            decisions=Path(decisions) if decisions else None,
         )
         nlp = load_pipeline(folder)
     if scores is not None:

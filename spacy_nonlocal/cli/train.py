@@ -66,6 +66,10 @@ def train(
         str | None,
         typer.Option(metavar="PIPELINE", help="Learn this pipeline's predictions on plain INPUT."),
     ] = None,
+    decisions: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Learn from this table of names, in plain INPUT."),
+    ] = None,
     n_process: running.NProcess = -1,
     show_preset: Annotated[
         str | None,
@@ -95,6 +99,7 @@ def train(
             clusters=clusters,
             teacher=teacher,
             base=base,
+            decisions=decisions,
         )
     if scored is not None:
         print(scored.table())

@@ -18,7 +18,7 @@ from spacy_nonlocal import NonlocalWarning, build_collection, use_collection
 from spacy_nonlocal.cli import main
 from spacy_nonlocal.formats import Record, read_texts
 from spacy_nonlocal.jobs import model_folder
-from spacy_nonlocal.jobs.training import teacher
+from spacy_nonlocal.jobs.training import sampling, teacher
 
 QUICK = ["--set", "features=[words]", "--set", "training.iterations=3"]
 QUICK += ["--set", "training.members=1", "--set", "training.folds=2"]
@@ -269,7 +269,7 @@ def test_a_kill_while_saving_leaves_a_whole_model(run, quick, ruler, swaps, mome
 def test_a_student_learns_its_teachers_labels_from_standard_input(run, ruler, monkeypatch):
     text = "\n\n".join(doc.text for doc in corpus_docs("dev"))
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
-    monkeypatch.setattr(teacher, "LONGEST_PIECE", 2000)
+    monkeypatch.setattr(sampling, "LONGEST_PIECE", 2000)
     run("train", "-", "-o", "model", "--teacher", ruler, *QUICK, "--set", "training.iterations=12")
     taught = {(e.start_char, e.end_char, e.label_) for e in spacy.load(ruler)(text).ents}
     fitted = {entity[:3] for entity in entities(spacy.load("model")(text))}
@@ -288,8 +288,8 @@ def test_a_teacher_gets_a_collection_of_the_input(nlp, tmp_path):
 
 
 def test_a_teacher_labels_a_bounded_draw_from_all_of_a_long_text(monkeypatch):
-    monkeypatch.setattr(teacher, "LONGEST_PIECE", 200)
-    monkeypatch.setattr(teacher, "MOST_WORDS", 1000)
+    monkeypatch.setattr(sampling, "LONGEST_PIECE", 200)
+    monkeypatch.setattr(sampling, "MOST_WORDS", 1000)
     nlp = spacy.blank("en")
     nlp.add_pipe("entity_ruler").add_patterns([{"label": "PER", "pattern": "Ann Lee"}])
     book = Record("\n\n".join(f"{number} was met by Ann Lee." for number in range(2000)))

@@ -18,6 +18,7 @@ from spacy_nonlocal.jobs.predictions import predict
 from spacy_nonlocal.jobs.source import require_existing
 from spacy_nonlocal.jobs.training import configs
 from spacy_nonlocal.jobs.training.base_model import load_base
+from spacy_nonlocal.jobs.training.decided import decided_examples
 from spacy_nonlocal.jobs.training.fitting import Adapting, Fitting, Training
 from spacy_nonlocal.jobs.training.teacher import load_teacher, taught_examples
 from spacy_nonlocal.presets import preset_path
@@ -25,7 +26,7 @@ from spacy_nonlocal.progress import count_of, tell
 
 _WITHOUT_ANNOTATIONS = (
     "If the text is plain, you may need no training: `spacy-nonlocal tag english INPUT -o "
-    "report.html` finds the names in English. Or give --teacher a pipeline to label it."
+    "report.html` finds the names in English. Or train with --decisions or --teacher."
 )
 
 
@@ -44,6 +45,7 @@ def train_pipeline(
     clusters: Path | None,
     teacher: Language | str | Path | None,
     base: Language | str | Path | None,
+    decisions: Path | None = None,
 ) -> Scored | None:
     """Save a trained pipeline in `output`, and return its scores on `dev`, if that is given."""
     if preset is not None and config is not None:
@@ -53,7 +55,7 @@ def train_pipeline(
     config_path = config or preset_path("default" if preset is None else preset)
     training, held_out, plain = (Documents(() if d is None else d) for d in (data, dev, unlabeled))
     paths = [*training.paths, *held_out.paths, *plain.paths, *lexicons]
-    paths += filter(None, (clusters, config))
+    paths += filter(None, (clusters, config, decisions))
     if paths.count(Path("-")) > 1:
         raise InputError("Standard input can be read only once. Save it to a file.")
     require_existing(paths)
@@ -76,7 +78,10 @@ def train_pipeline(
         fitting = Adapting(nlp, component)
     with reporting() as report:
         records, gold = ([], []) if dev is None else held_out.annotated(nlp, options, report)
-        if teacher:
+        if decisions:
+            texts_in, adapting = training.texts(options, report), base is not None
+            examples = decided_examples(nlp, decisions, texts_in, adapting, teacher)
+        elif teacher:
             examples = taught_examples(nlp, teacher, training.texts(options, report))
         else:
             examples = _annotated_examples(nlp, training, options, report)
