@@ -1,0 +1,1 @@
+"""The local web application in which a user corrects names, each once for a whole collection."""

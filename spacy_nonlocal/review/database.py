@@ -1,0 +1,21 @@
+"""Opening SQLite files, and searching their text."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from spacy_nonlocal.grouping.forms import fold
+from spacy_nonlocal.terminal import printable
+
+
+@contextmanager
+def transaction(path: Path) -> Iterator[sqlite3.Connection]:
+    """Each use has a connection of its own, so threads and processes share nothing but the file."""
+    with closing(sqlite3.connect(path, timeout=20)) as connection, connection:
+        yield connection
+
+
+def searchable(text: str) -> str:
+    """Without case, accents or line breaks."""
+    return fold(printable(" ".join(text.split())))

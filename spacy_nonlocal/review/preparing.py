@@ -1,0 +1,115 @@
+"""The hidden folder beside a decisions file, and tagging the input unless that is already done."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from spacy_nonlocal import files
+from spacy_nonlocal.collection.manifest import Manifest
+from spacy_nonlocal.collection.writer import discard
+from spacy_nonlocal.decisions import TaggedMention
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats import Record
+from spacy_nonlocal.jobs.chunks import work_key
+from spacy_nonlocal.jobs.executors import Executor
+from spacy_nonlocal.jobs.indexing import make_own_collection
+from spacy_nonlocal.jobs.source import Source
+from spacy_nonlocal.jobs.tagging import tag_to_output
+from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
+from spacy_nonlocal.pipeline.indexing import wants_collection
+from spacy_nonlocal.progress import tell, track
+from spacy_nonlocal.review.store import LAYOUT, Store, write_store
+
+
+@dataclass(frozen=True)
+class Prepared:
+    folder: Path
+    store: Store
+    collection: Path | None  # the one with which the store was tagged
+
+
+def folder_for(decisions: Path) -> Path:
+    path = decisions.resolve()
+    return path.with_name(f".{path.name}.review")
+
+
+@contextmanager
+def locking(folder: Path, decisions: Path) -> Iterator[None]:
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / "lock", timeout=2)  # the workers of a killed run take a moment to go
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"Another review of {decisions} is running. Open its address in a new tab, or stop it."
+        ) from None
+    try:
+        for leftover in [*folder.glob(".*.tmp"), folder / "scratch"]:
+            files.remove(leftover)
+        yield
+    finally:
+        files.remove(folder / "scratch")
+        lock.release()
+
+
+def prepare(
+    pipeline: WorkerPipeline,
+    executor: Executor,
+    source: Source,
+    folder: Path,
+    collection: Path | None,
+    no_collection: bool,
+) -> Prepared:
+    """The store is kept if the model, the collection and every document are what they were."""
+    own = folder / "collection"
+    indexes = collection is None and not no_collection and wants_collection(pipeline.nlp)
+    given = files.seal(asdict(Manifest.read(collection))) if collection else indexes
+    collection = own if indexes else collection and collection.resolve()
+    source.keep_streams(folder / "scratch")
+    context = repr((LAYOUT, pipeline.origin.fingerprint, given))
+    fingerprint = work_key(context, track(source, "Reading", "documents"))
+
+    path, tagged = folder / "mentions.sqlite", folder / "tagged.jsonl"
+    if path.exists():
+        if _fingerprint_of(path) == fingerprint and (own.is_dir() or not indexes):
+            tell("Carrying on with the earlier tagging.")
+            return Prepared(folder, Store(path), collection)
+        tell("The texts or the model have changed, so they are tagged anew. Your decisions stay.")
+    for stale in (path, folder / "index.sqlite"):
+        files.remove(stale)
+    if indexes:
+        make_own_collection(pipeline, executor, source, own)
+    elif own.exists() and collection != own:
+        discard(own)
+    done = tag_to_output(pipeline, executor, source, tagged, collection, collection is None, 0.0)
+    found = track(_with_mentions(source, tagged), "Choosing questions", "documents", done.documents)
+    write_store(path, fingerprint, found)
+    files.remove(tagged)
+    return Prepared(folder, Store(path), collection)
+
+
+def _fingerprint_of(path: Path) -> str | None:
+    try:
+        return Store(path).about.fingerprint
+    except (sqlite3.DatabaseError, TypeError, ValueError):  # damaged, or of another layout
+        return None
+
+
+def _with_mentions(source: Source, tagged: Path) -> Iterator[tuple[Record, list[TaggedMention]]]:
+    """The file has the source's documents in order, but for any that had to be skipped."""
+    records = iter(source)
+    with tagged.open("rb") as lines:
+        for line in map(json.loads, lines):
+            record = next((each for each in records if each.text == line["text"]), None)
+            if record is None:
+                raise InputError("The input changed while it was tagged. Run the command again.")
+            mentions = [
+                TaggedMention(s["start"], s["end"], s["label"], s["text"], s.get("confidence"))
+                for s in line.get("spans", ())
+            ]
+            yield record, mentions
