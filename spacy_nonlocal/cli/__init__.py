@@ -19,6 +19,7 @@ COMMANDS = (
     "index",
     "tag",
     "names",
+    "review",
     "evaluate",
     "explain",
     "search",

@@ -63,7 +63,10 @@ def review(
     with ExitStack() as serving:
         with formats.reporting() as report:
             source = Source(inputs, reading, report, skip_unreadable)
-            with running.workers(model, n_process, None, folder, collection) as (pipeline, executor):
+            with running.workers(model, n_process, None, folder, collection) as (
+                pipeline,
+                executor,
+            ):
                 workers = [serving.enter_context(background(pipeline)) for _ in range(2)]
                 serving.enter_context(locking(folder, decisions))
                 prepared = prepare(pipeline, executor, source, folder, collection, no_collection)

@@ -102,7 +102,9 @@ def rows_for(
     if not answer.marked:
         return added, []
     removed = [row for row in decisions.rows if _is_in_the_way(row, document, answer)]
-    after = Decisions(row for row in (*decisions.rows, *added) if row not in removed or row in added)
+    after = Decisions(
+        row for row in (*decisions.rows, *added) if row not in removed or row in added
+    )
     there = decided_mentions(store, after, document, answer.start, answer.end)
     wanted = [] if label == NOT_A_NAME else [(answer.start, answer.end, label)]
     if [mention[:3] for mention in there] != wanted and answer.scope != "mention":

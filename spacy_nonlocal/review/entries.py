@@ -103,7 +103,9 @@ class Entries:
             if self._made_with is not None:
                 query = "SELECT shown FROM entries WHERE instr(folded, ?) ORDER BY size DESC, id"
                 with transaction(self._path) as db:
-                    rows = db.execute(f"{query} LIMIT ?", [searchable(search), limit + 1]).fetchall()
+                    rows = db.execute(
+                        f"{query} LIMIT ?", [searchable(search), limit + 1]
+                    ).fetchall()
         entries = [json.loads(shown) for (shown,) in rows[:limit]]
         return {"entries": entries, "more": len(rows) > limit, "updating": updating}
 

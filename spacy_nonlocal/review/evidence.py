@@ -4,15 +4,13 @@ import threading
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from spacy_nonlocal.decisions import NOT_A_NAME, name_key
 from spacy_nonlocal.errors import InputError, NonlocalError
 from spacy_nonlocal.explanation.excerpts import in_context
 from spacy_nonlocal.explanation.rendering import Explanation
-from spacy_nonlocal.jobs.tagging import open_collection
-from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
+from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
 from spacy_nonlocal.pipeline.replay import explainer
 from spacy_nonlocal.review.background import Background
 from spacy_nonlocal.review.contexts import varied_mentions
@@ -29,12 +27,11 @@ _PATIENCE = 0.5  # seconds, after which the page is told to ask again
 @dataclass(frozen=True)
 class _Explain:
     store: Store
-    collection: Path | None
+    collection: Snapshot | None
     where: Where
 
     def __call__(self, pipeline: WorkerPipeline) -> Found:
-        if self.collection:
-            open_collection(pipeline, self.collection)
+        pipeline.attach(self.collection)
         nlp, document = pipeline.nlp, self.where[0]
         if (explain := explainer(nlp)) is None:
             raise InputError("This model gives no evidence for its labels.")
@@ -91,7 +88,7 @@ def _as_json(found: Explanation) -> dict[str, Any]:
 class EvidenceCache:
     """Nothing queues: the worker turns to whatever is asked for next once it is free."""
 
-    def __init__(self, store: Store, collection: Path | None, worker: Background) -> None:
+    def __init__(self, store: Store, collection: Snapshot | None, worker: Background) -> None:
         self._store, self._collection, self._worker = store, collection, worker
         self._lock = threading.Lock()
         self._found: Found = {}

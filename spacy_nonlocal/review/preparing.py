@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 
 from spacy_nonlocal import files
 from spacy_nonlocal.collection.manifest import Manifest
+from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.writer import discard
 from spacy_nonlocal.decisions import TaggedMention
 from spacy_nonlocal.errors import InputError
@@ -20,17 +21,19 @@ from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.indexing import make_own_collection
 from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.tagging import tag_to_output
-from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
+from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
 from spacy_nonlocal.pipeline.indexing import wants_collection
 from spacy_nonlocal.progress import tell, track
 from spacy_nonlocal.review.store import LAYOUT, Store, write_store
+
+_STORE = "mentions.sqlite"
 
 
 @dataclass(frozen=True)
 class Prepared:
     folder: Path
     store: Store
-    collection: Path | None  # the one with which the store was tagged
+    collection: Snapshot | None  # the one with which the store was tagged
 
 
 def folder_for(decisions: Path) -> Path:
@@ -74,12 +77,15 @@ def prepare(
     context = repr((LAYOUT, pipeline.origin.fingerprint, given))
     fingerprint = work_key(context, track(source, "Reading", "documents"))
 
-    path, tagged = folder / "mentions.sqlite", folder / "tagged.jsonl"
+    path, tagged = folder / _STORE, folder / "tagged.jsonl"
     if path.exists():
-        if _fingerprint_of(path) == fingerprint and (own.is_dir() or not indexes):
-            tell("Carrying on with the earlier tagging.")
-            return Prepared(folder, Store(path), collection)
-        tell("The texts or the model have changed, so they are tagged anew. Your decisions stay.")
+        why = "The earlier tagging cannot be read"
+        with suppress(sqlite3.DatabaseError, TypeError, ValueError):
+            if (earlier := _opened(folder, collection)).store.about.fingerprint == fingerprint:
+                tell("Carrying on with the earlier tagging.")
+                return earlier
+            why = "The texts, the model or the collection have changed"
+        tell(f"{why}, so the texts are tagged anew. Your decisions stay.")
     for stale in (path, folder / "index.sqlite"):
         files.remove(stale)
     if indexes:
@@ -90,14 +96,13 @@ def prepare(
     found = track(_with_mentions(source, tagged), "Choosing questions", "documents", done.documents)
     write_store(path, fingerprint, found)
     files.remove(tagged)
-    return Prepared(folder, Store(path), collection)
+    return _opened(folder, collection)
 
 
-def _fingerprint_of(path: Path) -> str | None:
-    try:
-        return Store(path).about.fingerprint
-    except (sqlite3.DatabaseError, TypeError, ValueError):  # damaged, or of another layout
-        return None
+def _opened(folder: Path, collection: Path | None) -> Prepared:
+    opened = Collection.open(collection) if collection else None
+    snapshot = (opened.folder, opened.manifest) if opened else None
+    return Prepared(folder, Store(folder / _STORE), snapshot)
 
 
 def _with_mentions(source: Source, tagged: Path) -> Iterator[tuple[Record, list[TaggedMention]]]:

@@ -83,9 +83,8 @@ class Routes:
         reads = self.question, self.names, self.evidence, self.documents, self.page, self.decisions
         for read in (*reads, self.entries):
             api.get(f"/{read.__name__}")(read)
-        for write in (self.answer, self.skip, self.undo, self.remove, self.lost):
-            api.post(f"/{write.__name__}")(write)
-        for write in (self.merge, self.split):
+        writes = self.answer, self.skip, self.undo, self.remove, self.lost, self.merge, self.split
+        for write in writes:
             api.post(f"/{write.__name__}")(write)
         api.post("/export/<name>")(self.export)
         return api

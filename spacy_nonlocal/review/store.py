@@ -95,9 +95,14 @@ def write_store(
         ranked = rank_questions(map(StoredMention._make, db.execute(_MENTION)))
         db.executemany(
             "INSERT OR IGNORE INTO questions VALUES (NULL, ?, ?, ?, ?, ?, ?)",
-            ((name_key(q.name), q.name, q.label, q.tagged, q.missed, searchable(q.name)) for q in ranked),
+            (
+                (name_key(q.name), q.name, q.label, q.tagged, q.missed, searchable(q.name))
+                for q in ranked
+            ),
         )
-        by_label = "SELECT label, count(*) FROM mentions WHERE label != ? GROUP BY 1 ORDER BY 2 DESC"
+        by_label = (
+            "SELECT label, count(*) FROM mentions WHERE label != ? GROUP BY 1 ORDER BY 2 DESC"
+        )
         labels = dict(db.execute(by_label, [NOT_A_NAME]))
         db.execute(
             "INSERT INTO about SELECT ?, count(*), ?, ?, ? FROM documents",

@@ -22,7 +22,7 @@ LAYERS = """
     training explanation
     pipeline reports
     jobs
-    api
+    api review
     __init__
     cli
     __main__

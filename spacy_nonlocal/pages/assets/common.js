@@ -1,9 +1,10 @@
-// What both pages share. Users' text enters a page only as text nodes, through element().
+// What the pages share. Users' text enters a page only as text nodes, through element().
 
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const colours = new Map(data.labels);
 const ROWS_AT_ONCE = 60;
+const BLANK_LINE = /(?:\r\n|\r(?!\n)|\n)(?:[ \t]*(?:\r\n|\r(?!\n)|\n))+/;
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -101,9 +102,18 @@ function fillList(list, items, draw) {
   extend(0);
 }
 
+// Lines broken at a fixed width, as in a plain-text book, read better joined.
+function isHardWrapped(text) {
+  const lines = text.split(/\r\n?|\n/).filter((line) => line.trim());
+  const full = lines.filter((line) => line.length > 55 && line.length <= 80);
+  return BLANK_LINE.test(text) && full.length > lines.length / 3;
+}
+
+const isTyping = (target) => target.matches("[type=search], [type=number], [type=text], select");
+
 function onKey(key, action) {
   document.addEventListener("keydown", (event) => {
-    const typing = event.target.matches("input[type=search], input[type=number], select");
+    const typing = isTyping(event.target);
     if (event.key !== key || typing || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action();

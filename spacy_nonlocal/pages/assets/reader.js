@@ -2,7 +2,6 @@
 
 const PAGE_LENGTH = 6000;
 const CONTEXT_LENGTH = 110;
-const BLANK_LINE = /(?:\r\n|\r(?!\n)|\n)(?:[ \t]*(?:\r\n|\r(?!\n)|\n))+/;
 
 const countLabels = (mentions) => tally(mentions, (each) => each.label, (each) => each.count);
 const sum = (counts) => [...counts.values()].reduce((a, b) => a + b, 0);
@@ -27,13 +26,6 @@ function paginate({ text, mentions }) {
     start = end;
   } while (start < text.length);
   return pages;
-}
-
-// Lines broken at a fixed width, as in a plain-text book, read better joined.
-function isHardWrapped(text) {
-  const lines = text.split(/\r\n?|\n/).filter((line) => line.trim());
-  const full = lines.filter((line) => line.length > 55 && line.length <= 80);
-  return BLANK_LINE.test(text) && full.length > lines.length / 3;
 }
 
 function contextOf({ doc: { text }, start, end }, length = CONTEXT_LENGTH) {
