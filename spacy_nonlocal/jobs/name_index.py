@@ -28,29 +28,38 @@ from spacy_nonlocal.progress import tell, track
 def index_names(data: Data, options: ReadOptions, decisions_file: Path | None) -> list[Entry]:
     decisions = read_decisions(decisions_file) if decisions_file else Decisions()
     unmatched = UnmatchedRows(decisions)
-    mentions, groups = [], {}
-    seen: Counter[str] = Counter()
     with formats.reporting() as report:
-        for record in track(_records(data, options, report), "Reading", "documents"):
-            source, text, pages = record.source, record.text, Pages(record.fields)
-            tagged = [
-                TaggedMention(*span, text[span.start : span.end], group=record.groups.get(span, ""))
-                for span in record.spans or ()
-            ]
-            written = {mention[:3]: mention.group for mention in tagged}
-            if decisions:
-                unmatched.see(source, text)
-                tagged = apply_decisions(decisions, source, text, tagged)
-            for start, end, label, name, *_ in tagged:
-                before = text[max(0, start - CONTEXT) : start]
-                page = pages.at(start)
-                mention = NameMention(source, start, end, name, label, before, page, seen[source])
-                mentions.append(mention)
-                if group := decided_group(decisions, mention) or written.get((start, end, label)):
-                    groups[mention] = group
-            seen[source] += 1
+        records = track(_records(data, options, report), "Reading", "documents")
+        entries = entries_of(records, decisions, unmatched)
     for message in [*decisions.contradictions, *unmatched.messages()]:
         tell(message, warn=True)
+    return entries
+
+
+def entries_of(
+    records: Iterable[Record], decisions: Decisions, unmatched: UnmatchedRows | None = None
+) -> list[Entry]:
+    mentions, groups = [], {}
+    seen: Counter[str] = Counter()
+    for record in records:
+        source, text, pages = record.source, record.text, Pages(record.fields)
+        tagged = [
+            TaggedMention(*span, text[span.start : span.end], group=record.groups.get(span, ""))
+            for span in record.spans or ()
+        ]
+        written = {mention[:3]: mention.group for mention in tagged}
+        if decisions:
+            if unmatched:
+                unmatched.see(source, text)
+            tagged = apply_decisions(decisions, source, text, tagged)
+        for start, end, label, name, *_ in tagged:
+            before = text[max(0, start - CONTEXT) : start]
+            page = pages.at(start)
+            mention = NameMention(source, start, end, name, label, before, page, seen[source])
+            mentions.append(mention)
+            if group := decided_group(decisions, mention) or written.get((start, end, label)):
+                groups[mention] = group
+        seen[source] += 1
     return group_mentions(mentions, groups)
 
 

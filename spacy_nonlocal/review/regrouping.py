@@ -25,7 +25,14 @@ def group_rows(
     """The rows to add, each as wide as is safe. `others` must keep the groups that they have."""
     words = {last_word(mention.text) for mention in wanted}
     rows = {row.scope: row for row in decisions.rows if last_word(row.becomes or row.name) in words}
-    alike = {(m.document, m.text, form_of(m), wanted.get(m)): m for m in (*others, *wanted)}
+    own_rows = {(document, start) for _, document, start in rows}
+    # One of each kind is enough to try a row on.
+    alike = {
+        m
+        if (m.document, m.start) in own_rows
+        else (m.document, m.text, form_of(m), wanted.get(m)): m
+        for m in (*others, *wanted)
+    }
     by_form: defaultdict[tuple[str, str], list[NameMention]] = defaultdict(list)
     for mention, group in wanted.items():
         by_form[form_of(mention), group].append(mention)

@@ -1,5 +1,4 @@
 import re
-import shutil
 
 import pytest
 import spacy
@@ -10,14 +9,6 @@ from spacy_nonlocal.explanation.types import Contribution, Vote
 from spacy_nonlocal.retrieval.passages import Passage
 
 MARKUP = re.compile(r"\[([^|\]]+)\|([^|\]]+)(?:\|([\d.]+))?\]")
-OFFLINE_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="session")
@@ -75,19 +66,6 @@ def explanation_of():
 @pytest.fixture(scope="session")
 def explain(explanation_of):
     return lambda doc, spans: [explanation_of(span.text, span.label_) for span in spans]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ["chromium", "chromium-browser", "google-chrome"]
-    executable = next(filter(None, map(shutil.which, names)), None)
-    if executable is None:
-        pytest.skip("no Chromium on PATH")
-    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    with api.sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=executable, args=OFFLINE_FLAGS)
-        yield launched
-        launched.close()
 
 
 @pytest.fixture

@@ -1,0 +1,130 @@
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from spacy_nonlocal.decisions import TaggedMention, likely_missed, rank_questions
+
+
+def names_on(review, document):
+    pieces = review.get("page", document=document)["pieces"]
+    return [(each["text"], each["label"]) for each in pieces if each.get("label", "O") != "O"]
+
+
+def place_of(review, document, words):
+    text = "".join(each["text"] for each in review.get("page", document=document)["pieces"])
+    return {"document": document, "start": text.index(words), "end": text.index(words) + len(words)}
+
+
+def test_questions_come_in_the_order_of_the_ranking_until_none_is_left(review):
+    mentions = []
+    for line in review.send("POST", "/api/export/tagged.jsonl")[1].splitlines():
+        document = json.loads(line)
+        found = [TaggedMention(**span) for span in document["spans"]]
+        mentions += [*found, *likely_missed(document["text"], found)]
+    asked = []
+    while question := review.get("question")["question"]:
+        asked.append(question["name"])
+        review.answer(question["name"], question["label"])
+        assert len(review.rows()) == len(asked)
+    assert len(asked) > 8 and asked == [question.name for question in rank_questions(mentions)]
+
+
+def test_a_skipped_question_comes_last(review):
+    first = review.get("question")["question"]["name"]
+    review.post("skip", name=first)
+    asked = []
+    while question := review.get("question")["question"]:
+        asked.append(question["name"])
+        review.answer(question["name"], "PER")
+    review.post("skip", name=first, skipped=False)
+    assert asked.index(first) == len(asked) - 1
+
+
+def test_an_answer_holds_as_widely_as_it_is_meant(review):
+    review.answer("Charlotte", "per")
+    review.post("answer", **place_of(review, 2, "Charlotte"), label="SHIP", scope="document")
+    review.post("answer", **place_of(review, 1, "Charlotte"), label="O", scope="mention")
+    review.answer("Dear Anna", "PER", becomes="Anna")
+    assert review.rows() == [
+        ("Charlotte", "PER"),
+        ("Charlotte", "SHIP", "two.txt"),
+        ("Charlotte", "O", "one.txt", "33"),
+        ("Dear Anna", "PER", "Anna"),
+    ]
+    assert names_on(review, 1)[2:5] == [("Charlotte", "PER"), ("York", "LOC"), ("Anna", "PER")]
+    assert ("Charlotte", "SHIP") in names_on(review, 2)
+    assert review.get("question")["status"]["labels"] == ["PER", "LOC", "ORG", "SHIP"]
+
+
+def test_marked_words_get_their_label_where_a_wide_row_would_not_reach(review):
+    review.post("answer", **place_of(review, 2, "Will"), label="PER", marked=True)
+    assert review.rows() == [("Will", "PER"), ("Will", "PER", "two.txt", "39")]
+    for words in ("zephyr queen ", "queen"):
+        place = place_of(review, 1, words)
+        review.post("answer", **place, label="SHIP", scope="mention", marked=True)
+        assert [text for text, label in names_on(review, 1) if label == "SHIP"] == [words.strip()]
+
+
+@pytest.mark.parametrize(
+    ("status", "answer", "message"),
+    [
+        (409, {"becomes": "Anna Karenina"}, "does not stand at"),
+        (409, {"becomes": "Joan"}, "must share a word"),
+        (409, {"label": "0"}, "letter O"),
+        (409, {"document": 99}, "no document number 99"),
+        (409, {"start": 9000, "end": 9005}, "Select the words"),
+        (400, {"label": " "}, "label"),
+        (400, {"start": -1}, "start"),
+        (400, {"scope": "nowhere"}, "scope"),
+    ],
+)
+def test_a_bad_answer_is_refused_with_the_reason(review, status, answer, message):
+    sent = {**place_of(review, 1, "Dear Anna"), "label": "PER", **answer}
+    assert message in review.post("answer", status, **sent)["error"]
+    assert not review.file.exists()
+
+
+def test_answers_from_several_tabs_at_once_are_all_kept(review):
+    names = [each["name"] for each in review.get("names")["names"]]
+    with ThreadPoolExecutor(6) as tabs:
+        list(tabs.map(lambda name: review.answer(name, "X"), names))
+    assert sorted(row[0].lstrip("'") for row in review.rows()) == sorted(names)
+
+
+def test_undo_brings_back_the_earlier_row_but_spares_a_later_edit(review):
+    review.answer("York", "PER")
+    review.post("undo", **review.answer("York", "ORG")["change"])
+    assert review.rows() == [("York", "PER")]
+    change = review.answer("York", "ORG")["change"]
+    review.file.write_text("name,label\nYork,SHIP\n")
+    assert review.post("undo", **change)["edited"] == 1
+    assert review.rows() == [("York", "SHIP")]
+
+
+def test_edits_in_a_spreadsheet_are_seen_and_kept(review):
+    review.file.write_text("note,label,name,group\nmine,PER,Charlotte,\n,,Zorro,The Fox\n")
+    assert ("Charlotte", "PER") in names_on(review, 2)
+    review.answer("Zorro", "PER")
+    assert review.rows() == [("mine", "PER", "Charlotte"), ("PER", "Zorro", "The Fox")]
+    review.file.write_text("name,label,start\nYork,LOC,soon\n")
+    assert "line 2" in review.post("answer", 409, **_YORK, label="PER")["error"]
+    assert review.rows() == [("York", "LOC", "soon")]
+
+
+_YORK = {"document": 2, "start": 74, "end": 78}
+
+
+def test_answers_that_an_older_copy_overwrites_can_be_put_back(review):
+    review.answer("York", "PER")
+    older = review.file.read_bytes()
+    review.answer("York", "LOC")
+    review.answer("Mary", "PER")
+    review.file.write_bytes(older + b"Zorro,HERO\r\n")
+    assert review.get("question")["status"]["lost"] == ["York", "Mary"]
+    assert review.post("lost", restore=True)["status"]["lost"] == []
+    assert review.rows() == [("York", "LOC"), ("Zorro", "HERO"), ("Mary", "PER")]
+
+
+def test_a_model_without_evidence_says_so(review):
+    assert "gives no evidence" in review.until_ready("evidence", **_YORK)["note"]

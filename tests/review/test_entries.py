@@ -1,0 +1,83 @@
+import json
+import random
+
+import pytest
+
+import spacy_nonlocal
+from spacy_nonlocal.cli import main
+from spacy_nonlocal.decisions import Decision, Decisions
+from spacy_nonlocal.grouping import NameMention, decided_group
+from spacy_nonlocal.review.regrouping import group_rows
+
+
+def index(review, search=""):
+    return review.until_ready("entries", search=search)["entries"]
+
+
+def sizes(entries):
+    return sorted((entry["name"], entry["count"]) for entry in entries)
+
+
+def test_a_merge_shows_at_once_and_lasts_and_can_be_undone(review):
+    before = index(review)
+    keys = [entry["key"] for entry in before if entry["name"] in ("Zorro", "Diego Vega")]
+    change = review.post("merge", keys=keys, name="Don Diego")["change"]
+    assert sizes(review.get("entries", search="zorro")["entries"]) == [("Don Diego", 2)]
+    assert sizes(index(review, "zorro")) == [("Don Diego", 2)]
+    review.post("undo", **change)
+    assert index(review) == before and review.rows() == []
+
+
+def test_a_split_by_form_or_by_document(review):
+    keys = [entry["key"] for entry in index(review, "bennet")]
+    review.post("merge", keys=keys, name="Mr. Bennet")
+    assert sizes(index(review, "bennet")) == [("Mr. Bennet", 2)]
+    review.post("split", key=keys[0], form="Mr. Bennet")
+    assert sizes(index(review, "bennet")) == [("Mr. Bennet", 1), ("Mrs. Bennet", 1)]
+    (york,) = [entry for entry in index(review) if entry["name"] == "York"]
+    review.post("split", key=york["key"], document="two.txt")
+    assert sizes(index(review, "york"))[1:] == [("York", 2), ("York (two.txt)", 1)]
+    assert "cannot be split" in review.post("split", 409, key=keys[0], form="Jane")["error"]
+    assert "no longer" in review.post("split", 409, key="gone", form="Jane")["error"]
+
+
+def test_a_name_that_another_group_has_does_not_merge_them(review):
+    for entry in index(review, "mary"):
+        review.post("merge", keys=[entry["key"]], name="Mary Lee")
+    assert sizes(index(review, "mary")) == [("Mary Lee", 1), ("Mary Lee (2)", 1)]
+
+
+def test_the_exported_index_is_what_tag_and_names_give(review, tmp_path):
+    review.answer("Charlotte", "PER")
+    review.post("merge", keys=[entry["key"] for entry in index(review, "mary")], name="Mary")
+    folder, tagged = review.file.parent, tmp_path / "tagged.jsonl"
+    with pytest.raises(SystemExit):
+        main(["tag", str(folder / "model"), str(folder / "texts"), "-o", str(tagged)])
+    exported = review.send("POST", "/api/export/index.jsonl")[1].splitlines()
+    assert [*map(json.loads, exported)] == spacy_nonlocal.names(tagged, decisions=review.file)
+    for name in ("index.csv", "index.html", "tagged.csv"):
+        assert b"Charlotte" in review.send("POST", f"/api/export/{name}")[1]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_rows_move_the_chosen_mentions_and_no_others(seed):
+    chance = random.Random(seed)
+    texts = ["Lee", "Lee's", "Ann Lee", "ANN LEE", "Mr. Lee", "Ann", "Ann\nLee"]
+    mentions = [
+        NameMention(chance.choice("abc"), 20 * n, 20 * n + len(text), text, "PER", before)
+        for n in range(25)
+        for text, before in [(chance.choice(texts), chance.choice(["", "to Mr. ", "Miss "]))]
+    ]
+    table = {row.scope: row for row in [Decision("Lee", "PER"), Decision("Ann Lee", "PER", "a")]}
+    for turn in range(3):
+        kinds = chance.sample(texts, 2)
+        chosen = [m for m in mentions if m.text in kinds and chance.random() < 0.9]
+        wanted = {m: f"group {turn} {m.document == 'a'}" for m in chosen}
+        before = Decisions(table.values())
+        rows = group_rows(before, wanted, [m for m in mentions if m not in wanted])
+        table |= {row.scope: row for row in rows}
+        after = Decisions(table.values())
+        for mention in mentions:
+            expected = wanted.get(mention, decided_group(before, mention))
+            assert decided_group(after, mention) == expected
+        assert after.row("Lee").label == after.row("Ann Lee", "a").label == "PER"

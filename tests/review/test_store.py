@@ -1,0 +1,53 @@
+import random
+import re
+from itertools import islice
+
+import pytest
+
+from spacy_nonlocal.decisions import Decision, Decisions, TaggedMention, apply_decisions
+from spacy_nonlocal.formats import Record
+from spacy_nonlocal.review import store as stores
+from spacy_nonlocal.review.contexts import varied_mentions
+from spacy_nonlocal.review.reading import show_page
+
+
+def stored(tmp_path, documents):
+    stores.write_store(tmp_path / "store", "", documents)
+    return stores.Store(tmp_path / "store")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_page_by_page_the_decisions_do_what_they_do_to_the_whole(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(stores, "PAGE_CHARACTERS", 150)
+    chance = random.Random(seed)
+    words = ["York", "New York", "Will", "Dear Anna", "Isle of Wight", "🙂", "so.", "a\0b", "\n\n"]
+    text = " ".join(chance.choices(words, k=500)) + " will" * (seed % 2)
+    found = [
+        TaggedMention(*match.span(), "LOC", match[0], 0.5)
+        for match in re.finditer("New York|York|Dear Anna|Wight", text)
+        if chance.random() < 0.7
+    ]
+    rows = [Decision(m.text, "SHIP", "a", m.start) for m in chance.sample(found, 9)]
+    rows += [Decision("York", "PER"), Decision("Will", "PER"), Decision("York", "O", "b")]
+    rows += [Decision("Dear Anna", becomes="Anna"), Decision("Wight", becomes="Isle of Wight")]
+    store, decisions = stored(tmp_path, [(Record(text, "a"), found)]), Decisions(rows)
+    pages = range(1, store.document(1).pages + 1)
+    pieces = [piece for n in pages for piece in show_page(store, decisions, 1, n, 0)["pieces"]]
+    assert len(pages) > 10 and "".join(piece["text"] for piece in pieces) == text
+    names = {(p["start"], p["end"], p["label"]) for p in pieces if p.get("label", "O") != "O"}
+    assert sorted(names) == [m[:3] for m in apply_decisions(decisions, "a", text, found)]
+
+
+def test_contexts_show_every_label_and_then_other_documents_and_neighbours(tmp_path):
+    def document(source, *uses):
+        text = "".join(f"{before} Ely. " for before, _, _ in uses)
+        spans = [match.span() for match in re.finditer("Ely", text)]
+        found = [TaggedMention(*at, use[1], "Ely", use[2]) for at, use in zip(spans, uses)]
+        return Record(text, source), found
+
+    usual = [("in", "LOC", 0.9)] * 50
+    first = document("a", *usual, ("in", "LOC", 0.8), ("near", "LOC", 0.9), ("said", "PER", 0.9))
+    store = stored(tmp_path, [first, document("b", ("from", "LOC", 0.9))])
+    shown = list(islice(varied_mentions(store, store.question("Ely")), 4))
+    assert shown[0].confidence == 0.8
+    assert [mention.before for mention in shown] == ["in", "said", "from", "near"]
