@@ -30,8 +30,13 @@ _SPARE_COLOURS = ("#cdeeb0", "#f9c6e0", "#b9d9fb", "#e6d3bd", "#efef9c", "#f7b7b
 
 
 def label_colours(labels: Iterable[str]) -> dict[str, str]:
+    return colours_in_order(sorted(set(labels)))
+
+
+def colours_in_order(labels: list[str]) -> dict[str, str]:
+    """A label that is added at the end changes no other's colour."""
     spare = cycle(_SPARE_COLOURS)
-    return {label: _USUAL_COLOURS.get(label) or next(spare) for label in sorted(set(labels))}
+    return {label: _USUAL_COLOURS.get(label) or next(spare) for label in labels}
 
 
 def source_of(doc: Doc, number: int) -> str:

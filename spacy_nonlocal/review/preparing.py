@@ -23,6 +23,7 @@ from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.tagging import tag_to_output
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
 from spacy_nonlocal.pipeline.indexing import wants_collection
+from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.progress import tell, track
 from spacy_nonlocal.review.store import LAYOUT, Store, write_store
 
@@ -94,7 +95,8 @@ def prepare(
         discard(own)
     done = tag_to_output(pipeline, executor, source, tagged, collection, collection is None, 0.0)
     found = track(_with_mentions(source, tagged), "Choosing questions", "documents", done.documents)
-    write_store(path, fingerprint, found)
+    recognisers = [each for _, each in pipeline.nlp.pipeline if isinstance(each, Recogniser)]
+    write_store(path, fingerprint, found, [label for each in recognisers for label in each.labels])
     files.remove(tagged)
     return _opened(folder, collection)
 

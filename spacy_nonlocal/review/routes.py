@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from spacy_nonlocal.decisions import NOT_A_NAME, Decision, name_key
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.pages.templates import label_colours
+from spacy_nonlocal.pages.templates import colours_in_order
 from spacy_nonlocal.review import asking
 from spacy_nonlocal.review.asking import Answer, Name, Number, Place, as_json
 from spacy_nonlocal.review.background import Background
@@ -93,11 +93,11 @@ class Routes:
         """The file may change at any time, so each view comes with its latest state."""
         decisions, own = self.file.read(), self.store.about.labels
         usual = [label for label in _USUAL_ORDER if label in own]
-        labels = dict.fromkeys([*usual, *sorted(own), *(row.label for row in decisions.rows)])
+        labels = dict.fromkeys([*usual, *own, *(row.label for row in decisions.rows)])
         ordered = [label for label in labels if label not in ("", NOT_A_NAME)]
         status = {
             "labels": ordered,
-            "colours": list(label_colours([*ordered, NOT_A_NAME]).items()),
+            "colours": list(colours_in_order([*ordered, NOT_A_NAME]).items()),
             "decisions": len(decisions),
             "lost": [row.name for row in self.file.lost()],
         }

@@ -25,7 +25,7 @@ PAGE_CHARACTERS = 5_000
 _SCHEMA = """
     PRAGMA journal_mode = OFF;
     PRAGMA synchronous = OFF;
-    CREATE TABLE about (fingerprint, documents, mentions, names, labels);
+    CREATE TABLE about (fingerprint, documents, mentions, labels);
     CREATE TABLE documents (id INTEGER PRIMARY KEY, source, folded, pages, lower_case);
     CREATE TABLE details (document INTEGER PRIMARY KEY, record);
     CREATE TABLE pages (document, number, start, stop, text, PRIMARY KEY (document, start));
@@ -80,12 +80,14 @@ class About(NamedTuple):
     fingerprint: str
     documents: int
     mentions: int
-    names: int
-    labels: list[str]  # the commonest first
+    labels: list[str]
 
 
 def write_store(
-    path: Path, fingerprint: str, tagged: Iterable[tuple[Record, list[TaggedMention]]]
+    path: Path,
+    fingerprint: str,
+    tagged: Iterable[tuple[Record, list[TaggedMention]]],
+    model_labels: Iterable[str] = (),
 ) -> None:
     with files.replacing(path) as scratch, transaction(scratch) as db:
         db.executescript(_SCHEMA)
@@ -100,14 +102,10 @@ def write_store(
                 for q in ranked
             ),
         )
-        by_label = (
-            "SELECT label, count(*) FROM mentions WHERE label != ? GROUP BY 1 ORDER BY 2 DESC"
-        )
-        labels = dict(db.execute(by_label, [NOT_A_NAME]))
-        db.execute(
-            "INSERT INTO about SELECT ?, count(*), ?, ?, ? FROM documents",
-            (fingerprint, sum(labels.values()), len(ranked), json.dumps(list(labels))),
-        )
+        by_label = "SELECT label, count(*) FROM mentions WHERE label != ? GROUP BY label"
+        counts = dict(db.execute(by_label, [NOT_A_NAME]))
+        about = fingerprint, sum(counts.values()), json.dumps(sorted({*counts, *model_labels}))
+        db.execute("INSERT INTO about SELECT ?, count(*), ?, ? FROM documents", about)
 
 
 def _add_document(

@@ -59,7 +59,7 @@ def open_tab(browser):
     def open_tab(review):
         own = review.address.partition("?")[0]
         page = browser.new_page(viewport={"width": 1280, "height": 760})
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(90_000)
         page.on("pageerror", lambda error: trouble.append(error))
         page.on("console", lambda line: "409" in line.text or trouble.append(line.text))
         page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))

@@ -8,7 +8,7 @@ const SCOPES = [
 const HUMAN_LABELS = new Map([
   ["PER", "person"],
   ["LOC", "place"],
-  ["ORG", "body"],
+  ["ORG", "organisation"],
   ["MISC", "other"],
 ]);
 
@@ -60,7 +60,8 @@ class AnswerPanel {
     const minor = [["n", "New label", () => this.newLabel()], ...extras];
     const actions = element("span", "line push", ...minor.map((each) => this.control("minor", ...each)));
     this.box.replaceChildren(
-      element("p", "line", heading, ...buttons),
+      ...(heading ? [element("p", "line", heading)] : []),
+      element("p", "line", ...buttons),
       element("p", "line", ...scopes, actions),
     );
   }

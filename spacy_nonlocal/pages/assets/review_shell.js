@@ -106,6 +106,7 @@ function undo() {
 
 async function goTo(name, ...where) {
   view = views[name];
+  if (document.querySelector("footer.failed")) say("");
   for (const tab of byId("views").children) {
     tab.ariaCurrent = tab.value === name;
     byId(`${tab.value}-view`).hidden = tab.value !== name;
