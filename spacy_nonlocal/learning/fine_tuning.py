@@ -15,10 +15,20 @@ from spacy_nonlocal.learning.decoding import FORBIDDEN, Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import FeatureMatrix, Weights
 from spacy_nonlocal.learning.tags import MISSING, may_close, may_open
 
-_MIXING_L2 = 30.0
-_CHAIN_L2 = 1.0  # on changes to the prior and the transitions
 _MIXING_ITERATIONS = 25
 _TYPICAL_VARIANCE = 0.02  # of a tag's indicator; only the speed of convergence depends on it
+
+
+class Penalties(NamedTuple):
+    """On squared changes from the base. Those that touch every word grow faster with caution."""
+
+    corrections: float
+    mixing: float
+    chain: float  # the prior and the transitions
+
+    @classmethod
+    def of(cls, l2: float, caution: float) -> "Penalties":
+        return cls(l2 * caution, 30 * caution**2, caution**2)
 
 
 class Start(NamedTuple):
@@ -78,13 +88,13 @@ class ChainLoss:
         return given - overall, free.marginals() - agreeing.marginals(), surplus - own_surplus
 
 
-def fine_tune(sequences: Sequences, start: Start, l2: float, iterations: int) -> Tuned:
-    """`l2` is the penalty on the squared corrections. With no words, the start is the answer."""
+def fine_tune(sequences: Sequences, start: Start, l2: Penalties, iterations: int) -> Tuned:
+    """With no words to learn from, the start is the answer."""
     if not len(sequences.tags):
         nothing = np.zeros((0, len(start.prior)), dtype=np.float32)
         keys = sequences.feature_matrix.keys[:0]
         return Tuned(start.mixing, Weights.of(keys, nothing, start.prior, start.transitions))
-    start = _fit_mixing(sequences, start)
+    start = _fit_mixing(sequences, start, l2)
     matrix, n_tags = sequences.feature_matrix.matrix, len(start.prior)
     counts = np.bincount(matrix.indices, minlength=matrix.shape[1])
     used = np.flatnonzero(counts)
@@ -94,14 +104,14 @@ def fine_tune(sequences: Sequences, start: Start, l2: float, iterations: int) ->
         matrix,
         sequences.base_scores @ start.mixing + start.prior,
         start.transitions,
-        l2,
+        (l2.corrections, l2.chain),
         iterations,
     )
     keys = sequences.feature_matrix.keys[used]
     return Tuned(start.mixing, Weights.of(keys, state, start.prior + prior, transitions))
 
 
-def _fit_mixing(sequences: Sequences, start: Start) -> Start:
+def _fit_mixing(sequences: Sequences, start: Start, l2: Penalties) -> Start:
     """From whole sentences alone: scattered annotations would tilt the balance of the tags."""
     lengths = np.diff(sequences.bounds)
     rows = np.repeat(sequences.complete, lengths)
@@ -111,7 +121,7 @@ def _fit_mixing(sequences: Sequences, start: Start) -> Start:
     loss = ChainLoss(sequences.tags[rows], bounds_of(lengths[sequences.complete]), len(start.prior))
     offsets = scores @ start.mixing + start.prior
     mixing, prior, transitions = _minimise(
-        loss, scores, offsets, start.transitions, _MIXING_L2, _MIXING_ITERATIONS
+        loss, scores, offsets, start.transitions, (l2.mixing, l2.chain), _MIXING_ITERATIONS
     )
     return Start(start.mixing + mixing, start.prior + prior, transitions)
 
@@ -121,13 +131,13 @@ def _minimise(
     matrix: AnyArray | sparse.csr_matrix,
     offsets: Floats,
     transitions: Floats,
-    l2: float,
+    l2: tuple[float, float],
     iterations: int,
 ) -> tuple[Floats, Floats, Floats]:
     """Weights for the matrix's columns and a prior, both on top of `offsets`, and transitions."""
     n_tags, n_columns = len(transitions), matrix.shape[1]
     # One row for each column, one for the prior, and one for each tag's transitions.
-    penalty = np.append(np.full(n_columns, l2), np.full(1 + n_tags, _CHAIN_L2))[:, None]
+    penalty = np.append(np.full(n_columns, l2[0]), np.full(1 + n_tags, l2[1]))[:, None]
     squares = matrix**2 if isinstance(matrix, np.ndarray) else matrix.power(2)
     sizes = np.append(
         np.array(squares.sum(axis=0)), [len(offsets), *[len(offsets) / n_tags] * n_tags]

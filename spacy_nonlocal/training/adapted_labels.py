@@ -11,7 +11,7 @@ from spacy_nonlocal.learning.tags import MISSING, class_of, count_tags, decode
 from spacy_nonlocal.tagging.tagger import Tagger
 from spacy_nonlocal.text.batch import Batch
 
-FEWEST_CONTRADICTIONS = 10  # different names; fewer may be the base's own mistakes
+FEWEST_CONTRADICTIONS = 15  # different names; fewer may be the base's own mistakes
 _FEWEST_RENAMED = 2
 
 
