@@ -30,8 +30,24 @@ LOCAL_FAMILIES = (
     "lexicons",
     "majority_tags",
     "word_profiles",
+    "letter_ngrams",
+    "chains",
+    "known_names",
+    "known_words",
+    "broken_words",
+    "lower_case_triggers",
 )
-NONLOCAL_FAMILIES = ("spelling", "case_elsewhere", "acronyms", "expansion", "majority", "company")
+NONLOCAL_FAMILIES = (
+    "spelling",
+    "case_elsewhere",
+    "acronyms",
+    "expansion",
+    "majority",
+    "company",
+    "abbreviations",
+    "copies",
+    "pooling",
+)
 
 
 @dataclass(frozen=True)
@@ -80,8 +96,8 @@ class TrainingSettings(Section):
     first_stage: Literal["mean_of_folds", "all_data"] = "mean_of_folds"
     members: Count = 4  # last-stage models that are averaged
     plain_words: Share = 0.25  # sentences whose words far from any name are learnt from
-    hide_identity: Share = 0.2  # names whose own spelling is masked
-    hide_everything: Share = 0.1  # further names, masked from the word lists too
+    hide_identity: Share = 0.3  # names whose own spelling is masked
+    hide_everything: Share = 0.15  # further names, masked from the word lists too
     hide_collection: Share = 0.3  # documents that see no collection
     add_titles: Share = 0.05  # two-word personal names turned into a title and a surname
     lower_case: Share = 0.0  # documents shown in lower case
@@ -119,7 +135,9 @@ class Settings(Section):
 
     features: Distinct[str] = LOCAL_FAMILIES + NONLOCAL_FAMILIES  # feature families, by name
     attributes: Distinct[str] = ()  # token attributes that earlier components set
-    expansion: ExpansionSettings = field(default_factory=ExpansionSettings)
+    expansion: ExpansionSettings = ExpansionSettings(
+        model="exact_match"
+    )  # ranking gains nothing here
     majority: MajoritySettings = field(default_factory=MajoritySettings)
     induction: InductionSettings = field(default_factory=InductionSettings)
     unlabeled: UnlabeledSettings = field(default_factory=UnlabeledSettings)

@@ -55,7 +55,7 @@ def search(
 def _table(found: "Concordance", ranked: bool) -> str:
     from spacy_nonlocal.explanation.excerpts import context
 
-    rows = [["Weight", "Label", "Source", "", "Passage"]]
+    rows = [["Weight", "First guess", "Source", "", "Passage"]]
     for passage in found.passages:
         before, after = context(passage.text, passage.start, passage.end, _CHARACTERS_AROUND)
         match = f"[{passage.text[passage.start : passage.end]}]{after}"

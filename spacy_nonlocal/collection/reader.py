@@ -71,6 +71,9 @@ class Collection:
             return np.zeros((len(keys), width), dtype=np.int64)
         return self._tables[table][keys]
 
+    def has_table(self, table: str) -> bool:
+        return table in self._tables
+
     def holds(self, digests: Keys) -> Mask:
         return self.counts(DOCUMENTS, digests, 1)[:, 0] > 0
 

@@ -4,8 +4,21 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import AnyArray, Counts, Indices, Keys, Mask, Table, mix
+from spacy_nonlocal.arrays import (
+    AnyArray,
+    Counts,
+    Floats,
+    Indices,
+    Keys,
+    Mask,
+    Table,
+    mix,
+    range_sums,
+)
 from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.text.batch import Batch
+
+SENTENCES = "sentences"
 
 
 class OtherDocuments:
@@ -18,13 +31,26 @@ class OtherDocuments:
         self.sees = np.ones(len(digests), dtype=bool) if blind is None else ~blind
         # What the documents counted when they were indexed, where decisions have changed it since.
         self.as_indexed: dict[str, Tally] = {}
+        # (n_words,) how many times other documents hold each word's sentence, if any do.
+        self.copies: Floats | None = None
+
+    def find_copies(self, batch: Batch) -> None:
+        """So that a chapter gets no evidence from itself inside the whole book."""
+        if self.collection.has_table(SENTENCES):
+            tally = count_sentences(batch)
+            doc, keys, _ = tally.entries()
+            copies = tally.in_others(self, doc, keys) / tally.in_document(doc, keys)
+            self.copies = copies[batch.sentence, 0] if copies.any() else None
 
 
 class Tally:
     """What a batch's documents count. Counts are whole numbers, so their order cannot matter."""
 
-    def __init__(self, name: str, doc: Indices, keys: Keys, values: AnyArray) -> None:
-        self.name = name
+    def __init__(
+        self, name: str, doc: Indices, keys: Keys, values: AnyArray, rows: Indices | None = None
+    ) -> None:
+        """`rows` are the words that were counted, so that copies of them can be left out."""
+        self.name, self._rows = name, rows
         self._doc, self._keys, self._values = doc, keys, values.astype(np.int64, copy=False)
 
     def entries(self) -> tuple[Indices, Keys, Counts]:
@@ -43,8 +69,36 @@ class Tally:
 
     def in_others(self, others: OtherDocuments, doc: Indices, keys: Keys) -> Counts:
         counts: Counts = others.collection.counts(self.name, keys, self._values.shape[1])
+        own = others.as_indexed.get(self.name, self)
         if others.holds.any():
-            own = others.as_indexed.get(self.name, self)
             counts -= own.in_document(doc, keys) * others.holds[doc, None]
         # Below zero only if the document was indexed with other tokens or sentences.
-        return np.where(others.sees[doc, None], np.maximum(counts, 0), 0)
+        counts = np.where(others.sees[doc, None], np.maximum(counts, 0), 0)
+        return (
+            counts if others.copies is None else own._less_copies(counts, others.copies, doc, keys)
+        )
+
+    def _less_copies(self, counts: Counts, copies: Floats, doc: Indices, keys: Keys) -> Counts:
+        """A copy may have been labelled otherwise, so it is the total that is made exact."""
+        if self._rows is None:
+            return counts
+        at = np.flatnonzero(copies[self._rows])
+        values = np.rint(self._values[at] * copies[self._rows[at], None]).astype(np.int64)
+        left = counts - Table.summing(mix(self._doc[at], self._keys[at]), values)[mix(doc, keys)]
+        kept = np.maximum(left, 0)
+        total = np.maximum(left.sum(axis=1, keepdims=True), 0)
+        return kept * total // np.maximum(kept.sum(axis=1, keepdims=True), 1)
+
+
+def count_sentences(batch: Batch) -> Tally:
+    """By their words, less the marks, which tokenizers and editions treat differently."""
+    words = batch.words
+    counted = words.column("alphanumeric", lambda new: _alphanumeric(words.forms[new]))[batch.word]
+    before = np.cumsum(counted) - counted
+    position = before - before[batch.bounds[:-1]][batch.sentence]
+    keys = range_sums(mix(words.folded[batch.written], position) * counted, batch.bounds)
+    return Tally(SENTENCES, batch.doc[batch.bounds[:-1]], keys, np.ones((len(keys), 1)))
+
+
+def _alphanumeric(forms: list[str]) -> Mask:
+    return np.array([form[:1].isalnum() for form in forms], dtype=bool)

@@ -1,12 +1,13 @@
 """The evidence behind an analysis of one document: scores taken apart, votes and passages."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import AnyArray, Indices, ranges
+from spacy_nonlocal.arrays import AnyArray, Floats, Indices, ranges
 from spacy_nonlocal.explanation.rendering import Explanation
 from spacy_nonlocal.explanation.types import Contribution, Vote
 from spacy_nonlocal.features.context.majority import Majority
@@ -15,6 +16,7 @@ from spacy_nonlocal.learning.tags import class_of, may_close, may_open
 from spacy_nonlocal.retrieval.feedback import Feedback
 from spacy_nonlocal.retrieval.passages import Passage
 from spacy_nonlocal.tagging.tagger import Analysis
+from spacy_nonlocal.tagging.verdicts import Verdicts
 from spacy_nonlocal.text.lines import Line
 from spacy_nonlocal.text.triggers import spell_name
 
@@ -43,20 +45,25 @@ def tags_of(size: int, number: int) -> list[int]:
 
 def explanations(analysis: Analysis, questions: Sequence[Question]) -> list[Explanation]:
     names = ("O", *analysis.tagger.labels)
-    final = _Verdicts(analysis.last, questions, len(names))
-    local = _Verdicts(_local_lattice(analysis), questions, len(names))
+    starts, ends = np.array([(q.start, q.end) for q in questions]).T
+    final, lattice = analysis.verdicts(starts, ends), _local_lattice(analysis)
+    local = Verdicts.of(lattice, starts, ends, len(analysis.tagger.labels))
+    wanted = _choices(analysis.last, final, questions)
+    wanted = [c if q.wanted is None else q.wanted for c, q in zip(wanted, questions)]
+    confidences = final.confidences(analysis.tagger.calibration, np.array(wanted)).tolist()
+    local_classes, output = _choices(lattice, local, questions), _OutputLabels(analysis)
     scorer, votes = _Scorer(analysis), _Votes(analysis, names)
     passages = _Passages(analysis, names, questions)
     answers = []
     for number, question in enumerate(questions):
-        chosen = final.choice(number) if question.wanted is None else question.wanted
+        chosen, confidence = wanted[number], confidences[number]
         others = final.probabilities[number].copy()
         own, others[chosen] = others[chosen], -1
         rival = int(others.argmax())
-        confidence = float(analysis.tagger.calibration.confidence(np.array([own]))[0])
         # Calibration settles how much is left over; the model says whose it is.
         share = others[rival] / max(1 - own, others[rival], 1e-12)
-        contributions = scorer.contributions(question, chosen, rival)
+        pooled = final.pooled.of_span(number) if final.pooled else {}
+        contributions = scorer.contributions(question, chosen, rival, pooled)
         answers.append(
             Explanation(
                 text=question.text,
@@ -64,36 +71,44 @@ def explanations(analysis: Analysis, questions: Sequence[Question]) -> list[Expl
                 confidence=confidence,
                 runner_up=names[rival],
                 runner_up_confidence=round(float((1 - confidence) * share), 6),
-                local_label=names[local.choice(number)],
-                score=scorer.score(question, chosen),
+                local_label=names[local_classes[number]],
+                score=scorer.score(question, chosen)
+                + sum(odds[chosen] for odds in pooled.values()),
                 contributions=contributions,
                 votes=votes.on(question),
                 passages=passages.retrieved_for(question),
+                output_labels=output.of(question),
             )
         )
     return answers
 
 
-class _Verdicts:
-    """What a lattice makes of each question's words as a whole."""
+def _choices(lattice: Lattice, verdicts: Verdicts, questions: Sequence[Question]) -> list[int]:
+    """Each span's class as tagged, or the likeliest if decoding draws other boundaries."""
+    choices = []
+    for question, chances in zip(questions, verdicts.probabilities):
+        decoded = lattice.best[question.start : question.end].tolist()
+        found = int(class_of(lattice.best[question.start]))
+        if decoded != tags_of(len(decoded), found):
+            found = int(chances.argmax())
+        elif found and verdicts.pooled:
+            found = int(chances[1:].argmax()) + 1
+        choices.append(found)
+    return choices
 
-    def __init__(self, lattice: Lattice, questions: Sequence[Question], classes: int) -> None:
-        self._best, self._questions = lattice.best, questions
-        starts, ends = np.array([(q.start, q.end) for q in questions]).T
-        columns = []
-        for number in range(classes):
-            tags = [tag for q in questions for tag in tags_of(q.end - q.start, number)]
-            columns.append(lattice.probability(starts, ends, np.array(tags)))
-        self.probabilities = np.stack(columns, axis=1)
 
-    def choice(self, number: int) -> int:
-        """The decoded class, or the likeliest if decoding draws other boundaries."""
-        question = self._questions[number]
-        decoded = self._best[question.start : question.end].tolist()
-        found = int(class_of(self._best[question.start]))
-        if decoded == tags_of(len(decoded), found):
-            return found
-        return int(self.probabilities[number].argmax())
+class _OutputLabels:
+    """How often the document's output has each name under each label."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        found, batch = analysis.entities(), analysis.batch
+        self._keys = batch.words.folded[batch.word]
+        self._counts: dict[bytes, Counter[str]] = defaultdict(Counter)
+        for start, end, number in zip(found.starts, found.ends, found.classes):
+            self._counts[self._keys[start:end].tobytes()][analysis.tagger.labels[number - 1]] += 1
+
+    def of(self, question: Question) -> dict[str, int]:
+        return dict(self._counts[self._keys[question.start : question.end].tobytes()].most_common())
 
 
 def _local_lattice(analysis: Analysis) -> Lattice:
@@ -140,13 +155,14 @@ class _Scorer:
         return float(own) + self._sequence(question, tags)
 
     def contributions(
-        self, question: Question, chosen: int, rival: int
+        self, question: Question, chosen: int, rival: int, pooled: Mapping[str, Floats]
     ) -> tuple[Contribution, ...]:
         batch, size = self._analysis.batch, question.end - question.start
         tags = np.array([tags_of(size, chosen), tags_of(size, rival)])
-        texts = [SEQUENCE, PRIOR]
+        texts = [SEQUENCE, PRIOR, *pooled]
         sequences = [self._sequence(question, each) for each in tags.tolist()]
         parts = [np.array([sequences, self._prior[tags].sum(axis=1)])]
+        parts += [odds[None, [chosen, rival]] for odds in pooled.values()]
         for row, pair in enumerate(tags.T, question.start):
             features = [feature for block in self._blocks for feature in block.describe(row)]
             if features:

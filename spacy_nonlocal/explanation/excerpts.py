@@ -8,6 +8,7 @@ from spacy_nonlocal.explanation.types import Contribution, Evidence, Vote
 FEATURES_SHOWN = 8
 PASSAGES_SHOWN = 5
 CONTEXT_CHARACTERS = 110
+VOTES_HEADING = "Majority votes: first guesses at the other mentions, which the output may overrule"
 
 _SPACE = re.compile(r"\s+")
 _VOTE_KINDS = {"token": "the word", "entity": "the name", "superentity": "longer names holding"}

@@ -32,6 +32,7 @@ def as_text(explanation: Evidence) -> str:
 def as_html(explanation: Evidence) -> str:
     """A fragment with its own styles and no script."""
     labels = [explanation.label, explanation.runner_up, explanation.local_label]
+    labels += [*explanation.output_labels]
     labels += [passage.label for passage in explanation.passages]
     labels += [label for vote in explanation.votes for label in vote.counts]
     return render(
@@ -60,6 +61,9 @@ def _verdict(found: Evidence) -> str:
         f"Runner-up: {_said(found.runner_up)}, {_percent(found.runner_up_confidence)}",
         f"Local evidence alone: {_said(found.local_label)}",
     ]
+    if sum(found.output_labels.values()) > 1:
+        counts = ", ".join(f"{label} {n}" for label, n in found.output_labels.items())
+        lines.append(f"In the output for this document: {counts}")
     return "\n".join(map(printable, lines))
 
 
@@ -79,7 +83,7 @@ def _votes(found: Evidence) -> str:
         for vote in found.votes
         if (counts := excerpts.vote_counts(vote))
     ]
-    return f"Majority votes\n{columns(rows, '<<')}" if rows else ""
+    return f"{excerpts.VOTES_HEADING}\n{columns(rows, '<<')}" if rows else ""
 
 
 def _passages(found: Evidence) -> str:
@@ -87,7 +91,7 @@ def _passages(found: Evidence) -> str:
     for passage in found.passages[: excerpts.PASSAGES_SHOWN]:
         before, match, after = excerpts.in_context(passage.text, passage.start, passage.end)
         source = passage.source or f"this {passage.scope}"
-        lines.append(f"  {passage.weight:.2f}  {_said(passage.label)}  {source}")
+        lines.append(f"  {passage.weight:.2f}  first guess {_said(passage.label)}  {source}")
         lines.append(f"        {before}[{match}]{after}")
     return "\n".join(map(printable, lines))
 
@@ -97,4 +101,4 @@ def _passages_heading(found: Evidence) -> str:
         return "No other passage was retrieved."
     if len(found.passages) <= excerpts.PASSAGES_SHOWN:
         return "Retrieved passages"
-    return f"Retrieved passages: the heaviest {excerpts.PASSAGES_SHOWN} of {len(found.passages)}"
+    return f"Retrieved passages: the first {excerpts.PASSAGES_SHOWN} of {len(found.passages)}"

@@ -1,6 +1,6 @@
 """Why a mention got its label, as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from spacy_nonlocal.retrieval.passages import Passage
 
@@ -39,3 +39,4 @@ class Evidence:
     votes: tuple[Vote, ...]
     passages: tuple[Passage, ...]  # heaviest first
     decision: str = ""  # the row that settled it, in which case the model did not weigh it
+    output_labels: dict[str, int] = field(default_factory=dict)  # of this name in its document

@@ -21,6 +21,7 @@ from spacy_nonlocal.text.words import CAPITAL
 
 T = TypeVar("T")
 FittedState = dict[str, AnyArray]
+TRAINING_ONLY = "training only."  # begins the names of fitted arrays that are not stored
 Windows = Mapping[Place, Sequence[Attribute]]
 
 

@@ -35,10 +35,14 @@ class TrainingData:
         references: Sequence[Doc],
         sources: Sources,
         labels: Sequence[str] | None = None,
+        *,
+        families: Sequence[str] = (),
     ) -> "TrainingData":
         """`docs` are as tagging would see them; `references` hold their entities."""
         labels = labels_in(references) if labels is None else labels
-        batch = Batch(docs, WordTable(set(nlp.Defaults.stop_words)))
+        batch = Batch(
+            docs, WordTable(set(nlp.Defaults.stop_words)), join_marked="broken_words" in families
+        )
         return cls(
             nlp.lang or "xx",
             lambda text: [token.text for token in nlp.make_doc(text) if not token.is_space],

@@ -7,6 +7,7 @@ import numpy as np
 from spacy_nonlocal.arrays import (
     AnyArray,
     Indices,
+    Integers,
     KeyIndex,
     Keys,
     Tags,
@@ -17,7 +18,7 @@ from spacy_nonlocal.arrays import (
 )
 from spacy_nonlocal.features.base import FittedState
 from spacy_nonlocal.learning.tags import encode
-from spacy_nonlocal.text.sentences import Sentences
+from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.spelling import keys_of
 
 LONGEST_PHRASE = 12
@@ -69,7 +70,7 @@ class PhraseList:
         places = ("the start of", "the middle of", "the end of", "all of")
         return ["", *(f'{place} a listed "{kind}"' for kind in self.kinds for place in places)]
 
-    def match(self, text: Sentences, keys: Keys) -> Tags:
+    def match(self, text: Batch, keys: Keys) -> Tags:
         """BILOU tags for the listed phrases. The longest wins, and then the leftmost."""
         taken = np.zeros(len(text), dtype=bool)
         tags = np.zeros(len(text), dtype=np.int64)
@@ -84,10 +85,14 @@ class PhraseList:
             taken = tags > 0
         return tags
 
-    def _candidates(self, text: Sentences, keys: Keys) -> Iterable[tuple[int, Indices, Indices]]:
+    def look_up(self, text: Batch, starts: Indices, keys: Keys) -> Integers:
+        """The values of the phrases with these keys, which begin at these words."""
+        return self.values[keys]
+
+    def _candidates(self, text: Batch, keys: Keys) -> Iterable[tuple[int, Indices, Indices]]:
         starts, so_far, size = np.arange(len(text)), keys, 1
         while len(starts):
-            values = self.values[so_far]
+            values = self.look_up(text, starts, so_far)
             yield size, starts[values > 1], (values[values > 1] >> 1).astype(np.int64)
             going = np.flatnonzero(values & 1)
             going = going[starts[going] + size < text.bounds[text.sentence[starts[going]] + 1]]

@@ -13,16 +13,15 @@ def _inputs(probabilities: Floats) -> Floats:
     return np.stack([np.log(clipped / (1 - clipped)), np.ones(len(clipped))], axis=1)
 
 
-def calibrated(probabilities: Floats, curve: Floats) -> Floats:
-    logits = (_inputs(probabilities) * curve).sum(axis=1)
-    return 0.5 + 0.5 * np.tanh(logits / 2)
+def calibrated(probabilities: Floats, slope: Floats | float, offset: Floats | float) -> Floats:
+    return 0.5 + 0.5 * np.tanh((_inputs(probabilities)[:, 0] * slope + offset) / 2)
 
 
 def fit_curve(probabilities: Floats, correct: Mask) -> Floats:
     """Platt scaling: a slope and an offset on the log-odds, by damped Newton steps."""
     inputs, curve = _inputs(probabilities), UNCHANGED.copy()
     for _ in range(100):
-        predicted = calibrated(probabilities, curve)
+        predicted = calibrated(probabilities, *curve)
         gradient = inputs.T @ (predicted - correct) + _STIFFNESS * (curve - UNCHANGED)
         hessian = (inputs.T * (predicted * (1 - predicted))) @ inputs + _STIFFNESS * np.eye(2)
         curve -= np.clip(np.linalg.solve(hessian, gradient), -0.1, 0.1)

@@ -6,7 +6,7 @@ from spacy.language import Language
 
 from spacy_nonlocal.papers.freitag2004.bwi_settings import BwiSettings
 from spacy_nonlocal.pipeline.extensions import CORPUS_MAJORITY, DOC_MAJORITY, EXPANDER
-from spacy_nonlocal.settings import LOCAL_FAMILIES, Settings
+from spacy_nonlocal.settings import LOCAL_FAMILIES, ExpansionSettings, Settings
 from spacy_nonlocal.validation import as_config
 
 NER_SCORES = {"ents_f": 1.0, "ents_p": 0.0, "ents_r": 0.0, "ents_per_type": None}
@@ -165,7 +165,7 @@ def make_corpus_majority(nlp: Language, name: str, correct: bool) -> Any:
 @Language.factory(
     "prf_expander",
     assigns=[f"token._.{name}" for name in EXPANDER],
-    default_config={"expansion": as_config(Settings().expansion), "keep_passages": 5},
+    default_config={"expansion": as_config(ExpansionSettings()), "keep_passages": 5},
 )
 def make_prf_expander(
     nlp: Language, name: str, expansion: dict[str, Any], keep_passages: int

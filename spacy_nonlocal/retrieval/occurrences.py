@@ -28,6 +28,7 @@ from spacy_nonlocal.learning.tags import class_of
 from spacy_nonlocal.retrieval.queries import passage_term_counts
 from spacy_nonlocal.retrieval.ranking import TermCounts
 from spacy_nonlocal.settings import ExpansionSettings
+from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import Place, Sentences
 from spacy_nonlocal.text.triggers import name_keys
 from spacy_nonlocal.text.words import WordTable
@@ -175,6 +176,7 @@ class SampleCache:
 class CollectionView(OtherDocuments):
     """A batch's view of a collection: the other documents' counts, and their passages."""
 
-    def __init__(self, sample: SampleCache, digests: Keys, blind: Mask | None = None) -> None:
-        super().__init__(sample.collection, digests, blind)
+    def __init__(self, sample: SampleCache, batch: Batch, blind: Mask | None = None) -> None:
+        super().__init__(sample.collection, batch.digests, blind)
+        self.find_copies(batch)
         self.sample = sample

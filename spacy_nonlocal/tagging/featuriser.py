@@ -45,7 +45,7 @@ class Featuriser:
         stop_words: Container[str],
     ) -> None:
         self.settings, self.labels, self.fitted = settings, labels, fitted
-        self.words = WordTable(stop_words)
+        self.words = WordTable(stop_words, fitted.get("lower_case_triggers", {}).get("ordinary"))
         self.families: dict[str, Family] = {
             name: find_family(name)(settings, labels, fitted.get(name, {}))
             for name in settings.features
@@ -69,8 +69,8 @@ class Featuriser:
 
     def read(self, docs: Sequence[Doc]) -> Batch:
         if len(self.words) > CACHED_WORDS:
-            self.words, self._sample = WordTable(self.words.stop_words), None
-        return Batch(docs, self.words)
+            self.words, self._sample = self.words.emptied(), None
+        return Batch(docs, self.words, join_marked="broken_words" in self.families)
 
     def context(self, batch: Batch) -> Context:
         known = [family.knows(batch) for family in self.families.values()]
@@ -79,7 +79,7 @@ class Featuriser:
             if vouched is not None:
                 familiar |= vouched
         if "spelling" in self.families:
-            names = find_triggers(batch, ("likely_name",))
+            names = find_triggers(batch, ("likely_name",)) & ~batch.words.terms[batch.word]
             batch = batch.respelt(recase(batch, respell(batch, names, familiar)))
         return self.context_as_written(batch, familiar)
 
@@ -98,7 +98,7 @@ class Featuriser:
             places = list(self.expansion_windows)
             sample = SampleCache(collection, batch.words, self.settings.expansion, places)
         self._sample = sample
-        return CollectionView(sample, batch.digests, blind)
+        return CollectionView(sample, batch, blind)
 
     def features(self, context: Context) -> Iterator[tuple[Block, bool]]:
         """The blocks that both stages see, and whether each draws on other passages."""

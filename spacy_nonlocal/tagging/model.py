@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacy_nonlocal.arrays import AnyArray, Keys
-from spacy_nonlocal.features.base import FittedState
+from spacy_nonlocal.features.base import TRAINING_ONLY, FittedState
 from spacy_nonlocal.learning.linear import Weights
 from spacy_nonlocal.settings import Settings
 from spacy_nonlocal.storage import StoredModel
 from spacy_nonlocal.tagging.featuriser import Featuriser
-from spacy_nonlocal.tagging.tagger import Calibration, Tagger
+from spacy_nonlocal.tagging.tagger import Tagger
+from spacy_nonlocal.tagging.verdicts import Calibration
 from spacy_nonlocal.validation import as_config, from_config
 
 SMALLEST_WEIGHT = 0.002  # smaller ones change next to nothing, and are most of the file
@@ -19,7 +20,10 @@ SMALLEST_WEIGHT = 0.002  # smaller ones change next to nothing, and are most of 
 
 def pack_fitted(fitted: Mapping[str, FittedState]) -> dict[str, AnyArray]:
     return {
-        f"{family}/{name}": array for family in fitted for name, array in fitted[family].items()
+        f"{family}/{name}": array
+        for family in fitted
+        for name, array in fitted[family].items()
+        if not name.startswith(TRAINING_ONLY)
     }
 
 

@@ -5,15 +5,28 @@ from spacy import registry
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.features.base import Family
 from spacy_nonlocal.features.context import (
+    abbreviations,
     acronyms,
     case,
+    copies,
     expansion,
     majority,
+    pooling,
     respelling,
     sibling_labels,
 )
 from spacy_nonlocal.features.custom import function_family
-from spacy_nonlocal.features.sentence import case_ratios, clusters, gazetteers, profiles, words
+from spacy_nonlocal.features.sentence import (
+    case_ratios,
+    chains,
+    clusters,
+    gazetteers,
+    known_names,
+    letter_ngrams,
+    lower_case_triggers,
+    profiles,
+    words,
+)
 from spacy_nonlocal.papers import dalton2011, krishnan2006
 from spacy_nonlocal.papers.mccallum2003 import atomic_tests, first_mention, induced
 from spacy_nonlocal.papers.wong2007 import document_features, sentence_features
@@ -30,12 +43,21 @@ FAMILIES: dict[str, type[Family]] = {
     "lexicons": gazetteers.Lexicons,
     "majority_tags": gazetteers.MajorityTags,
     "word_profiles": profiles.WordProfiles,
+    "letter_ngrams": letter_ngrams.LetterNgrams,
+    "chains": chains.Chains,
+    "known_names": known_names.KnownNames,
+    "known_words": known_names.KnownWords,
+    "broken_words": respelling.BrokenWords,
+    "lower_case_triggers": lower_case_triggers.LowerCaseTriggers,
     "spelling": respelling.Spelling,
     "case_elsewhere": case.CaseElsewhere,
     "acronyms": acronyms.Acronyms,
     "company": sibling_labels.SiblingLabels,
     "expansion": expansion.Expansion,
     "majority": majority.Majority,
+    "abbreviations": abbreviations.Abbreviations,
+    "copies": copies.Copies,
+    "pooling": pooling.Pooling,
     "dalton_baseline": dalton2011.DaltonBaseline,
     "krishnan_baseline": krishnan2006.KrishnanBaseline,
     "zones": sentence_features.Zones,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from spacy.tokens import Doc
@@ -12,30 +11,22 @@ from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ShardPart
 from spacy_nonlocal.features.base import Context, SecondStageContext
 from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.features.context.pooling import Pooling
 from spacy_nonlocal.learning.decoding import FORBIDDEN, Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import Weights
-from spacy_nonlocal.learning.platt import calibrated
 from spacy_nonlocal.learning.tags import Labelling, decode, encode
 from spacy_nonlocal.tagging.featuriser import Featuriser
+from spacy_nonlocal.tagging.verdicts import Calibration, Verdicts
 from spacy_nonlocal.text.batch import BEGIN
 from spacy_nonlocal.text.spans import PredictedSpans
-
-
-class Calibration(NamedTuple):
-    """Platt scaling of a span's probability, fitted on held-out documents."""
-
-    slope: float = 1.0
-    offset: float = 0.0
-    min_confidence: float = 0.0  # an entity below this is dropped
-
-    def confidence(self, probabilities: Floats) -> Floats:
-        return calibrated(probabilities, np.array([self.slope, self.offset])).round(6)
 
 
 class Tagger:
     def __init__(self, featuriser: Featuriser, weights: Weights, calibration: Calibration) -> None:
         self.featuriser, self.weights, self.calibration = featuriser, weights, calibration
         self.labels = featuriser.labels
+        pooling = featuriser.families.get("pooling")
+        self.pooling = pooling if isinstance(pooling, Pooling) else None
         n_tags = len(weights.transitions)
         # The stages' weights stand side by side. With one stage, it is both first and last.
         self.first_stage, self.last_stage = (
@@ -150,9 +141,26 @@ class Analysis:
         tags = self.last.best.copy()
         tags[self._fixed] = 0
         starts, ends, classes = decode(tags)
-        probabilities = self.last.probability(starts, ends, tags[ranges(starts, ends - starts)])
-        confidences = self.tagger.calibration.confidence(probabilities)
-        kept = confidences >= self.tagger.calibration.min_confidence
+        calibration = self.tagger.calibration
+        if self.tagger.pooling and len(starts):
+            verdicts = self.verdicts(starts, ends)
+            classes = verdicts.probabilities[:, 1:].argmax(axis=1) + 1
+            confidences = verdicts.confidences(calibration, classes)
+            kept = verdicts.are_names(calibration)
+        else:
+            probabilities = self.last.probability(starts, ends, tags[ranges(starts, ends - starts)])
+            confidences = calibration.confidence(probabilities)
+            kept = confidences >= calibration.min_confidence
         return PredictedSpans(
             self.batch, starts[kept], ends[kept], classes[kept], confidences[kept]
+        )
+
+    def verdicts(self, starts: Indices, ends: Indices) -> Verdicts:
+        tagger = self.tagger
+        verdicts = Verdicts.of(self.last, starts, ends, len(tagger.labels))
+        if tagger.pooling is None:
+            return verdicts
+        usual = tagger.calibration.usual_doubt
+        return verdicts.with_evidence(
+            tagger.pooling.weigh(self.second_context, starts, ends, usual)
         )

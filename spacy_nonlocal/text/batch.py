@@ -30,7 +30,8 @@ def digest_of(text: str) -> int:
 class Batch(Sentences):
     """A word is one token, or several where a hyphen breaks it at the end of a line."""
 
-    def __init__(self, docs: Sequence[Doc], words: WordTable) -> None:
+    def __init__(self, docs: Sequence[Doc], words: WordTable, join_marked: bool = False) -> None:
+        """With `join_marked`, the OCR mark "¬" joins a word where the line break is lost."""
         columns = [doc.to_array([ORTH, SENT_START, SPACY, ENT_IOB, IDX]) for doc in docs]
         orth, start, space, iob, offset = np.concatenate([np.empty((0, 5), np.uint64), *columns]).T
         self.docs = docs
@@ -46,7 +47,9 @@ class Batch(Sentences):
         notes = find_footnote_marks(words, self._token_word, (space == 0) & ~ends_doc, ends_doc)
         notes &= (iob != BEGIN) & (iob != INSIDE)
         first = np.flatnonzero((token_flags & flag.SPACE == 0) & ~notes)
-        first, last, word = self._join_broken_words(words, first, token_doc, space, iob)
+        first, last, word = self._join_broken_words(
+            words, first, token_doc, space, iob, join_marked
+        )
 
         self.written = word  # stays when the words are respelt
         self.doc = token_doc[first]
@@ -74,12 +77,22 @@ class Batch(Sentences):
         super().__init__(words, word, _cut_long_sentences(starts, flags, self.iob))
 
     def _join_broken_words(
-        self, words: WordTable, first: Indices, token_doc: Indices, space: Keys, iob: Integers
+        self,
+        words: WordTable,
+        first: Indices,
+        token_doc: Indices,
+        space: Keys,
+        iob: Integers,
+        join_marked: bool,
     ) -> tuple[Indices, Indices, WordNumbers]:
         word, last = self._token_word[first], first.copy()
         flags = words.flags[self._token_word]
         at = np.flatnonzero(np.diff(first) == 2)
         at = at[(flags[first[at] + 1] & (flag.LINE_BREAK | flag.BLANK_LINE)) == flag.LINE_BREAK]
+        if join_marked:
+            hyphens = np.flatnonzero(flags[first[:-1]] & flag.HYPHENATED)
+            marked = [i for i in hyphens.tolist() if words.texts[word[i]].endswith("¬")]
+            at = np.union1d(at, np.array(marked, dtype=np.int64))
         at = at[(flags[first[at + 1]] & flag.LETTERS != 0) & (iob[first[at + 1]] != BEGIN)]
         kept = np.ones(len(first), dtype=bool)
         for end in at[::-1].tolist():
@@ -87,7 +100,8 @@ class Batch(Sentences):
             if text[-1] not in "-‐¬\u00ad" or len(words.texts[word[end + 1]]) > _LONGEST_WORD:
                 continue
             # A tokenizer may have made the hyphen a token of its own.
-            begin = end - 1 if len(text) == 1 and end and not space[first[end] - 1] else end
+            attached = not space[first[end] - 1] or (join_marked and text == "¬")
+            begin = end - 1 if len(text) == 1 and end and attached else end
             head = "".join(words.texts[w] for w in word[begin : end + 1])[:-1]
             tail = words.texts[word[end + 1]]
             whole = first[end] - first[begin] == end - begin

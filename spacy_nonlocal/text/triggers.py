@@ -17,7 +17,8 @@ def _likely_name(batch: Batch) -> Mask:
     """
     explained = batch.has(STOP_WORD) & (batch.opening | batch.headline | ~_is_long(batch))
     unmarked = batch.has(LETTERS) & (batch.caseless | ~batch.has(CAPITAL | LOWER))
-    return (batch.has(CAPITAL) & ~explained) | (unmarked & ~batch.has(STOP_WORD))
+    marked = batch.has(CAPITAL) & ~explained
+    return marked | (unmarked & ~batch.has(STOP_WORD)) | batch.words.terms[batch.word]
 
 
 def _is_long(batch: Batch) -> Mask:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacy_nonlocal.arrays import AnyArray, Integers, Keys, WordNumbers
+from spacy_nonlocal.arrays import AnyArray, Integers, Keys, Mask, WordNumbers
 from spacy_nonlocal.text.spelling import INVISIBLE, keys_of, normalize
 
 NO_WORD = 0  # stands beyond the ends of a sentence
@@ -39,8 +39,9 @@ class MaskLevel(IntEnum):
 
 
 class WordTable:
-    def __init__(self, stop_words: Collection[str]) -> None:
-        self.stop_words = stop_words
+    def __init__(self, stop_words: Collection[str], ordinary: Keys | None = None) -> None:
+        """Given the keys of the `ordinary` words, all others in lower case may be terms."""
+        self.stop_words, self._ordinary = stop_words, ordinary
         self.texts = [""]
         self.forms = [""]  # normalised
         self._mask_levels = [MaskLevel.NOTHING]
@@ -109,6 +110,21 @@ class WordTable:
         return self.column(
             "flags", lambda new: np.array([self._flags(f) for f in self.forms[new]], np.uint16)
         )
+
+    @property
+    def terms(self) -> Mask:
+        """Whether each word may be, or be in, a name although it is in lower case."""
+
+        def compute(new: slice) -> Mask:
+            lower = self.flags[new] & (LOWER | STOP_WORD) == LOWER
+            return lower & (
+                self._ordinary is not None and ~np.isin(self.folded[new], self._ordinary)
+            )
+
+        return self.column("terms", compute)
+
+    def emptied(self) -> "WordTable":
+        return WordTable(self.stop_words, self._ordinary)
 
     def _flags(self, form: str) -> int:
         if not form:

@@ -46,7 +46,7 @@ def adapt_model(
     _check_sources(old, sources)
     # "These are not names" is something to learn, if there is a model to learn it.
     own = labels_in(references) if not references or any(d.ents for d in references) else []
-    data = TrainingData.of(nlp, docs, references, sources, own)
+    data = TrainingData.of(nlp, docs, references, sources, own, families=settings.features)
     if (data.tags == MISSING).all():
         raise InputError("No word of the training set is annotated, so there is nothing to learn.")
     plan = LabelPlan.of(old.labels, _tags_by(base.tagger, docs), own, data.tags, data.batch)

@@ -9,7 +9,7 @@ from spacy_nonlocal.arrays import Floats, Mask, Tags, ranges
 from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
 from spacy_nonlocal.learning.platt import fit_curve
 from spacy_nonlocal.learning.tags import MISSING, decode, may_open
-from spacy_nonlocal.tagging.tagger import Calibration
+from spacy_nonlocal.tagging.verdicts import Calibration
 
 _BONUSES = np.arange(-0.75, 4.01, 0.25)
 _FOUND_SHARE = 0.98

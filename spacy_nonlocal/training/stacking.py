@@ -14,6 +14,7 @@ from spacy_nonlocal.arrays import Indices, Mask, Tags
 from spacy_nonlocal.collection.planning import index_parts
 from spacy_nonlocal.features.base import Context
 from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.features.context.pooling import doubt_of
 from spacy_nonlocal.features.sentence.gazetteers import CueWords
 from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.files import temporary_folder
@@ -140,7 +141,11 @@ class StackingTrainer:
         members, held_out = self._fit_last_stage(views, labellings, unlabeled_index)
         mean, bonus = Weights.mean(members), entity_bonus(held_out, self._n_tags)
         weights = Weights.beside([*stages, replace(mean, prior=mean.prior + bonus)])
-        return Tagger(self.featuriser, weights, calibrate(held_out, bonus))
+        doubts = np.concatenate([doubt_of(first) for first in labellings])
+        usual = round(float(doubts.sum()) / max(len(doubts), 1), 6)
+        return Tagger(
+            self.featuriser, weights, calibrate(held_out, bonus)._replace(usual_doubt=usual)
+        )
 
     def _predict_out_of_fold(self) -> tuple[list[View], list[Labelling], Weights]:
         """A view for each member of the last stage, its labels, and the first stage to keep."""

@@ -17,7 +17,8 @@ from spacy_nonlocal.settings import Settings
 from spacy_nonlocal.tagging.featuriser import Featuriser
 from spacy_nonlocal.tagging.model import Model
 from spacy_nonlocal.tagging.registry import find_family
-from spacy_nonlocal.tagging.tagger import Calibration, Tagger
+from spacy_nonlocal.tagging.tagger import Tagger
+from spacy_nonlocal.tagging.verdicts import Calibration
 from spacy_nonlocal.text.spelling import seen_name_keys
 from spacy_nonlocal.training.stacking import StackingTrainer
 from spacy_nonlocal.training.unlabeled import learn_from_text
@@ -33,7 +34,7 @@ def train_model(
     sources: Sources,
 ) -> Model:
     """Fit the word lists, then the stages. `references` hold the entities of `docs`."""
-    data = TrainingData.of(nlp, docs, references, sources)
+    data = TrainingData.of(nlp, docs, references, sources, families=settings.features)
     unlabeled = sources.unlabeled if sources.unlabeled and has_enough(sources.unlabeled()) else None
     if unlabeled and not data.cluster_paths:
         data = with_clusters(data, settings, unlabeled())

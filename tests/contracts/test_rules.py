@@ -119,13 +119,13 @@ def test_a_saved_model_neither_names_nor_opens_a_collection(
     nlp.to_disk(tmp_path / "model")
     shutil.copytree(collection, tmp_path / "model" / "collection")
     assert str(collection).encode() not in nlp.to_bytes()
-    opened, open_index = [], passage_index.filestore.FileStorage.open_index
+    opened, open_index = [], passage_index.PassageIndex.__init__
 
-    def recording(self, *arguments, **options):
-        opened.append(self.folder)
-        return open_index(self, *arguments, **options)
+    def recording(self, folder):
+        opened.append(folder)
+        open_index(self, folder)
 
-    monkeypatch.setattr(passage_index.filestore.FileStorage, "open_index", recording)
+    monkeypatch.setattr(passage_index.PassageIndex, "__init__", recording)
     loaded = spacy.load(tmp_path / "model")
     assert entities(loaded(documents[0])) == alone
     assert not opened
@@ -206,6 +206,15 @@ def test_a_lone_mention_has_no_votes_and_no_passages(nlp, tmp_path):
     found = explain(nlp, nlp(text)[3:4])
     assert (found.votes, found.passages, found.local_label) == ((), (), found.label)
     assert not [c for c in found.contributions if "passages" in c.feature or "votes" in c.feature]
+
+
+def test_a_passage_is_not_its_own_evidence_inside_another_document(nlp, tmp_path):
+    chapter = "They sailed to Zorvath on a whim."
+    build_collection(nlp, [f"The war was over. {chapter} It rained."], tmp_path / "c")
+    use_collection(nlp, tmp_path / "c")
+    found = explain(nlp, nlp(chapter)[3:4])
+    assert (found.votes, found.passages) == ((), ())
+    assert explain(nlp, nlp("They rode to Zorvath on a whim.")[3:4]).votes
 
 
 def test_training_shows_documents_with_a_collection_and_without(small):

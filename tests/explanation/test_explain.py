@@ -74,7 +74,9 @@ def test_the_lead_over_the_runner_up_is_the_log_of_the_decoders_odds(attached):
         return analysis.last.probability(np.array([2]), np.array([5]), np.array([0, tag, 0]))[0]
 
     odds = np.log(probability(found.label) / probability(found.runner_up))
-    lead = sum(c.score - c.runner_up_score for c in found.contributions)
+    pooled = analysis.verdicts(np.array([3]), np.array([4])).pooled.of_span(0)
+    lead = sum(c.score - c.runner_up_score for c in found.contributions if c.feature not in pooled)
+    assert pooled.keys() & {c.feature for c in found.contributions}
     assert lead == pytest.approx(odds, abs=1e-3)
     assert SEQUENCE in [c.feature for c in found.contributions]
 

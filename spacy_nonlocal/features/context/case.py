@@ -15,6 +15,23 @@ from spacy_nonlocal.text.words import ALL_CAPITALS, CAPITAL, LOWER
 _CASES = ("in lower case", "with a capital inside a sentence", "in capitals inside a sentence")
 
 
+def _cases(batch: Batch) -> Mask:
+    """(n_words, n_cases)."""
+    telling = batch.has(CAPITAL) & ~batch.opening & ~batch.headline
+    shouted = batch.has(ALL_CAPITALS)
+    lower = batch.has(LOWER) & ~batch.caseless
+    return np.stack([lower, telling & ~shouted, telling & shouted], axis=1)
+
+
+def count_cases(context: Context) -> Tally:
+    def count() -> Tally:
+        batch, cases = context.batch, _cases(context.batch)
+        at = np.flatnonzero(cases[:, 0] | cases[:, 1] | cases[:, 2])
+        return Tally("case", batch.doc[at], batch.words.folded[batch.word[at]], cases[at], at)
+
+    return context.once("case", count)
+
+
 class CaseElsewhere(Family):
     uses_other_passages = True
 
@@ -22,35 +39,20 @@ class CaseElsewhere(Family):
     def uses_collection(self) -> bool:
         return True
 
-    def _own(self, context: Context) -> Mask:
-        batch = context.batch
-        telling = batch.has(CAPITAL) & ~batch.opening & ~batch.headline
-        shouted = batch.has(ALL_CAPITALS)
-        cases = [batch.has(LOWER) & ~batch.caseless, telling & ~shouted, telling & shouted]
-        return np.stack(cases, axis=1)
-
-    def _tally(self, context: Context) -> Tally:
-        def count() -> Tally:
-            batch, own = context.batch, self._own(context)
-            at = np.flatnonzero(own[:, 0] | own[:, 1] | own[:, 2])
-            return Tally("case", batch.doc[at], batch.words.folded[batch.word[at]], own[at])
-
-        return context.once("case", count)
-
     def tallies(self, context: SecondStageContext) -> Iterable[Tally]:
-        yield self._tally(context)
+        yield count_cases(context)
 
     def features(self, context: Context) -> Iterable[Block]:
         batch, rows = context.batch, context.capitals
         keys = batch.words.folded[batch.word[rows]]
-        counts = self._tally(context).in_document(batch.doc[rows], keys) - self._own(context)[rows]
+        counts = count_cases(context).in_document(batch.doc[rows], keys) - _cases(batch)[rows]
         yield from self._describe("document", batch, rows, counts)
 
     def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
         if context.others is not None:
             batch, rows = context.batch, context.capitals
             keys = batch.words.folded[batch.word[rows]]
-            counts = self._tally(context).in_others(context.others, batch.doc[rows], keys)
+            counts = count_cases(context).in_others(context.others, batch.doc[rows], keys)
             yield from self._describe("collection", batch, rows, counts)
 
     def _describe(self, scope: str, batch: Batch, rows: Indices, counts: Counts) -> Iterable[Block]:

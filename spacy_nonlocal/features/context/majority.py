@@ -123,7 +123,8 @@ class Majority(Family):
         ballot = self.ballots(context)["token"]
         chosen = np.arange(len(ballot.rows)) if docs is None else np.isin(ballot.doc, docs)
         index, keys = self._variants(context, ballot.rows[chosen])
-        return Tally("near_votes", ballot.doc[chosen][index], keys, ballot.own[chosen][index])
+        at = np.arange(len(ballot.rows))[chosen][index]
+        return Tally("near_votes", ballot.doc[at], keys, ballot.own[at], ballot.rows[at])
 
     def _borrowed_votes(self, context: SecondStageContext, unique: Indices) -> Iterable[Block]:
         """For a name found nowhere else, the votes of the commonest one that it nearly matches."""

@@ -1,6 +1,10 @@
-"""Misspelt names and names in capitals, read as the rest of their document has them."""
+"""Families that change how words are read, and give no features of their own."""
 
 from spacy_nonlocal.features.base import Family
+
+
+class BrokenWords(Family):
+    """Reads "Zü ¬ rich" as one word. See Batch."""
 
 
 class Spelling(Family):

@@ -65,9 +65,11 @@ def cast_votes(batch: Batch, first: Labelling, voters: Indices, soft: bool) -> d
     own[within] = np.repeat(by_entity, sizes, axis=0)
 
     holder, parts = _strict_parts(keys, starts, ends)
-    tokens = Tally("token_votes", doc, keys[rows], by_word)
-    entities = Tally("entity_votes", batch.doc[starts], entity_keys, by_entity)
-    supers = Tally("superentity_votes", batch.doc[starts[holder]], parts, by_entity[holder])
+    tokens = Tally("token_votes", doc, keys[rows], by_word, rows)
+    entities = Tally("entity_votes", batch.doc[starts], entity_keys, by_entity, starts)
+    supers = Tally(
+        "superentity_votes", batch.doc[starts[holder]], parts, by_entity[holder], starts[holder]
+    )
     return {
         "token": Ballot(tokens, rows, doc, keys[rows], by_word),
         "entity": Ballot(entities, rows, doc, asked, own),

@@ -74,6 +74,10 @@ class CaseRatios(Family):
     def frequency(self) -> Attribute:
         return self._level("is common:", 1, _FREQUENCIES)
 
+    def usually_lower(self, words: WordTable) -> Mask:
+        level = self.ratio.keys(words)
+        return (level > 0) & (level <= len(_RATIOS) // 2)
+
     def windows(self) -> Windows:
         return dict.fromkeys((-1, 0, 1), [self.ratio]) if self.fitted else {}
 

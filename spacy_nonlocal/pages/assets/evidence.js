@@ -50,7 +50,7 @@ function passageRow([index, weight]) {
     "blockquote",
     "",
     prose("p", "", before, element("b", "", match), after),
-    element("small", "", badge(labelAt(label)), facts),
+    element("small", "", "first guess ", badge(labelAt(label)), facts),
   );
   return coloured(quote, labelAt(label));
 }
@@ -64,7 +64,7 @@ function reasons({ label, evidence }) {
   }
   const [runnerUp, runnerUpShare, local, features, votes, passages, retrieved] = evidence;
   const changed = labelAt(local) !== label;
-  const extent = retrieved > passages.length ? `The heaviest ${passages.length} of ${retrieved}.` : "";
+  const extent = retrieved > passages.length ? `The first ${passages.length} of ${retrieved}.` : "";
   return [
     element(
       "dl",
@@ -74,7 +74,7 @@ function reasons({ label, evidence }) {
     ),
     section("Retrieved passages", extent, passages.map(passageRow)) ??
       element("p", "note", "No other passage was retrieved."),
-    section("Majority votes", "", votes.map(voteRow)),
+    section("Majority votes", "First guesses at the other mentions, which the output may overrule.", votes.map(voteRow)),
     section(
       "Features that counted most",
       `How far each favours ${label} over the runner-up.`,

@@ -97,7 +97,9 @@ class Extractor:
         mentions = self.mentions(batch, settings, keep & (batch.iob % 2 == 1))
         starts, ends, classes = np.array([m[:3] for m in mentions], dtype=np.int64).reshape(-1, 3).T
         shares = relative(np.array([mention.strength for mention in mentions]), self.typical)
-        return PredictedSpans(batch, starts, ends, classes, calibrated(shares, self.curve).round(6))
+        return PredictedSpans(
+            batch, starts, ends, classes, calibrated(shares, *self.curve).round(6)
+        )
 
     def store(self) -> StoredModel:
         alphabet = self.alphabet

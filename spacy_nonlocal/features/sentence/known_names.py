@@ -1,0 +1,113 @@
+"""What the training set says of a name or a word, as features.
+
+A training document sees only what the others say. Otherwise these features would always be right
+in training, and the model would trust nothing else.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+import numpy as np
+
+from spacy_nonlocal.arrays import Indices, Integers, Keys, Table, mix, phrase_keys
+from spacy_nonlocal.features.base import TRAINING_ONLY, Context, Family, FittedState
+from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures
+from spacy_nonlocal.features.training_data import TrainingData
+from spacy_nonlocal.features.word_lists import PhraseList, WordValues, pack_phrases, pack_values
+from spacy_nonlocal.learning.tags import MISSING, class_of, decode
+from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.words import MaskLevel, WordTable
+
+_PART = 5  # letters
+_SPELLINGS: dict[str, Callable[[str], str]] = {
+    "this word": str.lower,
+    "words that begin like it": lambda form: form.lower()[:_PART] * (len(form) > _PART),
+    "words that end like it": lambda form: form.lower()[-_PART:] * (len(form) > _PART),
+}
+
+
+def _unmasked(words: WordTable, keys: Keys) -> Keys:
+    return keys * (words.mask_level == MaskLevel.NOTHING)
+
+
+class _ListWithoutOwn(PhraseList):
+    def __init__(self, fitted: FittedState) -> None:
+        super().__init__(fitted)
+        self._only_in = WordValues(fitted, TRAINING_ONLY)
+
+    def look_up(self, text: Batch, starts: Indices, keys: Keys) -> Integers:
+        values = self.values[keys]
+        values[self._only_in[keys] == text.digests[text.doc[starts]]] &= 1
+        return values
+
+
+class KnownNames(Family):
+    """Whole names, each with its commonest label. Case is ignored."""
+
+    @classmethod
+    def fit(cls, data: TrainingData) -> FittedState:
+        batch, (starts, ends, classes) = data.batch, decode(data.tags)
+        forms = [batch.words.forms[word].lower() for word in batch.word.tolist()]
+        mentions = zip(starts.tolist(), ends.tolist(), classes.tolist())
+        counts = Counter((tuple(forms[a:b]), data.labels[number - 1]) for a, b, number in mentions)
+        commonest = dict(pair for pair, _ in reversed(counts.most_common()))
+
+        names = phrase_keys(batch.words.folded[batch.word], starts, ends)
+        digests = batch.digests[batch.doc[starts]]
+        _, first, name = np.unique(names, return_index=True, return_inverse=True)
+        alone = np.bincount(name, digests != digests[first][name])[name] == 0
+        return pack_phrases(commonest) | pack_values(names[alone], digests[alone], TRAINING_ONLY)
+
+    @cached_property
+    def _phrases(self) -> PhraseList:
+        training = f"{TRAINING_ONLY}keys" in self.fitted
+        return (_ListWithoutOwn if training else PhraseList)(self.fitted)
+
+    def features(self, context: Context) -> Iterable[Block]:
+        batch = context.batch
+        tags = self._phrases.match(batch, _unmasked(batch.words, batch.words.folded)[batch.word])
+        listed = choice_part("the training set's names:", self._phrases.tag_names(), tags)
+        yield conjunction(listed, rows=np.flatnonzero(tags))
+
+
+class KnownWords(Family):
+    """The share of each class among a word's uses, counted once in each training document."""
+
+    @classmethod
+    def fit(cls, data: TrainingData) -> FittedState:
+        batch, classes = data.batch, class_of(data.tags)
+        uses = mix(mix(batch.doc, batch.words.folded[batch.word]), classes + 1)
+        at = np.unique(uses, return_index=True)[1]
+        at = at[data.tags[at] != MISSING]
+        keys = np.concatenate([_keys(batch, at, kind) for kind in _SPELLINGS])
+        at, keys = np.tile(at, len(_SPELLINGS))[keys != 0], keys[keys != 0]
+        ones = np.eye(len(data.labels) + 1, dtype=np.int32)[classes[at]]
+        total = Table.summing(keys, ones)
+        own = Table.summing(mix(batch.digests[batch.doc[at]], keys), ones)
+        return {
+            "labels": np.array(data.labels, dtype=str),
+            **pack_values(total.keys, total.values),
+            **pack_values(own.keys, own.values, TRAINING_ONLY),
+        }
+
+    @cached_property
+    def _counts(self) -> WordValues:
+        return WordValues(self.fitted)
+
+    def features(self, context: Context) -> Iterable[Block]:
+        batch, rows, fitted = context.batch, context.triggers, self.fitted
+        labels = ("not a name", *fitted["labels"].tolist())
+        for kind in _SPELLINGS:
+            keys = _keys(batch, rows, kind)
+            counts = self._counts[keys]
+            if f"{TRAINING_ONLY}keys" in fitted:
+                own = mix(batch.digests[batch.doc[rows]], keys)
+                counts -= WordValues(fitted, TRAINING_ONLY)[own]
+            shares = counts / (counts.sum(axis=1, keepdims=True) + 1)
+            yield measures([f"in training, {kind}: {label}" for label in labels], rows, shares)
+
+
+def _keys(batch: Batch, rows: Indices, kind: str) -> Keys:
+    keys = _unmasked(batch.words, batch.words.keys(kind, _SPELLINGS[kind]))[batch.word[rows]]
+    return mix(list(_SPELLINGS).index(kind), keys) * (keys != 0)
