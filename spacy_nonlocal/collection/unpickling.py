@@ -33,4 +33,4 @@ def load(stream: Any) -> Any:
 
 
 def loads(pickled: bytes) -> Any:
-    return load(io.BytesIO(pickled))
+    return load(io.BufferedReader(io.BytesIO(pickled)))  # else it is read one opcode at a time

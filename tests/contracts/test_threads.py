@@ -24,6 +24,15 @@ def load(preset):
     return nlp
 
 
+def test_many_short_calls(texts):
+    """Each brings new words, which the threads add to the same tables."""
+    pieces = [text[start : start + 150] for text in texts for start in range(0, 600, 150)]
+    alone, shared = load("default"), load("default")
+    with ThreadPoolExecutor(8) as threads:
+        found = list(threads.map(lambda piece: entities(shared(piece)), pieces))
+    assert found == [entities(doc) for doc in alone.pipe(pieces)] and any(found)
+
+
 @pytest.mark.parametrize("preset", ["default", "small-components"])
 def test_tagging_explaining_and_indexing_at_once(preset, texts, tmp_path):
     def answer(nlp, number, folder):
