@@ -21,7 +21,7 @@ Model = Annotated[
 ]
 Collection = Annotated[
     Path | None,
-    typer.Option("--collection", metavar="DIR", help="A collection that you made or trust."),
+    typer.Option("--collection", metavar="DIR", help="A collection that index made."),
 ]
 NoCollection = Annotated[
     bool, typer.Option("--no-collection", help="Use evidence from each document alone.")

@@ -45,6 +45,8 @@ def test_it_is_loaded_by_name():
     nlp = spacy_nonlocal.load("english")
     assert names(nlp(TEXT)) == NAMES
     assert nlp.meta["name"] == "english"
+    allowed = json.loads((models.ENGLISH / "meta.json").read_bytes())["spacy_version"]
+    assert f'"spacy{allowed}"' in (CORPUS.parent / "pyproject.toml").read_text("utf-8")
     assert f"version {nlp.meta['version']}" in (CORPUS.parent / "docs/english.md").read_text(
         "utf-8"
     )
