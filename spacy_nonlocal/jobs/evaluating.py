@@ -19,7 +19,12 @@ from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.predictions import predict
 from spacy_nonlocal.jobs.source import check_collection_flags
 from spacy_nonlocal.pipeline.bwi_ner import BwiNer
-from spacy_nonlocal.pipeline.decision_users import checking_matches, open_decisions, using_decisions
+from spacy_nonlocal.pipeline.decision_users import (
+    checking_matches,
+    enforce_decisions,
+    open_decisions,
+    using_decisions,
+)
 from spacy_nonlocal.pipeline.english import english_of
 from spacy_nonlocal.pipeline.indexing import Indexer, collection_users, wants_collection
 from spacy_nonlocal.pipeline.prf_ner import PrfNer
@@ -81,6 +86,7 @@ def evaluate_pipeline(
             with using_decisions(nlp, own):
                 folder = collection if nlp in makers else None
                 predicted.append(list(predict(nlp, records, folder, no_collection)))
+        enforce_decisions(nlp, own, predicted[-1])
         _check_labels({*ignore, *label_map}, label_map, [docs, *predicted], pipelines)
         results = [
             score(nlp, docs, own, ignore, label_map) for nlp, own in zip(pipelines, predicted)

@@ -25,7 +25,11 @@ from spacy_nonlocal.jobs.outputs import chunk_format, write_output
 from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
 from spacy_nonlocal.jobs.workspace import workspace_for
-from spacy_nonlocal.pipeline.decision_users import checking_matches, use_decisions
+from spacy_nonlocal.pipeline.decision_users import (
+    checking_matches,
+    enforce_decisions,
+    use_decisions,
+)
 from spacy_nonlocal.pipeline.indexing import wants_collection
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import WordTable
@@ -53,7 +57,7 @@ class TagChunk:
 
     def __call__(self, pipeline: WorkerPipeline) -> Tagged:
         pipeline.attach(self.snapshot)
-        use_decisions(pipeline.nlp, self.decisions)
+        use_decisions(pipeline.nlp, self.decisions, required=False)
         return pipeline.within_memory(
             partial(self._tag, pipeline), self.records, self.skip_unreadable
         )
@@ -61,6 +65,7 @@ class TagChunk:
     def _tag(self, pipeline: WorkerPipeline, records: list[Record], faults: list[str]) -> Tagged:
         read = list(pipeline.read(records, faults))
         docs = list(pipeline.nlp.pipe(doc for doc, _ in read))
+        enforce_decisions(pipeline.nlp, self.decisions, docs)
         unscored = sum(_drop_unsure(doc, self.threshold) for doc in docs) if self.threshold else 0
         if self.form.suffix == ".conll":
             _mark_sentences([doc for doc in docs if not doc.has_annotation("SENT_START")])
@@ -101,7 +106,6 @@ def tag_to_output(
     decisions: Decisions | None = None,
 ) -> TagSummary:
     summary, form = TagSummary(), chunk_format(output)
-    use_decisions(pipeline.nlp, decisions)  # refuses now if it cannot take them
     with workspace_for(output) as space, ExitStack() as opened:
         opened.callback(pipeline.close_collection)  # before the workspace is removed
         indexes = collection is None and not no_collection and wants_collection(pipeline.nlp)
@@ -130,7 +134,7 @@ def tag_to_output(
             for _ in chunks:
                 pass
             chunks = journal
-        use_decisions(pipeline.nlp, decisions)  # it may have been loaded afresh
+        use_decisions(pipeline.nlp, decisions, required=False)  # for a report's evidence
         write_output(output, chunks, space.draft, pipeline, snapshot, summary.documents)
         executor.close_collection()
     return summary

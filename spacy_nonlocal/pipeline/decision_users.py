@@ -5,20 +5,25 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from spacy.language import Language
+from spacy.tokens import Doc
 
 from spacy_nonlocal.decisions import Decisions, UnmatchedRows, read_decisions
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.formats import Record
+from spacy_nonlocal.pipeline.deciding import write_decisions
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.progress import tell
 
-_ROWS_TOLD = 20
+_ROWS_TOLD = 100
 
 
-def use_decisions(nlp: Language, decisions: Decisions | None) -> None:
-    """They go to the last recogniser, so that what earlier ones count stays as it was indexed."""
+def use_decisions(nlp: Language, decisions: Decisions | None, required: bool = True) -> None:
+    """They go to the last recogniser, so that what earlier ones count stays as it was indexed.
+
+    A caller that goes on to `enforce_decisions` does not require the pipeline to have one.
+    """
     recognisers = [component for _, component in nlp.pipeline if isinstance(component, Recogniser)]
-    if decisions is not None and not recognisers:
+    if decisions is not None and required and not recognisers:
         raise ModelError(
             "No component of this pipeline takes decisions. That needs prf_ner, crf_ner or bwi_ner."
         )
@@ -27,13 +32,20 @@ def use_decisions(nlp: Language, decisions: Decisions | None) -> None:
             component.decisions = decisions if component in recognisers[-1:] else None
 
 
+def enforce_decisions(nlp: Language, decisions: Decisions | None, docs: Iterable[Doc]) -> None:
+    """Give decisions the last word on tagged documents, if a component of another kind had it."""
+    if decisions and not any(isinstance(last, Recogniser) for _, last in nlp.pipeline[-1:]):
+        for doc in docs:
+            write_decisions(decisions, doc)
+
+
 @contextmanager
 def using_decisions(nlp: Language, decisions: Decisions | None) -> Iterator[None]:
     """For a while, the pipeline has these in place of its own. With None it keeps its own."""
     before = [(c, c.decisions) for _, c in nlp.components if isinstance(c, Recogniser)]
     try:
         if decisions is not None:
-            use_decisions(nlp, decisions)
+            use_decisions(nlp, decisions, required=False)
         yield
     finally:
         for component, own in before:

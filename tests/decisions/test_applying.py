@@ -1,6 +1,8 @@
 """What decisions do to a document's mentions, which are written here as [text](LABEL)."""
 
+import random
 import re
+from itertools import pairwise
 
 import pytest
 
@@ -97,3 +99,22 @@ def test_frequent_doubtful_names_are_asked_first_and_missed_ones_too():
     asked = [question[:4] for question in rank_questions(mentions)]
     assert asked == [("Bo", "PER", 3, 1), ("Ann", "PER", 1, 0), ("Ely", "O", 0, 1)]
     assert rank_questions(mentions, Decisions([Decision("Bo", "PER")]))[0].name == "Ann"
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_decisions_leave_mentions_in_order_and_the_undecided_as_they_were(seed):
+    draw = random.Random(seed)
+
+    def name():
+        return " ".join(draw.choices(["Ann", "Lee", "York", "of"], k=draw.randint(1, 3)))
+
+    text, mentions = parse(
+        " ".join(draw.choice(["[{}](A)", "{}"]).format(name()) for _ in range(12))
+    )
+    rows = [
+        Decision(name(), draw.choice("OB"), becomes=draw.choice(["", name()])) for _ in range(5)
+    ]
+    found = apply_decisions(Decisions(r for r in rows if not r.fault()), "a", text, mentions)
+    assert all(one.end <= other.start for one, other in pairwise(found))
+    assert all(text[m.start : m.end] == m.text != "" for m in found)
+    assert all(m.label == "B" if m.decided else m in mentions for m in found)

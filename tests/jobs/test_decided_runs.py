@@ -71,3 +71,11 @@ def test_evaluate_and_explain_use_them(run, model_path):
     assert json.loads(run("evaluate", model_path, "gold.jsonl", "--json", *DECIDED).out)["f1"] == 1
     shown = run("explain", model_path, "a.txt", "--name", "Verity", *DECIDED).out
     assert "Verity: SHIP, decided in d.csv, line 2" in shown
+
+
+def test_any_pipeline_is_overridden(run):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("entity_ruler").add_patterns([{"label": "PER", "pattern": "Verity"}])
+    nlp.to_disk("ruler")
+    (span,) = json.loads(run("tag", "ruler", "a.txt", *DECIDED, "-o", "-").out)["spans"]
+    assert (span["label"], span["decided"]) == ("SHIP", True)
