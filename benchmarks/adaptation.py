@@ -12,8 +12,8 @@ from benchmarks.commands import note, print_table
 from benchmarks.datasets import gold_docs
 from benchmarks.runs import make_parser, remembered
 
-STEPS = (100, 30, 10, 3, 1)  # every so-manieth document of topres19th
-DRAWS = {20: 3, 100: 3, 500: 1, 2000: 1}  # sentences of the books, and how often they are drawn
+STEPS = (100, 30, 10, 1)  # every so-manieth document of topres19th
+DRAWS = {20: 3, 100: 2, 1000: 1}  # sentences of the books, and how often they are drawn
 HEADER = ["Words", "Names", "From nothing", "`--base english`"]
 
 
