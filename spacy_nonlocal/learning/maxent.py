@@ -6,7 +6,7 @@ As in CRFsuite, a feature has weights only for the tags that it occurs with, unl
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from spacy_nonlocal.arrays import AnyArray, Floats
 from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
@@ -51,6 +51,8 @@ def _minimise(
     problem: Problem, loss: Loss, iterations: int, l2: float, start: Weights | None, all_pairs: bool
 ) -> Weights:
     """The loss plus `l2` times the squared weights. The prior is free of the penalty."""
+    from scipy import optimize  # slow to import, and tagging never needs it
+
     matrix, keys, n_tags = (
         problem.feature_matrix.matrix,
         problem.feature_matrix.keys,
