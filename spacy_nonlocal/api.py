@@ -17,7 +17,6 @@ from spacy_nonlocal.jobs.evaluating import evaluate_pipeline
 from spacy_nonlocal.jobs.inputs import Data
 from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.name_index import index_names
-from spacy_nonlocal.jobs.training.run import train_pipeline
 from spacy_nonlocal.learning.workers import limiting_processes
 from spacy_nonlocal.pipeline import decision_users, indexing, replay
 from spacy_nonlocal.reports.name_tables import as_row
@@ -111,6 +110,8 @@ def train(
 
     >>> nlp = spacy_nonlocal.train("train.jsonl", preset="local", settings={"training.seed": 1})
     """
+    from spacy_nonlocal.jobs.training.run import train_pipeline  # slow to import
+
     with limiting_processes(n_process), temporary_folder() as scratch:
         folder = scratch / "model" if output is None else Path(output)
         scores = train_pipeline(
