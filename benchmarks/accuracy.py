@@ -77,7 +77,7 @@ def measured(data: Path, cache: Path, name: str, part: str, load: Callable[[], L
         }
         results: dict[str, Any] = {}
         for each in {base, f"{base}-test"} & set(PARTS):
-            kept = slice(*PARTS[each].documents)
+            kept = slice(None) if each == base else slice(*PARTS[each].documents)
             scores = {
                 kind: evaluate(gold[kept], docs[kept], ignore=PARTS[each].ignore)
                 for kind, docs in tagged.items()

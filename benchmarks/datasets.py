@@ -33,15 +33,16 @@ PARTS = {
     "esp-train": Part("conll2002/esp.train", lang="es"),
     "esp-testa": Part("conll2002/esp.testa", lang="es"),
     "esp-testb": Part("conll2002/esp.testb", lang="es"),
-    "voc-train": Part("voc/train.conll", lang="nl"),
-    "voc-dev": Part("voc/dev.conll", lang="nl"),
-    "voc-test": Part("voc/test.conll", lang="nl"),
     "wnut-train": Part("wnut17/wnut17train.conll"),
     "wnut-dev": Part("wnut17/emerging.dev.conll"),
     "wnut-test": Part("wnut17/emerging.test.annotated"),
     "web-dev": Part("web/dev.conll", ignore=("MISC",)),
-    **{f"topres19th-{p}": Part(f"topres19th/{p}.conll") for p in ("train", "dev", "test")},
 }
+COLLECTIONS = {"topres19th": "en", "hipe2020-de": "de", "bc5cdr": "en", "voc": "nl", "ener": "en"}
+for _name, _lang in COLLECTIONS.items():
+    for _part in ("train", "dev", "test"):
+        PARTS[f"{_name}-{_part}"] = Part(f"{_name}/{_part}.conll", lang=_lang)
+    PARTS[f"{_name}-tenth"] = Part(f"{_name}/train.conll", (None, None, 10), _lang)
 
 
 @cache
