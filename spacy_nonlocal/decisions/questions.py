@@ -17,6 +17,7 @@ from spacy_nonlocal.decisions.table import NOT_A_NAME, Decisions
 
 # The chance that the tagger was right to leave these out.
 _TAGGED_ELSEWHERE, _CAPITALISED = 0.5, 0.85
+_FLATTENING = 0.8  # on text unlike its own, the tagger is wrong more often than a small doubt says
 _SEVERAL_WORDS = 1.4  # such a name's boundaries may be wrong as well as its label
 _MISCELLANEOUS = 0.3  # these names matter less to an index than people, places and bodies
 
@@ -93,20 +94,26 @@ def rank_questions(
     An answer changes no other name's place, so the list need not be made again after each.
     """
     tallies: defaultdict[str, _Tally] = defaultdict(_Tally)
+    doubts: defaultdict[str, float] = defaultdict(float)
+    counts: Counter[str] = Counter()
     for mention in mentions:
         tally = tallies[name_key(mention.text)]
         confidence = 0.5 if mention.confidence is None else mention.confidence
         tally.spellings[mention.text] += 1
         tally.labels[mention.label] += 1
         if mention.label != NOT_A_NAME:
+            doubts[mention.label] += 1 - confidence
+            counts[mention.label] += 1
             tally.doubt += 1 - confidence
             tally.support[mention.label] += confidence
-    questions = [_question(tally) for tally in tallies.values()]
+    # A label that is often doubted in this collection is also more often wrong where it is not.
+    weights = {label: 0.5 + 2 * doubts[label] / count for label, count in counts.items()}
+    questions = [_question(tally, weights) for tally in tallies.values()]
     open_ones = [q for q in questions if decisions is None or not decisions.resolve(q.name)]
     return sorted(open_ones, key=lambda question: (-question.gain, question.name))
 
 
-def _question(tally: _Tally) -> Question:
+def _question(tally: _Tally, weights: dict[str, float]) -> Question:
     name = min(tally.spellings, key=lambda text: (-tally.spellings[text], text))
     label = min(tally.support, key=lambda key: (-tally.support[key], key), default=NOT_A_NAME)
     missed = tally.labels[NOT_A_NAME]
@@ -114,7 +121,8 @@ def _question(tally: _Tally) -> Question:
     if tagged:
         # Where it was mostly left out, the few that were tagged are the likelier mistakes.
         disputed = tagged - tally.labels[label] + min(missed, 2 * tagged)
-        gain = (tally.doubt + disputed / 2) * (_MISCELLANEOUS if label == "MISC" else 1)
+        wrong = tagged * max(tally.doubt / tagged, 0) ** _FLATTENING * weights[label]
+        gain = (wrong + disputed / 2) * (_MISCELLANEOUS if label == "MISC" else 1)
         gain *= _SEVERAL_WORDS if len(name.split()) > 1 else 1
     else:
         # Each time that the tagger passes it over makes it less likely to be a name.
