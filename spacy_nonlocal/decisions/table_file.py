@@ -3,6 +3,7 @@
 import re
 import shutil
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -59,6 +60,7 @@ def change_decisions(
     return replaced
 
 
+@lru_cache(maxsize=1 << 14)  # a review reads the same rows again with every answer
 def _tidied(row: Decision) -> Decision:
     label = NOT_A_NAME if row.label.strip() == "o" else row.label.strip()
     name, becomes, group = map(plain_name, (row.name, row.becomes, row.group))

@@ -12,16 +12,23 @@ _REACH = 200  # more characters than a context shows
 
 def varied_mentions(store: Store, question: StoredQuestion) -> Iterator[StoredMention]:
     """First the one of which the model is least sure, then always the least like those before."""
-    first = store.least_sure(question)
-    labels = store.label_counts(question.key)
-    sample = [each for label in labels for each in store.sample(question.key, label, SAMPLED)]
-    waiting = {mention: _traits(mention) for mention in [first, *sample]}
+    chosen, counts = store.least_sure(question), store.label_counts(question.key)
+    waiting = {
+        label: {each: _traits(each) for each in store.sample(question.key, label, SAMPLED)}
+        for label in counts
+    }
+    shown: Counter[str] = Counter()
     seen: Counter[tuple[str, object]] = Counter()
-    while waiting:
-        # Every label is shown once. After that, a rare one must not seem as common as the rest.
-        chosen = min(waiting, key=lambda m: _likeness(m, waiting[m], seen, labels))
-        seen.update([*waiting.pop(chosen), ("label", chosen.label)])
+    while True:
         yield chosen
+        waiting[chosen.label].pop(chosen, None)
+        shown[chosen.label] += 1
+        seen.update(_traits(chosen))
+        if not (labels := [label for label in counts if waiting[label]]):
+            return
+        # Every label is shown once. After that, a rare one must not seem as common as the rest.
+        rest = waiting[min(labels, key=lambda label: shown[label] / counts[label])]
+        chosen = min(rest, key=lambda mention: sum([seen.get(t, 0) for t in rest[mention]]))
 
 
 def _traits(mention: StoredMention) -> list[tuple[str, object]]:
@@ -32,15 +39,6 @@ def _traits(mention: StoredMention) -> list[tuple[str, object]]:
         ("after", mention.after),
         ("confidence", round(4 * (mention.confidence or 0))),
     ]
-
-
-def _likeness(
-    mention: StoredMention,
-    traits: list[tuple[str, object]],
-    seen: Counter[tuple[str, object]],
-    labels: dict[str, int],
-) -> tuple[float, int]:
-    return seen["label", mention.label] / labels[mention.label], sum(seen[t] for t in traits)
 
 
 def context_of(store: Store, mention: StoredMention) -> tuple[str, str, str]:

@@ -65,9 +65,10 @@ def _add_entry(db: sqlite3.Connection, name: str, mentions: list[NameMention]) -
     db.executemany("REPLACE INTO members VALUES (?, ?, ?, ?)", members)
 
 
-def _members(db: sqlite3.Connection, column: str, value: object) -> list[NameMention]:
-    rows = db.execute(f"SELECT mention FROM members WHERE {column} = ?", [value])
-    return [NameMention(*json.loads(mention)) for (mention,) in rows]
+def _members(db: sqlite3.Connection, column: str, value: object) -> dict[NameMention, str]:
+    """Each with the name of its entry."""
+    query = f"SELECT mention, name FROM members JOIN entries ON entry = id WHERE {column} = ?"
+    return {NameMention(*json.loads(mention)): name for mention, name in db.execute(query, [value])}
 
 
 @dataclass(frozen=True)
@@ -167,7 +168,8 @@ class Entries:
             wanted |= dict.fromkeys(mentions, name)
             _add_entry(db, name, mentions)
         words = {last_word(text) for text in {mention.text for mention in moving}}
-        others = [m for word in words for m in _members(db, "word", word) if m not in moving]
+        near = (pair for word in words for pair in _members(db, "word", word).items())
+        others = {mention: entry for mention, entry in near if mention not in moving}
         db.executemany("DELETE FROM entries WHERE id = ?", [(entry,) for entry in old])
         db.execute("UPDATE about SET decisions = ''")
         self._made_with = ""  # so that it is made again even if this change is undone

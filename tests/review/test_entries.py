@@ -74,10 +74,26 @@ def test_rows_move_the_chosen_mentions_and_no_others(seed):
         chosen = [m for m in mentions if m.text in kinds and chance.random() < 0.9]
         wanted = {m: f"group {turn} {m.document == 'a'}" for m in chosen}
         before = Decisions(table.values())
-        rows = group_rows(before, wanted, [m for m in mentions if m not in wanted])
+        rows = group_rows(before, wanted, {m: "other" for m in mentions if m not in wanted})
         table |= {row.scope: row for row in rows}
         after = Decisions(table.values())
         for mention in mentions:
             expected = wanted.get(mention, decided_group(before, mention))
             assert decided_group(after, mention) == expected
         assert after.row("Lee").label == after.row("Ann Lee", "a").label == "PER"
+
+
+@pytest.mark.parametrize(("places", "rows_at_most"), [(2, 2), (9, 40)])
+def test_a_frequent_name_needs_no_row_for_each_mention(places, rows_at_most):
+    def mentions(first, count, label, before=""):
+        starts = range(first, first + 10 * count, 10)
+        return [NameMention("a", at, at + 5, "Morel", label, before) for at in starts]
+
+    wanted = dict.fromkeys(mentions(0, 40, "PER"), "Walter Morel")
+    wife, strays = mentions(1000, 30, "PER", "Mrs. "), mentions(2000, places, "LOC")
+    others = dict.fromkeys(wife, "Gertrude Morel") | dict.fromkeys(strays, "Morel")
+    after = Decisions(group_rows(Decisions(), wanted, others))
+    assert len(after) <= rows_at_most
+    assert {decided_group(after, m) for m in wanted} == {"Walter Morel"}
+    assert {decided_group(after, m) for m in wife} <= {"", "Gertrude Morel"}
+    assert {decided_group(after, m) for m in strays} == {"Walter Morel" if places == 2 else ""}
