@@ -66,7 +66,7 @@ def work_through(client: Client, answers: int) -> None:
         with client.timing("Find a name"):
             client.call("names", search=question["name"][:4], limit=20)
         with client.timing(ANSWER):
-            client.call("answer", {**place, "label": question["label"]})
+            client.call("answer", {**place, "label": question["suggested"]})
             question = client.call("question")["question"]
 
 

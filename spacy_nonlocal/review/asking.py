@@ -52,6 +52,8 @@ def show_question(
     sources = {n: store.document(n).source for n in {mention.document for mention in mentions}}
     return {
         **question._asdict(),
+        # "said" may be tagged once in a thousand times, and Enter must not then make it a name.
+        "suggested": NOT_A_NAME if question.missed > 2 * question.tagged else question.label,
         "labels": list(store.label_counts(question.key).items()),
         "documents": store.count_documents(question.key),
         "decision": as_json(decisions.resolve(question.name)),

@@ -56,9 +56,20 @@ class DecisionsFile:
         with self.lock:
             gone = [row for row in remove if row in self.read().rows]
             replaced = change_decisions(self.path, add=add, remove=gone)
+            if not (gone or replaced):
+                self._follow_append(add)
             earlier = {row.scope: row for row in replaced}
             self._note([(row, earlier.get(row.scope)) for row in add], forget=gone)
             return Change(list(add), list(dict.fromkeys([*gone, *replaced])))
+
+    def _follow_append(self, rows: Sequence[Decision]) -> None:
+        """Most answers only add lines to the end, and then the rest need not be parsed again."""
+        old, new, known = self._content, self.path.read_bytes(), self._decisions
+        if old and new.startswith(old) and new.count(b"\n", len(old)) == len(rows):
+            first = old.count(b"\n") + 1
+            places = [f"{self.path}, line {first + n}" for n in range(len(rows))]
+            self._decisions = Decisions([*known.rows, *rows], [*known.places, *places])
+            self._content = new
 
     def undo(self, change: Change) -> int:
         """Rows that were edited since are left as they are. Returns how many those are."""

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from spacy_nonlocal.decisions import TaggedMention, likely_missed, rank_questions
+from spacy_nonlocal.decisions import TaggedMention, likely_missed, rank_questions, read_decisions
 
 
 def names_on(review, document):
@@ -27,6 +27,8 @@ def test_questions_come_in_the_order_of_the_ranking_until_none_is_left(review):
         asked.append(question["name"])
         review.answer(question["name"], question["label"])
         assert len(review.rows()) == len(asked)
+    in_file = [row._asdict() for row in reversed(read_decisions(review.file).rows)]
+    assert review.get("decisions")["rows"] == in_file
     assert len(asked) > 8 and asked == [question.name for question in rank_questions(mentions)]
 
 

@@ -21,7 +21,7 @@ def test_one_key_answers_and_another_undoes(review, open_tab):
     assert heading(tab) == first and review.rows() == []
     tab.page.click(".label:has-text('not a name')")
     tab.settle()
-    suggested = review.get("question")["question"]["label"]
+    suggested = review.get("question")["question"]["suggested"]
     tab.press("Enter")
     assert review.rows() == [(first, "O"), (second, suggested)] and suggested != "O"
 

@@ -7,6 +7,7 @@ import pytest
 from spacy_nonlocal.decisions import Decision, Decisions, TaggedMention, apply_decisions
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.review import store as stores
+from spacy_nonlocal.review.asking import show_question
 from spacy_nonlocal.review.contexts import varied_mentions
 from spacy_nonlocal.review.reading import show_page
 
@@ -51,3 +52,10 @@ def test_contexts_show_every_label_and_then_other_documents_and_neighbours(tmp_p
     shown = list(islice(varied_mentions(store, store.question("Ely")), 4))
     assert shown[0].confidence == 0.8
     assert [mention.before for mention in shown] == ["in", "said", "from", "near"]
+
+
+@pytest.mark.parametrize(("times", "suggested"), [(2, "PER"), (9, "O")])
+def test_a_word_that_is_seldom_tagged_is_not_suggested_as_a_name(tmp_path, times, suggested):
+    found = [TaggedMention(3, 7, "PER", "said", 0.6)]
+    store = stored(tmp_path, [(Record("he said so, " * times, "a"), found)])
+    assert show_question(store, Decisions(), store.question("said"), 1)["suggested"] == suggested

@@ -2,8 +2,8 @@
 
 const SCOPES = [
   ["e", "everywhere", "Everywhere", "everywhere"],
-  ["d", "document", "In this document", "in this document"],
-  ["m", "mention", "Only this mention", "at this mention"],
+  ["d", "document", "This document", "in this document"],
+  ["m", "mention", "This mention", "at this mention"],
 ];
 const HUMAN_LABELS = new Map([
   ["PER", "person"],

@@ -25,6 +25,7 @@ views.questions = new (class {
     const contexts = Math.max(CONTEXTS_AT_ONCE, same ? this.question.contexts.length + more : 0);
     const reply = await this.fetch("question", { name, contexts });
     if (!reply || view !== this) return;
+    if (more) this.chosen = this.question.contexts.length;
     this.question = reply.question;
     if (!same) {
       [this.chosen, this.becomes, this.panel.scope] = [0, "", "everywhere"];
@@ -48,9 +49,9 @@ views.questions = new (class {
       element("ul", "contexts", ...contexts.map((context, n) => this.contextRow(context, n))),
       element("p", "note", "↑ and ↓ choose a mention, and r opens it in its document."),
     );
-    this.panel.draw(null, decision?.label || question.label, [
+    this.panel.draw(null, decision?.label || question.suggested, [
       ["b", "Wrong words", () => this.mend()],
-      ...(question.more ? [["c", "More contexts", () => this.show(name, CONTEXTS_AT_ONCE)]] : []),
+      ...(question.more ? [["c", "More", () => this.show(name, CONTEXTS_AT_ONCE)]] : []),
       ["s", "Skip", () => this.skip()],
     ]);
     this.choose(this.chosen);
@@ -88,7 +89,7 @@ views.questions = new (class {
     const rows = [...byId("question").querySelectorAll(".contexts li")];
     this.chosen = Math.max(0, Math.min(index, rows.length - 1));
     rows.forEach((row, n) => (row.ariaCurrent = n === this.chosen));
-    rows[this.chosen].scrollIntoView({ block: "nearest" });
+    rows[this.chosen].scrollIntoView({ block: this.chosen ? "nearest" : "end" });
     showEvidence(this.question.contexts[this.chosen]);
   }
 
