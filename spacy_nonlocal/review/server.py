@@ -1,5 +1,6 @@
 """The application and its server, which answer this machine's user and nobody else."""
 
+import gc
 import hmac
 import logging
 import re
@@ -98,6 +99,9 @@ def serve(routes: Routes, port: int, on_ready: Callable[[str], None]) -> None:
         raise InputError(
             f"Port {port} cannot be used ({error.strerror}). Give another, or leave out --port."
         ) from None
+    # Otherwise an answer now and then waits while all of spaCy and the model is searched.
+    gc.collect()
+    gc.freeze()
     try:
         on_ready(f"http://{LOOPBACK}:{server.effective_port}/?token={token}")
         server.run()
