@@ -1,39 +1,51 @@
 """spaCy's own `ner`, trained on the same data, as `spacy init config -o efficiency` sets it up."""
 
+import json
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import spacy
+from spacy.cli.init_config import init_config
 from spacy.language import Language
 from spacy.tokens import DocBin
 
-from benchmarks.datasets import gold_docs
-from benchmarks.runs import remembered
+from benchmarks.datasets import PARTS, gold_docs
+from benchmarks.runs import make_parser
+from benchmarks.store import stored
+from spacy_nonlocal import files
+
+CORPORA = {"train": "train", "dev": "testa"}
+
+
+def peer_folder(data: Path, cache: Path) -> Path:
+    """Where it lies, trained now if the cache lacks it. No change to our code retrains it."""
+    config = init_config(lang="en", pipeline=["ner"], optimize="efficiency").to_str()
+
+    def train(folder: Path) -> None:
+        (folder / "config.cfg").write_text(config, encoding="utf-8")
+        line = [sys.executable, "-m", "spacy", "train", "config.cfg", "-o", "."]
+        for name, part in CORPORA.items():
+            DocBin(docs=gold_docs(data, part)).to_disk(folder / f"{name}.spacy")
+            line += [f"--paths.{name}", f"{name}.spacy"]
+        start = time.perf_counter()
+        subprocess.run(line, cwd=folder, stdout=sys.stderr, check=True)
+        (folder / "training.json").write_text(json.dumps({"seconds": time.perf_counter() - start}))
+
+    corpora = {name: files.checksum(data / PARTS[part].file) for name, part in CORPORA.items()}
+    key = {"spacy": spacy.__version__, "config": config, "corpora": corpora}
+    return stored(cache, "spacy_ner", key, train)
 
 
 def training_seconds(data: Path, cache: Path) -> float:
-    """How long it took to train, which it does now if the cache lacks it."""
-    folder = cache / "spacy_ner"
-
-    def run(*arguments: str) -> None:
-        line = [sys.executable, "-m", "spacy", *arguments]
-        subprocess.run(line, cwd=folder, stdout=sys.stderr, check=True)
-
-    def train() -> dict[str, float]:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, part in (("train", "train"), ("dev", "testa")):
-            DocBin(docs=gold_docs(data, part)).to_disk(folder / f"{name}.spacy")
-        run("init", "config", "config.cfg", "-l", "en", "-p", "ner", "-o", "efficiency", "-F")
-        start = time.perf_counter()
-        paths = "--paths.train", "train.spacy", "--paths.dev", "dev.spacy"
-        run("train", "config.cfg", "-o", ".", *paths)
-        return {"seconds": time.perf_counter() - start}
-
-    return remembered(folder, "training", train)["seconds"]
+    return json.loads((peer_folder(data, cache) / "training.json").read_text())["seconds"]
 
 
 def spacy_ner(data: Path, cache: Path) -> Language:
-    training_seconds(data, cache)
-    return spacy.load(cache / "spacy_ner" / "model-best")
+    return spacy.load(peer_folder(data, cache) / "model-best")
+
+
+if __name__ == "__main__":
+    arguments = make_parser(__doc__).parse_args()
+    print(peer_folder(arguments.data, arguments.cache) / "model-best")
