@@ -1,32 +1,34 @@
 """Entity F1 of `default` beside `local` and spaCy's `ner`, in and out of domain."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
-from spacy.language import Language
+import spacy
 from spacy.tokens import Doc
 
-from benchmarks.baseline import spacy_ner
+from benchmarks.baseline import peer_folder
 from benchmarks.commands import books, note, print_table
-from benchmarks.datasets import PARTS, gold_docs
-from benchmarks.runs import make_parser, predict, remembered, trained
+from benchmarks.datasets import PARTS, gold_docs, tenths
+from benchmarks.results import remembered
+from benchmarks.runs import make_parser, predict, trained_folder
 from spacy_nonlocal.evaluation import evaluate
 from spacy_nonlocal.formats import read_texts, without_entities
 
 # What each row is called, what it is trained on, and what it is scored on.
 ROWS = [
-    ("eng.testa (development)", "train", "testa"),
-    ("eng.testb", "train", "testb"),
-    ("eng.testb, from every tenth document", "tenth", "testb"),
-    ("WikiGold", "train", "wikigold"),
-    ("WikiGold, less its development third", "train", "wikigold-test"),
-    ("WikiGold with OCR errors", "train", "wikigold-ocr"),
-    ("Books", "train", "books"),
-    ("Books, less the development half", "train", "books-test"),
-    ("esp.testb, from esp.train", "esp-train", "esp-testb"),
-    ("WNUT17, from its training set", "wnut-train", "wnut-test"),
+    ("eng.testb", ["train"], "testb"),
+    ("eng.testb, from every tenth document (mean of three draws)", tenths(), "testb"),
+    ("WikiGold, less its development third", ["train"], "wikigold-test"),
+    ("The same with OCR errors", ["train"], "wikigold-test-ocr"),
+    ("Books, less the development half", ["train"], "books-test"),
+    ("esp.testb, from esp.train", ["esp-train"], "esp-testb"),
+    ("WNUT17, from its training set", ["wnut-train"], "wnut-test"),
+    ("eng.testa (development)", ["train"], "testa"),
+    ("All of WikiGold (a third is development)", ["train"], "wikigold"),
+    ("All the books (half are development)", ["train"], "books"),
 ]
 OCR_RATE = 0.02
 # Each letter, and what a scanner may read in its place.
@@ -59,14 +61,16 @@ def scanned(docs: list[Doc], seed: int = 0) -> list[Doc]:
     ]
 
 
-def measured(data: Path, cache: Path, name: str, part: str, load: Callable[[], Language]) -> Any:
+def measured(data: Path, cache: Path, model: Path, part: str) -> Any:
     """F1 with a collection and without, and the calibration error with it."""
-    whole = part.removesuffix("-test") if part in ("wikigold-test", "books-test") else part
-    base = whole.removesuffix("-ocr")
+    scored = part.removesuffix("-ocr")
+    base = scored.removesuffix("-test") if scored in ("wikigold-test", "books-test") else scored
+    whole = base + part.removeprefix(scored)
+    name = model.parent.name  # which ends in the key of all that made the model
 
     def compute() -> dict[str, Any]:
         note(f"{name} on {whole}")
-        nlp, gold = load(), gold_docs(data, base)
+        nlp, gold = spacy.load(model), gold_docs(data, base)
         gold = scanned(gold) if whole != base else gold
         texts = (record.text for record in read_texts(books(data))) if whole == "books" else None
         tagged = {
@@ -87,26 +91,34 @@ def measured(data: Path, cache: Path, name: str, part: str, load: Callable[[], L
             results[each]["calibration"] = calibration and calibration.expected_error
         return results
 
-    return remembered(cache, f"accuracy.{name}.{whole}", compute)[part.removesuffix("-ocr")]
+    return remembered(data, cache, f"accuracy.{name}.{whole}", compute)[scored]
 
 
-def model_name(preset: str, training: str) -> str:
-    return preset if training == "train" else f"{preset}-{training}"
+def result_of(
+    data: Path,
+    cache: Path,
+    preset: str,
+    training: str,
+    part: str,
+    overrides: Mapping[str, Any] | None = None,
+) -> Any:
+    model = trained_folder(data, cache, preset, training, overrides) / "model"
+    return measured(data, cache, model, part)
 
 
-def result_of(data: Path, cache: Path, preset: str, training: str, part: str) -> Any:
-    name = model_name(preset, training)
-    return measured(data, cache, name, part, lambda: trained(data, cache, name, preset, training))
+def mean_result(data: Path, cache: Path, preset: str, draws: list[str], part: str) -> Any:
+    results = [result_of(data, cache, preset, training, part) for training in draws]
+    return {kind: mean(result[kind] for result in results) for kind in results[0]}
 
 
 def report(data: Path, cache: Path) -> None:
     rows = []
-    for title, training, part in ROWS:
-        local = result_of(data, cache, "local", training, part)["alone"]
-        default = result_of(data, cache, "default", training, part)
+    for title, draws, part in ROWS:
+        local = mean_result(data, cache, "local", draws, part)["alone"]
+        default = mean_result(data, cache, "default", draws, part)
         peer = ""
-        if training == "train":
-            peer = measured(data, cache, "spacy_ner", part, lambda: spacy_ner(data, cache))["alone"]
+        if draws == ["train"]:
+            peer = measured(data, cache, peer_folder(data, cache) / "model-best", part)["alone"]
         fewer = (default["collection"] - local) / (100 - local)
         scores = (peer, local, default["alone"], default["collection"])
         figures = [score and f"{score:.2f}" for score in scores]

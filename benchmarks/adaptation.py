@@ -10,9 +10,11 @@ from spacy.tokens import Doc
 import spacy_nonlocal
 from benchmarks.commands import note, print_table
 from benchmarks.datasets import gold_docs
-from benchmarks.runs import make_parser, remembered
+from benchmarks.results import remembered
+from benchmarks.runs import make_parser
 
-STEPS = (100, 30, 10, 1)  # every so-manieth document of topres19th
+# Every so-manieth document of topres19th, and from how many of the first documents it is drawn.
+STEPS = {100: 3, 30: 3, 10: 3, 1: 1}
 DRAWS = {20: 3, 100: 2, 1000: 1}  # sentences of the books, and how often they are drawn
 HEADER = ["Words", "Names", "From nothing", "`--base english`"]
 
@@ -27,13 +29,19 @@ def f1(train: list[Doc], base: str | None, gold: list[Doc], ignore: Sequence[str
 
 
 def row(
-    cache: Path, name: str, draws: list[list[Doc]], gold: list[Doc], ignore: Sequence[str] = ()
+    data: Path,
+    cache: Path,
+    name: str,
+    draws: list[list[Doc]],
+    gold: list[Doc],
+    ignore: Sequence[str] = (),
 ) -> list[str]:
     """The means over some training sets of one size."""
     note(name)
     words = mean(sum(map(len, docs)) for docs in draws)
     names = mean(sum(len(doc.ents) for doc in docs) for docs in draws)
     scores = remembered(
+        data,
         cache,
         f"adaptation.{name}",
         lambda: [[f1(docs, base, gold, ignore) for docs in draws] for base in (None, "english")],
@@ -53,10 +61,11 @@ def drawn(books: list[Doc], count: int, seed: int) -> list[Doc]:
 def report(data: Path, cache: Path, development: bool) -> None:
     part = "dev" if development else "test"
     articles, gold = gold_docs(data, "topres19th-train"), gold_docs(data, f"topres19th-{part}")
-    rows = [
-        [len(articles[::step]), *row(cache, f"topres19th-{part}.{step}", [articles[::step]], gold)]
-        for step in STEPS
-    ]
+    rows = []
+    for step, times in STEPS.items():
+        draws = [articles[first::step] for first in range(times)]
+        figures = row(data, cache, f"topres19th-{part}.{step}", draws, gold)
+        rows.append([round(mean(map(len, draws))), *figures])
     print_table(["Articles", *HEADER], rows)
 
     books, gold = gold_docs(data, "books-dev"), gold_docs(data, "books-test")
@@ -65,7 +74,9 @@ def report(data: Path, cache: Path, development: bool) -> None:
     rows = []
     for count, times in {0: 1, **DRAWS}.items():
         draws = [drawn(books, count, seed) for seed in range(times)]
-        rows.append([f"{count:,}", *row(cache, f"books-{part}.{count}", draws, gold, ["MISC"])])
+        rows.append(
+            [f"{count:,}", *row(data, cache, f"books-{part}.{count}", draws, gold, ["MISC"])]
+        )
     print_table(["Sentences", *HEADER], rows)
 
 

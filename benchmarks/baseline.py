@@ -12,7 +12,7 @@ from spacy.language import Language
 from spacy.tokens import DocBin
 
 from benchmarks.datasets import PARTS, gold_docs
-from benchmarks.runs import make_parser
+from benchmarks.runs import make_parser, training_cost
 from benchmarks.store import stored
 from spacy_nonlocal import files
 
@@ -39,7 +39,7 @@ def peer_folder(data: Path, cache: Path) -> Path:
 
 
 def training_seconds(data: Path, cache: Path) -> float:
-    return json.loads((peer_folder(data, cache) / "training.json").read_text())["seconds"]
+    return training_cost(peer_folder(data, cache))["seconds"]
 
 
 def spacy_ner(data: Path, cache: Path) -> Language:

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.runs import make_parser, trained
+from benchmarks.results import made
+from benchmarks.runs import make_parser, trained_folder
 from spacy_nonlocal import files
 
 
@@ -27,9 +28,7 @@ def parser_with_model(description: str | None) -> argparse.ArgumentParser:
 
 
 def model_of(arguments: argparse.Namespace) -> Path:
-    if arguments.model is None:
-        trained(arguments.data, arguments.cache, "default")
-    return arguments.model or arguments.cache / "default"
+    return arguments.model or trained_folder(arguments.data, arguments.cache) / "model"
 
 
 def books(data: Path) -> list[Path]:
@@ -58,6 +57,15 @@ def measure(*arguments: object) -> Cost:
         sys.exit(done.stderr)
     seconds, cpu_seconds, peak = map(float, done.stdout.split())
     return Cost(seconds, cpu_seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def clusters_file(data: Path, cache: Path, *texts: Path) -> Path:
+    """What the `clusters` command learns from some texts."""
+
+    def learn(folder: Path) -> None:
+        measure("clusters", *texts, "-o", folder / "clusters.paths")
+
+    return made(data, cache, "clusters", learn, texts) / "clusters.paths"
 
 
 def contents(path: Path) -> dict[str, str]:

@@ -10,13 +10,14 @@ from pathlib import Path
 import spacy
 from spacy.language import Language
 
-from benchmarks.baseline import spacy_ner
+from benchmarks.baseline import peer_folder, spacy_ner
 from benchmarks.datasets import PARTS, gold_docs
-from benchmarks.runs import make_parser, predict, remembered, score
+from benchmarks.results import remembered
+from benchmarks.runs import make_parser, predict, score
 from spacy_nonlocal import build_collection, use_collection
 from spacy_nonlocal.evaluation import evaluate
 
-TEST_PARTS = {"testb": "eng.testb", "wikigold": "WikiGold", "books": "Books"}
+TEST_PARTS = {"testb": "eng.testb", "wikigold-test": "WikiGold", "books-test": "Books"}
 BOTH = ("doc_majority", "corpus_majority")
 CORRECTORS = [("doc_majority",), ("corpus_majority",), BOTH]
 OPENING = 10_000  # words; the gold opening, and any front matter before it, end well within this
@@ -73,26 +74,30 @@ def measure(nlp: Language, data: Path, part: str, texts: list[str]) -> dict[str,
     return {"f1": f1, "tagging": tokens / (end - indexed), "both": tokens / (end - start)}
 
 
-def teach(data: Path, cache: Path, words: int, part: str = "books") -> dict[str, dict[str, float]]:
+def teach(
+    data: Path, cache: Path, words: int, part: str = "books-test"
+) -> dict[str, dict[str, float]]:
     teacher = correcting(spacy_ner(data, cache), BOTH)
     with tempfile.TemporaryDirectory() as scratch:
-        folder, model = Path(scratch) / "texts", cache / f"taught-{words}"
+        folder, model = Path(scratch) / "texts", Path(scratch) / "taught"
         folder.mkdir()
         for number, text in enumerate(excerpts(data, words, OPENING)):
             (folder / f"{number:02}.txt").write_text(text, "utf-8")
         teacher.to_disk(f"{scratch}/teacher")
         arguments = ["train", folder, "--teacher", f"{scratch}/teacher", "-o", model]
         subprocess.run([sys.executable, "-m", "spacy_nonlocal", *arguments], check=True)
+        taught = spacy.load(model)
     unseen = excerpts(data, words // 2, 2 * OPENING + words // 50)
     return {
         "Teacher: `ner` and both correctors": measure(teacher, data, part, unseen),
-        "`default`, trained on its predictions": measure(spacy.load(model), data, part, unseen),
+        "`default`, trained on its predictions": measure(taught, data, part, unseen),
     }
 
 
 def print_gains(data: Path, cache: Path) -> None:
+    peer = peer_folder(data, cache).name
     columns = [
-        remembered(cache, f"correction.{part}", lambda part=part: gains(data, cache, part))
+        remembered(data, cache, f"correction.{part}", lambda p=part: gains(data, cache, p), peer)
         for part in TEST_PARTS
     ]
     print(f"| F1 | {' | '.join(TEST_PARTS.values())} |\n|---|---|---|---|")
@@ -120,7 +125,8 @@ def main() -> None:
         print_gains(data, cache)
     if arguments.only != "gains":
         print()
-        print_teaching(remembered(cache, f"teaching-{words}", lambda: teach(data, cache, words)))
+        name, peer = f"teaching-{words}", peer_folder(data, cache).name
+        print_teaching(remembered(data, cache, name, lambda: teach(data, cache, words), peer))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The public data sets, as they lie in a data folder, and their parts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -21,7 +21,6 @@ class Part:
 _WIKIGOLD, _BOOKS = "wikigold/wikigold.conll.txt", "books/gold.conll"
 PARTS = {
     "train": Part("conll2003/eng.train"),
-    "tenth": Part("conll2003/eng.train", (None, None, 10)),
     "testa": Part("conll2003/eng.testa"),
     "testb": Part("conll2003/eng.testb"),
     "wikigold": Part(_WIKIGOLD),
@@ -42,7 +41,16 @@ COLLECTIONS = {"topres19th": "en", "hipe2020-de": "de", "bc5cdr": "en", "voc": "
 for _name, _lang in COLLECTIONS.items():
     for _part in ("train", "dev", "test"):
         PARTS[f"{_name}-{_part}"] = Part(f"{_name}/{_part}.conll", lang=_lang)
-    PARTS[f"{_name}-tenth"] = Part(f"{_name}/train.conll", (None, None, 10), _lang)
+
+
+def tenths(training: str = "train") -> list[str]:
+    """Three draws from a part: every tenth document from the first, the second and the third."""
+    return [training.replace("train", draw) for draw in ("tenth", "tenth2", "tenth3")]
+
+
+for _whole in ("train", *(f"{name}-train" for name in COLLECTIONS)):
+    for _first, _name in enumerate(tenths(_whole)):
+        PARTS[_name] = replace(PARTS[_whole], documents=(_first, None, 10))
 
 
 @cache

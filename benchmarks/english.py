@@ -11,9 +11,9 @@ from benchmarks.runs import make_parser
 # What each row is called, its part for reporting, and its part for development.
 ROWS = [
     ("News: CoNLL-2003", "testb", "testa"),
-    ("Wikipedia: WikiGold", "wikigold", "wikigold-dev"),
-    ("Old novels: LitBank", "books", "books-dev"),
-    ("Blogs, e-mail and reviews: English Web Treebank", "web-dev", "web-dev"),
+    ("Wikipedia: WikiGold", "wikigold-test", "wikigold-dev"),
+    ("Old novels: LitBank", "books-test", "books-dev"),
+    ("Blogs, e-mail and reviews: English Web Treebank (development)", "web-dev", "web-dev"),
 ]
 LABELS = ("PER", "LOC", "ORG")
 

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import spacy
 import srsly
 from spacy.language import Language
 
+from spacy_nonlocal import build_collection, load, use_collection
 from spacy_nonlocal.evaluation.measures import Calibration, Scores
+from spacy_nonlocal.files import temporary_folder
 
 IGNORED = "MISC"
 DEVELOPMENT_BOOKS = 25
@@ -36,9 +37,11 @@ class Result:
     gold: int
 
 
-def tag_book(nlp: Language, folder: Path, book: dict[str, Any], characters: int | None) -> Result:
-    text = gzip.decompress((folder / "text" / book["file"]).read_bytes()).decode("utf-8-sig")
-    text = text[:characters]
+def text_of(folder: Path, book: dict[str, Any]) -> str:
+    return gzip.decompress((folder / "text" / book["file"]).read_bytes()).decode("utf-8-sig")
+
+
+def tag_book(nlp: Language, text: str, book: dict[str, Any]) -> Result:
     ranges = [(start, end) for start, end in book["annotated"] if end <= len(text)]
 
     def is_scored(start: int, label: str) -> bool:
@@ -78,11 +81,22 @@ def main() -> None:
     parser.add_argument("--characters", type=int, help="cut each book after this many")
     parser.add_argument("--development", action="store_true", help="only the first 25 books")
     parser.add_argument("--show", type=int, default=0, help="list this many names with marks")
+    parser.add_argument(
+        "--collection",
+        action="store_true",
+        help="with all the books as the collection, as in `tag`",
+    )
     arguments = parser.parse_args()
-    nlp, folder = spacy.load(arguments.model), arguments.data / "books"
+    nlp, folder = load(arguments.model), arguments.data / "books"
     books = list(srsly.read_jsonl(folder / "offsets.jsonl"))
+    texts = [text_of(folder, book)[: arguments.characters] for book in books]
     books = books[PARTS["development" if arguments.development else "all"]]
-    results = [tag_book(nlp, folder, book, arguments.characters) for book in books]
+    with temporary_folder() as collection:
+        if arguments.collection:
+            build_collection(nlp, texts, collection)
+            use_collection(nlp, collection)
+        results = [tag_book(nlp, text, book) for text, book in zip(texts, books)]
+        use_collection(nlp, None)
 
     print('| Part | Books | Entities | With a mark | "I." | F1 | Calibration error |')
     print("|---|---|---|---|---|---|---|")

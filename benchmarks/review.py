@@ -17,6 +17,7 @@ from http.client import HTTPConnection
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 from benchmarks.commands import books, command, print_table
+from benchmarks.results import made
 from benchmarks.runs import make_parser
 
 TARGET_SECONDS = 0.2
@@ -85,7 +86,7 @@ def main() -> None:
     parser.add_argument("--model", default="english")
     parser.add_argument("--answers", type=int, default=500)
     arguments = parser.parse_args()
-    decisions = arguments.cache / "review" / "decisions.csv"
+    decisions = made(arguments.data, arguments.cache, "review", lambda _: None) / "decisions.csv"
     decisions.unlink(missing_ok=True)
     line = command("review", arguments.model, *books(arguments.data), "--decisions", decisions)
     start = time.perf_counter()

@@ -12,9 +12,11 @@ from spacy.tokens import Doc
 
 import spacy_nonlocal
 from benchmarks.datasets import PARTS, gold_docs
-from benchmarks.runs import make_parser, predict, remembered
+from benchmarks.results import remembered
+from benchmarks.runs import make_parser, predict
 from benchmarks.simulated_answers import answer_questions, count_errors, mentions_of, replaced
 from spacy_nonlocal.decisions import Decision, change_decisions
+from spacy_nonlocal.jobs.loading import load_pipeline
 
 REVIEWED = ("books-dev", "books-test", "books", "web-dev")
 QUESTIONS, FROM_NOTHING = 100, 300
@@ -98,17 +100,20 @@ def main() -> None:
     parser.add_argument("--no-training", action="store_true", help="only tag with the decisions")
     given = parser.parse_args()
     data, training = given.data, not given.no_training
+    model = load_pipeline(given.model).path  # its files are part of the key
     for part in given.parts:
         key = f"reviewer.{Path(given.model).name}.{part}.{training}"
         if not part.startswith("voc"):
             results = remembered(
-                given.cache, key, lambda p=part: review(data, p, given.model, training)
+                data, given.cache, key, lambda p=part: review(data, p, given.model, training), model
             )
             print_review(part, results)
         elif training:
             for asked, title in ((False, "commonest names"), (True, "commonest capitalised runs")):
                 key = f"reviewer.{part}.{asked}"
-                f1 = remembered(given.cache, key, lambda p=part, a=asked: from_nothing(data, p, a))
+                f1 = remembered(
+                    data, given.cache, key, lambda p=part, a=asked: from_nothing(data, p, a)
+                )
                 print(f"{part}, F1 from the {FROM_NOTHING} {title}")
                 print("".join(f"  {name}: {value:.1f}\n" for name, value in f1.items()), flush=True)
 

@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,8 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from benchmarks.datasets import PARTS, gold_docs
-from spacy_nonlocal import build_collection, files, use_collection
+from benchmarks.results import made
+from spacy_nonlocal import build_collection, use_collection
 from spacy_nonlocal.evaluation import Evaluation, evaluate
 from spacy_nonlocal.formats import without_entities
 from spacy_nonlocal.pipeline.indexing import wants_collection
@@ -32,51 +33,51 @@ def make_parser(description: str | None) -> argparse.ArgumentParser:
         "--cache",
         type=Path,
         default=Path(".benchmarks"),
-        help="where models and results are kept; empty it after changing the package",
+        help="where models and results are kept, each under a key of its code and settings",
     )
     return parser
 
 
-def remembered(cache: Path, name: str, compute: Callable[[], Any]) -> Any:
-    """A JSON result, worked out only if the cache does not have it."""
-    path = cache / f"{name}.json"
-    if not path.exists():
-        result = compute()
-        with files.replacing(path) as scratch:
-            scratch.write_text(json.dumps(result))
-    return json.loads(path.read_text())
-
-
-def trained(
+def trained_folder(
     data: Path,
     cache: Path,
-    name: str,
     preset: str = "default",
     part: str = "train",
     overrides: Mapping[str, Any] | None = None,
-) -> Language:
-    """A preset trained on a part. Overrides are by dotted path, such as `paths.unlabeled`."""
+) -> Path:
+    """A preset trained on a part. Overrides are by dotted path, such as `paths.unlabeled`.
 
-    def train() -> dict[str, float]:
-        config = spacy.util.load_config(preset_path(preset))
-        for path, value in {"nlp.lang": PARTS[part].lang, **(overrides or {})}.items():
-            *sections, key = path.split(".")
-            section = config
-            for each in sections:
-                section = section.setdefault(each, {})
-            section[key] = value
-        nlp = spacy.util.load_model_from_config(config, auto_fill=True)
-        examples = [Example(without_entities(doc), doc) for doc in gold_docs(data, part)]
-        start = time.perf_counter()
-        with _watching_memory() as megabytes:
-            nlp.initialize(lambda: examples)
-        seconds = time.perf_counter() - start
-        cache.mkdir(parents=True, exist_ok=True)
-        nlp.to_disk(cache / name)
-        return {"seconds": seconds, "megabytes": max(megabytes)}
+    The folder holds `model`, and what training cost in `training.json`.
+    """
 
-    remembered(cache, f"{name}.training", train)
-    return spacy.load(cache / name)
+    def train(folder: Path) -> None:
+        nlp, cost = train_preset(preset, PARTS[part].lang, gold_docs(data, part), overrides or {})
+        nlp.to_disk(folder / "model")
+        (folder / "training.json").write_text(json.dumps(cost))
+
+    return made(data, cache, f"{preset}-{part}", train, overrides or {})
+
+
+def train_preset(
+    preset: str, lang: str, docs: list[Doc], overrides: Mapping[str, Any]
+) -> tuple[Language, dict[str, float]]:
+    config = spacy.util.load_config(preset_path(preset))
+    for path, value in {"nlp.lang": lang, **overrides}.items():
+        *sections, key = path.split(".")
+        section = config
+        for each in sections:
+            section = section.setdefault(each, {})
+        section[key] = json.loads(json.dumps(value, default=str))  # with paths as strings
+    nlp = spacy.util.load_model_from_config(config, auto_fill=True)
+    examples = [Example(without_entities(doc), doc) for doc in docs]
+    start = time.perf_counter()
+    with _watching_memory() as megabytes:
+        nlp.initialize(lambda: examples)
+    return nlp, {"seconds": time.perf_counter() - start, "megabytes": max(megabytes)}
+
+
+def training_cost(folder: Path) -> dict[str, float]:
+    return json.loads((folder / "training.json").read_text())
 
 
 @contextmanager

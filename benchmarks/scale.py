@@ -11,6 +11,7 @@ from spacy_nonlocal.collection.passage_index import SAMPLED, PassageIndex
 from spacy_nonlocal.formats import read_texts
 
 BILLION = 1_000_000_000
+MEMORY_AIM = "under 600"  # megabytes
 
 
 @dataclass(frozen=True)
@@ -49,22 +50,27 @@ def a_tenth(words: dict[Path, int]) -> list[Path]:
     return chosen or [min(words, key=words.__getitem__)]
 
 
-def long_documents(model: Path, books: list[Path], letters: int, folder: Path) -> list[list[str]]:
-    text = ""
-    for record in read_texts(books):
-        text = (text + record.text)[:letters]
-        if len(text) == letters:
-            break
-    unbroken = " ".join(text.translate(str.maketrans(".!?", ",,,")).split())
+def long_documents(model: Path, books: list[Path], letters: int, folder: Path) -> None:
+    texts = [record.text for record in read_texts(books)]
+    joined = "".join(texts)[:letters]
+    documents = {
+        "The longest novel": max(texts, key=len),
+        "Novels joined": joined,
+        "With no full stops or breaks": " ".join(
+            joined.translate(str.maketrans(".!?", ",,,")).split()
+        ),
+    }
     rows = []
-    for name, document in {"With full stops": text, "No full stops or breaks": unbroken}.items():
+    for number, (name, text) in enumerate(documents.items()):
         note(f"one long document: {name.lower()}")
-        (folder / "long.txt").write_text(document, encoding="utf-8")
-        cost = measure("tag", model, folder / "long.txt", "-o", folder / "long.jsonl")
-        documents = (folder / "long.jsonl").read_bytes().count(b"\n")
-        figures = f"{len(document):,}", documents, f"{cost.seconds:.1f}", f"{cost.megabytes:,.0f}"
-        rows.append([name, *map(str, figures)])
-    return rows
+        path, output = folder / "long.txt", folder / f"long-{number}.jsonl"
+        path.write_text(text, encoding="utf-8")
+        cost = measure("tag", model, path, "-o", output)
+        figures = output.read_bytes().count(b"\n"), f"{cost.seconds:.1f}", f"{cost.megabytes:,.0f}"
+        rows.append([name, f"{len(text):,}", *figures, MEMORY_AIM])
+    print_table(
+        ["One document", "Characters", "Documents out", "Both passes, s", "MB", "Aim"], rows
+    )
 
 
 def print_runs(tenth: Run, one: Run, two: Run, start_up: float) -> None:
@@ -83,7 +89,7 @@ def print_runs(tenth: Run, one: Run, two: Run, start_up: float) -> None:
     print_table(
         ["Figure", "Measured", "Aim"],
         [
-            ["Largest process, MB", f"{max(one.megabytes, two.megabytes):,.0f}", "under 1,500"],
+            ["Largest process, MB", f"{max(one.megabytes, two.megabytes):,.0f}", MEMORY_AIM],
             ["Time for ten times the text", f"{tenfold * one.seconds / tenth.seconds:.1f}", "12"],
             [f"The same, less {start_up:.1f} s of start-up", f"{tenfold * net:.1f}", ""],
             ["Speed of two processes", f"{one.seconds / two.seconds:.2f}", "1.6"],
@@ -138,13 +144,17 @@ def print_shard_costs(collection: Path) -> None:
 def main() -> None:
     parser = commands.parser_with_model(__doc__)
     parser.add_argument("--books", type=int, help="use only the first so many")
-    parser.add_argument("--letters", type=int, default=2_000_000, help="in the long document")
+    parser.add_argument("--letters", type=int, default=3_000_000, help="in the long document")
+    parser.add_argument("--only-long", action="store_true", help="only the long documents")
     arguments = parser.parse_args()
     model, books = commands.model_of(arguments), commands.books(arguments.data)[: arguments.books]
-    words = {book: sum(len(each.text.split()) for each in read_texts(book)) for book in books}
-    few = a_tenth(words)
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
+        long_documents(model, books, arguments.letters, folder)
+        if arguments.only_long:
+            return
+        words = {book: sum(len(each.text.split()) for each in read_texts(book)) for book in books}
+        few = a_tenth(words)
         (folder / "line.txt").write_text("Ada Lovelace lived in London.")
         start = run(model, [folder / "line.txt"], 5, 1, folder / "start")
         tenth = run(model, few, sum(words[book] for book in few), 1, folder / "tenth")
@@ -152,8 +162,6 @@ def main() -> None:
         print_runs(tenth, one, two, start.seconds)
         print_costs(one, start.index, start.tag)
         print_shard_costs(one.collection)
-        rows = long_documents(model, books, arguments.letters, folder)
-        print_table(["One document", "Characters", "Documents out", "Both passes, s", "MB"], rows)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,13 @@
 """What unlabelled text and each word list add to F1 on eng.testb, at two training sizes."""
 
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
-from benchmarks.accuracy import measured, model_name
-from benchmarks.commands import measure, print_table
-from benchmarks.runs import make_parser, trained
+from benchmarks.accuracy import result_of
+from benchmarks.commands import clusters_file, print_table
+from benchmarks.datasets import tenths
+from benchmarks.runs import make_parser
 from spacy_nonlocal.settings import Settings
 
 _COMPONENT = "components.prf_ner"
@@ -20,11 +22,11 @@ def without(*families: str) -> dict[str, Any]:
 
 
 def variants(folder: Path, paths: Path) -> list[tuple[str, str, str, dict[str, Any]]]:
-    """Each row's title, its name in the cache, that of the row it is set against, and its config.
+    """Each row's title, its name, that of the row it is set against, and its config.
 
     The clusters are those that `--unlabeled` would learn, built once for all the rows.
     """
-    text, clusters = {"paths.unlabeled": [str(folder)]}, {"paths.clusters": str(paths)}
+    text, clusters = {"paths.unlabeled": [folder]}, {"paths.clusters": paths}
     text_alone = {**text, f"{_COMPONENT}.unlabeled.clusters": 0}
     listed = {**text_alone, f"{_COMPONENT}.unlabeled.passages": False}
     passages = text_alone | without("majority_tags", "word_profiles")
@@ -48,26 +50,17 @@ def variants(folder: Path, paths: Path) -> list[tuple[str, str, str, dict[str, A
 
 
 def report(data: Path, cache: Path) -> None:
-    paths = cache / "news.paths"
-    if not paths.exists():
-        measure("clusters", data / "news", "-o", paths)
-    rows = variants(data / "news", paths)
+    rows = variants(data / "news", clusters_file(data, cache, data / "news"))
 
-    def f1(name: str, training: str, overrides: dict[str, Any]) -> float:
-        name = model_name(name, training)
-        return measured(
-            data,
-            cache,
-            name,
-            "testb",
-            lambda: trained(data, cache, name, "default", training, overrides),
-        )["collection"]
+    def f1(draws: list[str], overrides: dict[str, Any]) -> float:
+        results = (result_of(data, cache, "default", each, "testb", overrides) for each in draws)
+        return mean(result["collection"] for result in results)
 
     columns = []
-    for training in ("tenth", "train"):
+    for draws in (tenths(), ["train"]):
         # The cost of these is in the full training set, and their point in the small one.
-        skipped = _SMALL_ONLY if training == "train" else ()
-        scores = {row[1]: f1(row[1], training, row[3]) for row in rows if row[1] not in skipped}
+        skipped = _SMALL_ONLY if draws == ["train"] else ()
+        scores = {row[1]: f1(draws, row[3]) for row in rows if row[1] not in skipped}
         columns.append(
             [
                 f"{scores[name]:.2f}" + (base and f" ({scores[name] - scores[base]:+.2f})")
@@ -76,7 +69,7 @@ def report(data: Path, cache: Path) -> None:
                 for _, name, base, _ in rows
             ]
         )
-    header = ["F1 on eng.testb", "Every tenth document", "All of eng.train"]
+    header = ["F1 on eng.testb", "Every tenth document (mean of three draws)", "All of eng.train"]
     print_table(header, zip([title for title, *_ in rows], *columns))
 
 

@@ -1,6 +1,5 @@
 """Speed and size beside spaCy's `ner`: one core, raw BBC news in, entities out."""
 
-import json
 import os
 import statistics
 import subprocess
@@ -8,16 +7,24 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import spacy
+import srsly
 from spacy.language import Language
 
-from benchmarks.baseline import spacy_ner, training_seconds
-from benchmarks.commands import note, print_table
-from benchmarks.runs import make_parser, trained
+from benchmarks.baseline import peer_folder, training_seconds
+from benchmarks.commands import measure, note, parser_with_model, print_table
+from benchmarks.runs import trained_folder, training_cost
 from spacy_nonlocal import build_collection, use_collection
 from spacy_nonlocal.formats import read_texts
+
+BATCH_SIZES = (4, 8, 16, 32, 64, 256)  # tried for spaCy's `ner`, whose default is far from its best
+SAMPLE = 256  # articles
+SENTENCES = 2000
+Work = Callable[[Language, list[str]], None]
 
 # In a new process, and less what any pipeline of the language takes.
 _LOAD = """
@@ -29,9 +36,14 @@ print(time.perf_counter() - start)
 """
 
 
-def tag(nlp: Language, texts: list[str]) -> None:
-    for doc in nlp.pipe(texts):
+def tag(nlp: Language, texts: list[str], batch_size: int | None = None) -> None:
+    for doc in nlp.pipe(texts, batch_size=batch_size):
         len(doc.ents)
+
+
+def tag_singly(nlp: Language, texts: list[str]) -> None:
+    for text in texts:
+        len(nlp(text).ents)
 
 
 def index_and_tag(nlp: Language, texts: list[str]) -> None:
@@ -39,13 +51,69 @@ def index_and_tag(nlp: Language, texts: list[str]) -> None:
         build_collection(nlp, texts, folder)
         use_collection(nlp, folder)
         tag(nlp, texts)
+        use_collection(nlp, None)
 
 
-def timed(nlp: Language, work: Callable[[Language, list[str]], None], texts: list[str]) -> float:
-    """The pipeline is freshly loaded, so all its caches start empty."""
-    start = time.perf_counter()
-    work(nlp, texts)
-    return time.perf_counter() - start
+def timed(model: Path, work: Work, texts: list[str], repeats: int = 1) -> float:
+    """The median, each time with a freshly loaded pipeline, so that all its caches start empty."""
+    seconds = []
+    for _ in range(repeats):
+        nlp, start = spacy.load(model), time.perf_counter()
+        work(nlp, texts)
+        seconds.append(time.perf_counter() - start)
+    return statistics.median(seconds)
+
+
+def best_batch_size(peer: Path, texts: list[str]) -> int:
+    sample = texts[:: len(texts) // SAMPLE or 1][:SAMPLE]
+    seconds = {size: timed(peer, partial(tag, batch_size=size), sample) for size in BATCH_SIZES}
+    note(f"spaCy by batch size: {', '.join(f'{n}: {s:.2f} s' for n, s in seconds.items())}")
+    return min(seconds, key=seconds.__getitem__)
+
+
+def command_seconds(model: Path, texts: list[str], repeats: int) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        srsly.write_jsonl(path := Path(folder, "news.jsonl"), ({"text": text} for text in texts))
+        outputs = (Path(folder, f"tagged-{number}.jsonl") for number in range(repeats))
+        return statistics.median(measure("tag", model, path, "-o", out).seconds for out in outputs)
+
+
+def print_speeds(title: str, texts: list[str], seconds: dict[str, float]) -> None:
+    """The first row is spaCy's."""
+    tokens, peer = sum(map(len, spacy.blank("en").pipe(texts))), next(iter(seconds.values()))
+    print_table(
+        [
+            f"{title}, {tokens:,} tokens, one core",
+            "Seconds",
+            "Tokens a second",
+            "Times spaCy's speed",
+        ],
+        [
+            [name, f"{s:.1f}", f"{tokens / s:,.0f}", f"{peer / s:.1f}"]
+            for name, s in seconds.items()
+        ],
+    )
+
+
+def compare(model: Path, peer: Path, texts: list[str], repeats: int) -> None:
+    size = best_batch_size(peer, texts)
+    rows = {
+        f"spaCy `ner`, at its best batch size, {size}": (peer, partial(tag, batch_size=size)),
+        "`default`, no collection": (model, tag),
+        "`default`, building a collection and then tagging": (model, index_and_tag),
+    }
+    seconds = {name: timed(*row, texts, repeats) for name, row in rows.items()}
+    name = "The same by `spacy-nonlocal tag`, with start-up and writing JSONL"
+    seconds[name] = command_seconds(model, texts, repeats)
+    print_speeds(f"{len(texts):,} articles", texts, seconds)
+
+    splitter = spacy.blank("en")
+    splitter.add_pipe("sentencizer")
+    found = (sentence.text for doc in splitter.pipe(texts) for sentence in doc.sents)
+    sentences = list(islice(found, SENTENCES))
+    models = {"spaCy `ner`": peer, "`default`, no collection": model}
+    seconds = {name: timed(each, tag_singly, sentences, repeats) for name, each in models.items()}
+    print_speeds(f"{len(sentences):,} sentences, one a call", sentences, seconds)
 
 
 def loading_seconds(model: Path) -> float:
@@ -53,35 +121,20 @@ def loading_seconds(model: Path) -> float:
     return statistics.median(float(subprocess.check_output(line)) for _ in range(3))
 
 
-def report(data: Path, cache: Path) -> None:
-    trained(data, cache, "default")
-    peer, model = spacy_ner(data, cache), cache / "default"
+def report(
+    data: Path, cache: Path, given: Path | None = None, every: int = 1, repeats: int = 3
+) -> None:
+    model = given or trained_folder(data, cache) / "model"
+    peer = peer_folder(data, cache) / "model-best"
     texts = [record.text for record in read_texts([data / "news" / "bbc.jsonl.gz"])]
-    tokens = sum(map(len, spacy.blank("en").pipe(texts)))
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
     note("timing")
-    seconds = {
-        "spaCy `ner`": timed(peer, tag, texts),
-        "`default`, no collection": timed(spacy.load(model), tag, texts),
-        "`default`, building a collection and then tagging": timed(
-            spacy.load(model), index_and_tag, texts
-        ),
-    }
+    compare(model, peer, texts[::every], repeats)
     os.sched_setaffinity(0, cores)
-    print_table(
-        [f"{tokens:,} tokens, one core", "Seconds", "Tokens a second", "Times spaCy's speed"],
-        [
-            [
-                name,
-                f"{taken:.1f}",
-                f"{tokens / taken:,.0f}",
-                f"{seconds['spaCy `ner`'] / taken:.1f}",
-            ]
-            for name, taken in seconds.items()
-        ],
-    )
-    training = json.loads((cache / "default.training.json").read_text())
+    if given:
+        return
+    training = training_cost(model.parent)
     size = sum(path.stat().st_size for path in model.rglob("*") if path.is_file())
     print_table(
         ["`default` from eng.train", "Measured"],
@@ -96,5 +149,8 @@ def report(data: Path, cache: Path) -> None:
 
 
 if __name__ == "__main__":
-    arguments = make_parser(__doc__).parse_args()
-    report(arguments.data, arguments.cache)
+    parser = parser_with_model(__doc__)
+    parser.add_argument("--every", type=int, default=1, help="use every so-manieth article")
+    parser.add_argument("--repeats", type=int, default=3, help="take the median of so many runs")
+    arguments = parser.parse_args()
+    report(arguments.data, arguments.cache, arguments.model, arguments.every, arguments.repeats)

@@ -21,7 +21,8 @@ from benchmarks.papers.section import (
     scored,
     table,
 )
-from benchmarks.runs import predict, remembered
+from benchmarks.results import remembered
+from benchmarks.runs import predict
 from spacy_nonlocal.evaluation import Evaluation
 from spacy_nonlocal.evaluation.retrieval_quality import evaluate_retrieval
 from spacy_nonlocal.formats import without_entities
@@ -63,9 +64,9 @@ RANKINGS = [
 
 def system(data: Path, cache: Path, variant: str) -> System:
     if variant == "preset":
-        return System(data, cache, PRESET, PRESET)
+        return System(data, cache, PRESET)
     overrides = {f"components.prf_ner.{key}": value for key, value in VARIANTS[variant].items()}
-    return System(data, cache, f"{PRESET}-{variant}", PRESET, overrides)
+    return System(data, cache, PRESET, overrides)
 
 
 def with_external_text(preset: System, part: str) -> Evaluation:
@@ -73,7 +74,7 @@ def with_external_text(preset: System, part: str) -> Evaluation:
         texts = map(without_entities, [*gold, *gold_docs(preset.data, "train")])
         return predict(preset.load(), gold, texts)
 
-    return scored(preset.data, preset.cache, f"{PRESET}-external", part, tag)
+    return scored(preset, "external", part, tag)
 
 
 def retrieval(data: Path, cache: Path, **choices: Any) -> dict[str, Any]:
@@ -83,7 +84,7 @@ def retrieval(data: Path, cache: Path, **choices: Any) -> dict[str, Any]:
         return evaluate_retrieval(gold_docs(data, "testa"), settings, STOP_WORDS).to_json()
 
     parts = ("+".join(v) if isinstance(v, tuple) else str(v) for v in choices.values())
-    return remembered(cache, f"{PRESET}-retrieval-{'-'.join(parts)}", compute)
+    return remembered(data, cache, f"{PRESET}-retrieval-{'-'.join(parts)}", compute)
 
 
 def trigger_table(data: Path, cache: Path) -> str:

@@ -1,14 +1,12 @@
 """Freitag 2004: boosted wrapper induction, without and with cluster wildcards."""
 
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import spacy
 from spacy.tokens import Doc
 
+from benchmarks.commands import clusters_file
 from benchmarks.datasets import PARTS
 from benchmarks.papers.section import (
     System,
@@ -16,6 +14,8 @@ from benchmarks.papers.section import (
     duration,
     f1,
     gain,
+    mean_f1,
+    mean_gain,
     paragraphs,
     percent,
     scored,
@@ -62,36 +62,20 @@ FINDING = (
 )
 
 
-def cluster_paths(data: Path, cache: Path) -> Path:
-    path = cache / f"{PRESET}.paths"
-    if not path.exists():
-        cache.mkdir(parents=True, exist_ok=True)
-        texts = data / "news", data / PARTS["train"].file
-        command = ["spacy_nonlocal", "clusters", *texts, "-o", path, "--show", "0"]
-        subprocess.run([sys.executable, "-m", *command], check=True)
-    return path
-
-
-def systems(data: Path, cache: Path, part: str) -> tuple[System, System]:
+def systems(data: Path, cache: Path) -> tuple[System, System]:
     """The preset without clusters and with them."""
-    overrides = {"paths.clusters": str(cluster_paths(data, cache))}
-    return (
-        System(data, cache, f"{PRESET}-{part}-base", PRESET, part=part),
-        System(data, cache, f"{PRESET}-{part}-clusters", PRESET, overrides, part),
-    )
+    clusters = clusters_file(data, cache, data / "news", data / PARTS["train"].file)
+    return System(data, cache, PRESET), System(data, cache, PRESET, {"paths.clusters": clusters})
 
 
 def extracting(system: System, name: str, settings: dict[str, Any]) -> Evaluation:
     """The scores on eng.testb of the same model under other extraction settings."""
 
     def tag(gold: list[Doc]) -> list[Doc]:
-        system.load()
         config = {f"components.bwi_ner.extraction.{key}": v for key, v in settings.items()}
-        return predict(spacy.load(system.cache / system.name, config=config), gold)
+        return predict(system.load(config), gold)
 
-    if not settings:
-        return system.on("testb")
-    return scored(system.data, system.cache, f"{system.name}-{name}", "testb", tag)
+    return scored(system, name, "testb", tag, settings) if settings else system.on("testb")
 
 
 def _by_label(pair: tuple[System, System]) -> str:
@@ -123,7 +107,7 @@ def _steps(system: System) -> str:
 
 def _clusters_alone(base: System, clustered: System) -> str:
     overrides = {**clustered.overrides, "components.bwi_ner.training.wildcards": CLUSTERS_ALONE}
-    alone = replace(clustered, name=f"{clustered.name}-alone", overrides=overrides).on("testb")
+    alone = replace(clustered, overrides=overrides).on("testb")
     return (
         "With one wildcard for each cluster, and without the three that ask whether a word has a "
         f"cluster (see below), the preset scores {f1(alone)} on eng.testb: a gain of "
@@ -132,15 +116,13 @@ def _clusters_alone(base: System, clustered: System) -> str:
 
 
 def section(data: Path, cache: Path) -> str:
-    whole, tenth = systems(data, cache, "train"), systems(data, cache, "tenth")
-    rows = []
-    for title, pair, part in (
-        ("eng.train, eng.testa", whole, "testa"),
-        ("eng.train, eng.testb", whole, "testb"),
-        ("A tenth of eng.train, eng.testb", tenth, "testb"),
-    ):
-        base, clustered = (system.on(part) for system in pair)
-        rows.append([title, f1(base), f1(clustered), gain(clustered, base)])
+    whole, rows = systems(data, cache), []
+    for part in ("testa", "testb"):
+        base, clustered = (system.on(part) for system in whole)
+        rows.append([f"eng.train, eng.{part}", f1(base), f1(clustered), gain(clustered, base)])
+    small = [[draw.on("testb") for draw in system.from_tenths()] for system in whole]
+    title = "A tenth of eng.train (mean of three draws), eng.testb"
+    rows.append([title, *map(mean_f1, small), mean_gain(small[1], small[0])])
     return paragraphs(
         "## Freitag 2004: `freitag2004`",
         "[Boosted wrapper induction](bwi.md) learns patterns, called detectors, for where names "

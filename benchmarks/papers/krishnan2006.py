@@ -59,16 +59,15 @@ def first_stage(nlp: Language, gold: list[Doc]) -> list[Doc]:
 
 
 def section(data: Path, cache: Path) -> str:
-    whole = System(data, cache, PRESET, PRESET)
+    whole = System(data, cache, PRESET)
     overrides = {"components.prf_ner.majority.features": IN_DOCUMENT}
-    in_document = System(data, cache, f"{PRESET}-document", PRESET, overrides)
+    in_document = System(data, cache, PRESET, overrides)
     parts = ("testa", "testb")
     with sharing_fits():
         seconds = whole.seconds
         six, three = ([system.on(part) for part in parts] for system in (whole, in_document))
     first = [
-        scored(data, cache, f"{PRESET}-first", part, lambda docs: first_stage(whole.load(), docs))
-        for part in parts
+        scored(whole, "first", part, lambda docs: first_stage(whole.load(), docs)) for part in parts
     ]
     rows = [["First stage", *map(f1, first), "85.29", "", "", ""]]
     for name, (dev, test), published, reduction in (

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from benchmarks.papers.section import System, bullets, duration, f1, gain, paragraphs, table
-from benchmarks.runs import remembered
 
 PRESET = "mccallum2003"
 FIXED = ["word_tests", "affix_tests", "lexicon_tests", "first_mention", "fixed_conjunctions"]
@@ -22,12 +21,12 @@ def sizes(system: System) -> dict[str, int]:
             counts |= {"features": len(lengths), "conjunctions": int((lengths > 1).sum())}
         return counts
 
-    return remembered(system.cache, f"{system.name}.sizes", count)
+    return system.remembered("sizes", count)
 
 
 def section(data: Path, cache: Path) -> str:
-    induced = System(data, cache, PRESET, PRESET)
-    fixed = System(data, cache, f"{PRESET}-fixed", PRESET, {"components.prf_ner.features": FIXED})
+    induced = System(data, cache, PRESET)
+    fixed = System(data, cache, PRESET, {"components.prf_ner.features": FIXED})
 
     def row(title: str, system: System, *published: str) -> list[str]:
         scores = [f1(system.on(part)) for part in ("testa", "testb")]

@@ -4,8 +4,17 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.datasets import gold_docs
-from benchmarks.papers.section import System, bullets, duration, f1, gain, paragraphs, table
-from benchmarks.runs import remembered
+from benchmarks.papers.section import (
+    System,
+    bullets,
+    duration,
+    f1,
+    gain,
+    mean_f1,
+    mean_gain,
+    paragraphs,
+    table,
+)
 from spacy_nonlocal.learning.tags import decode
 
 PRESET = "wong2007"
@@ -31,24 +40,22 @@ def list_coverage(system: System) -> dict[str, float]:
         known = [tag == label for tag, label in found if tag]
         return {"listed": len(known) / len(found), "right": sum(known) / max(len(known), 1)}
 
-    return remembered(system.cache, f"{system.name}.coverage", compute)
+    return system.remembered("coverage", compute)
 
 
 def section(data: Path, cache: Path) -> str:
-    news = {"paths.unlabeled": [str(data / "news")]}
-    plain, listed = (
-        System(data, cache, PRESET, PRESET),
-        System(data, cache, "wong2007-news", PRESET, news),
-    )
-    small = System(data, cache, "wong2007-tenth", PRESET, part="tenth")
-    small_listed = System(data, cache, "wong2007-tenth-news", PRESET, news, "tenth")
+    news = {"paths.unlabeled": [data / "news"]}
+    plain, listed = System(data, cache, PRESET), System(data, cache, PRESET, news)
     positions = news | {"components.prf_ner.unlabeled.tag_positions": True}
-    placed = System(data, cache, "wong2007-news-positions", PRESET, positions)
-    names_alone = {"components.prf_ner.features": ["training_names"]}
-    baseline = System(data, cache, "wong2007-baseline", PRESET, names_alone)
+    placed = System(data, cache, PRESET, positions)
+    baseline = System(data, cache, PRESET, {"components.prf_ner.features": ["training_names"]})
+    parts = ("testa", "testb")
+    small, small_listed = (
+        [[draw.on(part) for draw in system.from_tenths()] for part in parts]
+        for system in (plain, listed)
+    )
 
     def row(title: str, system: System, published: str, base: System | None = None) -> list[str]:
-        parts = ("testa", "testb")
         gains = [gain(system.on(part), base.on(part)) if base else "" for part in parts]
         return [title, *(f1(system.on(part)) for part in parts), published, *gains]
 
@@ -56,8 +63,8 @@ def section(data: Path, cache: Path) -> str:
         row("The preset", plain, "85.96"),
         row("+ majority tags", listed, "87.13", plain),
         row("+ majority tags, with `unlabeled.tag_positions`", placed, "", plain),
-        row("Every tenth training document", small, ""),
-        row("+ majority tags", small_listed, "", small),
+        ["Every tenth training document, mean of three draws", *map(mean_f1, small), "", "", ""],
+        ["+ majority tags", *map(mean_f1, small_listed), "", *map(mean_gain, small_listed, small)],
         row("Most frequent class", baseline, ""),
     ]
     coverage = list_coverage(listed)
