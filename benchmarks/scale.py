@@ -125,11 +125,10 @@ def print_shard_costs(collection: Path) -> None:
     index = PassageIndex(largest.parent)
     names = list(index.names(SAMPLED))
     start = time.process_time()
-    for name in names:
-        index[index.find(name, limit=1)[0]]
+    index.read([number for (number,) in index.find_first((name, 1) for name in names)])
     drawing, start = (time.process_time() - start) / len(names), time.process_time()
     for _ in range(20):
-        PassageIndex(largest.parent)[0]
+        PassageIndex(largest.parent).read([0])
     opening = (time.process_time() - start) / 20
     print_table(
         ["In the largest shard", "Measured"],

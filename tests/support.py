@@ -39,3 +39,20 @@ def run_command(*arguments):
 
 def entities(doc):
     return [(e.start_char, e.end_char, e.label_, e._.ner_confidence) for e in doc.ents]
+
+
+def write_format_1(folder, passages, opened=lambda: None):
+    """An index as format 1 had it, by Whoosh's own writer. Each passage is under its words."""
+    from spacy_nonlocal.collection.whoosh_writing import analysis, fields, formats, index, whoosh3
+
+    codec = whoosh3.W3Codec()
+    codec.new_segment = lambda _, name: whoosh3.W3Segment(codec, name, segid="passages")
+    names = fields.FieldType(formats.Existence(), analysis.IDAnalyzer())
+    folder.mkdir()
+    schema = fields.Schema(name=names, passage=fields.STORED)
+    writer = index.create_in(str(folder), schema).writer(codec=codec)
+    del codec.new_segment
+    opened()
+    for passage in passages:
+        writer.add_document(passage=tuple(passage), name=sorted(set(passage.words)))
+    writer.commit()

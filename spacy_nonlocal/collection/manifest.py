@@ -13,7 +13,7 @@ from spacy_nonlocal.errors import CollectionError
 from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.validation import from_config
 
-FORMAT = 1
+FORMAT = 2  # 1 pickled each passage. It is still read, and its shards may stand beside newer ones.
 MANIFEST = "collection.json"
 _SIGNATURE = "maker"  # its key in the file
 REBUILD = "Restore the collection from a copy, or delete it and index the documents again."
@@ -91,7 +91,7 @@ class Manifest:
                 f"{path} has format {version}, which is newer than this release's {FORMAT}. "
                 "Upgrade spacy-nonlocal."
             )
-        if version != FORMAT or seal != files.seal(content):
+        if version < 1 or seal != files.seal(content):
             raise CollectionError(f"{path} has been altered. {REBUILD}")
         # Anyone can make a seal, so it does not vouch for the names.
         with suppress(KeyError, TypeError, AttributeError):

@@ -1,93 +1,50 @@
-"""One Whoosh index of passages. Only this and `whoosh_files` import whoosh."""
+"""One Whoosh index of passages. Only this and the two `whoosh_` modules import whoosh."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
 
+import numpy as np
+
+from spacy_nonlocal.arrays import Indices, Mask, run_bounds
 from spacy_nonlocal.collection.manifest import REBUILD
-from spacy_nonlocal.collection.whoosh_files import SEGMENT_ID, Segment, count_passages
+from spacy_nonlocal.collection.stored_passages import COLUMNS, Passages, StoredPassage
+from spacy_nonlocal.collection.whoosh_files import Segment, count_passages
+from spacy_nonlocal.collection.whoosh_writing import Postings, write_whoosh
 from spacy_nonlocal.errors import CollectionError
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", SyntaxWarning)
     warnings.simplefilter("ignore", DeprecationWarning)
-    from whoosh import analysis, fields, formats, index, reading, writing  # noqa: F401
-    from whoosh.codec import whoosh3
-    from whoosh.filedb import filestore
     from whoosh.lang import porter
 
 # A name's passages are under SAMPLED if expansion may draw on them, and under REST otherwise.
 SAMPLED, REST = "name", "name_unsampled"
 
 
-class StoredPassage(NamedTuple):
-    words: list[str]
-    spaced: bytes  # whether whitespace follows each word
-    tags: list[int]  # the first stage's
-    matchable: bytes  # whether each word is indexed
-    document: int  # its digest
-    source: str
-    offset: int  # of its first word in the document
-    mended: tuple[tuple[int, str], ...] = ()  # the place and the own spelling of respelt words
-
-    @property
-    def written(self) -> list[str]:
-        """The words as the document has them."""
-        words = list(self.words)
-        for at, word in self.mended:
-            words[at] = word
-        return words
-
-
 def stem(word: str) -> str:
     return porter.stem(word)
 
 
-class _Timeless(filestore.FileStorage):
-    """Whoosh copies its files' order and times into the index, which would make it vary."""
-
-    def list(self) -> Any:
-        return sorted(super().list())
-
-    def file_modified(self, name: str) -> int:
-        return 0
-
-
-def _open_writer(folder: Path, schema: Any) -> Any:
-    """A writer that always makes the same bytes of the same passages."""
-    codec = whoosh3.W3Codec()
-    codec.length_stats = False  # no field has lengths, and asking takes a fifth of the time
-    # In place of a random name. It is taken off again because the index pickles its codec.
-    codec.new_segment = lambda _, name: whoosh3.W3Segment(codec, name, segid=SEGMENT_ID)
-    writer = _Timeless(str(folder)).create_index(schema).writer(limitmb=256, codec=codec)
-    del codec.new_segment
-    return writer
-
-
 def write_index(
-    folder: Path, passages: Iterable[tuple[StoredPassage, list[str], list[str]]]
+    folder: Path,
+    passages: Passages,
+    spellings: Sequence[str],
+    names: Indices,
+    holders: Indices,
+    sampled: Mask,
 ) -> None:
-    """Index each passage under its sampled names and its other names, numbered as they come."""
-    names = fields.FieldType(formats.Existence(), analysis.IDAnalyzer())
-    schema = fields.Schema(**{SAMPLED: names, REST: names}, passage=fields.STORED)
-    folder.mkdir(parents=True)
-    writer = _open_writer(folder, schema)
-    for passage, sampled, rest in passages:
-        terms = {field: found for field, found in ((SAMPLED, sampled), (REST, rest)) if found}
-        writer.add_document(passage=_as_stored(passage), **terms)
-    writer.commit()
-
-
-def _as_stored(passage: StoredPassage) -> tuple[Any, ...]:
-    """Equal strings become one object: a pickle's bytes depend on which objects are the same."""
-    same = {word: word for word in passage.words}
-    words = [same[word] for word in passage.words]
-    source = same.setdefault(passage.source, passage.source)
-    mended = tuple((at, same.setdefault(word, word)) for at, word in passage.mended)
-    return tuple(passage._replace(words=words, source=source, mended=mended))
+    """Each entry of the arrays says that a passage holds one of the distinct `spellings`."""
+    alphabetical = sorted(range(len(spellings)), key=spellings.__getitem__)
+    order = np.argsort(np.argsort(alphabetical)[names] * len(passages) + holders)
+    postings = {}
+    for field, entries in ((SAMPLED, order[sampled[order]]), (REST, order[~sampled[order]])):
+        bounds = run_bounds(names[entries])
+        terms = [spellings[name] for name in names[entries[bounds[:-1]]].tolist()]
+        postings[field] = Postings(terms, bounds, holders[entries])
+    write_whoosh(folder, vars(passages), postings)
 
 
 class PassageIndex:
@@ -110,13 +67,17 @@ class PassageIndex:
         if self._segment is not None:
             self._segment.close()
 
-    def find(self, name: str, field: str = SAMPLED, limit: int | None = None) -> list[int]:
-        """The numbers of the first passages that hold a name. It is a term, never a query."""
+    def find(self, name: str, field: str = SAMPLED) -> list[int]:
+        """The numbers of the passages that hold a name. It is a term, never a query."""
+        return self.find_first([(name, self._count)], field)[0]
+
+    def find_first(self, asked: Iterable[tuple[str, int]], field: str = SAMPLED) -> list[list[int]]:
+        """For each name and limit, the first so many of them."""
         if self._segment is None:
-            return []
-        term = name.encode()
+            return [[] for _ in asked]
+        find = self._segment.terms.passages
         with self._naming_damage():
-            return list(islice(self._segment.terms.passages(field, term), limit))
+            return [list(islice(find(field, name.encode()), limit)) for name, limit in asked]
 
     def names(self, field: str) -> Iterator[str]:
         if self._segment is not None and field in self._segment.terms.indexed_field_names():
@@ -125,11 +86,15 @@ class PassageIndex:
                     break
                 yield term.decode()
 
-    def __getitem__(self, number: int) -> StoredPassage:
+    def read(self, numbers: Indices | Sequence[int]) -> Passages:
+        segment, rows = self._segment, np.asarray(numbers, dtype=np.int64)
+        if segment is None or not len(rows):
+            return Passages.of(())
         with self._naming_damage():
-            if self._segment is None:
-                raise IndexError("it has no passages")
-            return StoredPassage(*self._segment.stored_fields(number)["passage"])
+            if segment.has_stored_fields:  # format 1
+                stored = (segment.stored_fields(row)["passage"] for row in rows.tolist())
+                return Passages.of(StoredPassage(*fields) for fields in stored)
+            return Passages(*(segment.column(name, rows) for name in COLUMNS))
 
     def __iter__(self) -> Iterator[StoredPassage]:
-        return map(self.__getitem__, range(self._count))
+        return iter(self.read(range(self._count)))

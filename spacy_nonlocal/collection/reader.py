@@ -2,22 +2,31 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Counts, Keys, Mask, Table, bounds_of, owners, ranges
+from spacy_nonlocal.arrays import Counts, Indices, Keys, Mask, Table, bounds_of, owners, ranges
 from spacy_nonlocal.collection.labels import LABELS, read_labels
 from spacy_nonlocal.collection.manifest import Manifest
-from spacy_nonlocal.collection.passage_index import PassageIndex, StoredPassage
+from spacy_nonlocal.collection.passage_index import PassageIndex
 from spacy_nonlocal.collection.shards import PASSAGES, SHARDS
+from spacy_nonlocal.collection.stored_passages import Passages, StoredPassage
 from spacy_nonlocal.collection.tables import DOCUMENTS, SAMPLE, open_tables
 from spacy_nonlocal.errors import CollectionError
 
 # An open shard holds one file, and about a tenth of a megabyte.
 _OPEN_FILES = os.sysconf("SC_OPEN_MAX") if hasattr(os, "sysconf") else 2048
 _OPEN_SHARDS = min(max(_OPEN_FILES // 4, 32), 2500)
+
+
+class Sample(NamedTuple):
+    passages: Passages
+    # One entry for each name in each passage.
+    holders: Indices
+    names: Keys
 
 
 class Collection:
@@ -85,20 +94,31 @@ class Collection:
             self._indexes[shard] = PassageIndex(self.folder / SHARDS / shard / PASSAGES)
         return self._indexes[shard]
 
-    def sampled(self, names: Mapping[int, str]) -> Iterator[tuple[list[int], StoredPassage]]:
-        """Each passage drawn for any of the names, which are given by key, with those keys."""
-        if SAMPLE not in self._tables:
-            return
-        table, keys = self._tables[SAMPLE], np.array(sorted(names), dtype=np.uint64)
+    def sample(self, names: Mapping[int, str]) -> Sample:
+        """The passages drawn for any of the names, which are given by key."""
+        keys, nothing = np.array(sorted(names), dtype=np.uint64), np.zeros(0, dtype=np.int64)
+        table = self._tables.get(SAMPLE) or Table(keys[:0], nothing.reshape(0, 2))
         starts = np.searchsorted(table.keys, keys)
         sizes = np.searchsorted(table.keys, keys, side="right") - starts
         shards, owner = table.values[ranges(starts, sizes), 1], owners(bounds_of(sizes))
+        passages, holders, held, count = [], [nothing], [keys[:0]], 0
         for shard in np.unique(shards).tolist():
             index = self.index(f"{shard:015x}")
-            wanted: dict[int, list[int]] = {}
             asking, limits = np.unique(owner[shards == shard], return_counts=True)
-            for key, limit in zip(keys[asking].tolist(), limits.tolist()):
-                for number in index.find(names[key], limit=limit):
-                    wanted.setdefault(number, []).append(key)
-            for number in sorted(wanted):
-                yield wanted[number], index[number]
+            found = index.find_first(
+                zip(map(names.__getitem__, keys[asking].tolist()), limits.tolist())
+            )
+            numbers, holder = np.unique(np.fromiter(chain(*found), np.int64), return_inverse=True)
+            passages.append(index.read(numbers))
+            holders.append(count + holder)
+            held.append(np.repeat(keys[asking], list(map(len, found))))
+            count += len(numbers)
+        return Sample(Passages.joining(passages), np.concatenate(holders), np.concatenate(held))
+
+    def sampled(self, names: Mapping[int, str]) -> Iterator[tuple[list[int], StoredPassage]]:
+        """The same one by one, each with the keys of the names for which it was drawn."""
+        passages, holders, held = self.sample(names)
+        keys: list[list[int]] = [[] for _ in range(len(passages))]
+        for holder, key in zip(holders.tolist(), held.tolist()):
+            keys[holder].append(key)
+        return zip(keys, passages)

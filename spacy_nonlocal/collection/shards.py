@@ -9,12 +9,22 @@ from pathlib import Path
 import numpy as np
 
 from spacy_nonlocal import files
-from spacy_nonlocal.arrays import Counts, Indices, Keys, Table, Tags, bounds_of, mix, rank_in_run
-from spacy_nonlocal.collection.passage_index import StoredPassage, write_index
+from spacy_nonlocal.arrays import (
+    Counts,
+    Indices,
+    Keys,
+    Mask,
+    Table,
+    Tags,
+    bounds_of,
+    mix,
+    rank_in_run,
+)
+from spacy_nonlocal.collection.passage_index import write_index
+from spacy_nonlocal.collection.stored_passages import Passages
 from spacy_nonlocal.collection.tables import DOCUMENTS, SAMPLE, write_tables
 from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.spelling import normalize
 from spacy_nonlocal.text.triggers import find_matchable, name_keys, spell_name
 
 SHARDS, PASSAGES, COUNTS = "shards", "passages", "counts"
@@ -27,12 +37,12 @@ POSITIONS, ORDER = "positions", "order"
 class ShardPart:
     """What one batch of documents adds to a collection."""
 
-    passages: list[StoredPassage]
-    priorities: Indices
+    passages: Passages
     # One entry for each name in each passage.
     holders: Indices
     names: Keys
-    spellings: list[str]
+    drawable: Mask  # false for a respelt name's own spelling, which is there for searches
+    spellings: dict[int, str]  # by the name's key
     tables: dict[str, Table]
     # The documents in order, each with its number of words, and where each passage starts.
     digests: Keys
@@ -45,38 +55,28 @@ def make_part(
 ) -> ShardPart:
     """Only the sentences that hold a name are passages; the counts cover all of them."""
     matchable = find_matchable(batch, settings)
-    at = np.flatnonzero(matchable)
-    names = name_keys(batch.words, settings)[batch.word[at]]
-    first = np.sort(np.unique(mix(batch.sentence[at], names), return_index=True)[1])
-    at, names = at[first], names[first]
-    sentences, holders = np.unique(batch.sentence[at], return_inverse=True)
-    starts, ends = batch.bounds[sentences], batch.bounds[sentences + 1]
-    docs = batch.doc[starts]
-    offsets = starts - batch.doc_bounds[docs]
-    texts = [batch.words.texts[word] for word in batch.word.tolist()]
-    spaced, marks, all_tags = batch.spaced.tobytes(), matchable.tobytes(), tags.tolist()
-    digests, sources = batch.digests.tolist(), [batch.source(d) for d in range(len(batch.docs))]
-    passages = [
-        StoredPassage(texts[a:b], spaced[a:b], all_tags[a:b], marks[a:b], digests[d], sources[d], o)
-        for a, b, d, o in zip(starts.tolist(), ends.tolist(), docs.tolist(), offsets.tolist())
-    ]
-    for row in np.flatnonzero(matchable & (batch.word != batch.written)).tolist():
-        number = sentences.searchsorted(batch.sentence[row])
-        own = (row - int(starts[number]), batch.words.texts[batch.written[row]])
-        if own[1] != texts[row]:  # training conceals words under their own spelling
-            passages[number] = passages[number]._replace(mended=(*passages[number].mended, own))
-    forms = batch.words.forms
+    at, respelt = (
+        np.flatnonzero(matchable),
+        np.flatnonzero(matchable & (batch.word != batch.written)),
+    )
+    sentence = batch.sentence[np.concatenate([at, respelt])]
+    word = np.concatenate([batch.word[at], batch.written[respelt]])
+    names = name_keys(batch.words, settings)[word]
+    first = np.unique(mix(sentence, names), return_index=True)[1]
+    sentences, holders = np.unique(sentence[first], return_inverse=True)
+    distinct = np.flatnonzero(np.bincount(word))
+    spellings = (spell_name(batch.words.forms[w], settings.fold_case) for w in distinct.tolist())
     documents = Table.summing(batch.digests, np.ones((len(batch.docs), 1), dtype=np.int64))
     return ShardPart(
-        passages,
-        priority_of(batch.digests[docs], offsets),
+        Passages.of_sentences(batch, sentences, tags, matchable),
         holders,
-        names,
-        [spell_name(forms[word], settings.fold_case) for word in batch.word[at].tolist()],
+        names[first],
+        first < len(at),
+        dict(zip(name_keys(batch.words, settings)[distinct].tolist(), spellings)),
         {**tables, DOCUMENTS: documents},
         batch.digests,
         np.diff(batch.doc_bounds),
-        starts,
+        batch.bounds[sentences],
     )
 
 
@@ -94,18 +94,24 @@ def write_shard(
     collection: Path, name: str, parts: Sequence[ShardPart], settings: ExpansionSettings
 ) -> None:
     """Any process may call this. The shard appears whole, but counts only once it is committed."""
-    passages = [passage for part in parts for passage in part.passages]
-    spellings = [spelling for part in parts for spelling in part.spellings]
-    firsts = np.cumsum([0] + [len(part.passages) for part in parts])
+    passages = Passages.joining([part.passages for part in parts])
+    firsts = bounds_of([len(part.passages) for part in parts])
     holders = np.concatenate([part.holders + first for part, first in zip(parts, firsts)])
     names = np.concatenate([part.names for part in parts])
-    priorities = np.concatenate([part.priorities for part in parts])
-    digests = np.array([passage.document for passage in passages], dtype=np.uint64)
+    digests, offsets = passages.places()
+    priorities = priority_of(digests, offsets)
+    # Passages are numbered in order of priority, so a name's first postings are drawn first.
+    order = np.argsort(priorities)
+    numbers = np.argsort(order)
+    distinct, which = np.unique(names, return_inverse=True)
 
-    in_document = mix(digests[holders], names)
-    drawn = np.lexsort((priorities[holders], in_document))
-    drawn = drawn[rank_in_run(in_document[drawn]) < settings.candidates]
-    drawn = drawn[np.lexsort((priorities[holders[drawn]], names[drawn]))]
+    drawn = np.flatnonzero(np.concatenate([part.drawable for part in parts]))
+    drawn = drawn[np.argsort(which[drawn] * len(passages) + numbers[holders[drawn]])]
+    in_document = mix(digests[holders[drawn]], names[drawn])
+    by_document = np.argsort(in_document, kind="stable")
+    drawn = np.delete(
+        drawn, by_document[rank_in_run(in_document[by_document]) >= settings.candidates]
+    )
     drawn = drawn[rank_in_run(names[drawn]) < sample_size(settings)]
     rows = np.stack([priorities[holders[drawn]], np.full(len(drawn), int(name, 16))], axis=1)
     tables = {SAMPLE: Table(names[drawn], rows)}
@@ -114,25 +120,17 @@ def write_shard(
         values = np.concatenate([part.tables[table].values for part in parts])
         tables[table] = Table.summing(keys, values)
 
-    unsampled = np.ones(len(names), dtype=np.int64)
-    unsampled[drawn] = 0
-    terms: list[tuple[list[str], list[str]]] = [([], []) for _ in passages]
-    for holder, field, spelling in zip(holders.tolist(), unsampled.tolist(), spellings):
-        terms[holder][field].append(spelling)
-    for passage, (sampled, rest) in zip(passages, terms):  # so that a search finds either spelling
-        for _, word in passage.mended:
-            spelling = spell_name(normalize(word), settings.fold_case)
-            if spelling not in sampled and spelling not in rest:
-                rest.append(spelling)
+    sampled = np.zeros(len(names), dtype=bool)
+    sampled[drawn] = True
+    spelt = {key: spelling for part in parts for key, spelling in part.spellings.items()}
+    terms = [spelt[key] for key in distinct.tolist()], which, numbers[holders], sampled
 
     target = collection / SHARDS / name
     scratch = target.with_name(f"{name}.{uuid.uuid4().hex[:8]}.tmp")
     try:
-        # In order of priority, so that a name's first postings are those drawn first.
-        order = np.argsort(priorities).tolist()
-        write_index(scratch / PASSAGES, ((passages[i], *terms[i]) for i in order))
+        write_index(scratch / PASSAGES, passages.take(order), *terms)
         if "window" in settings.scopes:
-            tables[POSITIONS] = _write_order(scratch / PASSAGES / ORDER, name, parts, order)
+            tables[POSITIONS] = _write_order(scratch / PASSAGES / ORDER, name, parts, numbers)
         write_tables(scratch / COUNTS, tables)
         files.sync(scratch)
         try:
@@ -144,12 +142,12 @@ def write_shard(
         files.remove(scratch)
 
 
-def _write_order(path: Path, name: str, parts: Sequence[ShardPart], order: list[int]) -> Table:
+def _write_order(path: Path, name: str, parts: Sequence[ShardPart], numbers: Indices) -> Table:
     """Record where the passages stand in the shard's text, and return where the documents do."""
     firsts = bounds_of([int(part.lengths.sum()) for part in parts])
     starts = np.concatenate([part.starts + first for part, first in zip(parts, firsts)])
-    sizes = [len(passage.words) for part in parts for passage in part.passages]
-    rows = np.stack([starts, starts + sizes, np.argsort(order)], axis=1)
+    sizes = np.concatenate([part.passages.lengths() for part in parts])
+    rows = np.stack([starts, starts + sizes, numbers], axis=1)
     path.write_bytes(np.vstack([rows, [firsts[-1]] * 3]).astype("<i8").tobytes())
     bounds = bounds_of(np.concatenate([part.lengths for part in parts]))
     digests, doc = np.unique(np.concatenate([part.digests for part in parts]), return_index=True)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from spacy_nonlocal.arrays import Indices, bounds_of
-from spacy_nonlocal.collection.passage_index import StoredPassage
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ORDER, PASSAGES, POSITIONS, SHARDS
+from spacy_nonlocal.collection.stored_passages import StoredPassage
 
 
 class Stream:
@@ -39,5 +39,5 @@ class Stream:
             shard, first = self._shards[number], int(self._bounds[number])
             order = self._order(shard)[:-1]
             begin = np.searchsorted(order[:, 1], low - first, side="right")
-            for start, _, passage in order[begin : np.searchsorted(order[:, 0], high - first)]:
-                yield first + int(start), self._collection.index(shard)[int(passage)]
+            starts, _, numbers = order[begin : np.searchsorted(order[:, 0], high - first)].T
+            yield from zip((first + starts).tolist(), self._collection.index(shard).read(numbers))

@@ -9,6 +9,8 @@ _RECORDS = {
     ("whoosh.analysis.tokenizers", "IDTokenizer"),
     ("whoosh.codec.whoosh3", "W3Codec"),
     ("whoosh.codec.whoosh3", "W3Segment"),
+    ("whoosh.columns", "VarBytesColumn"),
+    ("whoosh.fields", "COLUMN"),
     ("whoosh.fields", "FieldType"),
     ("whoosh.fields", "STORED"),
     ("whoosh.fields", "Schema"),

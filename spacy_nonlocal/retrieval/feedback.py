@@ -21,7 +21,7 @@ from spacy_nonlocal.arrays import (
     rank_in_run,
     run_bounds,
 )
-from spacy_nonlocal.collection.passage_index import StoredPassage
+from spacy_nonlocal.collection.stored_passages import Passages, StoredPassage
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.retrieval.occurrences import (
     CollectionView,
@@ -198,13 +198,14 @@ class Retriever:
                 if passage.document != digests[doc]:
                     passages.append(passage)
                     places.append((doc, bounds[doc] + start))
-        text = as_sentences(passages, batch.words)
+        stored = Passages.of(passages)
+        text = as_sentences(stored, batch.words)
         docs, starts = np.array(places, dtype=np.int64).reshape(-1, 2).T
-        at, _ = first_matches(passages, text, settings)
+        at, _ = first_matches(stored, text, settings)
         keys = mix(docs[text.sentence[at]], name_keys(text.words, settings)[text.word[at]])
         order = np.lexsort((at, keys))
         at, keys = at[order], keys[order]
-        found = occurrences_at(passages, text, at, settings, self.places)
+        found = occurrences_at(stored, text, at, settings, self.places)
         asked = mix(batch.doc[self.triggers], self.names[self.triggers])
         first = np.searchsorted(keys, asked)
         sizes = np.searchsorted(keys, asked, side="right") - first

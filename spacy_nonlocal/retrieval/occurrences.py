@@ -19,9 +19,9 @@ from spacy_nonlocal.arrays import (
     range_sums,
     rank_in_run,
 )
-from spacy_nonlocal.collection.passage_index import StoredPassage
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import priority_of
+from spacy_nonlocal.collection.stored_passages import Passages
 from spacy_nonlocal.collection.stream import Stream
 from spacy_nonlocal.collection.tallies import OtherDocuments
 from spacy_nonlocal.learning.tags import class_of
@@ -74,38 +74,36 @@ def words_around(text: Sentences, at: Indices, places: Sequence[Place]) -> WordN
     return around
 
 
-def as_sentences(passages: Sequence[StoredPassage], words: WordTable) -> Sentences:
-    word = words.number([text for passage in passages for text in passage.words])
-    return Sentences(words, word, bounds_of([len(passage.words) for passage in passages]))
+def as_sentences(passages: Passages, words: WordTable) -> Sentences:
+    return Sentences(words, words.number(passages.all_words()), bounds_of(passages.lengths()))
 
 
 def first_matches(
-    passages: Sequence[StoredPassage], text: Sentences, settings: ExpansionSettings
+    passages: Passages, text: Sentences, settings: ExpansionSettings
 ) -> tuple[Indices, Keys]:
     """The first word to match each name in each passage, in order of their joint key."""
-    matchable = np.flatnonzero(np.frombuffer(b"".join(p.matchable for p in passages), bool))
+    matchable = np.flatnonzero(passages.matchable())
     names = name_keys(text.words, settings)[text.word[matchable]]
     keys, first = np.unique(mix(text.sentence[matchable], names), return_index=True)
     return matchable[first], keys
 
 
 def occurrences_at(
-    passages: Sequence[StoredPassage],
+    passages: Passages,
     text: Sentences,
     at: Indices,
     settings: ExpansionSettings,
     places: Sequence[Place],
 ) -> Occurrences:
     holder = text.sentence[at]
-    position = at - text.bounds[holder]
-    tags = [passages[p].tags[i] for p, i in zip(holder.tolist(), position.tolist())]
+    documents, offsets = passages.places()
     return Occurrences(
         words_around(text, at, places),
         wordings(text)[holder],
-        np.array([passage.document for passage in passages], dtype=np.uint64)[holder],
-        np.array([passage.offset for passage in passages], dtype=np.int64)[holder],
-        position,
-        class_of(np.array(tags, dtype=np.int64)),
+        documents[holder],
+        offsets[holder],
+        at - text.bounds[holder],
+        class_of(passages.all_tags()[at]),
         passage_term_counts(text, settings).take(holder),
     )
 
@@ -147,14 +145,9 @@ class SampleCache:
         return Occurrences.joining(parts), starts, size
 
     def _load(self, names: Mapping[int, str]) -> None:
-        found = list(self.collection.sampled(names))
-        passages = [passage for _, passage in found]
+        passages, holder, name = self.collection.sample(names)
         text = as_sentences(passages, self.words)
-        holder = np.repeat(np.arange(len(found)), [len(keys) for keys, _ in found])
-        name = np.array([key for keys, _ in found for key in keys], dtype=np.uint64)
-        documents = np.array([passage.document for passage in passages], dtype=np.uint64)
-        offsets = np.array([passage.offset for passage in passages], dtype=np.int64)
-        order = np.lexsort((priority_of(documents, offsets)[holder], name))
+        order = np.lexsort((priority_of(*passages.places())[holder], name))
         holder, name = holder[order], name[order]
 
         matches, keys = first_matches(passages, text, self._settings)

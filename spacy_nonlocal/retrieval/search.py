@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from spacy_nonlocal.arrays import Floats, bounds_of
-from spacy_nonlocal.collection.passage_index import REST, SAMPLED, PassageIndex, StoredPassage
+from spacy_nonlocal.collection.passage_index import REST, SAMPLED, PassageIndex
 from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.collection.stored_passages import Passages, StoredPassage
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.retrieval.feedback import LENGTH
 from spacy_nonlocal.retrieval.occurrences import as_sentences
@@ -111,8 +112,11 @@ def _possible_tokens(part: str) -> Iterator[str]:
 def _matches(collection: Collection, name: Name, fold_case: bool) -> Iterator[_Match]:
     for shard in collection.manifest.shards:
         index = collection.index(shard)
-        for number in _holding_any(index, name.terms, fold_case):
-            passage = index[number]
+        numbers = _holding_any(index, name.terms, fold_case)
+        chunks = (
+            numbers[at : at + PASSAGES_AT_ONCE] for at in range(0, len(numbers), PASSAGES_AT_ONCE)
+        )
+        for passage in chain.from_iterable(map(index.read, chunks)):
             found = chain(name.matches(passage.words), name.matches(passage.written))
             for start, end in found:
                 if any(passage.matchable[start:end]):  # "may" is no mention of May
@@ -153,7 +157,7 @@ class _Ranker:
     def scores(self, passages: Sequence[StoredPassage]) -> Floats:
         settings, each = self._settings, np.arange(len(passages))
         term_counts = passage_term_counts(
-            as_sentences(passages, WordTable(self._stop_words)), settings
+            as_sentences(Passages.of(passages), WordTable(self._stop_words)), settings
         )
         scores = log_likelihoods(
             self._query, self._background, term_counts, 0 * each, each, settings.mu

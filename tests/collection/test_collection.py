@@ -108,8 +108,8 @@ def test_every_spoilt_file_is_refused_by_name(folder):
 
 def test_a_newer_format_is_refused(nlp, folder):
     path = folder / "collection.json"
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 2}))
-    with pytest.raises(CollectionError, match="collection.json has format 2"):
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 3}))
+    with pytest.raises(CollectionError, match="collection.json has format 3"):
         use_collection(nlp, folder)
 
 

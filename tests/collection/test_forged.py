@@ -6,14 +6,16 @@ import pickle
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 import spacy
-from support import STORED
+from support import STORED, write_format_1
 
 from spacy_nonlocal import NonlocalError, build_collection, files, models, use_collection
-from spacy_nonlocal.collection import passage_index, unpickling
-from spacy_nonlocal.collection.passage_index import PassageIndex, StoredPassage, write_index
+from spacy_nonlocal.collection import unpickling, whoosh_writing
+from spacy_nonlocal.collection.passage_index import PassageIndex, write_index
 from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.collection.stored_passages import Passages, StoredPassage
 from spacy_nonlocal.jobs.loading import model_for
 
 PASSAGE = StoredPassage(["Rye"], b"\0", [0], b"\1", 0, "", 0)
@@ -41,7 +43,8 @@ def reseal(folder, **changes):
     path.write_text(json.dumps({"format": 1, "seal": files.seal(content), **content}))
 
 
-def test_no_pickle_that_whoosh_writes_can_run_code(tmp_path, monkeypatch):
+@pytest.mark.parametrize("version", [1, 2])
+def test_no_pickle_that_whoosh_writes_can_run_code(tmp_path, monkeypatch, version):
     """Each pickle of a small index is replaced in turn, wherever Whoosh makes it."""
     from whoosh import columns, index
     from whoosh.codec import whoosh3
@@ -54,24 +57,26 @@ def test_no_pickle_that_whoosh_writes_can_run_code(tmp_path, monkeypatch):
             made.append(place)
             return payload if len(made) == forged else pickle.dumps(value, protocol)
 
-        def open_writer(*arguments):  # it reads the empty index back, as Whoosh does
-            writer = real_open_writer(*arguments)
+        def forge():  # not sooner, since Whoosh reads the empty index back
             schemas = {"dumps": lambda *a: dumps("schema", *a), "PicklingError": ValueError}
             patch.setattr(index, "pickle", type("Pickler", (), schemas))
             patch.setattr(columns, "dumps", lambda *a: dumps("passage", *a))
             patch.setattr(whoosh3, "dumps", lambda *a: dumps("postings", *a))
             patch.setattr(structfile, "dump_pickle", lambda v, f, p: f.write(dumps("file", v, p)))
-            return writer
 
         made.clear()
-        real_open_writer = passage_index._open_writer
         with monkeypatch.context() as patch:
-            patch.setattr(passage_index, "_open_writer", open_writer)
-            write_index(folder, [(PASSAGE, ["rye"], [])])
+            if version == 1:
+                return write_format_1(folder, [PASSAGE], forge)
+            forge()
+            postings = {"dumps": lambda *a: dumps("postings", *a)}
+            patch.setattr(whoosh_writing, "pickle", type("Pickler", (), postings))
+            zero = np.zeros(1, dtype=int)
+            write_index(folder, Passages.of([PASSAGE]), ["Rye"], zero, zero, zero == 0)
 
     def read(folder):
         opened = PassageIndex(folder)
-        return [opened[number] for number in opened.find("rye")]
+        return list(opened.read(opened.find("Rye")))
 
     write(tmp_path / "honest", forged=0)
     assert read(tmp_path / "honest") == [PASSAGE]
@@ -80,7 +85,7 @@ def test_no_pickle_that_whoosh_writes_can_run_code(tmp_path, monkeypatch):
         with pytest.raises(NonlocalError, match="is damaged: it asks for .*mkdir"):
             read(tmp_path / str(number))
         refused.add(place)
-    assert refused == {"schema", "passage", "postings", "file"}
+    assert refused == {"schema", "postings", "file", *["passage"] * (version == 1)}
     assert not (tmp_path / "ran").exists()
     pickle.loads(payload)
     assert (tmp_path / "ran").exists()
@@ -92,9 +97,9 @@ def test_postings_inside_a_term_are_refused(tmp_path, monkeypatch):
     payload, honest = pickle.dumps(MakesFolder(tmp_path / "ran"), 2), W3TermInfo.to_bytes
     size = W3TermInfo._struct.size
     monkeypatch.setattr(W3TermInfo, "to_bytes", lambda t: b"\1" + honest(t)[1:size] + payload)
-    write_index(tmp_path / "index", [(PASSAGE, ["rye"], [])])
+    write_format_1(tmp_path / "index", [PASSAGE])
     with pytest.raises(NonlocalError, match="is damaged"):
-        PassageIndex(tmp_path / "index").find("rye")
+        PassageIndex(tmp_path / "index").find("Rye")
     assert not (tmp_path / "ran").exists()
 
 

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from spacy_nonlocal import NonlocalError, build_collection, use_collection
-from spacy_nonlocal.collection.passage_index import PassageIndex, StoredPassage, write_index
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.writer import CollectionWriter
 from spacy_nonlocal.learning import crf
@@ -52,15 +51,6 @@ def test_a_model_that_was_not_written_whole_is_never_opened(tmp_path):
             path.write_bytes(path.read_bytes()[:-9])
         with pytest.raises(NonlocalError, match="could not write"):
             crf.read_weights(path, problem())
-
-
-def test_whoosh_keeps_every_name_as_it_is(tmp_path):
-    names = ["us", "will", "a", "AND", "a*", "x:y", '"', "new york", "\0", "東京", "x" * 5000]
-    stored = [StoredPassage([name], b"\0", [0], b"\1", 0, "", 0) for name in names]
-    write_index(tmp_path / "index", [(passage, passage.words, []) for passage in stored])
-    index = PassageIndex(tmp_path / "index")
-    assert [index.find(name) for name in names] == [[number] for number in range(len(names))]
-    assert list(index) == stored and index.find("and") == []
 
 
 def test_a_second_writer_is_refused_and_a_reader_is_not(nlp, tmp_path):

@@ -13,7 +13,7 @@ import spacy
 from support import corpus_docs, entities, train
 
 from spacy_nonlocal import NonlocalError, build_collection, explain, use_collection
-from spacy_nonlocal.collection import passage_index, planning
+from spacy_nonlocal.collection import passage_index, planning, whoosh_writing
 from spacy_nonlocal.learning import crf
 from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
 from spacy_nonlocal.learning.gold_tags import gold_tags
@@ -139,9 +139,10 @@ def test_a_saved_model_neither_names_nor_opens_a_collection(
 
 def test_whoosh_itself_can_read_the_collection(collection):
     (shard,) = (collection / "shards").iterdir()
-    with passage_index.index.open_dir(str(shard / "passages")).searcher() as searcher:
-        found = [hit["passage"][0] for hit in searcher.documents(name="kelmouth")]
-    assert ['"', "Kelmouth", "is", "near", ",", '"', "she", "said", "."] in found
+    with whoosh_writing.index.open_dir(str(shard / "passages")).searcher() as searcher:
+        words = searcher.reader().column_reader("words")
+        found = [words[n].split(b"\xff") for n in searcher.document_numbers(name="kelmouth")]
+    assert b'" Kelmouth is near , " she said . '.split(b" ") in found
 
 
 def test_adding_documents_adds_evidence(nlp, tmp_path):
