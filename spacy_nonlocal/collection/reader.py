@@ -8,7 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Counts, Indices, Keys, Mask, Table, bounds_of, owners, ranges
+from spacy_nonlocal.arrays import (
+    Counts,
+    Indices,
+    KeyIndex,
+    Keys,
+    Mask,
+    Table,
+    bounds_of,
+    owners,
+    ranges,
+)
 from spacy_nonlocal.collection.labels import LABELS, read_labels
 from spacy_nonlocal.collection.manifest import Manifest
 from spacy_nonlocal.collection.passage_index import PassageIndex
@@ -20,6 +30,9 @@ from spacy_nonlocal.errors import CollectionError
 # An open shard holds one file, and about a tenth of a megabyte.
 _OPEN_FILES = os.sysconf("SC_OPEN_MAX") if hasattr(os, "sysconf") else 2048
 _OPEN_SHARDS = min(max(_OPEN_FILES // 4, 32), 2500)
+# An index in memory beats bisection on disk, once a table is asked for so large a share of its keys.
+_WORTH_INDEXING = 100
+_MOST_INDEXED = 1 << 19  # keys in a table, which then take up to 8 MB
 
 
 class Sample(NamedTuple):
@@ -34,6 +47,7 @@ class Collection:
         self.folder, self.manifest = folder, manifest
         self._mapped: dict[str, Table] | None = self._map_tables()  # before a writer removes them
         self._indexes: dict[str, PassageIndex] = {}
+        self._finders: dict[str, KeyIndex] = {}
 
     def _map_tables(self) -> dict[str, Table]:
         counts = self.folder / self.manifest.counts
@@ -78,7 +92,15 @@ class Collection:
     def counts(self, table: str, keys: Keys, width: int) -> Counts:
         if table not in self._tables:
             return np.zeros((len(keys), width), dtype=np.int64)
-        return self._tables[table][keys]
+        held = self._tables[table]
+        if table not in self._finders:
+            if len(keys) * _WORTH_INDEXING < len(held.keys) or len(held.keys) > _MOST_INDEXED:
+                return held[keys]
+            self._finders[table] = KeyIndex(held.keys)
+        at = self._finders[table].find(keys)
+        rows = held.values.take(at, axis=0, mode="clip")
+        rows[(at == len(held.keys)).nonzero()[0]] = 0
+        return rows
 
     def has_table(self, table: str) -> bool:
         return table in self._tables

@@ -22,6 +22,7 @@ from spacy_nonlocal.arrays import (
 )
 from spacy_nonlocal.collection.passage_index import write_index
 from spacy_nonlocal.collection.stored_passages import Passages
+from spacy_nonlocal.collection.sums import sorted_sums
 from spacy_nonlocal.collection.tables import DOCUMENTS, SAMPLE, write_tables
 from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.text.batch import Batch
@@ -118,7 +119,7 @@ def write_shard(
     for table in parts[0].tables:
         keys = np.concatenate([part.tables[table].keys for part in parts])
         values = np.concatenate([part.tables[table].values for part in parts])
-        tables[table] = Table.summing(keys, values)
+        tables[table] = sorted_sums(keys, values)
 
     sampled = np.zeros(len(names), dtype=bool)
     sampled[drawn] = True

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spacy_nonlocal.arrays import AnyArray, Keys, Table, rank_in_run
+from spacy_nonlocal.arrays import AnyArray, Keys, Table, range_sums, rank_in_run, run_bounds
 
 DOCUMENTS = "documents"  # by digest
 SAMPLE = "sample"  # by name, many rows to a key: a passage's priority and its shard
@@ -27,7 +27,7 @@ def write_tables(folder: Path, tables: Mapping[str, Table]) -> None:
 def _append(folder: Path, name: str, table: Table) -> None:
     for suffix, array, dtype in (("keys", table.keys, "<u8"), ("values", table.values, "<i8")):
         with (folder / f"{name}.{suffix}").open("ab") as stream:
-            stream.write(array.astype(dtype, copy=False).tobytes())
+            stream.write(np.ascontiguousarray(array, dtype).data)
 
 
 def open_tables(folder: Path) -> dict[str, Table]:
@@ -72,18 +72,24 @@ def merge_tables(sources: Sequence[Path], target: Path, sample_size: int) -> Non
         for i in range(slices):
             parts = [_slice(tables[name], edges[i : i + 2]) for tables in opened if name in tables]
             keys, values = (np.concatenate(column) for column in zip(*parts))
-            merged = (
-                _lowest(keys, values, sample_size)
-                if name == SAMPLE
-                else Table.summing(keys, values)
+            order = np.argsort(keys, kind="stable")  # which merges the sorted parts
+            keys, values = keys[order], values.take(order, axis=0)
+            _append(
+                target,
+                name,
+                _lowest(keys, values, sample_size) if name == SAMPLE else _summed(keys, values),
             )
-            _append(target, name, merged)
             release_pages()
 
 
 def _slice(table: Table, edges: Keys) -> tuple[Keys, AnyArray]:
     start, end = [*np.searchsorted(table.keys, edges).tolist(), len(table.keys)][:2]
     return table.keys[start:end], table.values[start:end]
+
+
+def _summed(keys: Keys, values: AnyArray) -> Table:
+    bounds = run_bounds(keys)
+    return Table(keys[bounds[:-1]], range_sums(values, bounds))
 
 
 def _lowest(keys: Keys, values: AnyArray, limit: int) -> Table:

@@ -16,6 +16,7 @@ from spacy_nonlocal.arrays import (
     range_sums,
 )
 from spacy_nonlocal.collection.reader import Collection
+from spacy_nonlocal.collection.sums import Sums, sorted_sums, sums_by_key
 from spacy_nonlocal.text.batch import Batch
 
 SENTENCES = "sentences"
@@ -33,6 +34,7 @@ class OtherDocuments:
         self.as_indexed: dict[str, Tally] = {}
         # (n_words,) how many times other documents hold each word's sentence, if any do.
         self.copies: Floats | None = None
+        self.has_copies = np.zeros(len(digests), dtype=bool)
 
     def find_copies(self, batch: Batch) -> None:
         """So that a chapter gets no evidence from itself inside the whole book."""
@@ -41,6 +43,7 @@ class OtherDocuments:
             doc, keys, _ = tally.entries()
             copies = tally.in_others(self, doc, keys) / tally.in_document(doc, keys)
             self.copies = copies[batch.sentence, 0] if copies.any() else None
+            self.has_copies[doc[copies[:, 0] > 0]] = True
 
 
 class Tally:
@@ -58,11 +61,11 @@ class Tally:
         return self._doc, self._keys, self._values
 
     def total(self) -> Table:
-        return Table.summing(self._keys, self._values)
+        return sorted_sums(self._keys, self._values)
 
     @cached_property
-    def _by_document(self) -> Table:
-        return Table.summing(mix(self._doc, self._keys), self._values)
+    def _by_document(self) -> Sums:
+        return sums_by_key(mix(self._doc, self._keys), self._values)
 
     def in_document(self, doc: Indices, keys: Keys) -> Counts:
         return self._by_document[mix(doc, keys)]
@@ -71,23 +74,36 @@ class Tally:
         counts: Counts = others.collection.counts(self.name, keys, self._values.shape[1])
         own = others.as_indexed.get(self.name, self)
         if others.holds.any():
-            counts -= own.in_document(doc, keys) * others.holds[doc, None]
+            counts -= _only(others.holds, doc, own.in_document(doc, keys))
         # Below zero only if the document was indexed with other tokens or sentences.
-        counts = np.where(others.sees[doc, None], np.maximum(counts, 0), 0)
-        return (
-            counts if others.copies is None else own._less_copies(counts, others.copies, doc, keys)
-        )
+        counts = _only(others.sees, doc, np.maximum(counts, 0, out=counts))
+        if others.copies is not None:
+            asking = others.has_copies[doc].nonzero()[0]
+            counts[asking] = own._less_copies(
+                counts[asking], others.copies, doc[asking], keys[asking]
+            )
+        return counts
 
     def _less_copies(self, counts: Counts, copies: Floats, doc: Indices, keys: Keys) -> Counts:
         """A copy may have been labelled otherwise, so it is the total that is made exact."""
         if self._rows is None:
             return counts
-        at = np.flatnonzero(copies[self._rows])
+        at = np.flatnonzero(copies[self._rows] > 0)
         values = np.rint(self._values[at] * copies[self._rows[at], None]).astype(np.int64)
-        left = counts - Table.summing(mix(self._doc[at], self._keys[at]), values)[mix(doc, keys)]
-        kept = np.maximum(left, 0)
-        total = np.maximum(left.sum(axis=1, keepdims=True), 0)
-        return kept * total // np.maximum(kept.sum(axis=1, keepdims=True), 1)
+        left = counts - sums_by_key(mix(self._doc[at], self._keys[at]), values)[mix(doc, keys)]
+        if left.min(initial=0) < 0:
+            short = np.unique(np.flatnonzero(left < 0) // left.shape[1])
+            kept = np.maximum(left[short], 0)
+            total = np.maximum(left[short].sum(axis=1, keepdims=True), 0)
+            left[short] = kept * total // np.maximum(kept.sum(axis=1, keepdims=True), 1)
+        return left
+
+
+def _only(wanted: Mask, doc: Indices, counts: Counts) -> Counts:
+    """With zeros in the rows of the documents that are not wanted."""
+    if not wanted.all():
+        counts[~wanted[doc]] = 0
+    return counts
 
 
 def count_sentences(batch: Batch) -> Tally:
