@@ -1,6 +1,11 @@
-"""The kinds of array, and tools for them: 64-bit keys, look-up tables and ragged ranges."""
+"""The kinds of array, and tools for them: 64-bit keys, look-up tables and ragged ranges.
+
+One sentence takes some thousand calls on tiny arrays, so these tools use an array's own methods:
+NumPy's functions of the same names, and `diff`, `isin` and `unique`, cost several times as much.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,9 +25,10 @@ Floats = NDArray[np.floating[Any]]
 AnyArray = NDArray[Any]  # only where a function really takes any kind
 
 # Stored models and collections hold the keys that these constants make.
-_SPREAD = np.uint64(0x9E3779B97F4A7C15)
-_STIR = np.uint64(0xD6E8FEB86659FD93)
-_HALF = np.uint64(32)
+_SPREAD = np.array(0x9E3779B97F4A7C15, dtype=np.uint64)
+_STIR = np.array(0xD6E8FEB86659FD93, dtype=np.uint64)
+_HALF = np.array(32, dtype=np.uint64)
+_FEW_KEYS = 200  # for so few, plain bisection takes less time than anything cleverer
 
 
 def mix(first: Integers | int, second: Integers | int) -> Keys:
@@ -32,44 +38,87 @@ def mix(first: Integers | int, second: Integers | int) -> Keys:
     return mixed ^ (mixed >> _HALF)
 
 
+def within(group: Integers, keys: Integers) -> Keys:
+    """Keys that differ from group to group. Quicker than `mix`, for keys that are never stored."""
+    return _as_keys(group) * _SPREAD + _as_keys(keys)
+
+
 def _as_keys(values: Integers | int) -> Keys:
     if isinstance(values, int):
         return np.array([values], dtype=np.uint64)
-    return values.astype(np.uint64, copy=False)
+    return values if values.dtype is _HALF.dtype else values.astype(np.uint64, copy=False)  # type: ignore[return-value]
+
+
+def positions(values: AnyArray) -> Indices:
+    """Where a one-dimensional array is true, or not zero."""
+    return values.nonzero()[0]
 
 
 def bounds_of(lengths: Counts | list[int]) -> Indices:
     bounds = np.zeros(len(lengths) + 1, dtype=np.int64)
-    np.cumsum(lengths, out=bounds[1:])
+    np.add.accumulate(lengths, out=bounds[1:], dtype=np.int64)
     return bounds
+
+
+def lengths_of(bounds: Indices) -> Counts:
+    return bounds[1:] - bounds[:-1]
 
 
 def owners(bounds: Indices) -> Indices:
     """For each item, the number of the range that holds it."""
-    return np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    return np.arange(len(bounds) - 1).repeat(bounds[1:] - bounds[:-1])
 
 
 def ranges(starts: Indices, lengths: Counts) -> Indices:
     """The ranges `start .. start + length`, one after another."""
-    bounds = bounds_of(lengths)
-    return np.arange(bounds[-1]) + np.repeat(starts - bounds[:-1], lengths)
+    shifts = (starts + lengths - np.add.accumulate(lengths, dtype=np.int64)).repeat(lengths)
+    return shifts + np.arange(len(shifts))
 
 
 def run_bounds(values: Integers) -> Indices:
     """The bounds of the runs of equal values."""
-    changes = np.ones(len(values) + 1, dtype=bool)
-    changes[1:-1] = values[1:] != values[:-1]
-    return np.flatnonzero(changes)
+    changes = np.empty(len(values) + 1, dtype=bool)
+    changes[0] = changes[-1] = True
+    np.not_equal(values[1:], values[:-1], out=changes[1:-1])
+    return changes.nonzero()[0]
 
 
 def rank_in_run(values: Integers) -> Indices:
     bounds = run_bounds(values)
-    return np.arange(len(values)) - np.repeat(bounds[:-1], np.diff(bounds))
+    return np.arange(len(values)) - bounds[:-1].repeat(lengths_of(bounds))
 
 
 def range_sums(values: AnyArray, bounds: Indices) -> AnyArray:
     """The sum of each range, none of them empty, whatever the other ranges hold."""
     return np.add.reduceat(values, bounds[:-1], axis=0) if len(values) else values
+
+
+def first_of_each(values: Integers) -> Indices:
+    """Where each distinct value first occurs, in the order of the values."""
+    if len(values) <= _FEW_KEYS:
+        order = values.argsort(kind="stable")
+        return order[run_bounds(values[order])[:-1]]
+    order = values.argsort()  # several times faster than a stable sort
+    return np.minimum.reduceat(order, run_bounds(values[order])[:-1])
+
+
+def distinct(values: AnyArray) -> tuple[AnyArray, Indices]:
+    """The distinct values in order, and the place of each value among them."""
+    order = values.argsort()
+    ordered = values[order]
+    bounds = run_bounds(ordered)
+    which = np.empty(len(values), dtype=np.int64)
+    which[order] = owners(bounds)
+    return ordered[bounds[:-1]], which
+
+
+def group_sums(keys: Integers, values: AnyArray) -> AnyArray:
+    """For each item, the sum of the values of all those with its key."""
+    order = keys.argsort()
+    bounds = run_bounds(keys[order])
+    sums = np.empty_like(values)
+    sums[order] = range_sums(values.take(order, axis=0), bounds).repeat(lengths_of(bounds), axis=0)
+    return sums
 
 
 def phrase_keys(keys: Keys, starts: Indices, ends: Indices) -> Keys:
@@ -89,23 +138,31 @@ class KeyIndex:
 
     def __init__(self, keys: Keys) -> None:
         self.size = len(keys)
-        bits = self.size.bit_length() + 1
-        self._shift = np.uint64(64 - bits)
+        self._bits = self.size.bit_length() + 1
+        self._shift = np.array(64 - self._bits, dtype=np.uint64)
         self._keys = np.append(keys, np.uint64(2**64 - 1))
-        counts = np.bincount((keys >> self._shift).view(np.int64), minlength=1 << bits)
-        self._first = bounds_of(counts).astype(np.int32)
+
+    @cached_property
+    def _first(self) -> Indices:
+        """For each value of the leading bits, the first key that is not below it."""
+        leading = (self._keys[:-1] >> self._shift).view(np.int64)
+        counts = np.bincount(leading + 1, minlength=(1 << self._bits) + 1)
+        return np.add.accumulate(counts, dtype=np.int32)
 
     def find(self, keys: Keys) -> Indices:
         """The position of each key, or `size` for one that is absent."""
+        if keys.size <= _FEW_KEYS:
+            at = self._keys.searchsorted(keys)
+            at[self._keys[at] != keys] = self.size
+            return at
         flat = keys.ravel()
-        at = self._first.take((flat >> self._shift).view(np.int64))
-        found = self._keys.take(at)
-        behind = np.flatnonzero(found < flat)
-        while len(behind):
-            at[behind] += 1
-            found[behind] = moved = self._keys.take(at[behind])
-            behind = behind[moved < flat[behind]]
-        return np.where(found == flat, at, self.size).reshape(keys.shape)
+        at = self._first.take((flat >> self._shift).view(np.int64)).astype(np.int64)
+        behind = positions(self._keys.take(at) < flat)
+        while len(behind) > _FEW_KEYS // 4:
+            at[behind] = moved = at[behind] + 1
+            behind = behind[self._keys.take(moved) < flat[behind]]
+        at[behind] = self._keys.searchsorted(flat[behind])
+        return np.where(self._keys.take(at) == flat, at, self.size).reshape(keys.shape)
 
 
 @dataclass(frozen=True)
@@ -117,7 +174,7 @@ class Table:
 
     @classmethod
     def summing(cls, keys: Keys, values: AnyArray) -> "Table":
-        order = np.argsort(keys)
+        order = keys.argsort()
         keys = keys[order]
         bounds = run_bounds(keys)
         return cls(keys[bounds[:-1]], range_sums(values.take(order, axis=0), bounds))
@@ -126,9 +183,12 @@ class Table:
         """The rows for these keys, with zeros for those that are absent."""
         if not len(self.keys):
             return np.zeros((len(keys), *self.values.shape[1:]), dtype=self.values.dtype)
-        order = np.argsort(keys)  # bisection is several times faster in order
-        at = np.empty(len(keys), dtype=np.int64)
-        at[order] = np.minimum(np.searchsorted(self.keys, keys[order]), len(self.keys) - 1)
-        rows = self.values.take(at, axis=0)
-        rows[self.keys.take(at) != keys] = 0
+        if len(keys) <= _FEW_KEYS:
+            at = self.keys.searchsorted(keys)
+        else:
+            order = keys.argsort()  # bisection is several times faster in order
+            at = np.empty(len(keys), dtype=np.int64)
+            at[order] = self.keys.searchsorted(keys[order])
+        rows = self.values.take(at, axis=0, mode="clip")
+        rows[self.keys.take(at, mode="clip") != keys] = 0
         return rows

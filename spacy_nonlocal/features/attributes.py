@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import AnyArray, Floats, Indices, Keys, mix
-from spacy_nonlocal.learning.linear import Weights
+from spacy_nonlocal.arrays import AnyArray, Indices, Keys, mix
 from spacy_nonlocal.text.spelling import keys_of
 from spacy_nonlocal.text.words import MaskLevel, WordTable
 
@@ -38,11 +37,11 @@ class Attribute:
         return said[word]
 
     def keys(self, words: WordTable) -> Keys:
-        def visible(new: slice) -> Keys:
-            keys = self.compute(words, new).astype(np.uint64)
-            return keys * (words.mask_level[new] < self.masked_from) if self.masked_from else keys
+        return words.column(("attribute", self.name), lambda new: self._visible(words, new))
 
-        return words.column(("attribute", self.name), visible)
+    def _visible(self, words: WordTable, new: slice) -> Keys:
+        keys = self.compute(words, new).astype(np.uint64, copy=False)
+        return words.unless_masked(keys, new, self.masked_from) if self.masked_from else keys
 
 
 def spelt(
@@ -86,24 +85,12 @@ class Slot:
     attributes: Sequence[Attribute]
 
     @cached_property
-    def _salts(self) -> Keys:
+    def salts(self) -> Keys:
         return keys_of(f"{self.name}: {attribute.name}" for attribute in self.attributes)
 
     def keys(self, words: WordTable, which: Indices | slice) -> Keys:
         values = np.stack([each.keys(words)[which] for each in self.attributes], axis=1)
-        return mix(self._salts, values) * (values != 0)
-
-    def scores(self, words: WordTable, weights: Weights) -> Floats:
-        """A row for every word. One set of words serves one set of weights."""
-
-        def add_up(new: slice) -> Floats:
-            at = weights.index.find(self.keys(words, new))
-            total = weights.state.take(at[:, 0], axis=0)
-            for column in at.T[1:]:
-                total += weights.state.take(column, axis=0)
-            return total
-
-        return words.column(("scores", self.name), add_up)
+        return mix(self.salts, values) * (values != 0)
 
     def describe(self, words: WordTable, word: int) -> list[tuple[str, int]]:
         said = words.notes(("slot", self.name))

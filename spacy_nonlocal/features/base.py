@@ -4,8 +4,6 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
-import numpy as np
-
 from spacy_nonlocal.arrays import AnyArray, Indices, Mask, Tags
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.attributes import Attribute
@@ -17,7 +15,7 @@ from spacy_nonlocal.retrieval.occurrences import CollectionView
 from spacy_nonlocal.settings import Settings
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import Place
-from spacy_nonlocal.text.words import CAPITAL
+from spacy_nonlocal.text.words import WordTable
 
 T = TypeVar("T")
 FittedState = dict[str, AnyArray]
@@ -41,7 +39,7 @@ class Context:
 
     @property
     def capitals(self) -> Indices:
-        return self.once("capitals", lambda: np.flatnonzero(self.batch.has(CAPITAL)))
+        return self.batch.capitals
 
     def once(self, name: Hashable, compute: Callable[[], T]) -> T:
         """Work that several families need. A name must always come with the same function."""
@@ -102,8 +100,8 @@ class Family:
         """The attributes that expansion copies from a retrieved passage."""
         return {}
 
-    def knows(self, batch: Batch) -> Mask | None:
-        """For every numbered word, whether this family's lists vouch for its spelling."""
+    def knows(self, words: WordTable, new: slice) -> Mask | None:
+        """For each of these words, whether this family's lists vouch for its spelling."""
         return None
 
     def features(self, context: Context) -> Iterable[Block]:

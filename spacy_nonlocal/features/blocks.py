@@ -4,17 +4,26 @@ Every block can list its keys and values for training, multiply them by weights 
 put one word's share of them into words. A test holds the three to each other.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple, Protocol
+from functools import cached_property, lru_cache
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from spacy_nonlocal.arrays import Floats, Indices, Keys, Mask, WordNumbers, mix, run_bounds
+from spacy_nonlocal.arrays import Floats, Indices, Keys, WordNumbers, mix, positions, run_bounds
+from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.features.attributes import Attribute, Slot, in_words
-from spacy_nonlocal.learning.linear import FeatureMatrix, Weights
+from spacy_nonlocal.features.slot_scores import SlotScores
+from spacy_nonlocal.learning.linear import (
+    ROWS_AT_ONCE,
+    FeatureMatrix,
+    Weights,
+    add_rows,
+    sparse_matrix,
+)
 from spacy_nonlocal.text.sentences import Place, Sentences, describe_place
 from spacy_nonlocal.text.spelling import key_of, keys_of
 from spacy_nonlocal.text.words import WordTable
@@ -26,12 +35,41 @@ class Feature(NamedTuple):
     value: float
 
 
-class Block(Protocol):
-    def feature_matrix(self, size: int) -> FeatureMatrix: ...
+class Block:
+    def feature_matrix(self, size: int) -> FeatureMatrix:
+        raise NotImplementedError
 
-    def add_scores(self, scores: Floats, weights: Weights) -> None: ...
+    def describe(self, row: int) -> list[Feature]:
+        raise NotImplementedError
 
-    def describe(self, row: int) -> list[Feature]: ...
+    def add_scores(self, scores: Floats, weights: Weights) -> None:
+        add_scores([self], scores, weights)
+
+    @property
+    def size(self) -> int:
+        """About how many terms it adds to the scores. Zero only if there are none."""
+        raise NotImplementedError
+
+    @property
+    def turn(self) -> tuple[str, int]:
+        """When it is added: the name of its class, and its place among that class's blocks."""
+        return type(self).__name__, 0
+
+    @staticmethod
+    def add_together(blocks: Sequence[Any], scores: Floats, weights: Weights) -> None:
+        """For some blocks of this class, in turn."""
+        raise NotImplementedError
+
+
+def add_scores(blocks: Iterable[Block], scores: Floats, weights: Weights) -> None:
+    """Small blocks of a class are added together, since a call to NumPy costs more than its work.
+
+    A row's terms come in the same order whatever else is in the batch, so rounding is the same.
+    """
+    in_turn = sorted((block for block in blocks if block.size), key=attrgetter("turn"))
+    for _, alike in groupby(in_turn, type):
+        for some in in_chunks(alike, attrgetter("size"), ROWS_AT_ONCE):
+            some[0].add_together(some, scores, weights)
 
 
 def _find(rows: Indices | None, row: int) -> range:
@@ -41,11 +79,16 @@ def _find(rows: Indices | None, row: int) -> range:
     return range(int(rows.searchsorted(row)), int(rows.searchsorted(row, "right")))
 
 
-def _add(scores: Floats, rows: Indices | None, values: Floats) -> None:
-    if rows is None:
-        scores += values
-    else:
-        scores[rows] = scores.take(rows, axis=0) + values
+def _rows_of(blocks: Sequence[Any], size: int) -> Indices:
+    every = np.arange(size)
+    return np.concatenate([every if block.rows is None else block.rows for block in blocks])
+
+
+def _chosen(rows: Indices, which: Indices, size: int, among: FeatureMatrix) -> FeatureMatrix:
+    """Each of the rows has the features of one row of another matrix."""
+    ones = np.ones(len(rows), dtype=np.float32)
+    choice = sparse_matrix((ones, (rows, which)), shape=(size, among.matrix.shape[0]))
+    return FeatureMatrix(choice @ among.matrix, among.keys)
 
 
 def _slot_matrix(
@@ -57,13 +100,11 @@ def _slot_matrix(
     of_words = FeatureMatrix.from_entries(
         len(distinct), owner, keys[owner, column], np.ones(len(owner))
     )
-    ones = np.ones(len(rows), dtype=np.float32)
-    choice = sparse.csr_matrix((ones, (rows, which)), shape=(size, len(distinct)))
-    return FeatureMatrix(choice @ of_words.matrix, of_words.keys)
+    return _chosen(rows, which, size, of_words)
 
 
 @dataclass
-class WordFeatures:
+class WordFeatures(Block):
     """For each row, the attributes of one word."""
 
     slot: Slot
@@ -75,8 +116,17 @@ class WordFeatures:
         rows = np.arange(size) if self.rows is None else self.rows
         return _slot_matrix(self.slot, self.words, size, rows, self.word)
 
-    def add_scores(self, scores: Floats, weights: Weights) -> None:
-        _add(scores, self.rows, self.slot.scores(self.words, weights).take(self.word, axis=0))
+    @property
+    def size(self) -> int:
+        return len(self.word)
+
+    @staticmethod
+    def add_together(blocks: Sequence["WordFeatures"], scores: Floats, weights: Weights) -> None:
+        words, parts = blocks[0].words, [block.word for block in blocks]
+        table = words.attached(SlotScores)
+        slot = table.number([block.slot for block in blocks]).repeat(list(map(len, parts)))
+        rows = _rows_of(blocks, len(scores))
+        table.add_to(scores, rows, slot, np.concatenate(parts), words, weights)
 
     def describe(self, row: int) -> list[Feature]:
         found = (self.slot.describe(self.words, self.word[i]) for i in _find(self.rows, row))
@@ -84,7 +134,7 @@ class WordFeatures:
 
 
 @dataclass
-class ExpandedFeatures:
+class ExpandedFeatures(Block):
     """For each row, a weighted sum of the features around some occurrences."""
 
     slots: Sequence[Slot]
@@ -94,30 +144,34 @@ class ExpandedFeatures:
     occurrence: Indices
     weight: Floats
 
-    @cached_property
-    def _mixture(self) -> tuple[Indices, sparse.csr_matrix, WordNumbers]:
-        bounds = run_bounds(self.rows)
+    def _used(self) -> tuple[WordNumbers, Indices]:
+        """The rows of `around` that have a weight, and the one for each weight."""
         used = np.bincount(self.occurrence, minlength=len(self.around)) > 0
-        entries = (self.weight.astype(np.float32), (np.cumsum(used) - 1)[self.occurrence], bounds)
-        matrix = sparse.csr_matrix(entries, shape=(len(bounds) - 1, used.sum()))
-        return self.rows[bounds[:-1]], matrix, self.around[used]
+        return self.around[used], (used.cumsum() - 1)[self.occurrence]
 
     def feature_matrix(self, size: int) -> FeatureMatrix:
-        rows, mixture, around = self._mixture
-        each = np.arange(len(around))
+        (around, occurrence), bounds = self._used(), run_bounds(self.rows)
+        each, weights = np.arange(len(around)), self.weight.astype(np.float32)
+        mixture = sparse_matrix((weights, occurrence, bounds), shape=(len(bounds) - 1, len(each)))
         own = FeatureMatrix.joining(
             [_slot_matrix(s, self.words, len(each), each, w) for s, w in zip(self.slots, around.T)]
         )
         mixed = (mixture @ own.matrix).tocoo()
-        entries = (mixed.data, (rows[mixed.row], mixed.col))
-        return FeatureMatrix(sparse.csr_matrix(entries, shape=(size, len(own.keys))), own.keys)
+        entries = (mixed.data, (self.rows[bounds[:-1]][mixed.row], mixed.col))
+        return FeatureMatrix(sparse_matrix(entries, shape=(size, len(own.keys))), own.keys)
 
-    def add_scores(self, scores: Floats, weights: Weights) -> None:
-        rows, mixture, around = self._mixture
-        own = np.zeros((len(around), scores.shape[1]), dtype=np.float32)
-        for slot, word in zip(self.slots, around.T):
-            own += slot.scores(self.words, weights).take(word, axis=0)
-        _add(scores, rows, mixture @ own)
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    @staticmethod
+    def add_together(blocks: Sequence[Any], scores: Floats, weights: Weights) -> None:
+        for block in blocks:
+            around, occurrence = block._used()
+            own = np.zeros((len(around), scores.shape[1]), dtype=np.float32)
+            parts = [WordFeatures(s, block.words, word) for s, word in zip(block.slots, around.T)]
+            add_scores(parts, own, weights)
+            add_rows(scores, block.rows, own, occurrence, block.weight)
 
     def describe(self, row: int) -> list[Feature]:
         totals: dict[tuple[str, int], float] = {}
@@ -129,28 +183,7 @@ class ExpandedFeatures:
 
 
 @dataclass
-class Indicators:
-    """At most one feature for each row. A zero key means none."""
-
-    keys: Keys
-    show: Callable[[int], str]  # given an index into the keys
-    rows: Indices | None = None
-
-    def feature_matrix(self, size: int) -> FeatureMatrix:
-        on = np.flatnonzero(self.keys)
-        rows = on if self.rows is None else self.rows[on]
-        return FeatureMatrix.from_entries(size, rows, self.keys[on], np.ones(len(on)))
-
-    def add_scores(self, scores: Floats, weights: Weights) -> None:
-        _add(scores, self.rows, weights.rows(self.keys))
-
-    def describe(self, row: int) -> list[Feature]:
-        found = [i for i in _find(self.rows, row) if self.keys[i]]
-        return [Feature(self.show(i), int(self.keys[i]), 1.0) for i in found]
-
-
-@dataclass
-class Entries:
+class Entries(Block):
     """Any features, listed one by one in ascending order of row."""
 
     rows: Indices
@@ -161,15 +194,51 @@ class Entries:
     def feature_matrix(self, size: int) -> FeatureMatrix:
         return FeatureMatrix.from_entries(size, self.rows, self.keys, self.values)
 
-    def add_scores(self, scores: Floats, weights: Weights) -> None:
-        bounds = run_bounds(self.rows)
-        entries = (self.values.astype(np.float32), weights.index.find(self.keys), bounds)
-        matrix = sparse.csr_matrix(entries, shape=(len(bounds) - 1, len(weights.state)))
-        _add(scores, self.rows[bounds[:-1]], matrix @ weights.state)
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    @staticmethod
+    def add_together(blocks: Sequence["Entries"], scores: Floats, weights: Weights) -> None:
+        keys = np.concatenate([block.keys for block in blocks])
+        values = np.concatenate([block.values for block in blocks], dtype=np.float32)
+        weights.add_to(scores, np.concatenate([block.rows for block in blocks]), keys, values)
 
     def describe(self, row: int) -> list[Feature]:
         found = _find(self.rows, row)
         return [Feature(self.show(i), int(self.keys[i]), float(self.values[i])) for i in found]
+
+
+@dataclass
+class SharedFeatures(Block):
+    """For each row, the features of one of a few things, such as the distinct words."""
+
+    things: Block  # has a row for each thing
+    n_things: int
+    rows: Indices
+    thing: Indices
+
+    def feature_matrix(self, size: int) -> FeatureMatrix:
+        return _chosen(self.rows, self.thing, size, self.things.feature_matrix(self.n_things))
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    @staticmethod
+    def add_together(blocks: Sequence["SharedFeatures"], scores: Floats, weights: Weights) -> None:
+        for block in blocks:
+            own = np.zeros((block.n_things, scores.shape[1]), dtype=np.float32)
+            block.things.add_together([block.things], own, weights)
+            add_rows(scores, block.rows, own, block.thing)
+
+    def describe(self, row: int) -> list[Feature]:
+        return [each for i in _find(self.rows, row) for each in self.things.describe(self.thing[i])]
+
+
+@lru_cache(maxsize=256)
+def _keys_of_names(names: tuple[str, ...]) -> Keys:
+    return keys_of(names)
 
 
 def measures(
@@ -179,51 +248,96 @@ def measures(
 
     The names make the stored keys. Explanations give them too, unless `said` has other words.
     """
-    which, column = np.nonzero(np.abs(values) >= 0.01)
-    keys = keys_of(names)[column]
-    return Entries(rows[which], keys, values[which, column], lambda i: (said or names)[column[i]])
+    which, column = (np.abs(values) >= 0.01).nonzero()
+    keys, kept = _keys_of_names(tuple(names))[column], values[which, column].astype(np.float32)
+    return Entries(rows[which], keys, kept, lambda i: (said or names)[column[i]])
 
 
 class Part(NamedTuple):
     """One test of a conjunction: a key for each word, or zero where it has no value."""
 
     name: str
-    keys: Keys
+    values: Keys
     show: Callable[[int], str]
     subject: str = ""  # what stands before the value in a description, if not the name
+    choice: Indices | None = None  # each word's place among the values, if that is not its own
+
+    @property
+    def keys(self) -> Keys:
+        return self.keys_at(None)
+
+    def keys_at(self, rows: Indices | None) -> Keys:
+        if self.choice is not None:
+            rows = self.choice if rows is None else self.choice[rows]
+        return self.values if rows is None else self.values[rows]
 
     def moved(self, name: str, source: Indices) -> "Part":
         """The same test, made for each word on another word."""
-        return Part(name, self.keys[source], lambda row: self.show(source[row]))
+        choice = source if self.choice is None else self.choice[source]
+        return Part(name, self.values, lambda row: self.show(source[row]), "", choice)
 
 
 def word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
-    word = text.at(place)
+    return text.once((place, attribute.name), lambda: _word_part(text, place, attribute))
+
+
+def _word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
+    words, word, where = text.words, text.at(place), describe_place(place)
     return Part(
-        f"{describe_place(place)}: {attribute.name}",
-        attribute.keys(text.words)[word],
-        lambda row: attribute.describe(text.words, int(word[row])),
-        in_words(describe_place(place)),
+        f"{where}: {attribute.name}",
+        attribute.keys(words),
+        lambda row: attribute.describe(words, int(word[row])),
+        in_words(where),
+        word,
     )
 
 
 def choice_part(name: str, choices: Sequence[str], choice: Indices) -> Part:
     """A test whose value is one of a few texts. The empty text means none."""
-    return Part(name, keys_of(choices)[choice], lambda row: choices[choice[row]])
+    return Part(name, _keys_of_names(tuple(choices)), lambda row: choices[choice[row]], "", choice)
 
 
-def conjunction(*parts: Part, rows: Indices | None = None) -> Indicators:
-    keys = np.array([key_of(" and ".join(part.name for part in parts))], dtype=np.uint64)
-    present: Mask = np.array([True])
-    for part in parts:
-        values = part.keys if rows is None else part.keys[rows]
-        keys, present = mix(keys, values), present & (values != 0)
+class Indicators(Block):
+    """At most one feature for each row: the values of some tests together, if all have one."""
 
-    def show(index: int) -> str:
-        row = index if rows is None else int(rows[index])
+    def __init__(self, parts: Sequence[Part], rows: Indices | None) -> None:
+        self.parts, self.rows = parts, rows
+
+    @cached_property
+    def keys(self) -> Keys:
+        """Zero means none."""
+        return _conjoined([self])
+
+    def feature_matrix(self, size: int) -> FeatureMatrix:
+        on = positions(self.keys)
+        rows = on if self.rows is None else self.rows[on]
+        return FeatureMatrix.from_entries(size, rows, self.keys[on], np.ones(len(on)))
+
+    @property
+    def size(self) -> int:
+        if self.rows is not None:
+            return len(self.rows)
+        part = self.parts[0]
+        return len(part.values if part.choice is None else part.choice)
+
+    @property
+    def turn(self) -> tuple[str, int]:
+        return "Indicators", -len(self.parts)
+
+    @staticmethod
+    def add_together(blocks: Sequence["Indicators"], scores: Floats, weights: Weights) -> None:
+        weights.add_to(scores, _rows_of(blocks, len(scores)), _conjoined(blocks))
+
+    def describe(self, row: int) -> list[Feature]:
+        found = [i for i in _find(self.rows, row) if self.keys[i]]
+        return [Feature(self.show(i), int(self.keys[i]), 1.0) for i in found]
+
+    def show(self, index: int) -> str:
+        """Given an index into the keys."""
+        row = index if self.rows is None else int(self.rows[index])
         clauses: list[str] = []
         subject = ""
-        for part in parts:
+        for part in self.parts:
             if part.subject and part.subject == subject:
                 clauses[-1] += f" and {part.show(row)}"
             else:
@@ -231,4 +345,19 @@ def conjunction(*parts: Part, rows: Indices | None = None) -> Indicators:
             subject = part.subject
         return ", and ".join(clauses)
 
-    return Indicators(keys * present, show, rows)
+
+def _conjoined(blocks: Sequence[Indicators]) -> Keys:
+    """The keys of one block after another. Those with more parts must come first."""
+    names = [key_of(" and ".join([part.name for part in block.parts])) for block in blocks]
+    keys = np.array(names, dtype=np.uint64).repeat([block.size for block in blocks])
+    absent = np.zeros(len(keys), dtype=bool)
+    for i in range(len(blocks[0].parts)):
+        values = np.concatenate([b.parts[i].keys_at(b.rows) for b in blocks if len(b.parts) > i])
+        keys[: len(values)] = mix(keys[: len(values)], values)
+        absent[: len(values)] |= values == 0
+    keys[absent] = 0
+    return keys
+
+
+def conjunction(*parts: Part, rows: Indices | None = None) -> Indicators:
+    return Indicators(parts, rows)

@@ -1,6 +1,7 @@
 """Word lists as arrays: numbers for single words, and phrases matched longest first."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from spacy_nonlocal.arrays import (
     Integers,
     KeyIndex,
     Keys,
+    Mask,
     Tags,
     bounds_of,
+    lengths_of,
     mix,
     phrase_keys,
+    positions,
     ranges,
 )
 from spacy_nonlocal.features.base import FittedState
@@ -22,6 +26,11 @@ from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.spelling import keys_of
 
 LONGEST_PHRASE = 12
+# By a phrase's size, its tags less four times its kind.
+_TAGS = {
+    size: encode(size, np.array([0]), np.array([size]), np.array([1])) - 4
+    for size in range(1, LONGEST_PHRASE + 1)
+}
 
 
 def pack_values(keys: Keys, values: AnyArray, prefix: str = "") -> FittedState:
@@ -66,23 +75,22 @@ class PhraseList:
         self.values = WordValues(fitted, prefix)
         self.kinds: list[str] = fitted[f"{prefix}kinds"].tolist()
 
+    @cached_property
     def tag_names(self) -> Sequence[str]:
         places = ("the start of", "the middle of", "the end of", "all of")
-        return ["", *(f'{place} a listed "{kind}"' for kind in self.kinds for place in places)]
+        return ("", *(f'{place} a listed "{kind}"' for kind in self.kinds for place in places))
 
     def match(self, text: Batch, keys: Keys) -> Tags:
         """BILOU tags for the listed phrases. The longest wins, and then the leftmost."""
-        taken = np.zeros(len(text), dtype=bool)
         tags = np.zeros(len(text), dtype=np.int64)
         for size, starts, kinds in reversed(list(self._candidates(text, keys))):
-            free = ~taken[starts[:, None] + np.arange(size)].any(axis=1)
+            # A longer phrase that overlaps this one covers its first word or its last.
+            free = tags[starts] + tags[starts + (size - 1)] == 0
             starts, kinds = starts[free], kinds[free]
-            kept = np.ones(len(starts), dtype=bool)
-            for i in (np.flatnonzero(np.diff(starts) < size) + 1).tolist():
-                recent = slice(max(i - size, 0), i)
-                kept[i] = not (kept[recent] & (starts[i] - starts[recent] < size)).any()
-            tags += encode(len(text), starts[kept], starts[kept] + size, kinds[kept])
-            taken = tags > 0
+            if size > 1 and len(starts) > 1:
+                kept = _leftmost(starts, size)
+                starts, kinds = starts[kept], kinds[kept]
+            tags[starts[:, None] + np.arange(size)] = 4 * kinds[:, None] + _TAGS[size]
         return tags
 
     def look_up(self, text: Batch, starts: Indices, keys: Keys) -> Integers:
@@ -93,8 +101,20 @@ class PhraseList:
         starts, so_far, size = np.arange(len(text)), keys, 1
         while len(starts):
             values = self.look_up(text, starts, so_far)
-            yield size, starts[values > 1], (values[values > 1] >> 1).astype(np.int64)
-            going = np.flatnonzero(values & 1)
-            going = going[starts[going] + size < text.bounds[text.sentence[starts[going]] + 1]]
+            if len(whole := positions(values > 1)):
+                yield size, starts[whole], (values[whole] >> 1).astype(np.int64)
+            going = positions(values & 1)
+            if not len(going):
+                return
+            going = going[starts[going] + size < text.bounds[1:][text.sentence[starts[going]]]]
             starts = starts[going]
             so_far, size = mix(so_far[going], keys[starts + size]), size + 1
+
+
+def _leftmost(starts: Indices, size: int) -> Mask:
+    """Which phrases of one size to keep, so that none overlap."""
+    kept = np.ones(len(starts), dtype=bool)
+    for i in positions(lengths_of(starts) < size).tolist():
+        recent = slice(max(i + 1 - size, 0), i + 1)
+        kept[i + 1] = not (kept[recent] & (starts[i + 1] - starts[recent] < size)).any()
+    return kept

@@ -1,15 +1,32 @@
 """Viterbi and forward-backward over many sentences at once, under the tag scheme's constraints."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Floats, Indices, Tags, bounds_of, range_sums, ranges
-from spacy_nonlocal.learning.tags import Labelling, may_close, may_open, valid_transitions
+from spacy_nonlocal.arrays import (
+    Floats,
+    Indices,
+    Mask,
+    Tags,
+    bounds_of,
+    lengths_of,
+    positions,
+    range_sums,
+    ranges,
+)
+from spacy_nonlocal.learning.tags import (
+    Labelling,
+    class_of,
+    encode,
+    may_close,
+    may_open,
+    valid_transitions,
+)
 
 FORBIDDEN = -1e6
 _FAINTEST = -200.0  # keeps a sentence's probability above zero whatever its scores
-_CUBE_LIMIT = 1 << 18
+_CUBE_LIMIT = 1 << 18  # numbers at once; BLAS starts threads for a larger product
 
 
 class PackedSequences:
@@ -19,16 +36,40 @@ class PackedSequences:
     """
 
     def __init__(self, bounds: Indices) -> None:
-        lengths = np.diff(bounds)
-        by_length = np.argsort(-lengths, kind="stable")
-        going = len(lengths) - np.cumsum(np.bincount(lengths, minlength=1))[:-1]
-        steps = bounds_of(going)
-        self.steps: list[tuple[int, int]] = list(zip(steps[:-1].tolist(), going.tolist()))
-        self.order = bounds[by_length][ranges(0 * going, going)]
-        self.order += np.repeat(np.arange(len(going)), going)
-        self.slot = np.empty_like(self.order)
-        self.slot[self.order] = np.arange(len(self.order))
-        self.firsts, self.lasts = self.slot[bounds[:-1]], self.slot[bounds[1:] - 1]
+        self.bounds, lengths = bounds, lengths_of(bounds)
+        by_length = (-lengths).argsort(kind="stable")
+        going = len(lengths) - np.bincount(lengths, minlength=1).cumsum()[:-1]
+        step = np.arange(len(going)).repeat(going)
+        starts, each = bounds_of(going), np.arange(len(step))
+        self.order = bounds[by_length][each - starts[step]] + step
+        self.slot = np.empty(len(step), dtype=np.int64)
+        self.slot[self.order] = each
+        self.firsts, self.lasts = slice(0, len(lengths)), self.slot[bounds[1:] - 1]
+        # For each step but the first: the words that come before its own, and its own.
+        self.links = [
+            (slice(before, before + n), slice(at, at + n))
+            for before, at, n in zip(starts.tolist(), starts[1:].tolist(), going[1:].tolist())
+        ]
+
+
+@cache
+def _forbidden(n_tags: int) -> tuple[Mask, Indices, Indices]:
+    """The transitions, the first tags and the last tags that the scheme does not allow."""
+    tags = np.arange(n_tags)
+    return ~valid_transitions(n_tags), positions(~may_open(tags)), positions(~may_close(tags))
+
+
+@cache
+def _tags_to_classes(n_tags: int) -> Floats:
+    return np.eye(n_tags // 4 + 1)[class_of(np.arange(n_tags))]
+
+
+def _product_in_pieces(left: Floats, right: Floats, out: Floats) -> Floats:
+    """Each is too small for BLAS's threads, which would compete with other tagging processes."""
+    size = max(_CUBE_LIMIT // right.size, 2)
+    for start in range(0, len(left), size):
+        left[start : start + size].dot(right, out[start : start + size])
+    return out
 
 
 class Lattice:
@@ -46,91 +87,130 @@ class Lattice:
         constrained: bool = True,
     ) -> None:
         self._packing = packing
-        self._scores = np.ascontiguousarray(scores.take(packing.order, axis=0).T)
+        self._scores = scores[packing.order]
         self._transitions = transitions.astype(scores.dtype)
         if constrained:
-            tags = np.arange(len(transitions))
-            self._transitions[~valid_transitions(len(tags))] = FORBIDDEN
-            self._scores[np.ix_(~may_open(tags), packing.firsts)] = FORBIDDEN
-            self._scores[np.ix_(~may_close(tags), packing.lasts)] = FORBIDDEN
+            moves, firsts, lasts = _forbidden(len(transitions))
+            self._transitions[moves] = FORBIDDEN
+            self._scores[packing.firsts, firsts] = FORBIDDEN
+            self._scores[packing.lasts[:, None], lasts] = FORBIDDEN
 
     @cached_property
     def best(self) -> Tags:
         """(n_words,): the tags of each sentence's highest-scoring sequence."""
-        total, steps, moves = self._scores.copy(), self._packing.steps, self._transitions
-        for (before, _), (at, n) in zip(steps, steps[1:]):
-            previous = total[:, before : before + n]
-            if n * moves.size <= _CUBE_LIMIT:
-                reach = (previous[:, None, :] + moves[:, :, None]).max(axis=0)
+        total, links, moves = self._scores.T.copy(), self._packing.links, self._transitions
+        cube = moves[:, :, None]
+        for before, here in links:
+            previous = total[:, None, before]
+            if previous.size * len(moves) <= _CUBE_LIMIT:
+                reach = np.maximum.reduce(previous + cube)
             else:
-                reach = previous[0] + moves[0][:, None]
+                reach = previous[0] + cube[0]
                 for tag in range(1, len(moves)):
-                    np.maximum(reach, previous[tag] + moves[tag][:, None], out=reach)
-            total[:, at : at + n] += reach
+                    np.maximum(reach, previous[tag] + cube[tag], out=reach)
+            total[:, here] += reach
         # Finding the winner again for one tag is cheaper than keeping a pointer for every tag.
-        tags = np.empty(total.shape[1], dtype=np.int64)
-        following = tags[:0]
-        for at, n in reversed(steps):
-            total[:, at : at + len(following)] += moves[:, following]
-            tags[at : at + n] = following = total[:, at : at + n].argmax(axis=0)
+        total, into, lasts = total.T, moves.T.copy(), self._packing.lasts
+        tags = np.empty(len(total), dtype=np.int64)
+        tags[lasts] = total[lasts].argmax(axis=1)
+        for before, here in reversed(links):
+            (into.take(tags[here], axis=0) + total[before]).argmax(1, tags[before])
         return tags[self._packing.slot]
 
     @cached_property
-    def _sums(self) -> tuple[Floats, Floats, Floats]:
-        """Forward sums, backward sums and word factors, each (n_tags, n_words) in packed order.
+    def _relative(self) -> Floats:
+        """The scores less each word's highest."""
+        highest = self._scores[np.arange(len(self._scores)), self._scores.argmax(axis=1)]
+        return self._scores - highest[:, None]
 
-        They are scaled so that each step sums to one.
+    @cached_property
+    def _sums(self) -> tuple[Floats, Floats, Floats]:
+        """Forward sums, backward sums and word factors, each (n_words, n_tags) in packed order.
+
+        They are scaled so that each word's forward sums come to one.
         """
-        steps = self._packing.steps
-        factors = np.maximum(self._scores - self._scores.max(axis=0), _FAINTEST, dtype=np.float64)
+        firsts, links = self._packing.firsts, self._packing.links
+        factors = np.maximum(self._relative, _FAINTEST, dtype=np.float64)
         np.exp(factors, out=factors)
         moves = np.exp(self._transitions, dtype=np.float64)
-        forward, backward = factors.copy(), np.ones_like(factors)
-        before = None
-        # einsum, not BLAS, whose threads would compete with the other tagging processes.
-        for at, n in steps:
-            here = forward[:, at : at + n]
-            if before is not None:
-                here *= np.einsum("ij,in->jn", moves, forward[:, before : before + n])
-            scale = 1 / here.sum(axis=0)
-            here *= scale
-            factors[:, at : at + n] *= scale
-            before = at
-        for (before, _), (at, n) in reversed(list(zip(steps, steps[1:]))):
-            onward = factors[:, at : at + n] * backward[:, at : at + n]
-            backward[:, before : before + n] = np.einsum("ij,jn->in", moves, onward)
+        product = np.ndarray.dot if firsts.stop * moves.size <= _CUBE_LIMIT else _product_in_pieces
+        forward, backward = np.empty(factors.shape), np.ones(factors.shape)
+        totals, ones = np.empty((len(factors), 1)), np.ones((len(moves), 1))
+        forward[firsts] = factors[firsts] / product(factors[firsts], ones, totals[firsts])
+        for before, here in links:
+            reach = product(forward[before], moves, forward[here])
+            reach *= factors[here]
+            reach /= product(reach, ones, totals[here])
+        factors /= totals
+        moves = moves.T.copy()
+        for before, here in reversed(links):
+            product(factors[here] * backward[here], moves, backward[before])
         return forward, backward, factors
 
     def marginals(self) -> Floats:
         """(n_words, n_tags)."""
         forward, backward, _ = self._sums
-        return (forward * backward).T.take(self._packing.slot, axis=0)
+        return (forward * backward).take(self._packing.slot, axis=0)
 
     def likelihood(self, tags: Tags) -> tuple[float, Floats]:
         """These tags' log-probability, and each transition's expected count less its true one."""
         forward, backward, factors = self._sums
-        steps, tags = self._packing.steps, tags[self._packing.order]
+        tags = tags[self._packing.order]
         expected, seen = np.zeros((2, *self._transitions.shape))
-        for (before, _), (at, n) in zip(steps, steps[1:]):
-            onward = factors[:, at : at + n] * backward[:, at : at + n]
-            expected += forward[:, before : before + n] @ onward.T
-            np.add.at(seen, (tags[before : before + n], tags[at : at + n]), 1)
-        total = np.log(factors[tags, np.arange(len(tags))]).sum() + (seen * self._transitions).sum()
+        for before, here in self._packing.links:
+            expected += forward[before].T @ (factors[here] * backward[here])
+            np.add.at(seen, (tags[before], tags[here]), 1)
+        total = np.log(factors[np.arange(len(tags)), tags]).sum() + (seen * self._transitions).sum()
         return total, expected * np.exp(self._transitions, dtype=np.float64) - seen
 
     def labelling(self) -> Labelling:
         forward, backward, _ = self._sums
-        by_tag = forward * backward
-        by_class = by_tag[1:].reshape(len(by_tag) // 4, 4, by_tag.shape[1]).sum(axis=1)
-        return Labelling(self.best, np.vstack([by_tag[0], by_class]).T[self._packing.slot])
+        by_tag, classes = forward * backward, _tags_to_classes(forward.shape[1])
+        by_class = _product_in_pieces(by_tag, classes, np.empty((len(by_tag), classes.shape[1])))
+        return Labelling(self._best_given(by_tag), by_class.take(self._packing.slot, axis=0))
+
+    def _best_given(self, marginals: Floats) -> Tags:
+        """`best`, with Viterbi only for the sentences that their packed marginals leave in doubt.
+
+        If the chances that each word's likeliest tag is wrong come to under a half, those tags
+        together are likelier than not, and so are the best sequence.
+        """
+        slot, bounds = self._packing.slot, self._packing.bounds
+        tags = marginals.argmax(axis=1)[slot]
+        # A faint tag's chance was overstated, so it proves nothing.
+        doubt = 1 - marginals[slot, tags] * (self._relative[slot, tags] > _FAINTEST)
+        open_ = positions(~(range_sums(doubt, bounds) < 0.499))
+        if len(open_) == len(bounds) - 1:
+            return self.best
+        if len(open_):
+            lengths = lengths_of(bounds)[open_]
+            rows, packing = ranges(bounds[open_], lengths), PackedSequences(bounds_of(lengths))
+            scores = self._scores[slot[rows]]
+            tags[rows] = Lattice(scores, self._transitions, packing, constrained=False).best
+        return tags
 
     def probability(self, starts: Indices, ends: Indices, tags: Tags) -> Floats:
-        """The probability of each span having its tags, which are given one span after another."""
+        """The probability of each span having its tags, which are given one span after another.
+
+        With a row of tags for each of several readings, there is a row of probabilities for each.
+        """
         forward, backward, factors = self._sums
         slots = self._packing.slot[ranges(starts, ends - starts)]
         bounds = bounds_of(ends - starts)
         heads, tails = bounds[:-1], bounds[1:] - 1
+        if not len(heads):
+            return np.zeros(tags.shape)
         with np.errstate(divide="ignore"):
-            logs = np.log(factors[tags, slots]) + self._transitions[np.roll(tags, 1), tags]
-            logs[heads] = np.log(forward[tags[heads], slots[heads]])
-        return np.minimum(np.exp(range_sums(logs, bounds)) * backward[tags[tails], slots[tails]], 1)
+            logs = np.log(factors[slots, tags])
+            logs[..., 1:] += self._transitions[tags[..., :-1], tags[..., 1:]]
+            logs[..., heads] = np.log(forward[slots[heads], tags[..., heads]])
+        inner = np.exp(np.add.reduceat(logs, heads, axis=-1))
+        return np.minimum(inner * backward[slots[tails], tags[..., tails]], 1)
+
+    def class_probabilities(self, starts: Indices, ends: Indices) -> Floats:
+        """(n_spans, n_classes): that each span is outside any name, or a whole name of a class."""
+        bounds = bounds_of(ends - starts)
+        tags = encode(bounds[-1], bounds[:-1], bounds[1:], np.ones(len(starts), dtype=np.int64))
+        tags = np.arange(-4, len(self._transitions) - 4, 4)[:, None] + tags
+        tags[0] = 0
+        return self.probability(starts, ends, tags).T

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import sparse
+from thinc.backends import NumpyOps
 
 from spacy_nonlocal.arrays import (
     AnyArray,
@@ -17,17 +18,45 @@ from spacy_nonlocal.arrays import (
     Mask,
     Tags,
     bounds_of,
+    positions,
     ranges,
     run_bounds,
 )
 from spacy_nonlocal.learning.tags import MISSING
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
+ROWS_AT_ONCE = 8192  # of scores; they stay in the processor's cache
+_scatter_add = NumpyOps().scatter_add  # `np.add.at` for rows, and many times faster
+
+
+def sparse_matrix(entries: Any, shape: tuple[int, int]) -> "csr_matrix":
+    from scipy.sparse import csr_matrix  # slow to import, and tagging seldom needs it
+
+    return csr_matrix(entries, shape=shape)
+
+
+def add_rows(
+    totals: Floats, rows: Indices, table: Floats, index: Indices, values: Floats | None = None
+) -> None:
+    """`totals[rows] += table[index] * values`, where rows may repeat.
+
+    They are added one by one, so a total is the same to the last bit however they are grouped.
+    """
+    for start in range(0, len(rows), ROWS_AT_ONCE):
+        part = slice(start, start + ROWS_AT_ONCE)
+        terms = table.take(index[part], axis=0)
+        if values is not None:
+            terms *= values[part, None].astype(terms.dtype, copy=False)
+        _scatter_add(totals, rows[part].astype(np.int32), terms)
 
 
 @dataclass(frozen=True)
 class FeatureMatrix:
     """A row for each word and a column for each feature key."""
 
-    matrix: sparse.csr_matrix
+    matrix: "csr_matrix"
     keys: Keys
 
     @classmethod
@@ -36,14 +65,16 @@ class FeatureMatrix:
     ) -> "FeatureMatrix":
         distinct, columns = np.unique(keys, return_inverse=True)
         entries = (values.astype(np.float32), (rows, columns))
-        return cls(sparse.csr_matrix(entries, shape=(size, len(distinct))), distinct)
+        return cls(sparse_matrix(entries, shape=(size, len(distinct))), distinct)
 
     @classmethod
     def joining(cls, parts: Sequence["FeatureMatrix"]) -> "FeatureMatrix":
+        from scipy.sparse import hstack
+
         keys, columns = np.unique(np.concatenate([p.keys for p in parts]), return_inverse=True)
-        wide = sparse.hstack([part.matrix for part in parts], format="csr")
+        wide = hstack([part.matrix for part in parts], format="csr")
         entries = (wide.data, columns.astype(np.int32)[wide.indices], wide.indptr)
-        matrix = sparse.csr_matrix(entries, shape=(wide.shape[0], len(keys)))
+        matrix = sparse_matrix(entries, shape=(wide.shape[0], len(keys)))
         matrix.sum_duplicates()  # tagging counts a feature as often as it is given
         return cls(matrix, keys)
 
@@ -125,6 +156,15 @@ class Weights:
 
     def rows(self, keys: Keys) -> Floats:
         return self.state.take(self.index.find(keys), axis=0)
+
+    def add_to(
+        self, scores: Floats, rows: Indices, keys: Keys, values: Floats | None = None
+    ) -> None:
+        """Add to each of the rows the weights of a key, times its value."""
+        at = self.index.find(keys)
+        known = positions(at < len(self.keys))
+        values = None if values is None else values[known]
+        add_rows(scores, rows[known], self.state, at[known], values)
 
     def scores(self, feature_matrix: FeatureMatrix) -> Floats:
         return feature_matrix.matrix @ self.rows(feature_matrix.keys) + self.prior

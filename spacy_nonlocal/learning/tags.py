@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Classes, Floats, Indices, Mask, Tags, ranges
+from spacy_nonlocal.arrays import Classes, Floats, Indices, Mask, Tags, positions, ranges
 
 BEGIN, INSIDE, LAST, UNIT = range(4)
 OUTSIDE = "O"  # the label of a word outside any name
@@ -38,18 +38,19 @@ def valid_transitions(n_tags: int) -> Mask:
 def encode(size: int, starts: Indices, ends: Indices, classes: Classes) -> Tags:
     """The tags of `size` words that hold these entities."""
     tags = np.zeros(size, dtype=np.int64)
-    base = 4 * classes - 3
-    tags[ranges(starts, ends - starts)] = np.repeat(base + INSIDE, ends - starts)
-    tags[starts] = base + BEGIN
-    tags[ends - 1] = base + np.where(ends - starts > 1, LAST, UNIT)
+    sizes, begin = ends - starts, 4 * classes - 3
+    tags[ranges(starts, sizes)] = (begin + INSIDE).repeat(sizes)
+    tags[starts] = begin
+    tags[ends - 1] = begin + LAST + (sizes == 1)  # UNIT follows LAST
     return tags
 
 
 def decode(tags: Tags) -> tuple[Indices, Indices, Classes]:
     """The starts, ends and classes of the entities in a valid tag sequence."""
-    named = np.flatnonzero(tags > 0)
-    starts = named[may_open(tags[named])]
-    return starts, named[may_close(tags[named])] + 1, class_of(tags[starts])
+    named = positions(tags > 0)
+    place = (tags[named] - 1) & 3
+    starts = named[(place == BEGIN) | (place == UNIT)]
+    return starts, named[place >= LAST] + 1, class_of(tags[starts])
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from spacy.attrs import ENT_IOB, ENT_TYPE, IDX, LENGTH
 from spacy.tokens import Doc, Span
 
-from spacy_nonlocal.pipeline.extensions import set_confidence
-from spacy_nonlocal.text.batch import BEGIN, INSIDE
+from spacy_nonlocal.arrays import Indices, Mask, ranges
+from spacy_nonlocal.pipeline.extensions import note_confidence
+from spacy_nonlocal.text.batch import BEGIN, INSIDE, OUTSIDE
 from spacy_nonlocal.text.spans import PredictedSpans
 
 
@@ -16,26 +18,42 @@ def write_entities(
     """With `keep`, a document's own entities and blocked tokens stay; `found` avoids them."""
     batch, sure = found.batch, found.confidences >= threshold
     starts, ends = found.starts[sure], found.ends[sure]
+    firsts, lasts = batch.first_token[starts], batch.last_token[ends - 1]
     names = [labels[number - 1] for number in found.classes[sure].tolist()]
-    entities = list(
-        zip(batch.first_token[starts].tolist(), (batch.last_token[ends - 1] + 1).tolist(), names)
-    )
     confidences = found.confidences[sure].tolist()
-    bounds = np.searchsorted(starts, batch.doc_bounds).tolist()
+    bounds = starts.searchsorted(batch.doc_bounds).tolist()
     for doc, low, high in zip(batch.docs, bounds, bounds[1:]):
-        spans = [Span(doc, *entity) for entity in entities[low:high]]
-        earlier = np.isin(doc.to_array("ENT_IOB"), (BEGIN, INSIDE))
-        if earlier.any() and keep:
-            _add_to_earlier(doc, spans, earlier)
+        first, last, own = firsts[low:high], lasts[low:high], names[low:high]
+        iob, offset, length = doc.to_array([ENT_IOB, IDX, LENGTH]).T
+        earlier = iob % 2  # BEGIN and INSIDE are odd
+        if not np.count_nonzero(earlier):
+            _replace(doc, first, last, own)
+        elif keep:
+            _add_to_earlier(doc, list(zip(first.tolist(), (last + 1).tolist(), own)), earlier > 0)
         else:
-            if earlier.any():
-                _forget_earlier(doc)
-            doc.set_ents(spans)
-        for span, confidence in zip(spans, confidences[low:high]):
-            set_confidence(span, confidence)
+            _forget_earlier(doc)
+            _replace(doc, first, last, own)
+        begins, stops = offset[first].tolist(), (offset[last] + length[last]).tolist()
+        user_data = doc.user_data
+        for entity in zip(begins, stops, own, confidences[low:high]):
+            note_confidence(user_data, *entity)
 
 
-def _add_to_earlier(doc: Doc, spans: list[Span], taken: np.ndarray) -> None:
+def _replace(doc: Doc, first: Indices, last: Indices, labels: list[str]) -> None:
+    """As `doc.set_ents` does, but with no span to make, in a third of the time."""
+    marks = np.zeros((2, len(doc)), dtype=np.uint64)
+    marks[0] = OUTSIDE
+    if labels:
+        sizes = last + 1 - first
+        inside = ranges(first, sizes)
+        marks[0, inside] = INSIDE
+        marks[0, first] = BEGIN
+        marks[1, inside] = np.array([*map(doc.vocab.strings.add, labels)], np.uint64).repeat(sizes)
+    doc.from_array([ENT_IOB, ENT_TYPE], marks.T)  # type: ignore[arg-type]
+
+
+def _add_to_earlier(doc: Doc, entities: list[tuple[int, int, str]], taken: Mask) -> None:
+    spans = [Span(doc, *entity) for entity in entities]
     for span in spans:
         taken[span.start : span.end] = True
     edges = np.flatnonzero(np.diff(~taken, prepend=False, append=False)).tolist()

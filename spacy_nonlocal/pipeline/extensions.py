@@ -11,9 +11,8 @@ CORPUS_MAJORITY = ("corpus_majority", "corpus_votes")
 EXPANDER = ("prf_passages", "prf_features")
 
 
-def _keys(span: Span) -> tuple[Any, Any]:
+def _keys(start: int, end: int) -> tuple[Any, Any]:
     """In the form of spaCy's own keys, which it moves when it cuts or joins documents."""
-    start, end = span.start_char, span.end_char
     return ("._.", "ner_confidence", start, end), ("._.", "ner_confidence_label", start, end)
 
 
@@ -23,15 +22,21 @@ def _label(span: Span) -> str:
 
 def get_confidence(span: Span) -> float | None:
     """None if the words have since got another label: spaCy knows a span only by its offsets."""
-    confidence, label = map(span.doc.user_data.get, _keys(span))
+    confidence, label = map(span.doc.user_data.get, _keys(span.start_char, span.end_char))
     return confidence if not label or label == _label(span) else None
 
 
 def set_confidence(span: Span, confidence: float | None) -> None:
-    for_confidence, for_label = _keys(span)
-    span.doc.user_data[for_confidence] = confidence
-    span.doc.user_data[for_label] = _label(span)
-    span.doc.user_data.pop(_decision_key(span), None)
+    note_confidence(span.doc.user_data, span.start_char, span.end_char, _label(span), confidence)
+
+
+def note_confidence(
+    user_data: dict[Any, Any], start: int, end: int, label: str, confidence: float | None
+) -> None:
+    """`set_confidence` by character offsets, for a caller that has no need of a span."""
+    for_confidence, for_label = _keys(start, end)
+    user_data[for_confidence], user_data[for_label] = confidence, label
+    user_data.pop(decision_key(start, end), None)
 
 
 def _decision_key(span: Span) -> Any:

@@ -15,8 +15,10 @@ from spacy_nonlocal.arrays import (
     Mask,
     WordNumbers,
     bounds_of,
+    lengths_of,
     mix,
     owners,
+    positions,
     ranges,
     rank_in_run,
     run_bounds,
@@ -77,7 +79,7 @@ class Retriever:
 
     def __init__(self, batch: Batch, settings: ExpansionSettings, places: Sequence[Place]) -> None:
         self.batch, self.settings, self.places = batch, settings, places
-        self.triggers = np.flatnonzero(find_triggers(batch, settings.triggers))
+        self.triggers = positions(find_triggers(batch, settings.triggers))
         self.names = name_keys(batch.words, settings)[batch.word]
 
     @cached_property
@@ -111,14 +113,12 @@ class Retriever:
 
     def _in_collection(self, others: CollectionView) -> Feedback:
         pairs, found = self._sampled(others)
-        ranked = self._rank(
-            pairs, found.term_counts, pairs.occurrence, partial(self._counts, others)
-        )
+        ranked = self._rank(pairs, lambda: found.term_counts, pairs.occurrence, others)
         return Feedback(*ranked, found.around, from_collection=found)
 
     def _in_document(self, pairs: Candidates, matches: Indices) -> Feedback:
         passage = self.batch.sentence[matches[pairs.occurrence]]
-        ranked = self._rank(pairs, self._passages, passage, self.terms.in_document)
+        ranked = self._rank(pairs, lambda: self._passages, passage, None)
         return Feedback(*ranked, words_around(self.batch, matches, self.places), matches=matches)
 
     def _pooled(
@@ -137,20 +137,23 @@ class Retriever:
         )
         pairs = pairs.take(np.argsort(pairs.trigger, kind="stable"))
         passage = np.concatenate([np.arange(n_found), n_found + self.batch.sentence[matches]])
-        passages = TermCounts.joining([found.term_counts, self._passages])
         ranked = self._rank(
-            pairs, passages, passage[pairs.occurrence], partial(self._counts, others)
+            pairs,
+            lambda: TermCounts.joining([found.term_counts, self._passages]),
+            passage[pairs.occurrence],
+            others,
         )
         around = np.concatenate([found.around, words_around(self.batch, matches, self.places)])
         return Feedback(*ranked, around, found, np.concatenate([np.full(n_found, -1), matches]))
 
-    def _counts(self, others: CollectionView, doc: Indices, keys: Keys) -> Counts:
-        return self.terms.in_document(doc, keys) + self.terms.in_others(others, doc, keys)
+    def _counts(self, others: CollectionView | None, doc: Indices, keys: Keys) -> Counts:
+        own = self.terms.in_document(doc, keys)
+        return own if others is None else own + self.terms.in_others(others, doc, keys)
 
     def _nearest(self) -> tuple[Candidates, Indices]:
         """The document's candidates are the nearest other sentences that hold the name."""
         batch, limit = self.batch, self.settings.candidates
-        at = np.flatnonzero(find_matchable(batch, self.settings))
+        at = positions(find_matchable(batch, self.settings))
         group = mix(batch.doc[at], self.names[at])
         order = np.argsort(group, kind="stable")
         at, group = at[order], group[order]
@@ -217,17 +220,17 @@ class Retriever:
     def _rank(
         self,
         candidates: Candidates,
-        passages: TermCounts,
+        count_terms: Callable[[], TermCounts],
         passage: Indices,
-        counts: Callable[[Indices, Keys], Counts],
+        others: CollectionView | None,
     ) -> tuple[Indices, Indices, Floats]:
-        """The word, occurrence and weight of each pair kept. `counts` gives term statistics."""
+        """The word, occurrence and weight of each pair kept. Terms are counted only to rank."""
         trigger = candidates.trigger
         settings, scores = self.settings, np.zeros(len(trigger))
-        rivals = np.diff(run_bounds(trigger))
-        contested = np.flatnonzero(np.repeat(rivals > 1, rivals))
         if settings.model != "exact_match":
-            docs = np.arange(len(self.batch.docs))
+            passages, rivals = count_terms(), lengths_of(run_bounds(trigger))
+            contested = positions((rivals > 1).repeat(rivals))
+            docs, counts = np.arange(len(self.batch.docs)), partial(self._counts, others)
             lengths = np.maximum(counts(docs, np.repeat(LENGTH, len(docs)))[:, 0], 1)
             for start in range(0, len(contested), _PAIRS_AT_ONCE):
                 pairs = contested[start : start + _PAIRS_AT_ONCE]

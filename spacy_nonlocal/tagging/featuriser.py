@@ -73,15 +73,20 @@ class Featuriser:
         return Batch(docs, self.words, join_marked="broken_words" in self.families)
 
     def context(self, batch: Batch) -> Context:
-        known = [family.knows(batch) for family in self.families.values()]
-        familiar = np.zeros(len(batch.words), dtype=bool)
-        for vouched in known:
-            if vouched is not None:
-                familiar |= vouched
+        words = batch.words
+        familiar = words.column("familiar", lambda new: self._familiar(words, new))
         if "spelling" in self.families:
-            names = find_triggers(batch, ("likely_name",)) & ~batch.words.terms[batch.word]
-            batch = batch.respelt(recase(batch, respell(batch, names, familiar)))
+            names = find_triggers(batch, ("likely_name",)) & ~words.terms[batch.word]
+            word = recase(batch, respell(batch, names, familiar))
+            batch = batch if word is batch.word else batch.respelt(word)
         return self.context_as_written(batch, familiar)
+
+    def _familiar(self, words: WordTable, new: slice) -> Mask:
+        familiar = np.zeros(new.stop - new.start, dtype=bool)
+        for family in self.families.values():
+            if (vouched := family.knows(words, new)) is not None:
+                familiar |= vouched
+        return familiar
 
     def context_as_written(self, batch: Batch, familiar: Mask) -> Context:
         retriever = Retriever(batch, self.settings.expansion, list(self.expansion_windows))
@@ -110,9 +115,11 @@ class Featuriser:
     def _own_features(self, context: Context) -> Iterator[tuple[Block, bool]]:
         batch = context.batch
         for place, slot in self._slots.items():
-            rows = context.capitals if isinstance(place, str) else None
-            word = batch.at(place) if rows is None else batch.at(place)[rows]
-            yield WordFeatures(slot, batch.words, word, rows), False
+            if isinstance(place, str):
+                word = batch.around_runs[place]
+                yield WordFeatures(slot, batch.words, word, batch.capitals), False
+            else:
+                yield WordFeatures(slot, batch.words, batch.at(place)), False
         for family in self.families.values():
             for block in family.features(context):
                 yield block, family.uses_other_passages

@@ -1,16 +1,16 @@
 """The trained recogniser: from documents to entities, in one stage or two."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Classes, Floats, Indices, Tags, ranges
+from spacy_nonlocal.arrays import Classes, Floats, Indices, Tags, positions, ranges, run_bounds
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ShardPart
 from spacy_nonlocal.features.base import Context, SecondStageContext
-from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.features.blocks import Block, add_scores
 from spacy_nonlocal.features.context.pooling import Pooling
 from spacy_nonlocal.learning.decoding import FORBIDDEN, Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import Weights
@@ -19,6 +19,8 @@ from spacy_nonlocal.tagging.featuriser import Featuriser
 from spacy_nonlocal.tagging.verdicts import Calibration, Verdicts
 from spacy_nonlocal.text.batch import BEGIN
 from spacy_nonlocal.text.spans import PredictedSpans
+
+DECODED_AT_ONCE = 50_000  # words; a lattice takes 40 bytes for each tag of each
 
 
 class Tagger:
@@ -53,7 +55,7 @@ class Analysis:
     ) -> None:
         self.tagger, self.context, self.batch = tagger, context, context.batch
         self._collection = collection
-        self._packing = PackedSequences(self.batch.bounds)
+        self._is_long = len(self.batch) > DECODED_AT_ONCE
         self._fixed, self._fixed_tags = self._fixed_words(keep)
         self._as_indexed: Analysis | None = None
 
@@ -65,14 +67,18 @@ class Analysis:
         words = ranges(starts, ends - starts)
         tags[words] = encode(len(tags), starts[named], ends[named], classes[named])[words]
         other._fixed, other._fixed_tags = np.flatnonzero(tags >= 0), tags[tags >= 0]
-        other._shared_scores, other._as_indexed = self._shared_scores, self
+        other._as_indexed = self
+        if not self._is_long:
+            other._shared_scores = self._shared_scores
         return other
 
     def _fixed_words(self, keep: bool) -> tuple[Indices, Tags]:
         """The words that earlier components settled. A label unknown here counts as outside."""
         batch, spans = self.batch, []
+        fixed = positions(batch.iob % 2 if keep else batch.iob[:0])
+        if not len(fixed):
+            return fixed, fixed
         number = {label: i + 1 for i, label in enumerate(self.tagger.labels)}
-        fixed = np.flatnonzero(keep & (batch.iob % 2 == 1))
         for doc in np.unique(batch.doc[fixed]).tolist():
             for entity in batch.docs[doc].ents:
                 start, end = batch.words_of(doc, entity.start, entity.end)
@@ -82,18 +88,41 @@ class Analysis:
 
     def scores_of(self, blocks: Iterable[Block]) -> Floats:
         weights = self.tagger.weights
-        scores = np.tile(weights.prior, (len(self.batch), 1))
-        for block in blocks:
-            block.add_scores(scores, weights)
+        scores = weights.prior[None].repeat(len(self.batch), axis=0)
+        add_scores(blocks, scores, weights)
         return scores
 
     def lattice(self, scores: Floats, stage: slice) -> Lattice:
-        scores = scores[:, stage]
+        return self._lattice(scores, stage, 0, self._packing)
+
+    @cached_property
+    def _packing(self) -> PackedSequences:
+        return PackedSequences(self.batch.bounds)
+
+    def _lattice(
+        self, scores: Floats, stage: slice, start: int, packing: PackedSequences
+    ) -> Lattice:
+        """Of the packed sentences, which begin at this word."""
+        end = start + len(packing.order)
+        scores = scores[start:end, stage]
         if len(self._fixed):
-            scores = scores.copy()
-            scores[self._fixed] = FORBIDDEN
-            scores[self._fixed, self._fixed_tags] = 0
-        return Lattice(scores, self.tagger.weights.transitions[:, stage], self._packing)
+            inside = slice(*self._fixed.searchsorted([start, end]))
+            scores, fixed = scores.copy(), self._fixed[inside] - start
+            scores[fixed] = FORBIDDEN
+            scores[fixed, self._fixed_tags[inside]] = 0
+        return Lattice(scores, self.tagger.weights.transitions[:, stage], packing)
+
+    def _lattices(self, scores: Floats, stage: slice) -> Iterator[tuple[int, Lattice]]:
+        """The batch some sentences at a time, each lattice with its first word."""
+        if not self._is_long:
+            yield 0, self.lattice(scores, stage)
+            return
+        bounds = self.batch.bounds
+        cuts = run_bounds(bounds[:-1] // (DECODED_AT_ONCE // 2)).tolist()
+        for low, high in zip(cuts, cuts[1:]):
+            start = int(bounds[low])
+            packing = PackedSequences(bounds[low : high + 1] - start)
+            yield start, self._lattice(scores, stage, start, packing)
 
     @cached_property
     def _shared_scores(self) -> Floats:
@@ -101,7 +130,10 @@ class Analysis:
 
     @cached_property
     def first(self) -> Labelling:
-        return self.lattice(self._shared_scores, self.tagger.first_stage).labelling()
+        lattices = self._lattices(self._shared_scores, self.tagger.first_stage)
+        parts = [lattice.labelling() for _, lattice in lattices]
+        tags = np.concatenate([part.tags for part in parts])
+        return Labelling(tags, np.concatenate([part.probabilities for part in parts]))
 
     @cached_property
     def second_context(self) -> SecondStageContext:
@@ -121,9 +153,11 @@ class Analysis:
     @cached_property
     def scores(self) -> Floats:
         """(n_words, n_tags * n_stages): every word's score for every tag, from all the features."""
-        scores = self._shared_scores.copy()
-        for block in self.tagger.featuriser.second_stage_features(self.second_context):
-            block.add_scores(scores, self.tagger.weights)
+        blocks = self.tagger.featuriser.second_stage_features(self.second_context)
+        scores = self._shared_scores if self._is_long else self._shared_scores.copy()
+        if self._is_long:  # too large to hold twice
+            del self._shared_scores
+        add_scores(blocks, scores, self.tagger.weights)
         return scores
 
     def blocks(self) -> list[Block]:
@@ -138,29 +172,36 @@ class Analysis:
 
     def entities(self) -> PredictedSpans:
         """The new entities: those that earlier components had not set."""
-        tags = self.last.best.copy()
-        tags[self._fixed] = 0
-        starts, ends, classes = decode(tags)
+        starts, ends, classes, probabilities = map(np.concatenate, zip(*self._decoded()))
         calibration = self.tagger.calibration
         if self.tagger.pooling and len(starts):
-            verdicts = self.verdicts(starts, ends)
+            verdicts = self._with_evidence(Verdicts(probabilities), starts, ends)
             classes = verdicts.probabilities[:, 1:].argmax(axis=1) + 1
             confidences = verdicts.confidences(calibration, classes)
             kept = verdicts.are_names(calibration)
         else:
-            probabilities = self.last.probability(starts, ends, tags[ranges(starts, ends - starts)])
-            confidences = calibration.confidence(probabilities)
+            confidences = calibration.confidence(probabilities[np.arange(len(classes)), classes])
             kept = confidences >= calibration.min_confidence
         return PredictedSpans(
             self.batch, starts[kept], ends[kept], classes[kept], confidences[kept]
         )
 
+    def _decoded(self) -> Iterator[tuple[Indices, Indices, Classes, Floats]]:
+        """The last stage's new spans, with the probability of each class."""
+        for start, lattice in self._lattices(self.scores, self.tagger.last_stage):
+            tags = lattice.labelling().tags
+            if len(self._fixed):
+                inside = slice(*self._fixed.searchsorted([start, start + len(tags)]))
+                tags[self._fixed[inside] - start] = 0
+            starts, ends, classes = decode(tags)
+            yield starts + start, ends + start, classes, lattice.class_probabilities(starts, ends)
+
     def verdicts(self, starts: Indices, ends: Indices) -> Verdicts:
-        tagger = self.tagger
-        verdicts = Verdicts.of(self.last, starts, ends, len(tagger.labels))
-        if tagger.pooling is None:
+        verdicts = Verdicts(self.last.class_probabilities(starts, ends))
+        return self._with_evidence(verdicts, starts, ends)
+
+    def _with_evidence(self, verdicts: Verdicts, starts: Indices, ends: Indices) -> Verdicts:
+        pooling, usual = self.tagger.pooling, self.tagger.calibration.usual_doubt
+        if pooling is None:
             return verdicts
-        usual = tagger.calibration.usual_doubt
-        return verdicts.with_evidence(
-            tagger.pooling.weigh(self.second_context, starts, ends, usual)
-        )
+        return verdicts.with_evidence(pooling.weigh(self.second_context, starts, ends, usual))

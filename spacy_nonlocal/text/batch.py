@@ -8,7 +8,17 @@ import numpy as np
 from spacy.attrs import ENT_IOB, IDX, ORTH, SENT_START, SPACY
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Indices, Integers, Keys, Mask, WordNumbers, bounds_of, owners
+from spacy_nonlocal.arrays import (
+    Indices,
+    Integers,
+    Keys,
+    Mask,
+    WordNumbers,
+    bounds_of,
+    lengths_of,
+    owners,
+    positions,
+)
 from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.text import words as flag
 from spacy_nonlocal.text.footnotes import find_footnote_marks
@@ -33,47 +43,52 @@ class Batch(Sentences):
     def __init__(self, docs: Sequence[Doc], words: WordTable, join_marked: bool = False) -> None:
         """With `join_marked`, the OCR mark "¬" joins a word where the line break is lost."""
         columns = [doc.to_array([ORTH, SENT_START, SPACY, ENT_IOB, IDX]) for doc in docs]
-        orth, start, space, iob, offset = np.concatenate([np.empty((0, 5), np.uint64), *columns]).T
+        _, start, space, iob, offset = np.concatenate([np.empty((0, 5), np.uint64), *columns]).T
+        space, iob = space.astype(bool), iob.astype(np.uint8)
         self.docs = docs
         self._token_bounds = bounds_of([len(doc) for doc in docs])
         token_doc = owners(self._token_bounds)
-        distinct, seen_at, inverse = np.unique(orth, return_index=True, return_inverse=True)
-        strings = [doc.vocab.strings for doc in docs]
-        self._token_word = words.number(
-            [strings[d][key] for key, d in zip(distinct.tolist(), token_doc[seen_at].tolist())]
-        )[inverse]
+        numbers: list[int] = []
+        for doc, column in zip(docs, columns):
+            numbers += words.number_tokens(column[:, 0].tolist(), doc.vocab.strings)
+        self._token_word = np.array(numbers, dtype=np.int64)
+        del columns, numbers
         token_flags = words.flags[self._token_word]
-        ends_doc = np.diff(token_doc, append=-1) != 0
-        notes = find_footnote_marks(words, self._token_word, (space == 0) & ~ends_doc, ends_doc)
-        notes &= (iob != BEGIN) & (iob != INSIDE)
-        first = np.flatnonzero((token_flags & flag.SPACE == 0) & ~notes)
+        doc_edges = np.zeros(len(token_doc) + 1, dtype=bool)
+        doc_edges[self._token_bounds] = True
+        opens_doc, ends_doc = doc_edges[:-1], doc_edges[1:]
+        aside = (token_flags & flag.SPACE).astype(bool)
+        notes = find_footnote_marks(words, self._token_word, ~(space | ends_doc), ends_doc)
+        if np.count_nonzero(notes):
+            aside |= notes & (iob != BEGIN) & (iob != INSIDE)
+        first = positions(~aside)
         first, last, word = self._join_broken_words(
             words, first, token_doc, space, iob, join_marked
         )
 
         self.written = word  # stays when the words are respelt
         self.doc = token_doc[first]
-        self.doc_bounds = np.searchsorted(self.doc, np.arange(len(docs) + 1))
+        self.doc_bounds = first.searchsorted(self._token_bounds)
         self.first_token = first - self._token_bounds[self.doc]
         self.last_token = last - self._token_bounds[self.doc]
         self.iob = iob[first]  # as earlier components left it
-        self.spaced = space[last] > 0
+        self.spaced = space[last]
         same_doc = self.doc[1:] == self.doc[:-1]
         self.spaced[:-1] |= (first[1:] > last[:-1] + 1) & same_doc
 
-        marked = start != 0
-        marked[self._token_bounds[:-1][np.diff(self._token_bounds) > 0]] = False
-        given = np.bincount(token_doc[marked], minlength=len(docs)) > 0
         flags = words.flags[word]
-        found = _after_full_stop(flags, same_doc & ~self.spaced[:-1])
-        breaks = find_layout_breaks(words, self._token_word, offset, ends_doc)
-        found |= _any_between(breaks, last[:-1], first[1:])
-        starts = np.ones(len(word), dtype=bool)
-        starts[1:] = np.where(
-            given[self.doc[1:]], _any_between(start == 1, last[:-1], first[1:]), found
-        )
+        starts = np.empty(len(word), dtype=bool)
+        starts[1:] = _after_full_stop(flags, same_doc & ~self.spaced[:-1])
+        if len(word) < len(token_doc):
+            breaks = find_layout_breaks(words, self._token_word, offset, ends_doc)
+            starts[1:] |= _any_between(breaks, last[:-1], first[1:])
+        marked = token_doc[(start != 0) & ~opens_doc]
+        if len(marked):
+            given = np.bincount(marked, minlength=len(docs))[self.doc[1:]] > 0
+            starts[1:][given] = _any_between(start == 1, last[:-1], first[1:])[given]
         starts &= self.iob != INSIDE
-        starts[self.doc_bounds[:-1][np.diff(self.doc_bounds) > 0]] = True
+        starts[:1] = True
+        starts[1:] |= ~same_doc
         super().__init__(words, word, _cut_long_sentences(starts, flags, self.iob))
 
     def _join_broken_words(
@@ -81,18 +96,21 @@ class Batch(Sentences):
         words: WordTable,
         first: Indices,
         token_doc: Indices,
-        space: Keys,
+        space: Mask,
         iob: Integers,
         join_marked: bool,
     ) -> tuple[Indices, Indices, WordNumbers]:
         word, last = self._token_word[first], first.copy()
         flags = words.flags[self._token_word]
-        at = np.flatnonzero(np.diff(first) == 2)
-        at = at[(flags[first[at] + 1] & (flag.LINE_BREAK | flag.BLANK_LINE)) == flag.LINE_BREAK]
+        at = positions(lengths_of(first) == 2)
+        if len(at):
+            at = at[(flags[first[at] + 1] & (flag.LINE_BREAK | flag.BLANK_LINE)) == flag.LINE_BREAK]
         if join_marked:
-            hyphens = np.flatnonzero(flags[first[:-1]] & flag.HYPHENATED)
-            marked = [i for i in hyphens.tolist() if words.texts[word[i]].endswith("¬")]
-            at = np.union1d(at, np.array(marked, dtype=np.int64))
+            hyphens = positions(flags[first[:-1]] & flag.HYPHENATED)
+            if marked := [i for i in hyphens.tolist() if words.texts[word[i]].endswith("¬")]:
+                at = np.union1d(at, marked)
+        if not len(at):
+            return first, last, word
         at = at[(flags[first[at + 1]] & flag.LETTERS != 0) & (iob[first[at + 1]] != BEGIN)]
         kept = np.ones(len(first), dtype=bool)
         for end in at[::-1].tolist():
@@ -132,10 +150,8 @@ class Batch(Sentences):
     @cached_property
     def caseless(self) -> Mask:
         """Whether a word's document has too few capitals for them to mark its names."""
-        capitals, lettered = (
-            np.bincount(self.doc[self.has(kind)], minlength=len(self.docs))
-            for kind in (flag.CAPITAL, flag.LETTERS)
-        )
+        capitals = np.bincount(self.doc[self.capitals], minlength=len(self.docs))
+        lettered = np.bincount(self.doc[self.has(flag.LETTERS)], minlength=len(self.docs))
         script = self.has(flag.LETTERS) & ~self.has(flag.CAPITAL | flag.LOWER)
         uncased = np.bincount(self.doc[script], minlength=len(self.docs))
         return ((capitals * 100 < lettered) | (uncased * 2 > lettered))[self.doc]
@@ -153,13 +169,15 @@ class Batch(Sentences):
 
 
 def _any_between(marks: Mask, after: Indices, upto: Indices) -> Mask:
-    seen = np.cumsum(marks)
+    seen = marks.cumsum()
     return seen[upto] > seen[after]
 
 
 def _after_full_stop(flags: Integers, touching: Mask) -> Mask:
     """For each word but the first, whether a sentence ends before it."""
     ends = flags & flag.FULL_STOP != 0
+    if not np.count_nonzero(ends[:-1]):
+        return ends[:-1]
     closes = (flags[1:] & (flag.CLOSER | flag.FULL_STOP) != 0) & touching
     quoted = np.zeros(len(flags), dtype=bool)
     for _ in range(3):
@@ -170,8 +188,9 @@ def _after_full_stop(flags: Integers, touching: Mask) -> Mask:
 
 
 def _cut_long_sentences(starts: Mask, flags: Integers, iob: Integers) -> Indices:
-    bounds = np.append(np.flatnonzero(starts), len(starts))
-    for long in np.flatnonzero(np.diff(bounds) > LONGEST_SENTENCE):
+    starts = np.concatenate([starts, [True]])
+    bounds = positions(starts)
+    for long in positions(lengths_of(bounds) > LONGEST_SENTENCE):
         begin, end = bounds[long : long + 2]
         while end - begin > LONGEST_SENTENCE:
             at = np.arange(begin + LONGEST_SENTENCE, begin + LONGEST_SENTENCE // 2, -1)
@@ -181,7 +200,7 @@ def _cut_long_sentences(starts: Mask, flags: Integers, iob: Integers) -> Indices
                 merit += flags[side] & flag.CAPITAL == 0
             begin = at[np.argmax(merit)]
             starts[begin] = True
-    return np.append(np.flatnonzero(starts), len(starts))
+    return positions(starts)
 
 
 WORDS_AT_ONCE = 30_000  # enough to spread NumPy's overheads, few enough to stay in the CPU's cache

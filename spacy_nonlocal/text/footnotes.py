@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Mask, WordNumbers
+from spacy_nonlocal.arrays import Mask, WordNumbers, positions
 from spacy_nonlocal.text.spelling import SUPERSCRIPTS
 from spacy_nonlocal.text.words import CAPITAL, LETTERS, SPACE, WordTable
 
@@ -20,10 +20,12 @@ def find_footnote_marks(words: WordTable, word: WordNumbers, touching: Mask, las
     """
     part = words.column("footnote", lambda new: _parts(words.texts[new]))[word]
     marks = part == _RAISED
-    at = np.flatnonzero(part[:-2] == _OPENS)
-    at = at[(part[at + 1] == _NUMBER) & (part[at + 2] == _CLOSES) & touching[at] & touching[at + 1]]
-    marks[at] = marks[at + 1] = marks[at + 2] = True
-    if not marks.any():
+    at = positions(part[:-2] == _OPENS)
+    if len(at):
+        at = at[(part[at + 1] == _NUMBER) & (part[at + 2] == _CLOSES)]
+        at = at[touching[at] & touching[at + 1]]
+        marks[at] = marks[at + 1] = marks[at + 2] = True
+    if not np.count_nonzero(marks):
         return marks
     flags = words.flags[word]
     joined = np.append(marks[:-1] & marks[1:] & touching[:-1], False)

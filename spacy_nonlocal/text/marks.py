@@ -1,7 +1,7 @@
 """Where a mark that touches a word must be cut from it, beyond what spaCy's rules cut."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 
 from spacy_nonlocal.text.spelling import APOSTROPHES, INVISIBLE, SUPERSCRIPTS
 
@@ -57,13 +57,23 @@ _DIVISIONS = frozenset(["act", "book", "canto", "chapter", "part", "scene", "sec
 
 def find_cuts(text: str, is_one_token: Callable[[str], bool]) -> list[int]:
     """The offsets at which to part marks from words. None of them is next to whitespace."""
-    cuts: list[int] = []
+    return [
+        found.start() + cut
+        for found, inner in _marked(text)
+        if len(found[0]) > _LONGEST_PIECE or not is_one_token(found[0])
+        for cut in inner
+    ]
+
+
+def marked_chunks(chunks: Iterable[str]) -> set[str]:
+    """Those of these stretches between whitespace in which `find_cuts` may find any."""
+    return {found[0] for found, _ in _marked(" ".join(chunks))}
+
+
+def _marked(text: str) -> Iterator[tuple[re.Match[str], list[int]]]:
     for found in _UNUSUAL_CHUNK.finditer(text):
-        chunk = found[0]
-        inner = _cuts_in(chunk) if _WORTH_CUTTING.search(chunk) else []
-        if inner and (len(chunk) > _LONGEST_PIECE or not is_one_token(chunk)):
-            cuts += [found.start() + cut for cut in inner]
-    return cuts
+        if _WORTH_CUTTING.search(found[0]) and (inner := _cuts_in(found[0])):
+            yield found, inner
 
 
 def _cuts_in(chunk: str) -> list[int]:

@@ -2,7 +2,19 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Indices, Keys, Mask, WordNumbers, mix, run_bounds
+from spacy_nonlocal.arrays import (
+    Indices,
+    Keys,
+    Mask,
+    WordNumbers,
+    distinct,
+    first_of_each,
+    group_sums,
+    mix,
+    positions,
+    run_bounds,
+    within,
+)
 from spacy_nonlocal.text.batch import Batch
 
 SHORTEST = 5  # letters; shorter names are too often one letter apart by right
@@ -18,8 +30,8 @@ def neighbourhoods(forms: list[str]) -> tuple[Indices, Keys]:
     """
     plain = [form.lower().translate(_LOOK_ALIKES).replace("rn", "m") for form in forms]
     letters = np.array(plain, dtype=f"U{_LONGEST}").view(np.uint32).reshape(-1, _LONGEST)
-    before = np.cumsum(letters * _POWERS, axis=1)
-    moved = np.cumsum(letters[:, 1:] * _POWERS[:-1], axis=1)
+    before = (letters * _POWERS).cumsum(axis=1)
+    moved = (letters[:, 1:] * _POWERS[:-1]).cumsum(axis=1)
     keys = before.copy()  # the last column is the whole word
     keys[:, :-1] -= letters[:, :-1] * _POWERS[:-1]
     keys[:, 0] += moved[:, -1]
@@ -28,7 +40,7 @@ def neighbourhoods(forms: list[str]) -> tuple[Indices, Keys]:
     wanted[:, 1:] &= letters[:, 1:] != letters[:, :-1]
     wanted[:, -1] = True
     wanted &= (letters[:, SHORTEST - 1] != 0)[:, None]
-    index, column = np.nonzero(wanted)
+    index, column = wanted.nonzero()
     return index, mix(keys[index, column], 0)
 
 
@@ -38,16 +50,24 @@ def respell(batch: Batch, names: Mask, familiar: Mask) -> WordNumbers:
     A stray name occurs once in its document and is not `familiar`. The other is in that document,
     and is familiar or occurs there at least twice.
     """
-    at = np.flatnonzero(names)
-    keys = mix(batch.doc[at], batch.words.folded[batch.word[at]])
-    _, first, counts = np.unique(keys, return_index=True, return_counts=True)
-    at = at[first]
-    trust = 2 * (counts - 1) + familiar[batch.word[at]]
-    matters = np.isin(batch.doc[at], batch.doc[at[trust == 0]])
+    at = positions(names)
+    known = familiar[batch.word[at]]
+    if len(at) < 2 or np.count_nonzero(known) == len(at):
+        return batch.word
+    keys = within(batch.doc[at], batch.folded[at])
+    first, counts = first_of_each(keys), np.bincount(distinct(keys)[1])
+    at, trust = at[first], 2 * (counts - 1) + known[first]
+    doc, n_docs = batch.doc[at], len(batch.docs)
+    strays, others = (np.bincount(doc[are], minlength=n_docs) for are in (trust == 0, trust > 0))
+    matters = positions((strays * others)[doc])
+    if not len(matters):
+        return batch.word
     at, trust = at[matters], trust[matters]
     index, variants = neighbourhoods([batch.words.forms[w] for w in batch.word[at].tolist()])
-    variants = mix(batch.doc[at[index]], variants)
-    shared = np.isin(variants, variants[trust[index] == 0])
+    variants = within(batch.doc[at[index]], variants)
+    shared = positions(group_sums(variants, np.ones(len(variants), dtype=np.int64)) > 1)
+    if not len(shared):
+        return batch.word
     index, variants = index[shared], variants[shared]
     order = np.lexsort((at[index], -trust[index], variants))
     index, bounds = index[order], run_bounds(variants[order])

@@ -1,11 +1,23 @@
 """Sentences as one array of word numbers, and the places around each word."""
 
-from functools import cached_property
+from collections.abc import Callable, Hashable
+from functools import cache, cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from spacy_nonlocal.arrays import AnyArray, Indices, Integers, Mask, WordNumbers, owners
-from spacy_nonlocal.text.words import CAPITAL, LOWER, NO_WORD, OPENER, WordTable
+from spacy_nonlocal.arrays import (
+    AnyArray,
+    Indices,
+    Integers,
+    Keys,
+    Mask,
+    WordNumbers,
+    owners,
+    positions,
+    run_bounds,
+)
+from spacy_nonlocal.text.words import CAPITAL, LOWER, OPENER, WordTable
 
 # A place is an offset from the word, or one of these, which concern its run of capitalised words.
 BEFORE_RUN = "the word before the capitalised run"
@@ -15,17 +27,13 @@ FAR_AFTER_RUN = "the second word after the capitalised run"
 RUN_START = "the first word of the capitalised run"
 RUN_END = "the last word of the capitalised run"
 Place = int | str
+T = TypeVar("T")
 
-_FROM_RUN = {
-    FAR_BEFORE_RUN: (True, -2),
-    BEFORE_RUN: (True, -1),
-    RUN_START: (True, 0),
-    RUN_END: (False, 0),
-    AFTER_RUN: (False, 1),
-    FAR_AFTER_RUN: (False, 2),
-}
+_RUN_PLACES = (FAR_BEFORE_RUN, BEFORE_RUN, RUN_START, RUN_END, AFTER_RUN, FAR_AFTER_RUN)
+_BEFORE, _AFTER = np.arange(-2, 1), np.arange(3)  # those places, from a run's first and last words
 
 
+@cache
 def describe_place(place: Place) -> str:
     if isinstance(place, str):
         return place
@@ -39,9 +47,18 @@ class Sentences:
         self.word = word
         self.bounds = bounds
         self._places: dict[Place, WordNumbers] = {}
+        self._masks: dict[int, Mask] = {}
+        self._same_sentence: dict[int, Mask] = {}
+        self._memo: dict[Hashable, Any] = {}
 
     def __len__(self) -> int:
         return len(self.word)
+
+    def once(self, name: Hashable, compute: Callable[[], T]) -> T:
+        """Work that is asked for often. A name must always come with the same function."""
+        if name not in self._memo:
+            self._memo[name] = compute()
+        return self._memo[name]
 
     @cached_property
     def sentence(self) -> Indices:
@@ -52,7 +69,15 @@ class Sentences:
         return self.words.flags[self.word]
 
     def has(self, flag: int) -> Mask:
-        return self.flags & flag != 0
+        if flag not in self._masks:
+            self._masks[flag] = mask = (self.flags & flag).astype(bool)
+            mask.setflags(write=False)
+        return self._masks[flag]
+
+    @cached_property
+    def folded(self) -> Keys:
+        """The key of each word in lower case."""
+        return self.words.folded[self.word]
 
     @cached_property
     def first(self) -> Mask:
@@ -75,34 +100,53 @@ class Sentences:
         """For each word, the value `offset` words on, or zero beyond its sentence."""
         if offset == 0:
             return values
-        result = np.zeros_like(values)
-        inside = self.sentence[abs(offset) :] == self.sentence[: -abs(offset)]
+        result, distance = np.zeros(len(values), dtype=values.dtype), abs(offset)
+        if distance not in self._same_sentence:
+            self._same_sentence[distance] = self.sentence[distance:] == self.sentence[:-distance]
+        inside = self._same_sentence[distance]
         if offset > 0:
             np.copyto(result[:-offset], values[offset:], where=inside)
         else:
             np.copyto(result[-offset:], values[:offset], where=inside)
         return result
 
+    def runs_of(self, mask: Mask) -> tuple[Indices, Indices]:
+        """The starts and ends of the runs of these words within sentences."""
+        at = positions(mask)
+        bounds = run_bounds(at + self.sentence[at] - np.arange(len(at)))
+        return at[bounds[:-1]], at[bounds[1:] - 1] + 1
+
+    @cached_property
+    def capitals(self) -> Indices:
+        return positions(self.has(CAPITAL))
+
     @cached_property
     def runs(self) -> tuple[Indices, Indices]:
         """The starts and ends of the runs of capitalised words."""
-        capital = self.has(CAPITAL)
-        starts = np.flatnonzero(capital & ~self.shifted(capital, -1))
-        return starts, np.flatnonzero(capital & ~self.shifted(capital, 1)) + 1
+        return self.runs_of(self.has(CAPITAL))
+
+    def near(self, rows: Indices, offsets: Indices) -> WordNumbers:
+        """(n_rows, n_offsets): the words so far from each of these, within its sentence."""
+        sentence, at = self.sentence[rows][:, None], rows[:, None] + offsets
+        inside = (at >= self.bounds[sentence]) & (at < self.bounds[1:][sentence])
+        return self.word.take(at, mode="clip") * inside
 
     def at(self, place: Place) -> WordNumbers:
         """For each word, the word in that place. Outside a run, the run's places are empty."""
         if place not in self._places:
-            find = self._around_run(place) if isinstance(place, str) else None
-            self._places[place] = self.shifted(self.word, int(place)) if find is None else find
+            if isinstance(place, str):
+                self._places[place] = np.zeros(len(self.word), dtype=self.word.dtype)
+                self._places[place][self.capitals] = self.around_runs[place]
+            else:
+                self._places[place] = self.shifted(self.word, place)
         return self._places[place]
 
-    def _around_run(self, place: str) -> WordNumbers:
+    @cached_property
+    def around_runs(self) -> dict[str, WordNumbers]:
+        """For each of the `capitals`, the word in each of its run's places."""
         starts, ends = self.runs
-        from_start, offset = _FROM_RUN[place]
-        found = self.at(offset)[starts if from_start else ends - 1]
-        if place in (RUN_START, RUN_END):
-            found = np.where(ends - starts > 1, found, NO_WORD)
-        result = np.zeros_like(self.word)
-        result[self.has(CAPITAL)] = np.repeat(found, ends - starts)
-        return result
+        sizes = ends - starts
+        before, after = self.near(starts, _BEFORE), self.near(ends - 1, _AFTER)
+        found = np.concatenate([before.T, after.T])
+        found[2:4] *= sizes > 1  # a run of one word has no first and no last
+        return dict(zip(_RUN_PLACES, found.repeat(sizes, axis=1)))

@@ -1,6 +1,6 @@
 """Wrappers that fit a pipeline's tokenizer to raw text. Its rules and its files stay its own."""
 
-from collections import Counter
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -12,11 +12,16 @@ from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 
 from spacy_nonlocal.locking import PIPELINE_LOCK
-from spacy_nonlocal.text.marks import find_cuts, full_stops_after_i, with_usual_apostrophes
+from spacy_nonlocal.text.marks import (
+    find_cuts,
+    full_stops_after_i,
+    marked_chunks,
+    with_usual_apostrophes,
+)
 
-_LONG_TEXT = 10_000  # characters
-_COUNTED_AT_ONCE = 200_000  # characters
-_CACHED_AT_ONCE = 16  # chunks
+_SPLIT_AT_ONCE = re.compile(r".{1,200000}\S*", re.DOTALL)
+_CACHED_AT_ONCE = 32  # chunks
+_LONGEST_CACHED = 40  # characters
 _SPACY_CACHE, _CACHE = 10_000, 150_000  # chunks; one book would fill spaCy's
 _JAPANESE_PIECE = 12_000  # characters; Sudachi takes 49,149 bytes, and a character has up to four
 # Without the sentence starts, which would mark each piece as one sentence.
@@ -63,14 +68,19 @@ class RawTextTokenizer(_Wrapper):
     rule cannot see the neighbouring words.
     """
 
+    _plain: set[str]  # the chunks met so far that have no mark to cut; it only saves time
+
+    def __init__(self, tokenizer: Any) -> None:
+        super().__init__(tokenizer)
+        self.__dict__["_plain"] = set()
+
     def __call__(self, text: str) -> Doc:
         tokenizer = self.__wrapped__
         if tokenizer.infix_finditer is None:  # made for text that is already cut into words
             return tokenizer(text)
-        if len(text) > _LONG_TEXT:
-            self._fill_cache(text)
         usual, respelt = with_usual_apostrophes(text)
-        cuts = find_cuts(usual, self._is_one_token)
+        marked = [self._meet(part[0].split()) for part in _SPLIT_AT_ONCE.finditer(usual)]
+        cuts = find_cuts(usual, self._is_one_token) if any(marked) else []
         if tokenizer.vocab.lang == "en":
             cuts = sorted({*cuts, *full_stops_after_i(usual, STOP_WORDS)})
         if not cuts and not respelt:
@@ -90,26 +100,37 @@ class RawTextTokenizer(_Wrapper):
         spaces = np.append(starts[1:], len(text)) > ends
         return Doc(tokenizer.vocab, words, spaces.tolist()).from_array([NORM], norm)
 
-    def _fill_cache(self, text: str) -> None:
+    def _meet(self, chunks: list[str]) -> bool:
+        """Take note of these stretches between whitespace, and say whether any may need a cut."""
+        new = set(chunks) - self._plain
+        marked = marked_chunks(new)
+        in_memory_zone = getattr(self.__wrapped__.vocab, "in_memory_zone", False)
+        if len(self._plain) < _CACHE and not in_memory_zone:
+            plain = sorted(chunk for chunk in new - marked if len(chunk) <= _LONGEST_CACHED)
+            self._plain.update(plain)
+            self._fill_cache(plain)
+        return bool(marked)
+
+    def _fill_cache(self, chunks: list[str]) -> None:
         """spaCy caches nothing after a text's first special case, such as a line break.
 
-        So it is first shown the commonest chunks a few at a time, which halves its time.
+        So it is first shown the new chunks apart from those, which halves its time.
         """
-        tokenizer, rules = self.__wrapped__, self.__wrapped__.rules
+        tokenizer, rules = self.__wrapped__, self.__wrapped__.rules or ()
         if getattr(tokenizer, "max_cache_size", None) == _SPACY_CACHE:
             tokenizer.max_cache_size = _CACHE
-        counts: Counter[str] = Counter()
-        for start in range(0, len(text), _COUNTED_AT_ONCE):
-            counts.update(text[start : start + _COUNTED_AT_ONCE].split())
-        chunks = [c for c, n in counts.most_common() if n > 1 and len(c) < 40 and c not in rules]
+        chunks = [chunk for chunk in chunks if chunk not in rules and _bare(chunk) not in rules]
         for start in range(0, len(chunks), _CACHED_AT_ONCE):
             tokenizer(" ".join(chunks[start : start + _CACHED_AT_ONCE]))
 
     def _is_one_token(self, chunk: str) -> bool:
         """Whether the tokenizer has been told how to treat this stretch of text."""
         rules, matches = self.__wrapped__.rules, self.__wrapped__.token_match
-        forms = (chunk, chunk.lstrip("(\"'“‘").rstrip(".,;:!?\"'”’"))
-        return any(form in rules or (matches and matches(form)) for form in forms)
+        return any(form in rules or (matches and matches(form)) for form in (chunk, _bare(chunk)))
+
+
+def _bare(chunk: str) -> str:
+    return chunk.lstrip("(\"'“‘").rstrip(".,;:!?\"'”’")
 
 
 class PiecewiseTokenizer(_Wrapper):

@@ -1,6 +1,8 @@
 """Which words are looked up elsewhere, and under what name."""
 
 from collections.abc import Callable
+from functools import reduce
+from operator import and_
 
 import numpy as np
 
@@ -38,7 +40,13 @@ _TESTS: dict[str, Callable[[Batch], Mask]] = {
 
 def find_triggers(batch: Batch, tests: tuple[str, ...]) -> Mask:
     """Whether each word passes all the tests."""
-    return np.logical_and.reduce([batch.has(LETTERS), *(_TESTS[test](batch) for test in tests)])
+
+    def find() -> Mask:
+        passed = reduce(and_, (_TESTS[test](batch) for test in tests), batch.has(LETTERS))
+        passed.setflags(write=False)
+        return passed
+
+    return batch.once(("triggers", *tests), find)
 
 
 def find_matchable(batch: Batch, settings: ExpansionSettings) -> Mask:

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable
 from enum import IntEnum
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from spacy.strings import StringStore
 
-from spacy_nonlocal.arrays import AnyArray, Integers, Keys, Mask, WordNumbers
+from spacy_nonlocal.arrays import AnyArray, Integers, KeyIndex, Keys, Mask, WordNumbers
 from spacy_nonlocal.text.spelling import INVISIBLE, keys_of, normalize
 
+T = TypeVar("T")
 NO_WORD = 0  # stands beyond the ends of a sentence
 
 CAPITAL = 1 << 0  # the first letter
@@ -42,11 +44,15 @@ class WordTable:
     def __init__(self, stop_words: Collection[str], ordinary: Keys | None = None) -> None:
         """Given the keys of the `ordinary` words, all others in lower case may be terms."""
         self.stop_words, self._ordinary = stop_words, ordinary
+        self._ordinary_index = KeyIndex(np.sort(keys_of(()) if ordinary is None else ordinary))
         self.texts = [""]
         self.forms = [""]  # normalised
         self._mask_levels = [MaskLevel.NOTHING]
         self._numbers: dict[Hashable, int] = {}
-        self._columns: dict[Hashable, tuple[AnyArray, int]] = {}
+        self.has_masked = False
+        self._by_orth: dict[int, int] = {}
+        self._columns: dict[Hashable, AnyArray] = {}  # each is the filled part of a longer array
+        self._attached: dict[Hashable, Any] = {}
         self._notes: dict[Hashable, dict[int, Any]] = {}
 
     def __len__(self) -> int:
@@ -56,7 +62,17 @@ class WordTable:
         known = self._numbers.get
         return np.array([known(text) or self._add(text, text) for text in texts], dtype=np.int64)
 
+    def number_tokens(self, orths: list[int], strings: StringStore) -> list[int]:
+        """The numbers of the texts that have these keys in spaCy's store."""
+        known = self._by_orth.get
+        return [known(orth) or self._add_token(orth, strings[orth]) for orth in orths]
+
+    def _add_token(self, orth: int, text: str) -> int:
+        self._by_orth[orth] = number = self._numbers.get(text) or self._add(text, text)
+        return number
+
     def masked(self, word: int, mask_level: MaskLevel) -> int:
+        self.has_masked = True
         key = (self.texts[word], mask_level)
         return self._numbers.get(key) or self._add(key, *key)
 
@@ -69,18 +85,23 @@ class WordTable:
 
     def column(self, name: Hashable, compute: Callable[[slice], AnyArray]) -> AnyArray:
         """A row for every word. `compute` is asked only for the words that are new to it."""
-        values, filled = self._columns.get(name) or (None, 0)
-        size = len(self.texts)
-        if values is None or filled < size:
-            fresh = compute(slice(filled, size))
-            if values is None or len(values) < size:
-                grown = np.empty((2 * size, *fresh.shape[1:]), dtype=fresh.dtype)
-                if values is not None:
-                    grown[:filled] = values[:filled]
-                values = grown
-            values[filled:size] = fresh
-            self._columns[name] = values, size
-        return values[:size]
+        column, size = self._columns.get(name), len(self.texts)
+        if column is None:
+            column = self._columns[name] = np.array(compute(slice(0, size)), order="C")
+        elif (filled := len(column)) < size:
+            fresh, room = compute(slice(filled, size)), column.base
+            if room is None or len(room) < size:
+                room = np.empty((2 * size, *column.shape[1:]), dtype=column.dtype)
+                room[:filled] = column
+            room[filled:size] = fresh
+            column = self._columns[name] = room[:size]
+        return column
+
+    def attached(self, make: Callable[[], T]) -> T:
+        """The one object of a class that lasts as long as these numbers do."""
+        if make not in self._attached:
+            self._attached[make] = make()
+        return self._attached[make]
 
     def notes(self, name: Hashable) -> dict[int, Any]:
         """A place for what is worked out for only a few words, such as their descriptions."""
@@ -116,12 +137,16 @@ class WordTable:
         """Whether each word may be, or be in, a name although it is in lower case."""
 
         def compute(new: slice) -> Mask:
+            if self._ordinary is None:
+                return np.zeros(new.stop - new.start, dtype=bool)
             lower = self.flags[new] & (LOWER | STOP_WORD) == LOWER
-            return lower & (
-                self._ordinary is not None and ~np.isin(self.folded[new], self._ordinary)
-            )
+            return lower & (self._ordinary_index.find(self.folded[new]) == len(self._ordinary))
 
         return self.column("terms", compute)
+
+    def unless_masked(self, keys: Keys, word: WordNumbers | slice, mask_level: MaskLevel) -> Keys:
+        """The keys, one for each word, with zero where it is masked to this level or beyond."""
+        return keys * (self.mask_level[word] < mask_level) if self.has_masked else keys
 
     def emptied(self) -> "WordTable":
         return WordTable(self.stop_words, self._ordinary)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Indices, ranges
+from spacy_nonlocal.arrays import Indices, positions, ranges
 from spacy_nonlocal.features.attributes import Slot
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, WordFeatures, choice_part, conjunction, measures
@@ -30,7 +30,7 @@ def find_definitions(batch: Batch) -> list[Abbreviation]:
     """Each "long form (short form)", the first of each short form in a document."""
     forms, word = batch.words.forms, batch.word
     found: dict[tuple[int, str], Abbreviation] = {}
-    for bracket in np.flatnonzero(batch.words.cased[word] == key_of("(")).tolist():
+    for bracket in positions(batch.words.cased[word] == key_of("(")).tolist():
         low, high = batch.bounds[batch.sentence[bracket] :][:2].tolist()
         inside = [
             forms[w]
@@ -72,9 +72,11 @@ class _Uses(NamedTuple):
     long_ends: Indices
 
 
-def _find_uses(batch: Batch) -> _Uses:
-    cased, uses, taken = batch.words.cased[batch.word], [], np.zeros(len(batch), dtype=bool)
+def _find_uses(batch: Batch) -> _Uses | None:
     definitions = sorted(find_definitions(batch), key=lambda each: each.short[0] - each.short[1])
+    if not definitions:
+        return None
+    cased, uses, taken = batch.words.cased[batch.word], [], np.zeros(len(batch), dtype=bool)
     firsts = np.flatnonzero(np.isin(cased, cased[[each.short[0] for each in definitions]]))
     places: dict[tuple[int, int], list[int]] = {}
     for at, doc, key in zip(firsts.tolist(), batch.doc[firsts].tolist(), cased[firsts].tolist()):
@@ -97,6 +99,8 @@ class Abbreviations(Family):
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
         uses = context.once("abbreviations", lambda: _find_uses(batch))
+        if uses is None:
+            return
         sizes, ones = uses.ends - uses.starts, np.ones_like(uses.starts)
         rows = ranges(uses.starts, sizes)
         yield WordFeatures(
@@ -113,6 +117,8 @@ class Abbreviations(Family):
 
     def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
         uses = context.once("abbreviations", lambda: _find_uses(context.batch))
+        if uses is None:
+            return
         sizes, chances = uses.ends - uses.starts, context.first.probabilities
         head = chances[uses.long_ends - 1]
         whole = np.minimum(head, chances[uses.long_starts])

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Indices
+from spacy_nonlocal.arrays import Indices, positions
 from spacy_nonlocal.features.attributes import Slot
 from spacy_nonlocal.features.base import Context, Family
 from spacy_nonlocal.features.blocks import Block, WordFeatures, choice_part, conjunction
@@ -16,16 +16,17 @@ from spacy_nonlocal.text.words import ALL_CAPITALS, CAPITAL, STOP_WORD
 def find_acronyms(batch: Batch) -> tuple[Indices, Indices, Indices]:
     """Each acronym whose document spells it out, with the start and end of its expansion."""
     forms, capital = batch.words.forms, batch.has(CAPITAL)
-    short = np.flatnonzero(batch.has(ALL_CAPITALS) & ~batch.headline)
+    short = positions(batch.has(ALL_CAPITALS) & ~batch.headline)
+    if not len(short):
+        return short, short, short
     wanted: dict[tuple[int, str], list[int]] = {}
     for at, doc, word in zip(short.tolist(), batch.doc[short].tolist(), batch.word[short].tolist()):
         wanted.setdefault((doc, forms[word].replace(".", "")), []).append(at)
     # An expansion is a run of capitalised words, in which one stop word may stand between two.
     named = capital & ~batch.has(ALL_CAPITALS) & ~(batch.has(STOP_WORD) & batch.opening)
-    named &= np.isin(batch.doc, batch.doc[short])
+    named &= (np.bincount(batch.doc[short], minlength=len(batch.docs)) > 0)[batch.doc]
     linked = named | (batch.has(STOP_WORD) & batch.shifted(named, -1) & batch.shifted(named, 1))
-    starts = np.flatnonzero(linked & ~batch.shifted(linked, -1))
-    ends = np.flatnonzero(linked & ~batch.shifted(linked, 1)) + 1
+    starts, ends = batch.runs_of(linked)
     starts, ends = starts[ends - starts > 1], ends[ends - starts > 1]
     found = []
     for start, end, doc in zip(starts.tolist(), ends.tolist(), batch.doc[starts].tolist()):
@@ -43,6 +44,8 @@ class Acronyms(Family):
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
         acronyms, starts, ends = context.once("acronyms", lambda: find_acronyms(batch))
+        if not len(acronyms):
+            return
         role = np.zeros(len(batch), dtype=np.int64)
         role[acronyms], role[starts], role[ends - 1] = 1, 2, 3
         roles = ("", "an acronym that is spelt out", "an expansion's start", "an expansion's end")

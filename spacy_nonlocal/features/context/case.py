@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Counts, Indices, Mask
+from spacy_nonlocal.arrays import Counts, Indices, KeyIndex, Mask, distinct, positions, within
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures
@@ -17,19 +17,36 @@ _CASES = ("in lower case", "with a capital inside a sentence", "in capitals insi
 
 def _cases(batch: Batch) -> Mask:
     """(n_words, n_cases)."""
-    telling = batch.has(CAPITAL) & ~batch.opening & ~batch.headline
-    shouted = batch.has(ALL_CAPITALS)
-    lower = batch.has(LOWER) & ~batch.caseless
-    return np.stack([lower, telling & ~shouted, telling & shouted], axis=1)
+
+    def find() -> Mask:
+        telling = batch.has(CAPITAL) & ~(batch.opening | batch.headline)
+        shouted = batch.has(ALL_CAPITALS)
+        lower = batch.has(LOWER) & ~batch.caseless
+        return np.array([lower, telling & ~shouted, telling & shouted]).T
+
+    return batch.once("cases", find)
 
 
 def count_cases(context: Context) -> Tally:
     def count() -> Tally:
         batch, cases = context.batch, _cases(context.batch)
-        at = np.flatnonzero(cases[:, 0] | cases[:, 1] | cases[:, 2])
-        return Tally("case", batch.doc[at], batch.words.folded[batch.word[at]], cases[at], at)
+        at = positions(cases[:, 0] | cases[:, 1] | cases[:, 2])
+        return Tally("case", batch.doc[at], batch.folded[at], cases[at], at)
 
     return context.once("case", count)
+
+
+def cases_in_document(batch: Batch) -> Counts:
+    """(n_capitals, n_cases): how each capitalised word's document writes it, there included."""
+
+    def count() -> Counts:
+        keys = within(batch.doc, batch.folded)
+        names, name = distinct(keys[batch.capitals])
+        found = KeyIndex(names).find(keys)
+        counts = [np.bincount(found[case], minlength=len(names)) for case in _cases(batch).T]
+        return np.array([each[name] for each in counts]).T
+
+    return batch.once("cases in document", count)
 
 
 class CaseElsewhere(Family):
@@ -44,18 +61,19 @@ class CaseElsewhere(Family):
 
     def features(self, context: Context) -> Iterable[Block]:
         batch, rows = context.batch, context.capitals
-        keys = batch.words.folded[batch.word[rows]]
-        counts = count_cases(context).in_document(batch.doc[rows], keys) - _cases(batch)[rows]
+        counts = cases_in_document(batch) - _cases(batch)[rows]
         yield from self._describe("document", batch, rows, counts)
 
     def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
         if context.others is not None:
             batch, rows = context.batch, context.capitals
-            keys = batch.words.folded[batch.word[rows]]
+            keys = batch.folded[rows]
             counts = count_cases(context).in_others(context.others, batch.doc[rows], keys)
             yield from self._describe("collection", batch, rows, counts)
 
     def _describe(self, scope: str, batch: Batch, rows: Indices, counts: Counts) -> Iterable[Block]:
+        if not np.count_nonzero(counts):
+            return
         where = f"elsewhere in the {scope} it is"
         shares = counts / (counts.sum(axis=1, keepdims=True) + 0.5)
         yield measures([f"{where} {case}" for case in _CASES], rows, shares)

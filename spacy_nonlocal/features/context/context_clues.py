@@ -9,7 +9,18 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Counts, Floats, Indices, Keys, Table, mix
+from spacy_nonlocal.arrays import (
+    Counts,
+    Floats,
+    Indices,
+    Keys,
+    distinct,
+    first_of_each,
+    group_sums,
+    mix,
+    positions,
+    within,
+)
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import SecondStageContext
 from spacy_nonlocal.features.context.votes import ONE_VOTE
@@ -22,10 +33,7 @@ FLOOR = 0.02  # bounds what one context word can say against a label
 MOST_IN_DOCUMENT, MOST_ELSEWHERE = 25, 16  # contexts beyond these add no weight
 _LEAST_ODDS = len(PLACES) * np.log(FLOOR / (1 + FLOOR))  # a tally holds nothing below zero
 _ANY_CONTEXT = mix(0, 2)
-
-
-def _first_of_each(keys: Keys) -> Indices:
-    return np.unique(keys, return_index=True)[1]
+_PLACE_NUMBERS = np.arange(len(PLACES), dtype=np.uint64)
 
 
 def _pooled(sums: Floats, contexts: Floats, most: int) -> Floats:
@@ -40,77 +48,84 @@ class ContextClues:
         batch, first = context.batch, context.first
         possible = first.tags > 0
         possible[context.triggers] = True
-        self.rows = rows = np.flatnonzero(possible)
+        self.rows = rows = positions(possible)
         self._batch, self._others, self._doc = batch, context.others, batch.doc[rows]
-        folded = batch.words.folded
-        self._word = folded[batch.word[rows]]
-        self._name = mix(self._doc, self._word)
-        self._around = np.stack([folded[batch.at(place)[rows]] for place in PLACES], axis=1)
-        self._contexts = mix(np.arange(len(PLACES)), self._around) * (self._around != 0)
+        self._word = batch.folded[rows]
+        self._name = within(self._doc, self._word)
+        self._around = batch.words.folded[np.array([batch.at(place)[rows] for place in PLACES]).T]
+        # (n_rows, n_places + 1), with zero for none. Every row has the last.
+        self._contexts = np.empty((len(rows), len(PLACES) + 1), dtype=np.uint64)
+        self._contexts[:, :-1] = mix(_PLACE_NUMBERS, self._around) * (self._around != 0)
+        self._contexts[:, -1] = _ANY_CONTEXT
         self._votes = np.rint(ONE_VOTE * first.probabilities[rows, 1:]).astype(np.int64)
         self._votes *= ((first.tags > 0) | ~(batch.opening | batch.headline))[rows, None]
 
     @cached_property
-    def _cast(self) -> tuple[Indices, Keys]:
-        """Which row votes on which context: once for a name, so that a busy one does not rule."""
-        voters = np.flatnonzero(self._votes.any(axis=1))
-        keys = np.column_stack([self._contexts[voters], np.repeat(_ANY_CONTEXT, len(voters))])
-        voter, column = np.nonzero(keys)
-        voter, keys = voters[voter], keys[voter, column]
-        once = _first_of_each(mix(self._name[voter], keys))
-        return voter[once], keys[once]
+    def _pairs(self) -> tuple[Indices, Indices, Keys, Counts]:
+        """Each name with each of its contexts: once, so that a busy name does not rule.
+
+        Returns the pair of each of the contexts, and each pair's row, context and votes. The row
+        is the first that has votes, if any has.
+        """
+        contexts, width = self._contexts.ravel(), self._contexts.shape[1]
+        pairs, pair = distinct(within(self._name[:, None], self._contexts).ravel())
+        silent = (self._votes.sum(axis=1) == 0).repeat(width)
+        first = np.full(len(pairs), 2 * len(pair))
+        np.minimum.at(first, pair, np.arange(len(pair)) + len(pair) * silent)
+        first %= max(len(pair), 1)
+        row, keys = first // width, contexts[first]
+        return pair, row, keys, self._votes.take(row, axis=0) * (keys != 0)[:, None]
 
     @cached_property
     def meanings(self) -> Tally:
-        voter, keys = self._cast
-        return Tally("context_votes", self._doc[voter], keys, self._votes[voter], self.rows[voter])
+        _, row, keys, votes = self._pairs
+        cast = positions(votes.sum(axis=1))
+        row = row[cast]
+        return Tally("context_votes", self._doc[row], keys[cast], votes[cast], self.rows[row])
 
     @cached_property
     def _counts_in_document(self) -> Counts:
-        """(n_rows, n_places, n_labels): the votes of the document's other names."""
-        voter, keys = self._cast
-        own = Table.summing(mix(self._name[voter], keys), self._votes[voter])
-        asked = self._contexts.ravel()
-        counts = self.meanings.in_document(np.repeat(self._doc, len(PLACES)), asked)
-        counts -= own[mix(np.repeat(self._name, len(PLACES)), asked)]
-        return counts.reshape(*self._contexts.shape, self._votes.shape[1])
+        """(n_rows, n_places + 1, n_labels): the votes of the other names, and last those of all."""
+        pair, row, keys, votes = self._pairs
+        counts = group_sums(within(self._doc[row], keys), votes)
+        counts -= votes * (keys != _ANY_CONTEXT)[:, None]
+        return counts.take(pair, axis=0).reshape(*self._contexts.shape, votes.shape[1])
 
     def _odds(self, with_collection: bool) -> Floats:
-        """(n_rows, n_places, n_labels), by naive Bayes."""
-        docs = np.arange(len(self._batch.docs))
-        any_context = np.repeat(_ANY_CONTEXT, len(docs))
-        counts, totals = self._counts_in_document, self.meanings.in_document(docs, any_context)
+        """(n_rows, n_labels), by naive Bayes over the places."""
+        counts = self._counts_in_document
         if with_collection and self._others is not None:
-            asking = np.repeat(self._doc, len(PLACES))
+            asking = self._doc.repeat(len(PLACES) + 1)
             elsewhere = self.meanings.in_others(self._others, asking, self._contexts.ravel())
             counts = counts + elsewhere.reshape(counts.shape)
-            totals = totals + self.meanings.in_others(self._others, docs, any_context)
-        prior = ((totals + ONE_VOTE) / (totals + ONE_VOTE).sum(axis=1, keepdims=True))[
-            self._doc, None
-        ]
-        smoothed = counts + SMOOTHING * ONE_VOTE * prior
-        return np.log((smoothed / smoothed.sum(axis=2, keepdims=True) + FLOOR) / (prior + FLOOR))
+        by_label = counts.T.astype(np.float64, order="C")  # sums are slow along a short last axis
+        prior = by_label[:, -1:] + ONE_VOTE
+        prior /= prior.sum(axis=0)
+        smoothed = by_label[:, :-1] + SMOOTHING * ONE_VOTE * prior
+        return np.log((smoothed / smoothed.sum(axis=0) + FLOOR) / (prior + FLOOR)).sum(axis=1).T
 
     @cached_property
     def own(self) -> Floats:
         """From the mention's own context."""
-        return self._odds(with_collection=True).sum(axis=1)
+        return self._odds(with_collection=True)
 
     @cached_property
     def _distinct(self) -> Indices:
         """One row for each different context of a name in a document."""
-        return _first_of_each(mix(mix(self._name, self._around[:, 0]), self._around[:, 1]))
+        return first_of_each(within(within(self._name, self._around[:, 0]), self._around[:, 1]))
 
     def _as_counts(self, odds: Floats) -> Counts:
         """Whole numbers, so that sums do not depend on their order. The last column counts."""
-        return np.rint(ONE_VOTE * np.column_stack([odds, np.ones(len(odds))])).astype(np.int64)
+        counts = np.full((len(odds), odds.shape[1] + 1), ONE_VOTE, dtype=np.int64)
+        counts[:, :-1] = np.rint(ONE_VOTE * odds)
+        return counts
 
     def in_document(self) -> Floats:
         """From the name's other contexts in its document."""
         each = self._as_counts(self.own)
-        sums = (
-            Table.summing(self._name[self._distinct], each[self._distinct])[self._name] - each
-        ) / ONE_VOTE
+        counted = np.zeros(each.shape, dtype=np.int64)
+        counted[self._distinct] = each[self._distinct]
+        sums = (group_sums(self._name, counted) - each) / ONE_VOTE
         return _pooled(sums[:, :-1], sums[:, -1:], MOST_IN_DOCUMENT)
 
     @cached_property
@@ -123,7 +138,7 @@ class ContextClues:
     def evidence(self) -> Tally:
         """What each document makes of its names by itself, under the word and under its source."""
         at = self._distinct[self._votes[self._distinct].any(axis=1)]
-        odds = self._as_counts(self._odds(with_collection=False)[at].sum(axis=1) - _LEAST_ODDS)
+        odds = self._as_counts(self._odds(with_collection=False)[at] - _LEAST_ODDS)
         keys, twice = np.concatenate([self._word[at], self._in_source[at]]), np.tile(at, 2)
         return Tally(
             "context_odds", self._doc[twice], keys, np.vstack([odds, odds]), self.rows[twice]

@@ -29,6 +29,8 @@ class Expansion(Family):
         }
 
     def features(self, context: Context) -> Iterable[Block]:
+        if len(context.batch.bounds) <= 2:  # a lone sentence has no other passage
+            return ()
         return self._expand(context, [scope for scope in self._slots if scope == "document"])
 
     def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:

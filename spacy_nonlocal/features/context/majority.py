@@ -4,13 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Floats, Indices, Keys, range_sums, run_bounds
+from spacy_nonlocal.arrays import Floats, Indices, Keys, positions, range_sums, run_bounds
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, Entries, choice_part, conjunction, measures
 from spacy_nonlocal.features.context.acronyms import find_acronyms
 from spacy_nonlocal.features.context.votes import ONE_VOTE, Ballot, cast_votes, count_votes, winners
 from spacy_nonlocal.learning.tags import class_of
+from spacy_nonlocal.text.batch import LONGEST_SENTENCE
 from spacy_nonlocal.text.misspellings import neighbourhoods
 from spacy_nonlocal.text.words import LOWER, STOP_WORD
 
@@ -44,12 +45,33 @@ class Majority(Family):
         return wanted and "spelling" in self.settings.features
 
     def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
+        alone = self.settings.majority.rule == "shares" and context.others is None
+        if alone and not self._has_echoes(context):
+            yield from self._acronym_votes(context)
+            return
         for feature in self.settings.majority.features:
             scope, kind = feature.split("_")
             if self.settings.majority.rule == "winner":
                 yield self._winner(context, scope, kind)
             elif scope == "document" or context.others is not None:
                 yield from self._shares(context, scope, kind)
+
+    def _has_echoes(self, context: SecondStageContext) -> bool:
+        """Whether any word that votes occurs again, as it seldom does in a single sentence."""
+        batch = context.batch
+        if len(batch) > LONGEST_SENTENCE:
+            return True
+        keys, voters = batch.folded, context.first.tags > 0
+        voters[context.triggers] = True
+        return bool(np.count_nonzero(keys[voters][:, None] == keys) > np.count_nonzero(voters))
+
+    def _acronym_votes(self, context: SecondStageContext) -> Iterable[Block]:
+        wanted = "document_entity" in self.settings.majority.features
+        if wanted and "acronyms" in self.settings.features:
+            acronyms, _, ends = context.once("acronyms", lambda: find_acronyms(context.batch))
+            if len(acronyms):
+                votes = context.first.probabilities[ends - 1]
+                yield self._measure("votes of the acronym's expansion", acronyms, votes)
 
     def _winner(self, context: SecondStageContext, scope: str, kind: str) -> Block:
         """With no collection attached, the document is all the collection there is."""
@@ -73,10 +95,8 @@ class Majority(Family):
         yield self._measure(f"{kind} votes in the {scope}", rows, votes, said)
         if kind == "token":
             yield self._votes_with_capital(context, scope)
-        if (scope, kind) == ("document", "entity") and "acronyms" in self.settings.features:
-            acronyms, _, ends = context.once("acronyms", lambda: find_acronyms(context.batch))
-            votes = context.first.probabilities[ends - 1]
-            yield self._measure("votes of the acronym's expansion", acronyms, votes)
+        if (scope, kind) == ("document", "entity"):
+            yield from self._acronym_votes(context)
         if (scope, kind) == ("collection", "token"):
             if "expansion" in self.settings.features and scope in self.settings.expansion.scopes:
                 yield self._passage_votes(context)
@@ -95,13 +115,13 @@ class Majority(Family):
         batch, ballot = context.batch, self.ballots(context)["token"]
         asks = batch.has(LOWER) & ~batch.has(STOP_WORD)
         asks[ballot.rows] = False
-        rows = np.flatnonzero(asks)
-        doc, keys = batch.doc[rows], batch.words.folded[batch.word[rows]]
+        rows = positions(asks)
+        doc, keys = batch.doc[rows], batch.folded[rows]
         if scope == "document" or context.others is None:
             votes = ballot.tally.in_document(doc, keys)
         else:
             votes = ballot.tally.in_others(context.others, doc, keys)
-        voted = np.flatnonzero(votes.any(axis=1))
+        voted = positions(votes.sum(axis=1))
         what = f"with a capital, token votes in the {scope}"
         return self._measure(what, rows[voted], votes[voted] / ONE_VOTE)
 

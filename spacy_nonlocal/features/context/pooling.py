@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Floats, Indices, bounds_of, mix, range_sums, ranges
+from spacy_nonlocal.arrays import Floats, Indices, bounds_of, mix, positions, ranges
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Family, SecondStageContext
-from spacy_nonlocal.features.context.case import count_cases
+from spacy_nonlocal.features.context.case import cases_in_document, count_cases
 from spacy_nonlocal.features.context.context_clues import ContextClues
 from spacy_nonlocal.features.context.votes import ONE_VOTE
 from spacy_nonlocal.features.sentence.case_ratios import CaseRatios
@@ -68,60 +68,60 @@ class Pooling(Family):
     ) -> Pooled:
         doubt = _doubt(context, usual_doubt)[context.batch.doc[starts]]
         ratio = doubt / max(usual_doubt, 1e-3)
-        unfamiliarity = np.clip((ratio - FAMILIAR) / (UNFAMILIAR - FAMILIAR), 0, 1)
+        unfamiliarity = np.minimum(np.maximum((ratio - FAMILIAR) / (UNFAMILIAR - FAMILIAR), 0), 1)
         weakness = np.minimum(doubt / WEAK_MODEL, 1) ** 2 / 2
         trust = unfamiliarity + (1 - unfamiliarity) * weakness
 
         clues, sizes = _clues(context), ends - starts
         words, bounds = ranges(starts, sizes), bounds_of(sizes)
+        same_source, other_sources = clues.in_other_documents()
+        mentions = "the words around its other mentions"
+        of_words = {
+            "the words around it, as this text uses them": OWN * clues.own,
+            f"{mentions} in the document": IN_DOCUMENT * clues.in_document(),
+            f"{mentions} in the same folder or file": SAME_SOURCE * same_source,
+            f"{mentions} in other sources": OTHER_SOURCES * other_sources,
+        }
+        odds = np.array(list(of_words.values()))
+        by_word = np.zeros((len(odds), len(clues.rows) + 1, len(self.labels) + 1))
+        by_word[:, :-1, 1:] = odds - odds.sum(axis=2, keepdims=True) / len(self.labels)
         row = np.full(len(context.batch), len(clues.rows))
         row[clues.rows] = np.arange(len(clues.rows))
+        for_labels = np.add.reduceat(by_word.take(row[words], axis=1), bounds[:-1], axis=1)
+        for_labels *= (trust / sizes)[:, None]
 
-        def for_labels(odds: Floats) -> Floats:
-            odds = np.pad(odds - odds.mean(axis=1, keepdims=True), ((0, 1), (1, 0)))
-            return range_sums(odds[row[words]], bounds) * (trust / sizes)[:, None]
-
-        def for_no_name(odds: Floats | float) -> Floats:
-            return np.pad((odds * unfamiliarity)[:, None], ((0, 0), (0, len(self.labels))))
-
-        same_source, other_sources = clues.in_other_documents()
         here, in_language = self._ordinariness(context, words, bounds)
         ordinary = np.where(sizes == 1, ORDINARY_WORD, ORDINARY_WORDS)
-        mentions = "the words around its other mentions"
+        against = {
+            "the text is unlike the training text": STRANGE,
+            "this text also writes it in lower case": ordinary * here,
+            "the language usually writes it in lower case": ordinary * in_language,
+        }
+        for_no_name = np.zeros((len(against), len(starts), len(self.labels) + 1))
+        for_no_name[:, :, 0] = [each * unfamiliarity for each in against.values()]
         return Pooled(
-            {
-                "the words around it, as this text uses them": for_labels(OWN * clues.own),
-                f"{mentions} in the document": for_labels(IN_DOCUMENT * clues.in_document()),
-                f"{mentions} in the same folder or file": for_labels(SAME_SOURCE * same_source),
-                f"{mentions} in other sources": for_labels(OTHER_SOURCES * other_sources),
-            },
-            {
-                "the text is unlike the training text": for_no_name(STRANGE),
-                "this text also writes it in lower case": for_no_name(ordinary * here),
-                "the language usually writes it in lower case": for_no_name(ordinary * in_language),
-            },
-            unfamiliarity,
+            dict(zip(of_words, for_labels)), dict(zip(against, for_no_name)), unfamiliarity
         )
 
     def _ordinariness(
         self, context: SecondStageContext, words: Indices, bounds: Indices
     ) -> tuple[Floats, Floats]:
         """How far all of each span's capitalised words are ordinary: here, and in the language."""
-        batch, cases = context.batch, count_cases(context)
-        doc, keys = batch.doc[words], batch.words.folded[batch.word[words]]
-        lower = cases.in_document(doc, keys)[:, 0]
+        batch = context.batch
+        capital = positions(batch.has(CAPITAL)[words])
+        at = words[capital]
+        lower = cases_in_document(batch)[batch.capitals.searchsorted(at), 0]
         if context.others is not None:
-            lower = lower + cases.in_others(context.others, doc, keys)[:, 0]
-        in_language = np.zeros(len(words))
-        for family in self._case_ratios:
-            in_language += family.usually_lower(batch.words)[batch.word[words]]
-        capital = batch.has(CAPITAL)[words]
-
-        def least(values: Floats) -> Floats:
-            lowest = np.minimum.reduceat(np.where(capital, values, 2), bounds[:-1])
-            return np.where(lowest > 1, 0, lowest)
-
-        return least(lower / (lower + 1)), least(in_language)
+            doc, keys = batch.doc[at], batch.folded[at]
+            lower = lower + count_cases(context).in_others(context.others, doc, keys)[:, 0]
+        values = np.full((2, len(words)), 2.0)  # above any share, for a word with no capital
+        values[0, capital] = lower / (lower + 1)
+        values[1, capital] = sum(
+            family.usually_lower(batch.words, batch.word[at]) for family in self._case_ratios
+        )
+        lowest = np.minimum.reduceat(values, bounds[:-1], axis=1)
+        lowest[lowest > 1] = 0
+        return lowest[0], lowest[1]
 
 
 def _clues(context: SecondStageContext) -> ContextClues:
@@ -129,17 +129,22 @@ def _clues(context: SecondStageContext) -> ContextClues:
 
 
 def _count_doubt(context: SecondStageContext) -> Tally:
-    rows, doubt = np.flatnonzero(context.first.tags > 0), doubt_of(context.first)
-    values = np.rint(ONE_VOTE * np.column_stack([doubt, np.ones(len(rows))]))
-    return Tally("doubt", context.batch.doc[rows], np.repeat(_EVERY_NAME, len(rows)), values)
+    rows = positions(context.first.tags > 0)
+    values = np.full((len(rows), 2), ONE_VOTE)
+    values[:, 0] = np.rint(ONE_VOTE * doubt_of(context.first))
+    return Tally("doubt", context.batch.doc[rows], _EVERY_NAME.repeat(len(rows)), values)
 
 
 def _doubt(context: SecondStageContext, usual: float) -> Floats:
     """(n_docs,) the mean doubt about a word in a name."""
-    tally, docs = _count_doubt(context), np.arange(len(context.batch.docs))
-    keys, doubt = np.repeat(_EVERY_NAME, len(docs)), np.full(len(docs), usual)
-    elsewhere = [tally.in_others(context.others, docs, keys)] if context.others else []
-    for counts in (*elsewhere, tally.in_document(docs, keys)):
-        total, words = counts.T / ONE_VOTE
+    tally, n_docs = _count_doubt(context), len(context.batch.docs)
+    doc, _, values = tally.entries()
+    scopes = [np.array([np.bincount(doc, column, n_docs) for column in values.T])]
+    if context.others:
+        every = np.arange(n_docs), _EVERY_NAME.repeat(n_docs)
+        scopes.insert(0, tally.in_others(context.others, *every).T)
+    doubt = np.full(n_docs, usual)
+    for counts in scopes:
+        total, words = counts / ONE_VOTE
         doubt = (total + _BORROWED_WORDS * doubt) / (words + _BORROWED_WORDS)
     return doubt

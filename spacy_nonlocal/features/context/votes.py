@@ -10,10 +10,13 @@ from spacy_nonlocal.arrays import (
     Indices,
     Keys,
     bounds_of,
+    first_of_each,
     mix,
     phrase_keys,
+    positions,
     range_sums,
     ranges,
+    within,
 )
 from spacy_nonlocal.collection.tallies import OtherDocuments, Tally
 from spacy_nonlocal.learning.tags import Labelling, class_of
@@ -48,21 +51,21 @@ def cast_votes(batch: Batch, first: Labelling, voters: Indices, soft: bool) -> d
     """
     n_classes = first.probabilities.shape[1]
     starts, ends, _ = first.entities
-    sizes, keys = ends - starts, batch.words.folded[batch.word]
+    sizes, keys = ends - starts, batch.folded
     inside = ranges(starts, sizes)
     asks = np.zeros(len(batch), dtype=bool)
     asks[voters] = asks[inside] = True
-    rows = np.flatnonzero(asks)
-    doc, within = batch.doc[rows], np.searchsorted(rows, inside)
+    rows = positions(asks)
+    doc, named = batch.doc[rows], rows.searchsorted(inside)
 
     shares = first.probabilities[rows] if soft else np.eye(n_classes)[class_of(first.tags[rows])]
     by_word = np.rint(ONE_VOTE * shares).astype(np.int64)
-    by_entity = range_sums(by_word[within], bounds_of(sizes)) // sizes[:, None]
+    by_entity = range_sums(by_word[named], bounds_of(sizes)) // sizes[:, None]
     by_entity[:, 0] = 0
     entity_keys = phrase_keys(keys, starts, ends)
-    asked, own = keys[rows], np.zeros_like(by_word)
-    asked[within] = np.repeat(entity_keys, sizes)
-    own[within] = np.repeat(by_entity, sizes, axis=0)
+    asked, own = keys[rows], np.zeros(by_word.shape, dtype=np.int64)
+    asked[named] = entity_keys.repeat(sizes)
+    own[named] = by_entity.repeat(sizes, axis=0)
 
     holder, parts = _strict_parts(keys, starts, ends)
     tokens = Tally("token_votes", doc, keys[rows], by_word, rows)
@@ -73,22 +76,28 @@ def cast_votes(batch: Batch, first: Labelling, voters: Indices, soft: bool) -> d
     return {
         "token": Ballot(tokens, rows, doc, keys[rows], by_word),
         "entity": Ballot(entities, rows, doc, asked, own),
-        "superentity": Ballot(supers, rows, doc, asked, np.zeros_like(own)),
+        "superentity": Ballot(supers, rows, doc, asked, np.zeros(own.shape, dtype=np.int64)),
     }
 
 
 def _strict_parts(keys: Keys, starts: Indices, ends: Indices) -> tuple[Indices, Keys]:
     """Each distinct shorter phrase inside each entity: the entity's index, and the phrase's key."""
-    holders, parts = [starts[:0]], [keys[:0]]
-    for size in range(1, min((ends - starts).max(initial=0), LONGEST_PART + 1)):
-        longer = np.flatnonzero(ends - starts > size)
-        count = (ends - starts)[longer] - size + 1
-        at = ranges(starts[longer], count)
-        holders.append(np.repeat(longer, count))
-        parts.append(phrase_keys(keys, at, at + size))
+    sizes = ends - starts
+    longer = positions(sizes > 1)
+    if not len(longer):
+        return longer, keys[:0]
+    sizes = sizes[longer]
+    holder, at = longer.repeat(sizes), ranges(starts[longer], sizes)
+    holders, parts = [holder], [keys[at]]
+    for size in range(2, min(max(sizes.tolist()), LONGEST_PART + 1)):
+        end = ends[holder]
+        fits = positions((at + size <= end) & (end - starts[holder] > size))
+        holder, at = holder[fits], at[fits]
+        holders.append(holder)
+        parts.append(mix(parts[-1][fits], keys[at + (size - 1)]))
     holder, part = np.concatenate(holders), np.concatenate(parts)
-    distinct = np.unique(mix(holder, part), return_index=True)[1]
-    return holder[distinct], part[distinct]
+    once = first_of_each(within(holder, part))
+    return holder[once], part[once]
 
 
 def count_votes(

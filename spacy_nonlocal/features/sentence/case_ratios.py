@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Integers, Mask
+from spacy_nonlocal.arrays import Integers, Mask, WordNumbers
 from spacy_nonlocal.features.attributes import Attribute, numbered
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
@@ -14,7 +14,6 @@ from spacy_nonlocal.features.sentence.words import OUTLINE, setting_part
 from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import WordValues
 from spacy_nonlocal.resources.gazetteers import packaged
-from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.spelling import keys_of
 from spacy_nonlocal.text.words import WordTable
 
@@ -59,7 +58,8 @@ class CaseRatios(Family):
 
     def _level(self, name: str, column: int, levels: Sequence[str]) -> Attribute:
         def compute(words: WordTable, new: slice) -> Integers:
-            return self._values[words.folded[new]][:, column]
+            levels = words.column("case ratios", lambda new: self._values[words.folded[new]])
+            return levels[new, column]
 
         def show(level: int) -> str:
             return f"{levels[level - 1]} in the language (level {level} of {len(levels)})"
@@ -74,15 +74,15 @@ class CaseRatios(Family):
     def frequency(self) -> Attribute:
         return self._level("is common:", 1, _FREQUENCIES)
 
-    def usually_lower(self, words: WordTable) -> Mask:
-        level = self.ratio.keys(words)
+    def usually_lower(self, words: WordTable, word: WordNumbers) -> Mask:
+        level = self.ratio.keys(words)[word]
         return (level > 0) & (level <= len(_RATIOS) // 2)
 
     def windows(self) -> Windows:
         return dict.fromkeys((-1, 0, 1), [self.ratio]) if self.fitted else {}
 
-    def knows(self, batch: Batch) -> Mask | None:
-        return self.frequency.keys(batch.words) > 1 if self.fitted else None
+    def knows(self, words: WordTable, new: slice) -> Mask | None:
+        return self.frequency.keys(words)[new] > 1 if self.fitted else None
 
     def features(self, context: Context) -> Iterable[Block]:
         if self.fitted:

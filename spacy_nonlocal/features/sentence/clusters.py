@@ -1,11 +1,11 @@
 """Word clusters at several granularities: packaged Brown clusters, and those learnt or given."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Integers, Mask
+from spacy_nonlocal.arrays import Integers, Mask, positions
 from spacy_nonlocal.features.attributes import Attribute
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
@@ -13,7 +13,6 @@ from spacy_nonlocal.features.list_cache import cached_list
 from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import WordValues, pack_values
 from spacy_nonlocal.resources.gazetteers import packaged
-from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import AFTER_RUN, BEFORE_RUN, RUN_END, RUN_START
 from spacy_nonlocal.text.spelling import fold_digits, keys_of
 from spacy_nonlocal.text.words import ALL_CAPITALS, MaskLevel, WordTable
@@ -29,28 +28,31 @@ class _Clusters(Family):
     def _paths(self) -> WordValues:
         return WordValues(self.fitted)
 
-    def _of(self, words: WordTable, new: slice, name: str, spell: Callable[[str], str]) -> Integers:
-        return self._paths[words.keys(name, spell)[new]]
+    @cached_property
+    def _whole(self) -> Attribute:
+        return self.cluster()
 
     def paths(self, words: WordTable) -> Integers:
         """For every word, the paths of its best listed form, its lower case and its title case."""
 
         def compute(new: slice) -> Integers:
-            own, lower = self._paths[words.cased[new]], self._paths[words.folded[new]]
-            title = self._of(words, new, "title", str.capitalize)
-            shouted = (words.flags[new] & ALL_CAPITALS > 0) & (title > 0)
-            shouted &= np.array([len(form) > 3 for form in words.forms[new]], dtype=bool)
-            best = np.where(shouted, title, own)
-            for other in (self._of(words, new, "digits", fold_digits), title, lower):
-                best = np.where(best > 0, best, other)
-            return np.stack([best, lower, title], axis=1)
+            forms = words.forms[new]
+            digits, titles = keys_of(map(fold_digits, forms)), keys_of(map(str.capitalize, forms))
+            paths = self._paths[np.array([words.cased[new], digits, titles, words.folded[new]])]
+            best, title = paths[3].copy(), paths[2]
+            for better in (title, paths[1], paths[0]):
+                np.copyto(best, better, where=better > 0)
+            for i in positions(words.flags[new] & ALL_CAPITALS).tolist():
+                if title[i] and len(forms[i]) > 3:
+                    best[i] = title[i]
+            return np.array([best, paths[3], title]).T
 
         return words.column(("paths", self.title), compute)
 
     def cluster(self, depth: int = WHOLE_PATH, form: int = 0) -> Attribute:
         def compute(words: WordTable, new: slice) -> Integers:
             paths = self.paths(words)[new, form]
-            return np.where(paths > 0, (paths & ((1 << depth) - 1)) + 1, 0)
+            return (paths & ((1 << depth) - 1)) + (paths > 0)
 
         name = self.title + ("", " in lower case", " with a capital")[form]
         wording = f"is in the {self.title}" + f" (depth {depth})" * (depth != WHOLE_PATH) + " of"
@@ -78,12 +80,12 @@ class _Clusters(Family):
         places = (BEFORE_RUN, AFTER_RUN, RUN_START, RUN_END)
         return dict.fromkeys(places, [self.cluster()]) if self.fitted else {}
 
-    def knows(self, batch: Batch) -> Mask | None:
-        return self.cluster().keys(batch.words) != 0 if self.fitted else None
+    def knows(self, words: WordTable, new: slice) -> Mask | None:
+        return self._whole.keys(words)[new] != 0 if self.fitted else None
 
     def features(self, context: Context) -> Iterable[Block]:
         if self.fitted:
-            before, own, after = (word_part(context.batch, i, self.cluster()) for i in (-1, 0, 1))
+            before, own, after = (word_part(context.batch, i, self._whole) for i in (-1, 0, 1))
             yield conjunction(before, own, rows=context.triggers)
             yield conjunction(own, after, rows=context.triggers)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Integers, Keys, Mask, Tags
+from spacy_nonlocal.arrays import Integers, Keys, Mask, Tags, positions
 from spacy_nonlocal.features.attributes import Attribute, numbered
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
@@ -58,15 +58,16 @@ def listed_part(context: Context) -> Part:
 
 
 def _match(phrases: PhraseList, batch: Batch, keys: Keys) -> Tags:
-    visible = batch.words.mask_level[batch.word] < MaskLevel.EVERYTHING
-    return phrases.match(batch, keys[batch.word] * visible)
+    visible = batch.words.unless_masked(keys[batch.word], batch.word, MaskLevel.EVERYTHING)
+    return phrases.match(batch, visible)
 
 
 def _matched(name: str, phrases: PhraseList, batch: Batch, tags: Tags) -> Iterable[Block]:
-    rows = np.flatnonzero(tags)
-    lower = batch.has(LOWER) & ~batch.caseless
-    case = choice_part("it is", ("not in lower case", "in lower case"), lower.astype(np.int64))
-    yield conjunction(choice_part(f"{name}:", phrases.tag_names(), tags), case, rows=rows)
+    rows = positions(tags)
+    if len(rows):
+        lower = (batch.has(LOWER) & ~batch.caseless).view(np.int8)
+        case = choice_part("it is", ("not in lower case", "in lower case"), lower)
+        yield conjunction(choice_part(f"{name}:", phrases.tag_names, tags), case, rows=rows)
 
 
 class _SingleWords(Family):
@@ -83,6 +84,8 @@ class _SingleWords(Family):
     def kind(self) -> Attribute:
         def compute(words: WordTable, new: slice) -> Integers:
             kind = self.phrases.values[_plain_keys(words)[new]] >> 1
+            if not np.count_nonzero(kind):
+                return kind
             return np.where(kind > 0, 2 * kind + (words.flags[new] & CAPITAL > 0), 0)
 
         def show(value: int) -> str:
@@ -93,8 +96,8 @@ class _SingleWords(Family):
 
         return numbered(f"in the {self.title} is", compute, show, self.masked_from, say)
 
-    def knows(self, batch: Batch) -> Mask:
-        return self.kind.keys(batch.words) != 0
+    def knows(self, words: WordTable, new: slice) -> Mask:
+        return self.kind.keys(words)[new] != 0
 
 
 @cached_list
@@ -143,6 +146,16 @@ class People(_SingleWords):
         return dict.fromkeys((-1, 1), [self.kind])
 
 
+# By the place of a cue word, what is joined with its kind. The lower-case forms give the three
+# parts of a name such as "Battle of Hastings".
+_CUED: dict[Place, list[tuple[Place, Attribute]]] = {
+    0: [(1, OUTLINE), (-1, OUTLINE), (1, LOWER_FORM)],
+    -1: [(0, OUTLINE), (0, LOWER_FORM)],
+    FAR_BEFORE_RUN: [(BEFORE_RUN, LOWER_FORM)],
+    RUN_END: [(AFTER_RUN, LOWER_FORM)],
+}
+
+
 class CueWords(_SingleWords):
     title = "list of cue words"
     masked_from = None  # so that a kind of cue is learnt, and not only its commonest words
@@ -165,16 +178,11 @@ class CueWords(_SingleWords):
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
 
-        def both(cue: Place, other: Place, attribute: Attribute) -> Block:
+        for cue, others in _CUED.items():
             kind = word_part(batch, cue, self.kind)
-            parts = kind, word_part(batch, other, attribute)
-            return conjunction(*parts, rows=np.flatnonzero(kind.keys))
-
-        yield from (both(0, 1, OUTLINE), both(0, -1, OUTLINE), both(-1, 0, OUTLINE))
-        # The three parts of a name such as "Battle of Hastings".
-        yield from (both(0, 1, LOWER_FORM), both(-1, 0, LOWER_FORM))
-        yield both(FAR_BEFORE_RUN, BEFORE_RUN, LOWER_FORM)
-        yield both(RUN_END, AFTER_RUN, LOWER_FORM)
+            if len(rows := positions(kind.keys)):
+                for place, attribute in others:
+                    yield conjunction(kind, word_part(batch, place, attribute), rows=rows)
 
 
 class Lexicons(Family):

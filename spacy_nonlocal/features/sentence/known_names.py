@@ -10,14 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Indices, Integers, Keys, Table, mix, phrase_keys
+from spacy_nonlocal.arrays import Indices, Integers, Keys, Table, mix, phrase_keys, positions
 from spacy_nonlocal.features.base import TRAINING_ONLY, Context, Family, FittedState
 from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures
 from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import PhraseList, WordValues, pack_phrases, pack_values
 from spacy_nonlocal.learning.tags import MISSING, class_of, decode
 from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.words import MaskLevel, WordTable
+from spacy_nonlocal.text.words import MaskLevel
 
 _PART = 5  # letters
 _SPELLINGS: dict[str, Callable[[str], str]] = {
@@ -25,10 +25,6 @@ _SPELLINGS: dict[str, Callable[[str], str]] = {
     "words that begin like it": lambda form: form.lower()[:_PART] * (len(form) > _PART),
     "words that end like it": lambda form: form.lower()[-_PART:] * (len(form) > _PART),
 }
-
-
-def _unmasked(words: WordTable, keys: Keys) -> Keys:
-    return keys * (words.mask_level == MaskLevel.NOTHING)
 
 
 class _ListWithoutOwn(PhraseList):
@@ -66,9 +62,10 @@ class KnownNames(Family):
 
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
-        tags = self._phrases.match(batch, _unmasked(batch.words, batch.words.folded)[batch.word])
-        listed = choice_part("the training set's names:", self._phrases.tag_names(), tags)
-        yield conjunction(listed, rows=np.flatnonzero(tags))
+        keys = batch.words.unless_masked(batch.folded, batch.word, MaskLevel.IDENTITY)
+        tags = self._phrases.match(batch, keys)
+        listed = choice_part("the training set's names:", self._phrases.tag_names, tags)
+        yield conjunction(listed, rows=positions(tags))
 
 
 class KnownWords(Family):
@@ -80,7 +77,7 @@ class KnownWords(Family):
         uses = mix(mix(batch.doc, batch.words.folded[batch.word]), classes + 1)
         at = np.unique(uses, return_index=True)[1]
         at = at[data.tags[at] != MISSING]
-        keys = np.concatenate([_keys(batch, at, kind) for kind in _SPELLINGS])
+        keys = _keys(batch, at).T.ravel()
         at, keys = np.tile(at, len(_SPELLINGS))[keys != 0], keys[keys != 0]
         ones = np.eye(len(data.labels) + 1, dtype=np.int32)[classes[at]]
         total = Table.summing(keys, ones)
@@ -95,19 +92,27 @@ class KnownWords(Family):
     def _counts(self) -> WordValues:
         return WordValues(self.fitted)
 
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        labels = ("not a name", *self.fitted["labels"].tolist())
+        return tuple(f"in training, {kind}: {label}" for kind in _SPELLINGS for label in labels)
+
     def features(self, context: Context) -> Iterable[Block]:
         batch, rows, fitted = context.batch, context.triggers, self.fitted
-        labels = ("not a name", *fitted["labels"].tolist())
-        for kind in _SPELLINGS:
-            keys = _keys(batch, rows, kind)
-            counts = self._counts[keys]
-            if f"{TRAINING_ONLY}keys" in fitted:
-                own = mix(batch.digests[batch.doc[rows]], keys)
-                counts -= WordValues(fitted, TRAINING_ONLY)[own]
-            shares = counts / (counts.sum(axis=1, keepdims=True) + 1)
-            yield measures([f"in training, {kind}: {label}" for label in labels], rows, shares)
+        if not len(rows):
+            return
+        keys = _keys(batch, rows)
+        counts = self._counts[keys]
+        if f"{TRAINING_ONLY}keys" in fitted:
+            own = mix(batch.digests[batch.doc[rows], None], keys)
+            counts -= WordValues(fitted, TRAINING_ONLY)[own]
+        shares = counts / (counts.sum(axis=2, keepdims=True) + 1)
+        yield measures(self._names, rows, shares.reshape(len(rows), -1))
 
 
-def _keys(batch: Batch, rows: Indices, kind: str) -> Keys:
-    keys = _unmasked(batch.words, batch.words.keys(kind, _SPELLINGS[kind]))[batch.word[rows]]
-    return mix(list(_SPELLINGS).index(kind), keys) * (keys != 0)
+def _keys(batch: Batch, rows: Indices) -> Keys:
+    """(n_rows, n_spellings)."""
+    words, word = batch.words, batch.word[rows]
+    keys = np.array([words.keys(kind, spell)[word] for kind, spell in _SPELLINGS.items()])
+    keys = words.unless_masked(keys, word, MaskLevel.IDENTITY).T
+    return mix(np.arange(len(_SPELLINGS)), keys) * (keys != 0)

@@ -26,8 +26,7 @@ class WordProfiles(Family):
         if not self.fitted:
             return
         batch, rows = context.batch, context.triggers
-        visible = batch.words.mask_level[batch.word] < MaskLevel.EVERYTHING
-        keys = batch.words.folded[batch.word] * visible
+        keys = batch.words.unless_masked(batch.folded, batch.word, MaskLevel.EVERYTHING)
         traits = [*CASES, *(f"labelled {label}" for label in ("O", *self.labels))]
         trigger = np.zeros(len(batch), dtype=bool)
         trigger[rows] = True

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import ranges
+from spacy_nonlocal.arrays import lengths_of
 from spacy_nonlocal.features.attributes import Attribute, Slot, spelt
 from spacy_nonlocal.features.base import Context, Family, Windows
 from spacy_nonlocal.features.blocks import (
@@ -78,33 +78,44 @@ def suffix(size: int) -> Attribute:
     )
 
 
+_SETTINGS = ("inside a sentence", "first", "after an opening mark", "in a headline", "caseless")
+_SENTENCES = tuple(
+    f"{length}, with {share} words in lower case"
+    for share in ("no", "few", "some", "most")
+    for length in ("short", "of middling length", "long")
+)
+_LOWER_EDGES, _LENGTH_EDGES = np.array([0.01, 0.2, 0.45]), np.array([5, 12])
+_RUN_PLACES = tuple(f"word {i + 1} of {n + 1}" for n in range(4) for i in range(4))
+_FIVE_EACH_WAY = np.array([-1, -2, -3, -4, -5, 1, 2, 3, 4, 5])
+
+
 def setting_part(batch: Batch) -> Part:
     """Whether a capital here is to be expected."""
-    choices = ("inside a sentence", "first", "after an opening mark", "in a headline", "caseless")
-    choice = np.where(batch.first, 1, 2 * batch.opening)
-    choice[batch.headline] = 3
-    choice[batch.caseless] = 4
-    return choice_part("its place is", choices, choice)
+
+    def make() -> Part:
+        choice = 2 * batch.opening - batch.first
+        choice[batch.headline] = 3
+        choice[batch.caseless] = 4
+        return choice_part("its place is", _SETTINGS, choice)
+
+    return batch.once("setting", make)
 
 
 def sentence_part(batch: Batch) -> Part:
     """Whether the sentence is prose, or more like a heading or a row of a table."""
-    lengths = np.diff(batch.bounds)
-    lower = np.bincount(batch.sentence[batch.has(flag.LOWER)], minlength=len(lengths)) / lengths
-    kind = 3 * np.digitize(lower, (0.01, 0.2, 0.45)) + np.digitize(lengths, (5, 12))
-    choices = [
-        f"{length}, with {share} words in lower case"
-        for share in ("no", "few", "some", "most")
-        for length in ("short", "of middling length", "long")
-    ]
-    return choice_part("its sentence is", choices, kind[batch.sentence])
+
+    def make() -> Part:
+        lengths = lengths_of(batch.bounds)
+        lower = np.bincount(batch.sentence[batch.has(flag.LOWER)], minlength=len(lengths)) / lengths
+        share = _LOWER_EDGES.searchsorted(lower, "right")
+        kind = 3 * share + _LENGTH_EDGES.searchsorted(lengths, "right")
+        return choice_part("its sentence is", _SENTENCES, kind[batch.sentence])
+
+    return batch.once("kind of sentence", make)
 
 
 class WordWindow(Family):
-    _reach = {
-        side: Slot(f"one of the five words {name}", [LOWER])
-        for side, name in ((-1, "before"), (1, "after"))
-    }
+    _reach = [Slot(f"one of the five words {side}", [LOWER]) for side in ("before", "after")]
 
     def windows(self) -> Windows:
         affixes = [*map(prefix, (2, 3, 4)), *map(suffix, (1, 2, 3, 4, 5))]
@@ -136,9 +147,9 @@ class WordWindow(Family):
         yield conjunction(outline[0], outline[1], outline[2], rows=rows)
         yield conjunction(outline[-2], outline[-1], outline[0], rows=rows)
         yield conjunction(sentence_part(batch), setting_part(batch), outline[0], rows=rows)
-        for side, slot in self._reach.items():
-            for distance in range(1, 6):
-                yield WordFeatures(slot, batch.words, batch.at(side * distance)[rows], rows)
+        near, each = batch.near(rows, _FIVE_EACH_WAY), rows.repeat(5)
+        for slot, word in zip(self._reach, (near[:, :5], near[:, 5:])):
+            yield WordFeatures(slot, batch.words, word.ravel(), each)
 
 
 class Runs(Family):
@@ -152,14 +163,14 @@ class Runs(Family):
 
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
-        starts, ends = batch.runs
-        sizes = np.minimum(np.repeat(ends - starts, ends - starts), 4)
-        places = np.minimum(ranges(0 * starts, ends - starts), 3)
+        (starts, ends), rows = batch.runs, context.capitals
+        if not len(rows):
+            return
+        sizes = ends - starts
         choice = np.zeros(len(batch), dtype=np.int64)
-        choice[context.capitals] = 4 * (sizes - 1) + places
-        names = [f"word {i + 1} of {n + 1}" for n in range(4) for i in range(4)]
-        place = choice_part("in its capitalised run it is", names, choice)
-        rows = context.capitals
+        choice[rows] = (4 * np.minimum(sizes - 1, 3)).repeat(sizes)
+        choice[rows] += np.minimum(rows - starts.repeat(sizes), 3)
+        place = choice_part("in its capitalised run it is", _RUN_PLACES, choice)
         yield conjunction(place, setting_part(batch), rows=rows)
         before, after = (word_part(batch, side, LOWER) for side in (BEFORE_RUN, AFTER_RUN))
         yield conjunction(before, after, rows=rows)

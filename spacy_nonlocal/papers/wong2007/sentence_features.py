@@ -239,4 +239,4 @@ class TrainingNames(Family):
 
     def features(self, context: Context) -> Iterable[Block]:
         tags = self.phrases.match(context.batch, context.batch.words.cased[context.batch.word])
-        yield conjunction(choice_part("training names:", self.phrases.tag_names(), tags))
+        yield conjunction(choice_part("training names:", self.phrases.tag_names, tags))
