@@ -27,8 +27,9 @@ def index(
     """Make a collection of documents, or add to one. Run again, it carries on where it stopped."""
     _check_output(output, inputs)
     running.use_one_thread()
-    from spacy_nonlocal.jobs.indexing import add_to_collection
-    from spacy_nonlocal.pipeline.english import keep_english
+    with running.importing():
+        from spacy_nonlocal.jobs.indexing import add_to_collection
+        from spacy_nonlocal.pipeline.english import keep_english
 
     with formats.reporting() as report:
         source = Source(inputs, reading, report, skip_unreadable)

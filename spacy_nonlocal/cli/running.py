@@ -1,5 +1,6 @@
 """What index and tag share: their options, and how they start."""
 
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -35,6 +36,20 @@ def use_one_thread() -> None:
     if "numpy" not in sys.modules:
         for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
             os.environ.setdefault(name, "1")
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Modules last as long as the process, so the garbage collector need never look at them."""
+    if "spacy" in sys.modules:  # the caller has objects of its own, which would be kept for ever
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager

@@ -43,8 +43,9 @@ def tag(
         raise InputError("--threshold needs a probability, from 0 to 1.")
     _check_output(output, [*inputs, decisions] if decisions else inputs)
     running.use_one_thread()
-    from spacy_nonlocal.jobs.tagging import tag_to_output
-    from spacy_nonlocal.pipeline.decision_users import open_decisions
+    with running.importing():
+        from spacy_nonlocal.jobs.tagging import tag_to_output
+        from spacy_nonlocal.pipeline.decision_users import open_decisions
 
     with formats.reporting() as report:
         source = Source(inputs, reading, report, skip_unreadable)
