@@ -30,7 +30,7 @@ from spacy_nonlocal.errors import CollectionError
 # An open shard holds one file, and about a tenth of a megabyte.
 _OPEN_FILES = os.sysconf("SC_OPEN_MAX") if hasattr(os, "sysconf") else 2048
 _OPEN_SHARDS = min(max(_OPEN_FILES // 4, 32), 2500)
-# An index in memory beats bisection on disk, once a table is asked for so large a share of its keys.
+# An index in memory beats bisection, once a table is asked for one in so many of its keys.
 _WORTH_INDEXING = 100
 _MOST_INDEXED = 1 << 19  # keys in a table, which then take up to 8 MB
 

@@ -12,7 +12,6 @@ from spacy_nonlocal.arrays import AnyArray, Counts, Indices, Keys, Mask, Tags, b
 from spacy_nonlocal.text.batch import Batch
 
 _END = b"\xff"  # follows each word; UTF-8 never has this byte
-_END_AS_TEXT = _END.decode("utf-8", "surrogateescape")
 _SPACED, _MATCHABLE, _TAGGED = 1, 2, 4
 _PLACE = struct.Struct("<Qq")
 
@@ -118,7 +117,8 @@ class Passages:
         return len(self.words)
 
     def __iter__(self) -> Iterator[StoredPassage]:
-        texts, tags, bounds = self.all_words(), self.all_tags().tolist(), bounds_of(self.lengths())
+        texts = _decoded(b"".join(self.words))
+        tags, bounds = self.all_tags().tolist(), bounds_of(self.lengths())
         spaced, matchable = self._marked(_SPACED).tobytes(), self.matchable().tobytes()
         rows = zip(bounds.tolist(), bounds[1:].tolist(), self.written, self.place, self.source)
         for start, end, written, place, source in rows:
@@ -140,8 +140,9 @@ class Passages:
 
     # These give a value for each word, one passage after another.
 
-    def all_words(self) -> list[str]:
-        return _decoded(b"".join(self.words))
+    def all_words(self) -> list[bytes]:
+        """In UTF-8. Looking them up as they are is three times as fast as decoding them first."""
+        return b"".join(self.words).split(_END)[:-1]
 
     def all_tags(self) -> Tags:
         tagged = self._marked(_TAGGED)
@@ -164,8 +165,8 @@ def _marks(spaced: Mask, matchable: Mask, tags: Tags) -> AnyArray:
 
 
 def _encoded(words: Sequence[str]) -> bytes:
-    return _END_AS_TEXT.join([*words, ""]).encode("utf-8", "surrogateescape")
+    return _END.join([*map(str.encode, words), b""])
 
 
 def _decoded(data: bytes) -> list[str]:
-    return data.decode("utf-8", "surrogateescape").split(_END_AS_TEXT)[:-1]
+    return [word.decode() for word in data.split(_END)[:-1]]

@@ -3,6 +3,7 @@
 Whoosh's own readers can read it, and the same content always makes the same bytes.
 """
 
+import io
 import pickle
 import struct
 import warnings
@@ -56,9 +57,8 @@ def write_whoosh(
         segment = whoosh3.W3Segment(codec, _INDEX, count, SEGMENT_ID)
         for name, rows in values.items():
             _write_column(folder / codec.column_filename(segment, name), rows)
-        with (folder / segment.make_filename(codec.TERMS_EXT)).open("wb") as terms_file:
-            blocks = _write_terms(structfile.StructFile(terms_file), postings)
-        (folder / segment.make_filename(codec.POSTS_EXT)).write_bytes(blocks)
+        terms_file, postings_file = map(segment.make_filename, (codec.TERMS_EXT, codec.POSTS_EXT))
+        _write_terms(folder / terms_file, folder / postings_file, postings)
         segment.create_compound_file(storage)
         segments.append(segment)
     index.TOC(schema, segments, 1).write(storage, _INDEX)
@@ -76,8 +76,13 @@ def _write_column(path: Path, rows: Sequence[bytes]) -> None:
         stream.write(f"{codes}X".encode())
 
 
-def _write_terms(file: Any, postings: Mapping[str, Postings]) -> bytearray:
-    """Write the table of terms, and return the postings: one uncompressed block for each term."""
+def _write_terms(terms_path: Path, postings_path: Path, postings: Mapping[str, Postings]) -> None:
+    """The table of terms, and their postings: one uncompressed block for each."""
+    # In memory, because the table asks for its position at every term.
+    memory = io.BytesIO()
+    file = structfile.StructFile(
+        memory, onclose=lambda _: terms_path.write_bytes(memory.getvalue())
+    )
     table, blocks = filetables.OrderedHashWriter(file), bytearray()
     table.extras["fieldmap"] = {field: number for number, field in enumerate(postings)}
     for field, (terms, bounds, numbers) in enumerate(postings.values()):
@@ -96,4 +101,4 @@ def _write_terms(file: Any, postings: Mapping[str, Postings]) -> bytearray:
             table.add(prefix + term.encode(), entry)
             blocks += block
     table.close()
-    return blocks
+    postings_path.write_bytes(blocks)

@@ -34,6 +34,7 @@ from spacy_nonlocal.text.triggers import name_keys
 from spacy_nonlocal.text.words import WordTable
 
 CACHED_OCCURRENCES = 400_000
+_NAMES_AT_ONCE = 1000  # bounds the passages that are held as text
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,22 @@ class Occurrences:
     offset: Indices  # of the passage in its document
     position: Indices  # of the name in the passage
     label: Classes  # the first stage's class
-    term_counts: TermCounts
+    _term_counts: TermCounts | None
+
+    @property
+    def term_counts(self) -> TermCounts:
+        assert self._term_counts is not None, "terms are counted only if passages are ranked"
+        return self._term_counts
 
     @classmethod
     def joining(cls, parts: Sequence["Occurrences"]) -> "Occurrences":
-        columns: Any = zip(*(part._arrays() for part in parts))
-        term_counts = TermCounts.joining([part.term_counts for part in parts])
-        return cls(*map(np.concatenate, columns), term_counts=term_counts)  # type: ignore[misc, arg-type]
+        arrays: Any = map(np.concatenate, zip(*(part._arrays() for part in parts)))
+        counts = [part._term_counts for part in parts if part._term_counts]
+        return cls(*arrays, TermCounts.joining(counts) if counts else None)  # type: ignore[call-arg]
 
     def take(self, rows: Indices) -> "Occurrences":
-        arrays: Any = (array[rows] for array in self._arrays())
-        return Occurrences(*arrays, term_counts=self.term_counts.take(rows))  # type: ignore[misc]
+        arrays: Any = (array.take(rows, axis=0) for array in self._arrays())
+        return Occurrences(*arrays, self._term_counts and self._term_counts.take(rows))  # type: ignore[call-arg]
 
     def _arrays(self) -> tuple[AnyArray, ...]:
         return self.around, self.wording, self.document, self.offset, self.position, self.label
@@ -74,8 +80,24 @@ def words_around(text: Sentences, at: Indices, places: Sequence[Place]) -> WordN
     return around
 
 
+class WordNumbering(dict[bytes, int]):
+    """The number in a table of each stored word."""
+
+    def __init__(self, words: WordTable) -> None:
+        self.words = words
+
+    def __missing__(self, stored: bytes) -> int:
+        number = self[stored] = int(self.words.number([stored.decode()])[0])
+        return number
+
+    def sentences(self, passages: Passages) -> Sentences:
+        bounds = bounds_of(passages.lengths())
+        word = np.fromiter(map(self.__getitem__, passages.all_words()), np.int64, bounds[-1])
+        return Sentences(self.words, word, bounds)
+
+
 def as_sentences(passages: Passages, words: WordTable) -> Sentences:
-    return Sentences(words, words.number(passages.all_words()), bounds_of(passages.lengths()))
+    return WordNumbering(words).sentences(passages)
 
 
 def first_matches(
@@ -104,7 +126,9 @@ def occurrences_at(
         offsets[holder],
         at - text.bounds[holder],
         class_of(passages.all_tags()[at]),
-        passage_term_counts(text, settings).take(holder),
+        None
+        if settings.model == "exact_match"
+        else passage_term_counts(text, settings).take(holder),
     )
 
 
@@ -120,6 +144,7 @@ class SampleCache:
     ) -> None:
         self.collection = collection
         self.words, self._settings, self._places = words, settings, places
+        self._numbering = WordNumbering(words)
         self._loads: list[Occurrences] = []
         self._where: dict[int, tuple[int, int, int]] = {}  # a name's load, first row and rows
 
@@ -131,9 +156,9 @@ class SampleCache:
         """The occurrences in order of priority, with each name's first row and number of rows."""
         if sum(len(load.label) for load in self._loads) > CACHED_OCCURRENCES:
             self._loads, self._where = [], {}
-        missing = {key: name for key, name in names.items() if key not in self._where}
-        if missing or not self._loads:
-            self._load(missing)
+        missing = [key for key in names if key not in self._where]
+        for start in range(0, len(missing) or not self._loads, _NAMES_AT_ONCE):
+            self._load({key: names[key] for key in missing[start : start + _NAMES_AT_ONCE]})
         load, first, size = np.array([self._where[key] for key in names], int).reshape(-1, 3).T
         order = np.argsort(load, kind="stable")
         starts = np.empty_like(first)
@@ -146,7 +171,7 @@ class SampleCache:
 
     def _load(self, names: Mapping[int, str]) -> None:
         passages, holder, name = self.collection.sample(names)
-        text = as_sentences(passages, self.words)
+        text = self._numbering.sentences(passages)
         order = np.lexsort((priority_of(*passages.places())[holder], name))
         holder, name = holder[order], name[order]
 
