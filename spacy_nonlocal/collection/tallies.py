@@ -14,6 +14,7 @@ from spacy_nonlocal.arrays import (
     Table,
     mix,
     range_sums,
+    within,
 )
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.sums import Sums, sorted_sums, sums_by_key
@@ -65,10 +66,10 @@ class Tally:
 
     @cached_property
     def _by_document(self) -> Sums:
-        return sums_by_key(mix(self._doc, self._keys), self._values)
+        return sums_by_key(within(self._doc, self._keys), self._values)
 
     def in_document(self, doc: Indices, keys: Keys) -> Counts:
-        return self._by_document[mix(doc, keys)]
+        return self._by_document[within(doc, keys)]
 
     def in_others(self, others: OtherDocuments, doc: Indices, keys: Keys) -> Counts:
         counts: Counts = others.collection.counts(self.name, keys, self._values.shape[1])
@@ -90,7 +91,9 @@ class Tally:
             return counts
         at = np.flatnonzero(copies[self._rows] > 0)
         values = np.rint(self._values[at] * copies[self._rows[at], None]).astype(np.int64)
-        left = counts - sums_by_key(mix(self._doc[at], self._keys[at]), values)[mix(doc, keys)]
+        left = (
+            counts - sums_by_key(within(self._doc[at], self._keys[at]), values)[within(doc, keys)]
+        )
         if left.min(initial=0) < 0:
             short = np.unique(np.flatnonzero(left < 0) // left.shape[1])
             kept = np.maximum(left[short], 0)

@@ -33,7 +33,14 @@ INSIDE, OUTSIDE, BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
 
 def digest_of(text: str) -> int:
     """What identifies a document: its text, less all whitespace."""
-    letters = "".join(text.split()).encode("utf-8", "replace")
+    return _digest(_letters(text))
+
+
+def _letters(text: str) -> bytes:
+    return "".join(text.split()).encode("utf-8", "replace")
+
+
+def _digest(letters: bytes) -> int:
     return int.from_bytes(hashlib.blake2b(letters, digest_size=8).digest(), "little")
 
 
@@ -143,9 +150,12 @@ class Batch(Sentences):
 
     @cached_property
     def digests(self) -> Keys:
-        texts = [self.words.texts[word] for word in self._token_word.tolist()]
-        spans = zip(self._token_bounds, self._token_bounds[1:])
-        return np.array([digest_of("".join(texts[a:b])) for a, b in spans], dtype=np.uint64)
+        texts, bounds = self.words.texts, self._token_bounds.tolist()
+        letters = self.words.column(
+            "letters", lambda new: np.array(list(map(_letters, texts[new])), dtype=object)
+        )[self._token_word].tolist()
+        found = [_digest(b"".join(letters[start:end])) for start, end in zip(bounds, bounds[1:])]
+        return np.array(found, dtype=np.uint64)
 
     @cached_property
     def caseless(self) -> Mask:

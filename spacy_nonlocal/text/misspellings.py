@@ -18,8 +18,8 @@ from spacy_nonlocal.arrays import (
 from spacy_nonlocal.text.batch import Batch
 
 SHORTEST = 5  # letters; shorter names are too often one letter apart by right
-_LONGEST = 20
-_POWERS = np.cumprod(np.full(_LONGEST, 0x100000001B3, dtype=np.uint64))
+LONGEST = 20
+_POWERS = np.cumprod(np.full(LONGEST, 0x100000001B3, dtype=np.uint64))
 _LOOK_ALIKES = str.maketrans("015", "ols")
 
 
@@ -29,7 +29,7 @@ def neighbourhoods(forms: list[str]) -> tuple[Indices, Keys]:
     Two words one substitution, insertion or deletion apart have a key in common.
     """
     plain = [form.lower().translate(_LOOK_ALIKES).replace("rn", "m") for form in forms]
-    letters = np.array(plain, dtype=f"U{_LONGEST}").view(np.uint32).reshape(-1, _LONGEST)
+    letters = np.array(plain, dtype=f"U{LONGEST}").view(np.uint32).reshape(-1, LONGEST)
     before = (letters * _POWERS).cumsum(axis=1)
     moved = (letters[:, 1:] * _POWERS[:-1]).cumsum(axis=1)
     keys = before.copy()  # the last column is the whole word

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Floats, Indices, Keys, positions, range_sums, run_bounds
+from spacy_nonlocal.arrays import Floats, Indices, Keys, owners, positions, rank_in_run, run_bounds
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, Entries, choice_part, conjunction, measures
@@ -12,7 +12,7 @@ from spacy_nonlocal.features.context.acronyms import find_acronyms
 from spacy_nonlocal.features.context.votes import ONE_VOTE, Ballot, cast_votes, count_votes, winners
 from spacy_nonlocal.learning.tags import class_of
 from spacy_nonlocal.text.batch import LONGEST_SENTENCE
-from spacy_nonlocal.text.misspellings import neighbourhoods
+from spacy_nonlocal.text.misspellings import LONGEST, neighbourhoods
 from spacy_nonlocal.text.words import LOWER, STOP_WORD
 
 _VOTERS = {"token": "this word", "entity": "this name", "superentity": "longer names that hold it"}
@@ -130,13 +130,25 @@ class Majority(Family):
         found = context.feedback("collection")
         assert found is not None and found.from_collection is not None
         bounds = run_bounds(found.word)
-        classes = np.eye(len(self.labels) + 1)[found.from_collection.label[found.occurrence]]
-        votes = range_sums(classes * found.weight[:, None], bounds) * np.diff(bounds)[:, None]
+        n_words, n_classes = len(bounds) - 1, len(self.labels) + 1
+        cells = owners(bounds) * n_classes + found.from_collection.label[found.occurrence]
+        shares = np.bincount(cells, found.weight, n_words * n_classes).reshape(-1, n_classes)
+        votes = shares * np.diff(bounds)[:, None]
         return self._measure("votes of the retrieved passages", found.word[bounds[:-1]], votes)
 
     def _variants(self, context: SecondStageContext, rows: Indices) -> tuple[Indices, Keys]:
-        forms = context.batch.words.forms
-        return neighbourhoods([forms[word] for word in context.batch.word[rows].tolist()])
+        """What `neighbourhoods` gives for these words, each of which is worked out once."""
+        words = context.batch.words
+
+        def compute(new: slice) -> Keys:
+            index, keys = neighbourhoods(words.forms[new])
+            padded = np.zeros((new.stop - new.start, LONGEST), dtype=np.uint64)
+            padded[index, rank_in_run(index)] = keys
+            return padded
+
+        keys = words.column("variants", compute).take(context.batch.word[rows], axis=0).ravel()
+        at = positions(keys != 0)
+        return at // LONGEST, keys[at]
 
     def _near_votes(self, context: SecondStageContext, docs: Indices | None = None) -> Tally:
         """The token votes again, under every key that a misspelling of the word may share."""
@@ -144,7 +156,9 @@ class Majority(Family):
         chosen = np.arange(len(ballot.rows)) if docs is None else np.isin(ballot.doc, docs)
         index, keys = self._variants(context, ballot.rows[chosen])
         at = np.arange(len(ballot.rows))[chosen][index]
-        return Tally("near_votes", ballot.doc[at], keys, ballot.own[at], ballot.rows[at])
+        return Tally(
+            "near_votes", ballot.doc[at], keys, ballot.own.take(at, axis=0), ballot.rows[at]
+        )
 
     def _borrowed_votes(self, context: SecondStageContext, unique: Indices) -> Iterable[Block]:
         """For a name found nowhere else, the votes of the commonest one that it nearly matches."""
