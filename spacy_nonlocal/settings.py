@@ -85,10 +85,10 @@ class MajoritySettings(Section):
 class TrainingSettings(Section):
     """The learner, the stacking of the two stages, and the augmentation of the text."""
 
-    algorithm: Literal["l2sgd", "lbfgs", "pa", "ap", "maxent"] = "l2sgd"
-    iterations: Count = 8  # passes over the data
+    algorithm: Literal["adagrad", "l2sgd", "lbfgs", "pa", "ap", "maxent"] = "adagrad"
+    iterations: Count = 5  # passes over the data
     l2: Amount = 0.3  # the penalty on squared weights
-    learning_rate: Share = 0.1  # zero has CRFsuite search for one
+    learning_rate: Share = 0.1  # for l2sgd; zero has CRFsuite search for one
     min_count: Count = 1  # features seen less often are dropped
     all_pairs: StrictBool = True  # let a feature speak against tags that it was never seen with
     folds: Annotated[StrictInt, Field(ge=2)] = 4  # for the first stage's out-of-fold predictions

@@ -17,6 +17,10 @@ def fit(problem: Problem, settings: TrainingSettings) -> Weights:
     problem = replace(
         problem, feature_matrix=FeatureMatrix(matrix[:, kept], problem.feature_matrix.keys[kept])
     )
+    if settings.algorithm == "adagrad":
+        from spacy_nonlocal.learning.adagrad import fit_adagrad
+
+        return fit_adagrad(problem, settings)
     if settings.algorithm == "maxent":
         from spacy_nonlocal.learning.maxent import fit_maxent
 

@@ -21,7 +21,7 @@ from spacy_nonlocal.training.adapted_labels import LabelPlan, in_complete_senten
 from spacy_nonlocal.training.calibration import HeldOut
 from spacy_nonlocal.training.stacking import StackingTrainer, View
 
-_STEPS_IN_PASS = 4  # of L-BFGS, for each of the settings' iterations
+_STEPS_IN_PASS = 6  # of L-BFGS, for each of the settings' iterations
 _THINNED_FROM = 20_000  # words
 _FEW_NAMES = 100  # so few say more of their own page than of the collection
 _MOST_CAUTION = 10

@@ -27,7 +27,7 @@ def problem(values=(1, 0.01, -1)):
     return Problem(feature_matrix, np.tile([0, 4], 4), np.arange(0, 9, 2), 5)
 
 
-@pytest.mark.parametrize("algorithm", ["lbfgs", "l2sgd", "pa", "ap"])
+@pytest.mark.parametrize("algorithm", ["lbfgs", "l2sgd", "pa", "ap", "adagrad"])
 def test_small_and_negative_features_are_learnt(algorithm):
     weights = fit(problem(), replace(LBFGS, algorithm=algorithm, min_count=4))
     _, small, negative = weights.rows(KEYS)[:, 4]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from spacy_nonlocal.learning.fine_tuning import ChainLoss
+from spacy_nonlocal.learning.chain_loss import ChainLoss
 from spacy_nonlocal.learning.tags import MISSING, may_close, may_open, valid_transitions
 
 N_TAGS = 5
