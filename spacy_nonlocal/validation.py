@@ -11,7 +11,14 @@ from spacy_nonlocal.errors import ModelError
 
 T = TypeVar("T")
 
-Share = Annotated[StrictFloat, Field(ge=0, le=1)]
+
+def _as_share(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise ValueError("from 0 to 1")
+    return value
+
+
+Share = Annotated[StrictFloat, AfterValidator(_as_share)]
 Amount = Annotated[StrictFloat, Field(ge=0)]
 Count = Annotated[StrictInt, Field(ge=1)]
 Whole = Annotated[StrictInt, Field(ge=0)]
@@ -27,6 +34,7 @@ _WANTED = {
     "less_than_equal": "at most {le}",
     "literal_error": "one of: {expected}",
     "tuple_type": 'a list, such as ["a", "b"]',
+    "value_error": "{error}",
 }
 _adapter = cache(TypeAdapter)
 

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.options import MAX_DOCBIN_BYTES
-from spacy_nonlocal.formats.records import Mention, Range, Record, decision_key, token_ranges
+from spacy_nonlocal.formats.records import Mention, Range, Record, token_ranges
 from spacy_nonlocal.formats.report import Reading
 from spacy_nonlocal.formats.streams import describe, open_bytes
+from spacy_nonlocal.user_data import decision_key
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc

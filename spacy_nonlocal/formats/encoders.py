@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from spacy_nonlocal.formats.docbin import unannotated_ranges
 from spacy_nonlocal.formats.json.span_fields import sign_older_annotation
 from spacy_nonlocal.formats.pagination import Pages
-from spacy_nonlocal.formats.records import Record, decision_key, token_ranges
+from spacy_nonlocal.formats.records import Record, token_ranges
+from spacy_nonlocal.user_data import decision_key
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Span

@@ -15,7 +15,6 @@ from spacy_nonlocal.formats.records import (
     Mention,
     Range,
     Record,
-    decision_key,
     make_doc,
     set_sentences,
     token_ranges,
@@ -23,6 +22,7 @@ from spacy_nonlocal.formats.records import (
 from spacy_nonlocal.formats.report import Reading, Report, shown
 from spacy_nonlocal.formats.streams import describe
 from spacy_nonlocal.formats.versions import merge_versions
+from spacy_nonlocal.user_data import decision_key
 
 if TYPE_CHECKING:
     from spacy.language import Language

@@ -24,11 +24,6 @@ class Mention(NamedTuple):
     label: str
 
 
-def decision_key(start: int, end: int) -> Any:
-    """Where `Doc.user_data` has a span's label, whether that was decided, and its group."""
-    return "._.", "ner_decision", start, end
-
-
 class TeiSource(NamedTuple):
     """The TEI file that a document came from, so that its names can be marked there."""
 

@@ -21,7 +21,7 @@ def seed_tags(batch: Batch, decided: Tags) -> Tags:
     """
     named, unknown = decided > 0, decided == MISSING
     starts, ends, classes = decode(decided)
-    if np.mean(_any_in(batch.has(CAPITAL), starts, ends)) < _CAPITALISED:
+    if _any_in(batch.has(CAPITAL), starts, ends).sum() < _CAPITALISED * len(starts):
         return _without_capitals(batch, decided)
     capitalised = batch.has(CAPITAL) & ~_owes_capital_to_its_place(batch)
     inside = named | (capitalised & unknown)

@@ -146,8 +146,8 @@ def test_an_unreadable_document_stops_the_run_or_is_counted_once(run, model_path
 def test_a_document_that_a_worker_cannot_tokenise_is_unreadable_too(run, model_path, monkeypatch):
     load = spacy.load
 
-    def load_with_tokenizer(path):
-        nlp = load(path)
+    def load_with_tokenizer(path, **options):
+        nlp = load(path, **options)
         tokenize = nlp.tokenizer
         nlp.tokenizer = lambda text: tokenize(text.replace("&", "and"))
         return nlp

@@ -79,13 +79,13 @@ def test_calibration_recovers_a_known_distortion():
     true = 1 / (1 + np.exp(0.4) * ((1 - claimed) / claimed) ** 0.5)
     curve = fit_curve(claimed, random.random(len(true)) < true)
     assert curve == pytest.approx([0.5, -0.4], abs=0.05)
-    assert abs(calibrated(claimed, curve) - true).max() < 0.02
+    assert abs(calibrated(claimed, *curve) - true).max() < 0.02
 
 
 @pytest.mark.parametrize("correct", [[], [True] * 3, [False] * 3, [True, False, False]])
 def test_calibration_keeps_the_order_whatever_it_is_shown(correct):
     curve = fit_curve(np.array([0.0, 0.9, 1.0])[: len(correct)], np.array(correct, dtype=bool))
     grid = np.linspace(0, 1, 11)
-    mapped = calibrated(grid, curve)
+    mapped = calibrated(grid, *curve)
     assert (np.diff(mapped) > 0).all() and mapped[0] >= 0 and mapped[-1] <= 1
-    assert calibrated(grid, UNCHANGED) == pytest.approx(grid, abs=1e-5)
+    assert calibrated(grid, *UNCHANGED) == pytest.approx(grid, abs=1e-5)

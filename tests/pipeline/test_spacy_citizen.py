@@ -47,9 +47,8 @@ def test_the_factory_needs_no_import_and_costs_other_pipelines_little(tmp_path):
     """
     modules = python(tmp_path, code).stdout.split()
     assert "spacy_nonlocal.pipeline.factories" in modules
-    assert not {"whoosh", "pycrfsuite", "scipy.sparse", "spacy_nonlocal.tagging.tagger"} & set(
-        modules
-    )
+    ours = {"spacy_nonlocal.tagging.tagger", "spacy_nonlocal.formats"}
+    assert not {"whoosh", "pycrfsuite", "scipy.sparse", *ours} & set(modules)
 
 
 def test_whoosh_compiles_without_a_warning(tmp_path):
@@ -223,7 +222,9 @@ def test_unannotated_tokens_are_not_learnt_as_outside():
 def test_line_breaks_change_nothing_and_no_entity_has_whitespace_at_an_edge(nlp, texts, gap):
     for text in texts[:5]:
         flat = " ".join(text.split())
-        plain, broken = nlp(flat), nlp(gap + flat.replace(" ", gap) + gap)
+        # Wrapped as prose is. One word on each line would be a list, whose items are kept apart.
+        lines = textwrap.wrap(flat, 60, break_on_hyphens=False)
+        plain, broken = nlp(flat), nlp(gap + gap.join(lines) + gap)
         assert names(broken) == names(plain)
         assert [e[3] for e in entities(broken)] == [e[3] for e in entities(plain)]
         assert all(entity.text == entity.text.strip() for entity in broken.ents)

@@ -87,9 +87,11 @@ def make_pipeline(config: Config, path: Path, lang: str, assignments: Sequence[s
     for name, block in config["components"].items():
         if "factory" in block and name in config["nlp"]["pipeline"]:
             if not blank.has_factory(str(block["factory"])):
+                # `blank.factory_names` lacks those of other packages, and so ours.
+                known = sorted(filter(blank.has_factory, registry.factories.get_all()))
                 raise ModelError(
                     f"{path}: there is no factory {block['factory']!r} for [components.{name}]. "
-                    f"Choose from: {', '.join(sorted(blank.factory_names))}."
+                    f"Choose from: {', '.join(known)}."
                 )
             defaults[name] = blank.get_factory_meta(block["factory"]).default_config or {}
     defaults = {name: defaults[name] for name in config["nlp"]["pipeline"] if name in defaults}
