@@ -13,25 +13,27 @@ from spacy_nonlocal import build_collection, explain, use_collection
 from spacy_nonlocal.presets import preset_names
 
 STORED = Path(__file__).parent.parent / "stored"
+FIRST = STORED / "format-1"
 
 
-@pytest.fixture(params=["format-1"])
-def folder(request):
-    return STORED / request.param
+@pytest.fixture(params=["format-1", "format-2"])
+def collection(request):
+    """Each holds the same documents, indexed by the model in `FIRST`."""
+    return STORED / request.param / "collection"
 
 
 @pytest.mark.parametrize("case", ["alone", "collection"])
-def test_it_tags_the_same(folder, case):
-    nlp = spacy.load(folder / "model")
-    use_collection(nlp, folder / "collection" if case == "collection" else None)
-    for record in srsly.read_jsonl(folder / "tagged.jsonl"):
+def test_it_tags_the_same(collection, case):
+    nlp = spacy.load(FIRST / "model")
+    use_collection(nlp, collection if case == "collection" else None)
+    for record in srsly.read_jsonl(FIRST / "tagged.jsonl"):
         found, expected = entities(nlp(record["text"])), record[case]
         assert [list(each[:3]) for each in found] == [each[:3] for each in expected]
         assert [each[3] for each in found] == pytest.approx([e[3] for e in expected], abs=1e-4)
 
 
-def test_the_collection_can_be_added_to(folder, tmp_path):
-    nlp, copy = spacy.load(folder / "model"), shutil.copytree(folder / "collection", tmp_path / "c")
+def test_the_collection_can_be_added_to(collection, tmp_path):
+    nlp, copy = spacy.load(FIRST / "model"), shutil.copytree(collection, tmp_path / "c")
     build_collection(nlp, ["The last boat to Kelmouth has gone."], copy)
     use_collection(nlp, copy)
     passages = [p.text for p in explain(nlp, nlp("We live in Kelmouth.")[3:4]).passages]
