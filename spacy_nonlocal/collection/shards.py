@@ -17,8 +17,10 @@ from spacy_nonlocal.arrays import (
     Table,
     Tags,
     bounds_of,
+    first_of_each,
     mix,
     rank_in_run,
+    within,
 )
 from spacy_nonlocal.collection.passage_index import write_index
 from spacy_nonlocal.collection.stored_passages import Passages
@@ -63,7 +65,7 @@ def make_part(
     sentence = batch.sentence[np.concatenate([at, respelt])]
     word = np.concatenate([batch.word[at], batch.written[respelt]])
     names = name_keys(batch.words, settings)[word]
-    first = np.unique(mix(sentence, names), return_index=True)[1]
+    first = first_of_each(within(sentence, names))
     sentences, holders = np.unique(sentence[first], return_inverse=True)
     distinct = np.flatnonzero(np.bincount(word))
     spellings = (spell_name(batch.words.forms[w], settings.fold_case) for w in distinct.tolist())

@@ -13,6 +13,7 @@ from spacy_nonlocal.text.batch import Batch
 
 _END = b"\xff"  # follows each word; UTF-8 never has this byte
 _SPACED, _MATCHABLE, _TAGGED = 1, 2, 4
+_JOINED_AT_ONCE = 50_000  # words; joining takes 80 bytes for each
 _PLACE = struct.Struct("<Qq")
 
 
@@ -79,7 +80,8 @@ class Passages:
         encoded = batch.words.column(
             "stored", lambda new: np.array([text.encode() + _END for text in texts[new]], object)
         )
-        text = b"".join(encoded[batch.word].tolist())
+        pieces = np.split(batch.word, range(_JOINED_AT_ONCE, len(batch), _JOINED_AT_ONCE))
+        text = b"".join(b"".join(encoded[piece].tolist()) for piece in pieces)
         words = cut(
             text, np.append(0, np.flatnonzero(np.frombuffer(text, np.uint8) == _END[0]) + 1)
         )

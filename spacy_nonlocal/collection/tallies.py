@@ -21,6 +21,7 @@ from spacy_nonlocal.collection.sums import Sums, sorted_sums, sums_by_key
 from spacy_nonlocal.text.batch import Batch
 
 SENTENCES = "sentences"
+_FEW_PAIRS = 600  # as in one sentence: comparing them all is quicker than making a table
 
 
 class OtherDocuments:
@@ -69,6 +70,8 @@ class Tally:
         return sums_by_key(within(self._doc, self._keys), self._values)
 
     def in_document(self, doc: Indices, keys: Keys) -> Counts:
+        if len(keys) * len(self._keys) <= _FEW_PAIRS:
+            return (within(doc, keys)[:, None] == within(self._doc, self._keys)) @ self._values
         return self._by_document[within(doc, keys)]
 
     def in_others(self, others: OtherDocuments, doc: Indices, keys: Keys) -> Counts:

@@ -25,7 +25,8 @@ def confidence(span: Span) -> float | None:
 
 def decision_marks(span: Span) -> dict[str, Any]:
     """`decided` and `group`, as far as a decision gave the mention either."""
-    if not span.has_extension("ner_decided"):
+    noted = decision_key(span.start_char, span.end_char) in span.doc.user_data
+    if not noted or not span.has_extension("ner_decided"):
         return {}
     marks = {"decided": span._.ner_decided, "group": span._.ner_group}
     return {name: value for name, value in marks.items() if value}

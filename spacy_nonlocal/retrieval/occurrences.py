@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ from spacy_nonlocal.settings import ExpansionSettings
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import Place, Sentences
 from spacy_nonlocal.text.triggers import name_keys
-from spacy_nonlocal.text.words import WordTable
+from spacy_nonlocal.text.words import NO_WORD, WordTable
 
 CACHED_OCCURRENCES = 400_000
 _NAMES_AT_ONCE = 1000  # bounds the passages that are held as text
@@ -80,20 +81,22 @@ def words_around(text: Sentences, at: Indices, places: Sequence[Place]) -> WordN
     return around
 
 
-class WordNumbering(dict[bytes, int]):
-    """The number in a table of each stored word."""
+class WordNumbering:
+    """Finds the number in a table of each stored word."""
 
     def __init__(self, words: WordTable) -> None:
-        self.words = words
-
-    def __missing__(self, stored: bytes) -> int:
-        number = self[stored] = int(self.words.number([stored.decode()])[0])
-        return number
+        self._words = words
+        self._numbers: dict[bytes, int] = {}
 
     def sentences(self, passages: Passages) -> Sentences:
-        bounds = bounds_of(passages.lengths())
-        word = np.fromiter(map(self.__getitem__, passages.all_words()), np.int64, bounds[-1])
-        return Sentences(self.words, word, bounds)
+        stored, numbers = passages.all_words(), self._numbers
+        word = np.fromiter(map(numbers.get, stored, repeat(NO_WORD)), np.int64, len(stored))
+        at = np.flatnonzero(word == NO_WORD)
+        unknown = [stored[i] for i in at.tolist()]
+        new = dict.fromkeys(unknown)
+        numbers.update(zip(new, self._words.number(map(bytes.decode, new)).tolist()))
+        word[at] = [numbers[each] for each in unknown]
+        return Sentences(self._words, word, bounds_of(passages.lengths()))
 
 
 def as_sentences(passages: Passages, words: WordTable) -> Sentences:

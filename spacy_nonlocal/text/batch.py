@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from spacy.attrs import ENT_IOB, IDX, ORTH, SENT_START, SPACY
@@ -28,20 +29,25 @@ from spacy_nonlocal.text.words import WordTable
 
 LONGEST_SENTENCE = 250  # words; bounds the work for one passage where there are no full stops
 _LONGEST_WORD = 100  # characters; joining more lines into one word would take quadratic time
+_DIGESTED_AT_ONCE = 50_000  # characters or tokens, each of which takes many bytes meanwhile
 INSIDE, OUTSIDE, BEGIN = 1, 2, 3  # spaCy's values of ENT_IOB
 
 
 def digest_of(text: str) -> int:
     """What identifies a document: its text, less all whitespace."""
-    return _digest(_letters(text))
+    starts = range(0, len(text), _DIGESTED_AT_ONCE)
+    return _digest(_letters(text[at : at + _DIGESTED_AT_ONCE]) for at in starts)
 
 
 def _letters(text: str) -> bytes:
     return "".join(text.split()).encode("utf-8", "replace")
 
 
-def _digest(letters: bytes) -> int:
-    return int.from_bytes(hashlib.blake2b(letters, digest_size=8).digest(), "little")
+def _digest(pieces: Iterable[bytes]) -> int:
+    digest = hashlib.blake2b(digest_size=8)
+    for piece in pieces:
+        digest.update(piece)
+    return int.from_bytes(digest.digest(), "little")
 
 
 class Batch(Sentences):
@@ -153,9 +159,14 @@ class Batch(Sentences):
         texts, bounds = self.words.texts, self._token_bounds.tolist()
         letters = self.words.column(
             "letters", lambda new: np.array(list(map(_letters, texts[new])), dtype=object)
-        )[self._token_word].tolist()
-        found = [_digest(b"".join(letters[start:end])) for start, end in zip(bounds, bounds[1:])]
-        return np.array(found, dtype=np.uint64)
+        )
+
+        def pieces(start: int, end: int) -> Iterator[bytes]:
+            for at in range(start, end, _DIGESTED_AT_ONCE):
+                word = self._token_word[at : min(at + _DIGESTED_AT_ONCE, end)]
+                yield b"".join(letters[word].tolist())
+
+        return np.array([_digest(pieces(*span)) for span in pairwise(bounds)], dtype=np.uint64)
 
     @cached_property
     def caseless(self) -> Mask:

@@ -67,6 +67,17 @@ def test_whoosh_reads_it_as_it_reads_its_own(tmp_path, passages):
             assert list(ours.column_reader(name)) == values
 
 
+def test_a_long_document_is_stored_and_known_as_a_short_one_is(tmp_path, monkeypatch):
+    nlp = spacy.load(STORED / "default" / "model")
+    text = "They sailed to Zorvath.  Then\n\nKelmouth's ferry met them at Åby. " * 3
+    build_collection(nlp, [text], tmp_path / "whole")
+    monkeypatch.setattr("spacy_nonlocal.text.batch._DIGESTED_AT_ONCE", 4)
+    monkeypatch.setattr("spacy_nonlocal.collection.stored_passages._JOINED_AT_ONCE", 4)
+    build_collection(nlp, [text], tmp_path / "pieces")
+    whole, pieces = (Collection.open(tmp_path / name).manifest for name in ("whole", "pieces"))
+    assert whole == pieces
+
+
 def test_a_collection_of_format_1_can_be_added_to(tmp_path):
     folder = shutil.copytree(STORED / "default" / "collection", tmp_path / "collection")
     nlp, old = spacy.load(STORED / "default" / "model"), Collection.open(folder)

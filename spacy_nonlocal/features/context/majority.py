@@ -133,7 +133,7 @@ class Majority(Family):
         n_words, n_classes = len(bounds) - 1, len(self.labels) + 1
         cells = owners(bounds) * n_classes + found.from_collection.label[found.occurrence]
         shares = np.bincount(cells, found.weight, n_words * n_classes).reshape(-1, n_classes)
-        votes = shares * np.diff(bounds)[:, None]
+        votes = np.multiply(shares, np.diff(bounds)[:, None], dtype=np.float64)
         return self._measure("votes of the retrieved passages", found.word[bounds[:-1]], votes)
 
     def _variants(self, context: SecondStageContext, rows: Indices) -> tuple[Indices, Keys]:
