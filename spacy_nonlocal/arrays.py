@@ -4,6 +4,7 @@ One sentence takes some thousand calls on tiny arrays, so these tools use an arr
 NumPy's functions of the same names, and `diff`, `isin` and `unique`, cost several times as much.
 """
 
+from collections.abc import Sized
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -28,6 +29,7 @@ AnyArray = NDArray[Any]  # only where a function really takes any kind
 _SPREAD = np.array(0x9E3779B97F4A7C15, dtype=np.uint64)
 _STIR = np.array(0xD6E8FEB86659FD93, dtype=np.uint64)
 _HALF = np.array(32, dtype=np.uint64)
+LONG = 50_000  # items; beyond this, saving memory matters more than saving calls
 _FEW_KEYS = 200  # for so few, plain bisection takes less time than anything cleverer
 
 
@@ -52,6 +54,20 @@ def _as_keys(values: Integers | int) -> Keys:
 def positions(values: AnyArray) -> Indices:
     """Where a one-dimensional array is true, or not zero."""
     return values.nonzero()[0]
+
+
+def is_long(items: Sized) -> bool:
+    return len(items) > LONG
+
+
+def narrowed(values: Indices) -> Indices:
+    """In 32 bits if there are many. A few are left alone, since NumPy indexes faster with 64."""
+    return values.astype(np.int32) if is_long(values) else values
+
+
+def pieces(size: int, most: int) -> list[slice]:
+    """Slices that cover so many items. There is always one, so that results can be joined."""
+    return [slice(start, start + most) for start in range(0, max(size, 1), most)]
 
 
 def bounds_of(lengths: Counts | list[int]) -> Indices:

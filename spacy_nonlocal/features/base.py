@@ -9,6 +9,7 @@ from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.attributes import Attribute
 from spacy_nonlocal.features.blocks import Block
 from spacy_nonlocal.features.training_data import TrainingData
+from spacy_nonlocal.heap import release_heap
 from spacy_nonlocal.learning.tags import Labelling
 from spacy_nonlocal.retrieval.feedback import Feedback, Retriever
 from spacy_nonlocal.retrieval.occurrences import CollectionView
@@ -47,6 +48,12 @@ class Context:
             self._memo[name] = compute()
         return self._memo[name]
 
+    def forget(self) -> None:
+        """Free the memory of what `once` has kept. It is worked out again if it is asked for."""
+        self._memo.clear()
+        self.batch.forget()
+        release_heap()
+
     def feedback(self, scope: str) -> Feedback | None:
         """The passages retrieved in a scope, as far as the document alone holds it."""
         return self.once((scope, "alone"), lambda: self.retriever.retrieve(scope, None))
@@ -64,6 +71,11 @@ class SecondStageContext(Context):
 
     first: Labelling
     others: CollectionView | None
+
+    @property
+    def has_copies(self) -> bool:
+        """Whether other documents hold some of the sentences. Tallies must then go word by word."""
+        return self.others is not None and self.others.copies is not None
 
     def feedback(self, scope: str) -> Feedback | None:
         if scope == "document" or self.others is None:

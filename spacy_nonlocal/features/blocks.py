@@ -5,7 +5,7 @@ put one word's share of them into words. A test holds the three to each other.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import groupby
 from operator import attrgetter
@@ -13,7 +13,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Floats, Indices, Keys, WordNumbers, mix, positions, run_bounds
+from spacy_nonlocal.arrays import (
+    Floats,
+    Indices,
+    Keys,
+    WordNumbers,
+    is_long,
+    mix,
+    narrowed,
+    positions,
+    run_bounds,
+)
 from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.features.attributes import Attribute, Slot, in_words
 from spacy_nonlocal.features.slot_scores import SlotScores
@@ -50,6 +60,10 @@ class Block:
         """About how many terms it adds to the scores. Zero only if there are none."""
         raise NotImplementedError
 
+    def between(self, start: int, end: int) -> "Block":
+        """The features of these rows, numbered from zero. It is for scoring, not for describing."""
+        raise NotImplementedError
+
     @property
     def turn(self) -> tuple[str, int]:
         """When it is added: the name of its class, and its place among that class's blocks."""
@@ -76,7 +90,14 @@ def _find(rows: Indices | None, row: int) -> range:
     """Where a row stands among ascending rows; None stands for all of them."""
     if rows is None:
         return range(row, row + 1)
-    return range(int(rows.searchsorted(row)), int(rows.searchsorted(row, "right")))
+    return range(*rows.searchsorted(np.array([row, row + 1], dtype=rows.dtype)).tolist())
+
+
+def _between(rows: Indices, start: int, end: int) -> tuple[slice, Indices]:
+    """The stretch of some ascending rows that is in a range, and those rows less its start."""
+    # Bounds of another type would have all the rows converted.
+    part = slice(*rows.searchsorted(np.array([start, end], dtype=rows.dtype)))
+    return part, rows[part] - start
 
 
 def _rows_of(blocks: Sequence[Any], size: int) -> Indices:
@@ -119,6 +140,12 @@ class WordFeatures(Block):
     @property
     def size(self) -> int:
         return len(self.word)
+
+    def between(self, start: int, end: int) -> Block:
+        if self.rows is None:
+            return replace(self, word=self.word[start:end])
+        part, rows = _between(self.rows, start, end)
+        return replace(self, word=self.word[part], rows=rows)
 
     @staticmethod
     def add_together(blocks: Sequence["WordFeatures"], scores: Floats, weights: Weights) -> None:
@@ -164,6 +191,10 @@ class ExpandedFeatures(Block):
     def size(self) -> int:
         return len(self.rows)
 
+    def between(self, start: int, end: int) -> Block:
+        part, rows = _between(self.rows, start, end)
+        return replace(self, rows=rows, occurrence=self.occurrence[part], weight=self.weight[part])
+
     @staticmethod
     def add_together(blocks: Sequence[Any], scores: Floats, weights: Weights) -> None:
         for block in blocks:
@@ -189,24 +220,33 @@ class Entries(Block):
     rows: Indices
     keys: Keys
     values: Floats
-    show: Callable[[int], str]  # given an index into the keys
+    show: Callable[[int], str]  # given an entry's number
+    choice: Indices | None = None  # each entry's place among the keys, if that is not its own
+
+    def _keys(self, entries: slice = slice(None)) -> Keys:
+        return self.keys[entries if self.choice is None else self.choice[entries]]
 
     def feature_matrix(self, size: int) -> FeatureMatrix:
-        return FeatureMatrix.from_entries(size, self.rows, self.keys, self.values)
+        return FeatureMatrix.from_entries(size, self.rows, self._keys(), self.values)
 
     @property
     def size(self) -> int:
         return len(self.rows)
 
+    def between(self, start: int, end: int) -> Block:
+        part, rows = _between(self.rows, start, end)
+        return Entries(rows, self._keys(part), self.values[part], self.show)
+
     @staticmethod
     def add_together(blocks: Sequence["Entries"], scores: Floats, weights: Weights) -> None:
-        keys = np.concatenate([block.keys for block in blocks])
+        keys = np.concatenate([block._keys() for block in blocks])
         values = np.concatenate([block.values for block in blocks], dtype=np.float32)
         weights.add_to(scores, np.concatenate([block.rows for block in blocks]), keys, values)
 
     def describe(self, row: int) -> list[Feature]:
         found = _find(self.rows, row)
-        return [Feature(self.show(i), int(self.keys[i]), float(self.values[i])) for i in found]
+        keys = self._keys(slice(found.start, found.stop)).tolist()
+        return [Feature(self.show(i), key, float(self.values[i])) for i, key in zip(found, keys)]
 
 
 @dataclass
@@ -224,6 +264,10 @@ class SharedFeatures(Block):
     @property
     def size(self) -> int:
         return len(self.rows)
+
+    def between(self, start: int, end: int) -> Block:
+        part, rows = _between(self.rows, start, end)
+        return replace(self, rows=rows, thing=self.thing[part])
 
     @staticmethod
     def add_together(blocks: Sequence["SharedFeatures"], scores: Floats, weights: Weights) -> None:
@@ -249,8 +293,13 @@ def measures(
     The names make the stored keys. Explanations give them too, unless `said` has other words.
     """
     which, column = (np.abs(values) >= 0.01).nonzero()
-    keys, kept = _keys_of_names(tuple(names))[column], values[which, column].astype(np.float32)
-    return Entries(rows[which], keys, kept, lambda i: (said or names)[column[i]])
+    rows, kept = narrowed(rows[which]), values[which, column].astype(np.float32)
+    keys, choice = _keys_of_names(tuple(names)), _compact(column, len(names))
+    return Entries(rows, keys, kept, lambda i: (said or names)[choice[i]], choice)
+
+
+def _compact(choice: Indices, n_choices: int) -> Indices:
+    return choice.astype(np.min_scalar_type(-n_choices)) if is_long(choice) else choice
 
 
 class Part(NamedTuple):
@@ -271,8 +320,14 @@ class Part(NamedTuple):
             rows = self.choice if rows is None else self.choice[rows]
         return self.values if rows is None else self.values[rows]
 
+    def between(self, start: int, end: int) -> "Part":
+        if self.choice is None:
+            return self._replace(values=self.values[start:end])
+        return self._replace(choice=self.choice[start:end])
+
     def moved(self, name: str, source: Indices) -> "Part":
         """The same test, made for each word on another word."""
+        source = narrowed(source)
         choice = source if self.choice is None else self.choice[source]
         return Part(name, self.values, lambda row: self.show(source[row]), "", choice)
 
@@ -294,6 +349,7 @@ def _word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
 
 def choice_part(name: str, choices: Sequence[str], choice: Indices) -> Part:
     """A test whose value is one of a few texts. The empty text means none."""
+    choice = _compact(choice, len(choices))
     return Part(name, _keys_of_names(tuple(choices)), lambda row: choices[choice[row]], "", choice)
 
 
@@ -319,6 +375,10 @@ class Indicators(Block):
             return len(self.rows)
         part = self.parts[0]
         return len(part.values if part.choice is None else part.choice)
+
+    def between(self, start: int, end: int) -> Block:
+        rows = None if self.rows is None else _between(self.rows, start, end)[1]
+        return Indicators([part.between(start, end) for part in self.parts], rows)
 
     @property
     def turn(self) -> tuple[str, int]:

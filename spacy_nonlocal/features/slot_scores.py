@@ -10,6 +10,7 @@ from spacy_nonlocal.arrays import (
     WordNumbers,
     bounds_of,
     mix,
+    pieces,
     positions,
     ranges,
     run_bounds,
@@ -18,7 +19,7 @@ from spacy_nonlocal.features.attributes import Attribute, Slot
 from spacy_nonlocal.learning.linear import ROWS_AT_ONCE, Weights, add_rows
 from spacy_nonlocal.text.words import WordTable
 
-CACHED_BYTES = 48 << 20  # only the part that is filled takes memory
+CACHED_BYTES = 24 << 20  # only the part that is filled takes memory
 
 
 class SlotScores:
@@ -59,10 +60,9 @@ class SlotScores:
     ) -> None:
         """Add to each of the rows the scores of a word in a numbered slot."""
         self._make_room(len(words), weights)
-        pairs = word * self._row.shape[1] + slot
-        for start in range(0, len(pairs), ROWS_AT_ONCE):
-            part = slice(start, start + ROWS_AT_ONCE)
-            add_rows(scores, rows[part], self._scores, self._find(pairs[part], words, weights))
+        for part in pieces(len(word), ROWS_AT_ONCE):
+            pairs = slot[part] + word[part] * self._row.shape[1]
+            add_rows(scores, rows[part], self._scores, self._find(pairs, words, weights))
 
     def _make_room(self, n_words: int, weights: Weights) -> None:
         if not len(self._scores):

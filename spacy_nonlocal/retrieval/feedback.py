@@ -17,11 +17,14 @@ from spacy_nonlocal.arrays import (
     bounds_of,
     lengths_of,
     mix,
+    narrowed,
     owners,
+    pieces,
     positions,
     ranges,
     rank_in_run,
     run_bounds,
+    within,
 )
 from spacy_nonlocal.collection.stored_passages import Passages, StoredPassage
 from spacy_nonlocal.collection.tallies import Tally
@@ -42,7 +45,7 @@ from spacy_nonlocal.text.sentences import Place
 from spacy_nonlocal.text.triggers import find_matchable, find_triggers, name_keys, spell_name
 
 LENGTH = mix(0, 1)  # the key under which the number of terms is counted
-_PAIRS_AT_ONCE = 50_000
+_PAIRS_AT_ONCE, _TRIGGERS_AT_ONCE = 50_000, 10_000
 
 
 class Candidates(NamedTuple):
@@ -53,6 +56,14 @@ class Candidates(NamedTuple):
 
     def take(self, pairs: Indices | Mask) -> "Candidates":
         return Candidates(self.trigger[pairs], self.occurrence[pairs])
+
+    @classmethod
+    def in_pieces(cls, n_triggers: int, find: Callable[[slice], "Candidates"]) -> "Candidates":
+        """Found for some triggers at a time, which bounds the memory that finding takes."""
+        parts = [tuple(map(narrowed, find(part))) for part in pieces(n_triggers, _TRIGGERS_AT_ONCE)]
+        if len(parts) == 1:
+            return cls(*parts[0])
+        return cls(*(np.concatenate(column, dtype=np.int32) for column in zip(*parts)))
 
 
 @dataclass(frozen=True)
@@ -80,7 +91,7 @@ class Retriever:
     def __init__(self, batch: Batch, settings: ExpansionSettings, places: Sequence[Place]) -> None:
         self.batch, self.settings, self.places = batch, settings, places
         self.triggers = positions(find_triggers(batch, settings.triggers))
-        self.names = name_keys(batch.words, settings)[batch.word]
+        self.names = batch.folded if settings.fold_case else batch.words.cased[batch.word]
 
     @cached_property
     def _passages(self) -> TermCounts:
@@ -117,7 +128,7 @@ class Retriever:
         return Feedback(*ranked, found.around, from_collection=found)
 
     def _in_document(self, pairs: Candidates, matches: Indices) -> Feedback:
-        passage = self.batch.sentence[matches[pairs.occurrence]]
+        passage = self.batch.sentence[matches][pairs.occurrence]
         ranked = self._rank(pairs, lambda: self._passages, passage, None)
         return Feedback(*ranked, words_around(self.batch, matches, self.places), matches=matches)
 
@@ -153,20 +164,26 @@ class Retriever:
     def _nearest(self) -> tuple[Candidates, Indices]:
         """The document's candidates are the nearest other sentences that hold the name."""
         batch, limit = self.batch, self.settings.candidates
-        at = positions(find_matchable(batch, self.settings))
-        group = mix(batch.doc[at], self.names[at])
+        at = matchable = positions(find_matchable(batch, self.settings))
+        group = within(batch.doc[at], self.names[at])
         order = np.argsort(group, kind="stable")
         at, group = at[order], group[order]
-        sentences = run_bounds(mix(batch.sentence[at], group))
-        own = np.empty(len(batch), dtype=np.int64)
-        own[at] = owners(sentences)
-        own = own[self.triggers]
+        sentences = run_bounds(within(group, batch.sentence[at]))
+        own = np.empty(len(at), dtype=np.int64)
+        own[order] = owners(sentences)
+        own = own[matchable.searchsorted(self.triggers)]
         matches, groups = at[sentences[:-1]], run_bounds(group[sentences[:-1]])
         run = owners(groups)[own]
         sizes = np.minimum(groups[run + 1] - groups[run], limit + 1)
         starts = np.clip(own - limit // 2, groups[run], groups[run + 1] - sizes)
-        trigger, occurrence = owners(bounds_of(sizes)), ranges(starts, sizes)
-        return Candidates(trigger, occurrence).take(occurrence != own[trigger]), matches
+        asking, others = np.arange(len(own)), sizes - 1
+
+        def find(part: slice) -> Candidates:
+            occurrence = ranges(starts[part], others[part])
+            occurrence += occurrence >= own[part].repeat(others[part])
+            return Candidates(asking[part].repeat(others[part]), occurrence)
+
+        return Candidates.in_pieces(len(asking), find), matches
 
     def _sampled(self, others: CollectionView) -> tuple[Candidates, Occurrences]:
         """The first candidates drawn from other documents, but for copies of the query."""
@@ -178,13 +195,19 @@ class Retriever:
         found, starts, sizes = others.sample(
             {key: spell_name(form, settings.fold_case) for key, form in zip(keys.tolist(), forms)}
         )
-        trigger, occurrence = np.repeat(asking, sizes[name]), ranges(starts[name], sizes[name])
-        other = found.document[occurrence] != batch.digests[batch.doc[self.triggers]][trigger]
-        trigger, occurrence = trigger[other], occurrence[other]
+        digest = batch.digests[batch.doc[self.triggers]]
         wording = wordings(batch)[batch.sentence[self.triggers]]
-        usable = rank_in_run(trigger) < settings.candidates
-        usable &= found.wording[occurrence] != wording[trigger]
-        return Candidates(trigger, occurrence).take(usable), found
+
+        def find(part: slice) -> Candidates:
+            size = sizes[name[part]]
+            trigger, occurrence = asking[part].repeat(size), ranges(starts[name[part]], size)
+            other = found.document[occurrence] != digest[trigger]
+            trigger, occurrence = trigger[other], occurrence[other]
+            usable = rank_in_run(trigger) < settings.candidates
+            usable &= found.wording[occurrence] != wording[trigger]
+            return Candidates(trigger, occurrence).take(usable)
+
+        return Candidates.in_pieces(len(asking), find), found
 
     def _neighbouring(
         self, others: CollectionView
@@ -225,10 +248,13 @@ class Retriever:
         others: CollectionView | None,
     ) -> tuple[Indices, Indices, Floats]:
         """The word, occurrence and weight of each pair kept. Terms are counted only to rank."""
-        trigger = candidates.trigger
-        settings, scores = self.settings, np.zeros(len(trigger))
+        trigger, settings = candidates.trigger, self.settings
+        rivals, words = lengths_of(run_bounds(trigger)), narrowed(self.triggers)
+        if settings.model == "exact_match" and rivals.max(initial=0) <= settings.passages:
+            return words[trigger], candidates.occurrence, (1 / rivals).repeat(rivals)
+        scores = np.zeros(len(trigger))
         if settings.model != "exact_match":
-            passages, rivals = count_terms(), lengths_of(run_bounds(trigger))
+            passages = count_terms()
             contested = positions((rivals > 1).repeat(rivals))
             docs, counts = np.arange(len(self.batch.docs)), partial(self._counts, others)
             lengths = np.maximum(counts(docs, np.repeat(LENGTH, len(docs)))[:, 0], 1)
@@ -246,4 +272,4 @@ class Retriever:
                 if settings.per_query_word:
                     scores[pairs] /= np.maximum(queries.lengths[query], 1)
         kept, weight = top_weights(trigger, scores, settings.passages)
-        return self.triggers[trigger[kept]], candidates.occurrence[kept], weight
+        return words[trigger[kept]], candidates.occurrence[kept], weight

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Mask
+from spacy_nonlocal.arrays import Mask, Table, is_long, narrowed
 from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ShardPart, make_part
@@ -91,7 +91,11 @@ class Featuriser:
     def context_as_written(self, batch: Batch, familiar: Mask) -> Context:
         retriever = Retriever(batch, self.settings.expansion, list(self.expansion_windows))
         places = self.families.get("places")
-        listed = places.match(batch) if isinstance(places, Places) else np.zeros_like(batch.word)
+        listed = (
+            narrowed(places.match(batch))
+            if isinstance(places, Places)
+            else np.zeros_like(batch.word)
+        )
         return Context(batch, retriever, familiar, listed, {})
 
     def view(
@@ -113,13 +117,12 @@ class Featuriser:
         return iter(blocks)
 
     def _own_features(self, context: Context) -> Iterator[tuple[Block, bool]]:
-        batch = context.batch
+        batch, words = context.batch, context.batch.words
         for place, slot in self._slots.items():
             if isinstance(place, str):
-                word = batch.around_runs[place]
-                yield WordFeatures(slot, batch.words, word, batch.capitals), False
+                yield WordFeatures(slot, words, batch.around_run(place), batch.capitals), False
             else:
-                yield WordFeatures(slot, batch.words, batch.at(place)), False
+                yield WordFeatures(slot, words, batch.at(place)), False
         for family in self.families.values():
             for block in family.features(context):
                 yield block, family.uses_other_passages
@@ -134,6 +137,9 @@ class Featuriser:
 
     def shard_part(self, context: SecondStageContext) -> ShardPart:
         """What these documents add to a collection."""
-        tallies = (tally for family in self.families.values() for tally in family.tallies(context))
-        tables = {tally.name: tally.total() for tally in tallies}
+        tables: dict[str, Table] = {}
+        for family in self.families.values():
+            tables |= {tally.name: tally.total() for tally in family.tallies(context)}
+            if is_long(context.batch):
+                context.forget()
         return make_part(context.batch, context.first.tags, self.settings.expansion, tables)

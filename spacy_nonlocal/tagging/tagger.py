@@ -6,12 +6,23 @@ from functools import cached_property
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Classes, Floats, Indices, Tags, positions, ranges, run_bounds
+from spacy_nonlocal.arrays import (
+    AnyArray,
+    Classes,
+    Floats,
+    Indices,
+    Tags,
+    is_long,
+    positions,
+    ranges,
+    run_bounds,
+)
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ShardPart
 from spacy_nonlocal.features.base import Context, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, add_scores
 from spacy_nonlocal.features.context.pooling import Pooling
+from spacy_nonlocal.heap import release_heap
 from spacy_nonlocal.learning.decoding import FORBIDDEN, Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import Weights
 from spacy_nonlocal.learning.tags import Labelling, decode, encode
@@ -20,7 +31,7 @@ from spacy_nonlocal.tagging.verdicts import Calibration, Verdicts
 from spacy_nonlocal.text.batch import BEGIN
 from spacy_nonlocal.text.spans import PredictedSpans
 
-DECODED_AT_ONCE = 50_000  # words; a lattice takes 40 bytes for each tag of each
+WORDS_IN_SLICE = 20_000  # of a long batch; a lattice takes 40 bytes for each tag of each
 
 
 class Tagger:
@@ -44,18 +55,24 @@ class Tagger:
 
     def shard_part(self, docs: Sequence[Doc], keep: bool = True) -> ShardPart:
         analysis = self.analyse(docs, None, keep)
-        return self.featuriser.shard_part(analysis.context.second_stage(analysis.first))
+        first = analysis.first
+        context = analysis.context.second_stage(first)
+        del analysis  # with its scores
+        return self.featuriser.shard_part(context)
 
 
 class Analysis:
-    """One batch through the stages. Each step is taken when it is first needed."""
+    """One batch through the stages. Each step is taken when it is first needed.
+
+    A long batch is scored and decoded in slices of whole sentences, to the same result.
+    """
 
     def __init__(
         self, tagger: Tagger, context: Context, collection: Collection | None, keep: bool
     ) -> None:
         self.tagger, self.context, self.batch = tagger, context, context.batch
         self._collection = collection
-        self._is_long = len(self.batch) > DECODED_AT_ONCE
+        self._is_long = is_long(self.batch)
         self._fixed, self._fixed_tags = self._fixed_words(keep)
         self._as_indexed: Analysis | None = None
 
@@ -86,9 +103,9 @@ class Analysis:
                     spans.append((start, end, number[entity.label_]))
         return fixed, encode(len(batch), *np.array(spans, dtype=np.int64).reshape(-1, 3).T)[fixed]
 
-    def scores_of(self, blocks: Iterable[Block]) -> Floats:
+    def scores_of(self, blocks: Iterable[Block], size: int | None = None) -> Floats:
         weights = self.tagger.weights
-        scores = weights.prior[None].repeat(len(self.batch), axis=0)
+        scores = weights.prior[None].repeat(len(self.batch) if size is None else size, axis=0)
         add_scores(blocks, scores, weights)
         return scores
 
@@ -103,8 +120,7 @@ class Analysis:
         self, scores: Floats, stage: slice, start: int, packing: PackedSequences
     ) -> Lattice:
         """Of the packed sentences, which begin at this word."""
-        end = start + len(packing.order)
-        scores = scores[start:end, stage]
+        end, scores = start + len(scores), scores[:, stage]
         if len(self._fixed):
             inside = slice(*self._fixed.searchsorted([start, end]))
             scores, fixed = scores.copy(), self._fixed[inside] - start
@@ -112,17 +128,12 @@ class Analysis:
             scores[fixed, self._fixed_tags[inside]] = 0
         return Lattice(scores, self.tagger.weights.transitions[:, stage], packing)
 
-    def _lattices(self, scores: Floats, stage: slice) -> Iterator[tuple[int, Lattice]]:
-        """The batch some sentences at a time, each lattice with its first word."""
-        if not self._is_long:
-            yield 0, self.lattice(scores, stage)
-            return
+    def _slices(self) -> Iterator[tuple[int, int, PackedSequences]]:
         bounds = self.batch.bounds
-        cuts = run_bounds(bounds[:-1] // (DECODED_AT_ONCE // 2)).tolist()
+        cuts = run_bounds(bounds[:-1] // WORDS_IN_SLICE).tolist()
         for low, high in zip(cuts, cuts[1:]):
-            start = int(bounds[low])
-            packing = PackedSequences(bounds[low : high + 1] - start)
-            yield start, self._lattice(scores, stage, start, packing)
+            start, end = bounds[[low, high]].tolist()
+            yield start, end, PackedSequences(bounds[low : high + 1] - start)
 
     @cached_property
     def _shared_scores(self) -> Floats:
@@ -130,10 +141,25 @@ class Analysis:
 
     @cached_property
     def first(self) -> Labelling:
-        lattices = self._lattices(self._shared_scores, self.tagger.first_stage)
-        parts = [lattice.labelling() for _, lattice in lattices]
-        tags = np.concatenate([part.tags for part in parts])
-        return Labelling(tags, np.concatenate([part.probabilities for part in parts]))
+        if self._is_long:
+            return self._first_in_slices[0]
+        return self.lattice(self._shared_scores, self.tagger.first_stage).labelling()
+
+    @cached_property
+    def _first_in_slices(self) -> tuple[Labelling, list[Floats]]:
+        """Also the last stage's columns of each slice's scores, which `_spans` uses up."""
+        tagger, size, carried = self.tagger, len(self.batch), []
+        blocks = [block for block, _ in tagger.featuriser.features(self.context)]
+        self.context.forget()
+        first = Labelling(np.empty(size, dtype=np.int64), np.empty((size, len(tagger.labels) + 1)))
+        for start, end, packing in self._slices():
+            scores = self.scores_of((block.between(start, end) for block in blocks), end - start)
+            part = self._lattice(scores, tagger.first_stage, start, packing).labelling()
+            first.tags[start:end], first.probabilities[start:end] = part.tags, part.probabilities
+            carried.append(scores[:, tagger.last_stage].copy())
+        del blocks
+        release_heap()
+        return first, carried
 
     @cached_property
     def second_context(self) -> SecondStageContext:
@@ -153,10 +179,8 @@ class Analysis:
     @cached_property
     def scores(self) -> Floats:
         """(n_words, n_tags * n_stages): every word's score for every tag, from all the features."""
+        scores = self._shared_scores.copy()
         blocks = self.tagger.featuriser.second_stage_features(self.second_context)
-        scores = self._shared_scores if self._is_long else self._shared_scores.copy()
-        if self._is_long:  # too large to hold twice
-            del self._shared_scores
         add_scores(blocks, scores, self.tagger.weights)
         return scores
 
@@ -172,7 +196,7 @@ class Analysis:
 
     def entities(self) -> PredictedSpans:
         """The new entities: those that earlier components had not set."""
-        starts, ends, classes, probabilities = map(np.concatenate, zip(*self._decoded()))
+        starts, ends, classes, probabilities = self._spans
         calibration = self.tagger.calibration
         if self.tagger.pooling and len(starts):
             verdicts = self._with_evidence(Verdicts(probabilities), starts, ends)
@@ -186,15 +210,33 @@ class Analysis:
             self.batch, starts[kept], ends[kept], classes[kept], confidences[kept]
         )
 
-    def _decoded(self) -> Iterator[tuple[Indices, Indices, Classes, Floats]]:
-        """The last stage's new spans, with the probability of each class."""
-        for start, lattice in self._lattices(self.scores, self.tagger.last_stage):
-            tags = lattice.labelling().tags
-            if len(self._fixed):
-                inside = slice(*self._fixed.searchsorted([start, start + len(tags)]))
-                tags[self._fixed[inside] - start] = 0
-            starts, ends, classes = decode(tags)
-            yield starts + start, ends + start, classes, lattice.class_probabilities(starts, ends)
+    @cached_property
+    def _spans(self) -> Sequence[AnyArray]:
+        """The starts, ends and classes of the new spans, and the probability of each class."""
+        if not self._is_long:
+            return self._spans_in(self.last, 0)
+        tagger, parts = self.tagger, []
+        _, carried = self._first_in_slices
+        blocks = list(tagger.featuriser.second_stage_features(self.second_context))
+        self.second_context.forget()
+        for start, end, packing in self._slices():
+            scores = np.zeros((end - start, len(tagger.weights.prior)), dtype=np.float32)
+            scores[:, tagger.last_stage] = carried.pop(0)
+            add_scores((block.between(start, end) for block in blocks), scores, tagger.weights)
+            lattice = self._lattice(scores, tagger.last_stage, start, packing)
+            parts.append(self._spans_in(lattice, start))
+        del blocks
+        release_heap()
+        return [np.concatenate(column) for column in zip(*parts)]
+
+    def _spans_in(self, lattice: Lattice, start: int) -> Sequence[AnyArray]:
+        tags = lattice.labelling().tags
+        if len(self._fixed):
+            inside = slice(*self._fixed.searchsorted([start, start + len(tags)]))
+            tags = tags.copy()
+            tags[self._fixed[inside] - start] = 0
+        starts, ends, classes = decode(tags)
+        return starts + start, ends + start, classes, lattice.class_probabilities(starts, ends)
 
     def verdicts(self, starts: Indices, ends: Indices) -> Verdicts:
         verdicts = Verdicts(self.last.class_probabilities(starts, ends))
@@ -204,4 +246,7 @@ class Analysis:
         pooling, usual = self.tagger.pooling, self.tagger.calibration.usual_doubt
         if pooling is None:
             return verdicts
-        return verdicts.with_evidence(pooling.weigh(self.second_context, starts, ends, usual))
+        pooled = pooling.weigh(self.second_context, starts, ends, usual)
+        if self._is_long:
+            self.second_context.forget()
+        return verdicts.with_evidence(pooled)

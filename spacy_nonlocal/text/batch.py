@@ -4,21 +4,27 @@ import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from spacy.attrs import ENT_IOB, IDX, ORTH, SENT_START, SPACY
 from spacy.tokens import Doc
 
 from spacy_nonlocal.arrays import (
+    Counts,
     Indices,
     Integers,
     Keys,
     Mask,
     WordNumbers,
     bounds_of,
+    distinct,
     lengths_of,
+    narrowed,
     owners,
+    pieces,
     positions,
+    within,
 )
 from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.text import words as flag
@@ -43,11 +49,24 @@ def _letters(text: str) -> bytes:
     return "".join(text.split()).encode("utf-8", "replace")
 
 
-def _digest(pieces: Iterable[bytes]) -> int:
+def _digest(parts: Iterable[bytes]) -> int:
     digest = hashlib.blake2b(digest_size=8)
-    for piece in pieces:
-        digest.update(piece)
+    for part in parts:
+        digest.update(part)
     return int.from_bytes(digest.digest(), "little")
+
+
+class Types(NamedTuple):
+    """The different words of each document, whatever their case."""
+
+    number: Indices  # (n_words,) each word's type
+    doc: Indices  # (n_types,)
+    keys: Keys  # (n_types,) in lower case
+    example: Indices  # (n_types,) where one of its words stands
+
+    def counts(self, words: Indices | Mask) -> Counts:
+        """(n_types,) how many of these words each has."""
+        return np.bincount(self.number[words], minlength=len(self.keys))
 
 
 class Batch(Sentences):
@@ -55,17 +74,10 @@ class Batch(Sentences):
 
     def __init__(self, docs: Sequence[Doc], words: WordTable, join_marked: bool = False) -> None:
         """With `join_marked`, the OCR mark "¬" joins a word where the line break is lost."""
-        columns = [doc.to_array([ORTH, SENT_START, SPACY, ENT_IOB, IDX]) for doc in docs]
-        _, start, space, iob, offset = np.concatenate([np.empty((0, 5), np.uint64), *columns]).T
-        space, iob = space.astype(bool), iob.astype(np.uint8)
         self.docs = docs
         self._token_bounds = bounds_of([len(doc) for doc in docs])
-        token_doc = owners(self._token_bounds)
-        numbers: list[int] = []
-        for doc, column in zip(docs, columns):
-            numbers += words.number_tokens(column[:, 0].tolist(), doc.vocab.strings)
-        self._token_word = np.array(numbers, dtype=np.int64)
-        del columns, numbers
+        token_doc = narrowed(owners(self._token_bounds))
+        self._token_word, start, space, iob, offset = _read_tokens(docs, words)
         token_flags = words.flags[self._token_word]
         doc_edges = np.zeros(len(token_doc) + 1, dtype=bool)
         doc_edges[self._token_bounds] = True
@@ -74,7 +86,7 @@ class Batch(Sentences):
         notes = find_footnote_marks(words, self._token_word, ~(space | ends_doc), ends_doc)
         if np.count_nonzero(notes):
             aside |= notes & (iob != BEGIN) & (iob != INSIDE)
-        first = positions(~aside)
+        first = narrowed(positions(~aside))
         first, last, word = self._join_broken_words(
             words, first, token_doc, space, iob, join_marked
         )
@@ -82,8 +94,8 @@ class Batch(Sentences):
         self.written = word  # stays when the words are respelt
         self.doc = token_doc[first]
         self.doc_bounds = first.searchsorted(self._token_bounds)
-        self.first_token = first - self._token_bounds[self.doc]
-        self.last_token = last - self._token_bounds[self.doc]
+        self.first_token = narrowed(first - self._token_bounds[self.doc])
+        self.last_token = narrowed(last - self._token_bounds[self.doc])
         self.iob = iob[first]  # as earlier components left it
         self.spaced = space[last]
         same_doc = self.doc[1:] == self.doc[:-1]
@@ -161,12 +173,19 @@ class Batch(Sentences):
             "letters", lambda new: np.array(list(map(_letters, texts[new])), dtype=object)
         )
 
-        def pieces(start: int, end: int) -> Iterator[bytes]:
+        def parts(start: int, end: int) -> Iterator[bytes]:
             for at in range(start, end, _DIGESTED_AT_ONCE):
                 word = self._token_word[at : min(at + _DIGESTED_AT_ONCE, end)]
                 yield b"".join(letters[word].tolist())
 
-        return np.array([_digest(pieces(*span)) for span in pairwise(bounds)], dtype=np.uint64)
+        return np.array([_digest(parts(*span)) for span in pairwise(bounds)], dtype=np.uint64)
+
+    @cached_property
+    def types(self) -> Types:
+        keys, number = distinct(within(self.doc, self.folded))
+        example = np.empty(len(keys), dtype=np.int64)
+        example[number] = np.arange(len(number))
+        return Types(narrowed(number), self.doc[example], self.folded[example], example)
 
     @cached_property
     def caseless(self) -> Mask:
@@ -187,6 +206,21 @@ class Batch(Sentences):
 
     def source(self, doc: int) -> str:
         return str(self.docs[doc].user_data.get("source", ""))
+
+
+def _read_tokens(
+    docs: Sequence[Doc], words: WordTable
+) -> tuple[WordNumbers, Integers, Mask, Integers, Indices]:
+    """Each token's number, sentence start, following space, IOB mark and offset."""
+    columns = [doc.to_array([ORTH, SENT_START, SPACY, ENT_IOB, IDX]) for doc in docs]
+    numbers: list[int] = []
+    for doc, column in zip(docs, columns):
+        for part in pieces(len(doc), WORDS_AT_ONCE):
+            numbers += words.number_tokens(column[part, 0].tolist(), doc.vocab.strings)
+    joined = columns[0] if len(docs) == 1 else np.concatenate([np.empty((0, 5), "u8"), *columns])
+    _, start, space, iob, offset = joined.T
+    word, offset = narrowed(np.array(numbers, dtype=np.int64)), narrowed(offset.astype(np.int64))
+    return word, start.astype(np.int8), space.astype(bool), iob.astype(np.uint8), offset
 
 
 def _any_between(marks: Mask, after: Indices, upto: Indices) -> Mask:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import WordNumbers, within
+from spacy_nonlocal.arrays import KeyIndex, WordNumbers, distinct, positions, within
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import ALL_CAPITALS, CAPITAL, LOWER, STOP_WORD
 
@@ -13,15 +13,20 @@ def recase(batch: Batch, word: WordNumbers) -> WordNumbers:
     if not np.count_nonzero(capitals):
         return word
     shouted = capitals & (batch.headline | batch.shifted(capitals, -1) | batch.shifted(capitals, 1))
-    at = np.flatnonzero(shouted & ~batch.has(STOP_WORD))
+    at = positions(shouted & ~batch.has(STOP_WORD))
     if not len(at):
         return word
     keys = within(batch.doc, batch.words.folded[word])
-    body = np.flatnonzero(np.isin(keys, keys[at]) & ~capitals)
-    common = keys[body[batch.has(LOWER)[body]]]
-    body = body[batch.has(CAPITAL)[body] & ~np.isin(keys[body], common)]
-    names, first = np.unique(keys[body], return_index=True)
-    at = at[np.isin(keys[at], names)]
+    shouts, shout = distinct(keys[at])
+    found = KeyIndex(shouts).find(keys)
+    body = positions((found < len(shouts)) & ~capitals)
+    model = np.full(len(shouts), len(batch))  # where the body first has each, if it may be used
+    named = body[batch.has(CAPITAL)[body]]
+    np.minimum.at(model, found[named], named)
+    model[found[body[batch.has(LOWER)[body]]]] = len(batch)
+    changed = positions(model[shout] < len(batch))
+    if not len(changed):
+        return word
     recased = word.copy()
-    recased[at] = word[body[first[np.searchsorted(names, keys[at])]]]
+    recased[at[changed]] = word[model[shout[changed]]]
     return recased

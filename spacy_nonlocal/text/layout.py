@@ -31,11 +31,10 @@ def find_layout_breaks(
     last = np.flatnonzero(newline | ends_doc)
     first = np.append(0, last[:-1] + 1)
     continued = ~(breaks | ends_doc)[last]  # whether the next line is in the same paragraph
-    length = words.column("length", lambda new: np.array([len(t) for t in words.texts[new]]))[word]
-    start = offset.astype(np.int64)
-    width = start[last] + length[last] * ~newline[last] - start[first]
+    lengths = words.column("length", lambda new: np.array([len(t) for t in words.texts[new]]))
+    width = offset[last] + lengths[word[last]] * ~newline[last] - offset[first]
 
-    ends_item = _ends_item(flags, first, continued, width, np.roll(length[first], -1))
+    ends_item = _ends_item(flags, first, continued, width, np.roll(lengths[word[first]], -1))
     gaps, is_row = _table_cells(words, word, first, continued)
     breaks[last[continued & (ends_item | is_row)]] = True
     return breaks | (gaps & np.repeat(is_row, last - first + 1))
@@ -67,7 +66,8 @@ def _table_cells(
 
     Two lines in turn are rows if each has a gap, and one gap is wider than justifying makes them.
     """
-    size = words.column("gap", lambda new: np.array([_gap_size(t) for t in words.texts[new]]))[word]
+    sizes = words.column("gap", lambda new: np.array([*map(_gap_size, words.texts[new])], "u1"))
+    size = sizes[word]
     after_punctuation = np.roll(words.flags[word], 1) & (flag.FULL_STOP | flag.PAUSE | flag.CLOSER)
     gaps = size > (after_punctuation != 0)
     widest = np.maximum.reduceat(size * gaps, first)

@@ -13,6 +13,7 @@ from spacy_nonlocal.arrays import (
     Keys,
     Mask,
     WordNumbers,
+    narrowed,
     owners,
     positions,
     run_bounds,
@@ -60,9 +61,14 @@ class Sentences:
             self._memo[name] = compute()
         return self._memo[name]
 
+    def forget(self) -> None:
+        """Free the memory of what has been kept. It is worked out again if it is asked for."""
+        for kept in (self._places, self._masks, self._same_sentence, self._memo):
+            kept.clear()
+
     @cached_property
     def sentence(self) -> Indices:
-        return owners(self.bounds)
+        return narrowed(owners(self.bounds))
 
     @cached_property
     def flags(self) -> Integers:
@@ -136,14 +142,16 @@ class Sentences:
         if place not in self._places:
             if isinstance(place, str):
                 self._places[place] = np.zeros(len(self.word), dtype=self.word.dtype)
-                self._places[place][self.capitals] = self.around_runs[place]
+                self._places[place][self.capitals] = self.around_run(place)
             else:
                 self._places[place] = self.shifted(self.word, place)
         return self._places[place]
 
-    @cached_property
-    def around_runs(self) -> dict[str, WordNumbers]:
-        """For each of the `capitals`, the word in each of its run's places."""
+    def around_run(self, place: str) -> WordNumbers:
+        """For each of the `capitals`, the word in one of its run's places."""
+        return self.once("around runs", self._around_runs)[place]
+
+    def _around_runs(self) -> dict[str, WordNumbers]:
         starts, ends = self.runs
         sizes = ends - starts
         before, after = self.near(starts, _BEFORE), self.near(ends - 1, _AFTER)

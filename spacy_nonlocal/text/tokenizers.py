@@ -11,6 +11,7 @@ from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 
+from spacy_nonlocal.heap import release_heap
 from spacy_nonlocal.locking import PIPELINE_LOCK
 from spacy_nonlocal.text.marks import (
     find_cuts,
@@ -19,7 +20,9 @@ from spacy_nonlocal.text.marks import (
     with_usual_apostrophes,
 )
 
-_SPLIT_AT_ONCE = re.compile(r".{1,200000}\S*", re.DOTALL)
+_PIECE = 200_000  # characters
+_SPLIT_AT_ONCE = re.compile(rf".{{1,{_PIECE}}}\S*", re.DOTALL)
+_SEAM = re.compile(r"\n(?=\S)|(?<=[a-z]) (?=[a-z])")  # no special case is likely to span one
 _CACHED_AT_ONCE = 32  # chunks
 _LONGEST_CACHED = 40  # characters
 _SPACY_CACHE, _CACHE = 10_000, 150_000  # chunks; one book would fill spaCy's
@@ -78,15 +81,17 @@ class RawTextTokenizer(_Wrapper):
         tokenizer = self.__wrapped__
         if tokenizer.infix_finditer is None:  # made for text that is already cut into words
             return tokenizer(text)
+        if len(text) > _PIECE:
+            release_heap()
         usual, respelt = with_usual_apostrophes(text)
         marked = [self._meet(part[0].split()) for part in _SPLIT_AT_ONCE.finditer(usual)]
         cuts = find_cuts(usual, self._is_one_token) if any(marked) else []
         if tokenizer.vocab.lang == "en":
             cuts = sorted({*cuts, *full_stops_after_i(usual, STOP_WORDS)})
-        if not cuts and not respelt:
+        if not cuts and not respelt and len(text) <= _PIECE:
             return tokenizer(text)
         spaced = " ".join(usual[a:b] for a, b in zip([0, *cuts], [*cuts, len(text)]))
-        orth, norm, start, length = tokenizer(spaced).to_array([ORTH, NORM, IDX, LENGTH]).T
+        orth, norm, start, length = self._tokens(spaced)
 
         added = np.array(cuts, dtype=np.int64) + np.arange(len(cuts))
         starts, ends = (
@@ -94,11 +99,27 @@ class RawTextTokenizer(_Wrapper):
         )
         altered = ends - starts != length  # a special case with a space may span a cut
         altered[np.searchsorted(ends, respelt, side="right")] = True
-        words = orth.tolist()
         for i in np.flatnonzero(altered).tolist():
-            words[i] = text[starts[i] : ends[i]]
-        spaces = np.append(starts[1:], len(text)) > ends
-        return Doc(tokenizer.vocab, words, spaces.tolist()).from_array([NORM], norm)
+            orth[i] = tokenizer.vocab.strings.add(text[starts[i] : ends[i]])
+        spaces = (np.append(starts[1:], len(text)) > ends).tolist()
+        if len(text) > _PIECE:
+            del spaced, start, length, starts, ends
+            release_heap()
+        return Doc(tokenizer.vocab, orth, spaces).from_array([NORM], norm)
+
+    def _tokens(self, text: str) -> list[Any]:
+        """The tokens' texts, norms, offsets and lengths.
+
+        A long text is cut where that changes nothing, as a growing Doc takes thrice its memory.
+        """
+        edges, parts = [0], []
+        if len(text) > _PIECE and not any(map(_SEAM.search, self.__wrapped__.rules or ())):
+            while seam := _SEAM.search(text, edges[-1] + _PIECE):
+                edges.append(seam.end())
+        for start, end in zip(edges, [*edges[1:], len(text)]):
+            parts.append(self.__wrapped__(text[start:end]).to_array([ORTH, NORM, IDX, LENGTH]).T)
+            parts[-1][2] += np.uint64(start)
+        return [np.concatenate(column) for column in zip(*parts)]
 
     def _meet(self, chunks: list[str]) -> bool:
         """Take note of these stretches between whitespace, and say whether any may need a cut."""

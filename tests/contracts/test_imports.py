@@ -9,7 +9,7 @@ import spacy_nonlocal
 PACKAGE = Path(spacy_nonlocal.__file__).parent
 # From the bottom up. A part imports only from the lines above its own.
 LAYERS = """
-    errors terminal files arrays chunking locking user_data
+    errors terminal files arrays chunking locking user_data heap
     progress validation storage presets models
     settings
     text formats

@@ -6,7 +6,15 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from spacy_nonlocal.arrays import KeyIndex, Table, bounds_of, mix
+from spacy_nonlocal.arrays import (
+    KeyIndex,
+    Table,
+    bounds_of,
+    distinct,
+    first_of_each,
+    group_sums,
+    mix,
+)
 from spacy_nonlocal.features.word_lists import PhraseList, pack_phrases
 from spacy_nonlocal.learning.tags import decode
 from spacy_nonlocal.text.misspellings import SHORTEST, neighbourhoods
@@ -30,6 +38,16 @@ def test_a_table_sums_by_key(size):
     keys, values = np.arange(size) % 7, np.arange(2 * size).reshape(-1, 2)
     found = Table.summing(mix(keys, 1), values)[mix(np.arange(9), 1)]
     assert found.tolist() == [values[keys == key].sum(axis=0).tolist() for key in range(9)]
+
+
+@pytest.mark.parametrize("size", [0, 1, 30, 1000])
+def test_equal_keys_are_grouped_as_numpy_groups_them(size):
+    random = np.random.default_rng(size)
+    keys, values = mix(random.integers(0, 20, size), 1), random.integers(0, 9, (size, 2))
+    unique, first, which = np.unique(keys, return_index=True, return_inverse=True)
+    assert first_of_each(keys).tolist() == first.tolist()
+    assert [each.tolist() for each in distinct(keys)] == [unique.tolist(), which.tolist()]
+    assert group_sums(keys, values).tolist() == [values[keys == k].sum(0).tolist() for k in keys]
 
 
 @pytest.mark.parametrize("seed", range(30))

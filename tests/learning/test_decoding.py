@@ -42,6 +42,7 @@ def test_against_brute_force(seed, spread, constrained, monkeypatch):
     scores, moves = random.normal(0, spread, (bounds[-1], 9)), random.normal(0, 2, (9, 9))
     lattice = Lattice(scores, moves, PackedSequences(bounds), constrained=constrained)
     marginals, by_class = lattice.marginals(), lattice.labelling().probabilities
+    assert lattice.labelling().tags.tolist() == lattice.best.tolist()
     for start, end in zip(bounds, bounds[1:]):
         paths, chances = every_sequence(scores[start:end], moves, constrained)
         assert lattice.best[start:end].tolist() == paths[chances.argmax()].tolist()
@@ -56,6 +57,22 @@ def test_against_brute_force(seed, spread, constrained, monkeypatch):
                     start + np.array([low]), start + np.array([high]), wanted
                 )
                 assert found[0] == pytest.approx(total, abs=1e-9)
+                whole = [4] if high - low == 1 else [1, *[2] * (high - low - 2), 3]
+                readings = np.array([[0] * len(whole), whole, [tag + 4 for tag in whole]])
+                totals = [chances[(paths[:, low:high] == r).all(axis=1)].sum() for r in readings]
+                found = lattice.class_probabilities(
+                    start + np.array([low]), start + np.array([high])
+                )
+                assert found[0] == pytest.approx(totals, abs=1e-9)
+
+
+@pytest.mark.parametrize("spread", [2, 8, 40, 2000])
+def test_labelling_finds_the_best_tags_however_sure_it_is(spread):
+    random = np.random.default_rng(0)
+    bounds = bounds_of(random.integers(1, 9, 2000))
+    scores, moves = random.normal(0, spread, (bounds[-1], 9)), random.normal(0, 2, (9, 9))
+    lattice = Lattice(scores, moves, PackedSequences(bounds))
+    assert lattice.labelling().tags.tolist() == lattice.best.tolist()
 
 
 def test_extreme_scores_give_valid_tags_and_finite_probabilities():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Indices, positions, ranges
+from spacy_nonlocal.arrays import Indices, KeyIndex, positions, ranges
 from spacy_nonlocal.features.attributes import Slot
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, WordFeatures, choice_part, conjunction, measures
@@ -77,7 +77,8 @@ def _find_uses(batch: Batch) -> _Uses | None:
     if not definitions:
         return None
     cased, uses, taken = batch.words.cased[batch.word], [], np.zeros(len(batch), dtype=bool)
-    firsts = np.flatnonzero(np.isin(cased, cased[[each.short[0] for each in definitions]]))
+    wanted = KeyIndex(np.unique(cased[[each.short[0] for each in definitions]]))
+    firsts = positions(wanted.find(cased) < wanted.size)
     places: dict[tuple[int, int], list[int]] = {}
     for at, doc, key in zip(firsts.tolist(), batch.doc[firsts].tolist(), cased[firsts].tolist()):
         places.setdefault((doc, key), []).append(at)

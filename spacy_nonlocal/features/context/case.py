@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Counts, Indices, KeyIndex, Mask, distinct, positions, within
+from spacy_nonlocal.arrays import Counts, Indices, Mask, positions
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures
@@ -27,26 +27,28 @@ def _cases(batch: Batch) -> Mask:
     return batch.once("cases", find)
 
 
-def count_cases(context: Context) -> Tally:
+def _cases_by_type(batch: Batch) -> Counts:
+    """(n_types, n_cases)."""
+    cases = _cases(batch).T
+    return batch.once("cases by type", lambda: np.array([*map(batch.types.counts, cases)]).T)
+
+
+def count_cases(context: SecondStageContext) -> Tally:
     def count() -> Tally:
         batch, cases = context.batch, _cases(context.batch)
-        at = positions(cases[:, 0] | cases[:, 1] | cases[:, 2])
-        return Tally("case", batch.doc[at], batch.folded[at], cases[at], at)
+        if context.has_copies:
+            at = positions(cases[:, 0] | cases[:, 1] | cases[:, 2])
+            return Tally("case", batch.doc[at], batch.folded[at], cases[at], at)
+        types, counts = batch.types, _cases_by_type(batch)
+        at = positions(counts[:, 0] + counts[:, 1] + counts[:, 2])
+        return Tally("case", types.doc[at], types.keys[at], counts[at])
 
     return context.once("case", count)
 
 
-def cases_in_document(batch: Batch) -> Counts:
-    """(n_capitals, n_cases): how each capitalised word's document writes it, there included."""
-
-    def count() -> Counts:
-        keys = within(batch.doc, batch.folded)
-        names, name = distinct(keys[batch.capitals])
-        found = KeyIndex(names).find(keys)
-        counts = [np.bincount(found[case], minlength=len(names)) for case in _cases(batch).T]
-        return np.array([each[name] for each in counts]).T
-
-    return batch.once("cases in document", count)
+def cases_in_document(batch: Batch, rows: Indices) -> Counts:
+    """(n_rows, n_cases): how each word's document writes it, there included."""
+    return _cases_by_type(batch)[batch.types.number[rows]]
 
 
 class CaseElsewhere(Family):
@@ -61,7 +63,7 @@ class CaseElsewhere(Family):
 
     def features(self, context: Context) -> Iterable[Block]:
         batch, rows = context.batch, context.capitals
-        counts = cases_in_document(batch) - _cases(batch)[rows]
+        counts = cases_in_document(batch, rows) - _cases(batch)[rows]
         yield from self._describe("document", batch, rows, counts)
 
     def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:

@@ -18,6 +18,8 @@ from spacy_nonlocal.arrays import (
     first_of_each,
     group_sums,
     mix,
+    narrowed,
+    pieces,
     positions,
     within,
 )
@@ -33,6 +35,7 @@ FLOOR = 0.02  # bounds what one context word can say against a label
 MOST_IN_DOCUMENT, MOST_ELSEWHERE = 25, 16  # contexts beyond these add no weight
 _LEAST_ODDS = len(PLACES) * np.log(FLOOR / (1 + FLOOR))  # a tally holds nothing below zero
 _ANY_CONTEXT = mix(0, 2)
+_ROWS_AT_ONCE = 8000
 _PLACE_NUMBERS = np.arange(len(PLACES), dtype=np.uint64)
 
 
@@ -52,10 +55,11 @@ class ContextClues:
         self._batch, self._others, self._doc = batch, context.others, batch.doc[rows]
         self._word = batch.folded[rows]
         self._name = within(self._doc, self._word)
-        self._around = batch.words.folded[np.array([batch.at(place)[rows] for place in PLACES]).T]
+        around = batch.words.folded[np.array([batch.at(p)[rows] for p in PLACES]).T]
+        self._setting = within(within(self._name, around[:, 0]), around[:, 1])
         # (n_rows, n_places + 1), with zero for none. Every row has the last.
         self._contexts = np.empty((len(rows), len(PLACES) + 1), dtype=np.uint64)
-        self._contexts[:, :-1] = mix(_PLACE_NUMBERS, self._around) * (self._around != 0)
+        self._contexts[:, :-1] = mix(_PLACE_NUMBERS, around) * (around != 0)
         self._contexts[:, -1] = _ANY_CONTEXT
         self._votes = np.rint(ONE_VOTE * first.probabilities[rows, 1:]).astype(np.int64)
         self._votes *= ((first.tags > 0) | ~(batch.opening | batch.headline))[rows, None]
@@ -74,7 +78,12 @@ class ContextClues:
         np.minimum.at(first, pair, np.arange(len(pair)) + len(pair) * silent)
         first %= max(len(pair), 1)
         row, keys = first // width, contexts[first]
-        return pair, row, keys, self._votes.take(row, axis=0) * (keys != 0)[:, None]
+        return (
+            narrowed(pair),
+            narrowed(row),
+            keys,
+            self._votes.take(row, axis=0) * (keys != 0)[:, None],
+        )
 
     @cached_property
     def meanings(self) -> Tally:
@@ -85,19 +94,23 @@ class ContextClues:
 
     @cached_property
     def _counts_in_document(self) -> Counts:
-        """(n_rows, n_places + 1, n_labels): the votes of the other names, and last those of all."""
-        pair, row, keys, votes = self._pairs
+        """(n_pairs, n_labels): the votes of the other names, or for any context those of all."""
+        _, row, keys, votes = self._pairs
         counts = group_sums(within(self._doc[row], keys), votes)
         counts -= votes * (keys != _ANY_CONTEXT)[:, None]
-        return counts.take(pair, axis=0).reshape(*self._contexts.shape, votes.shape[1])
+        return counts
 
-    def _odds(self, with_collection: bool) -> Floats:
+    def _odds(self, rows: Indices, with_collection: bool) -> Floats:
         """(n_rows, n_labels), by naive Bayes over the places."""
-        counts = self._counts_in_document
+        parts = pieces(len(rows), _ROWS_AT_ONCE)
+        return np.concatenate([self._odds_at(rows[part], with_collection) for part in parts])
+
+    def _odds_at(self, rows: Indices, with_collection: bool) -> Floats:
+        pair = self._pairs[0].reshape(self._contexts.shape)[rows]
+        counts = self._counts_in_document.take(pair, axis=0)
         if with_collection and self._others is not None:
-            asking = self._doc.repeat(len(PLACES) + 1)
-            elsewhere = self.meanings.in_others(self._others, asking, self._contexts.ravel())
-            counts = counts + elsewhere.reshape(counts.shape)
+            asking, contexts = self._doc[rows].repeat(len(PLACES) + 1), self._contexts[rows].ravel()
+            counts += self.meanings.in_others(self._others, asking, contexts).reshape(counts.shape)
         by_label = counts.T.astype(np.float64, order="C")  # sums are slow along a short last axis
         prior = by_label[:, -1:] + ONE_VOTE
         prior /= prior.sum(axis=0)
@@ -107,12 +120,12 @@ class ContextClues:
     @cached_property
     def own(self) -> Floats:
         """From the mention's own context."""
-        return self._odds(with_collection=True)
+        return self._odds(np.arange(len(self.rows)), with_collection=True)
 
     @cached_property
     def _distinct(self) -> Indices:
         """One row for each different context of a name in a document."""
-        return first_of_each(within(within(self._name, self._around[:, 0]), self._around[:, 1]))
+        return first_of_each(self._setting)
 
     def _as_counts(self, odds: Floats) -> Counts:
         """Whole numbers, so that sums do not depend on their order. The last column counts."""
@@ -120,12 +133,12 @@ class ContextClues:
         counts[:, :-1] = np.rint(ONE_VOTE * odds)
         return counts
 
-    def in_document(self) -> Floats:
+    def in_document(self, rows: Indices) -> Floats:
         """From the name's other contexts in its document."""
         each = self._as_counts(self.own)
         counted = np.zeros(each.shape, dtype=np.int64)
         counted[self._distinct] = each[self._distinct]
-        sums = (group_sums(self._name, counted) - each) / ONE_VOTE
+        sums = (group_sums(self._name, counted)[rows] - each[rows]) / ONE_VOTE
         return _pooled(sums[:, :-1], sums[:, -1:], MOST_IN_DOCUMENT)
 
     @cached_property
@@ -138,18 +151,19 @@ class ContextClues:
     def evidence(self) -> Tally:
         """What each document makes of its names by itself, under the word and under its source."""
         at = self._distinct[self._votes[self._distinct].any(axis=1)]
-        odds = self._as_counts(self._odds(with_collection=False)[at] - _LEAST_ODDS)
+        odds = self._as_counts(self._odds(at, with_collection=False) - _LEAST_ODDS)
         keys, twice = np.concatenate([self._word[at], self._in_source[at]]), np.tile(at, 2)
         return Tally(
             "context_odds", self._doc[twice], keys, np.vstack([odds, odds]), self.rows[twice]
         )
 
-    def in_other_documents(self) -> tuple[Floats, Floats]:
+    def in_other_documents(self, rows: Indices) -> tuple[Floats, Floats]:
         """From the name's contexts in documents of the same source, and in all the rest."""
         if self._others is None:
-            return 0 * self.own, 0 * self.own
+            nothing = np.zeros((len(rows), self._votes.shape[1]))
+            return nothing, nothing
         every, near = (
-            self.evidence.in_others(self._others, self._doc, keys) / ONE_VOTE
+            self.evidence.in_others(self._others, self._doc[rows], keys[rows]) / ONE_VOTE
             for keys in (self._word, self._in_source)
         )
         # More by source than in all: the document itself, indexed under another source.

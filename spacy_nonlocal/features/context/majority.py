@@ -4,14 +4,29 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Floats, Indices, Keys, owners, positions, rank_in_run, run_bounds
+from spacy_nonlocal.arrays import (
+    Floats,
+    Indices,
+    Keys,
+    Table,
+    owners,
+    positions,
+    rank_in_run,
+    run_bounds,
+)
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Family, SecondStageContext
-from spacy_nonlocal.features.blocks import Block, Entries, choice_part, conjunction, measures
+from spacy_nonlocal.features.blocks import (
+    Block,
+    Entries,
+    SharedFeatures,
+    choice_part,
+    conjunction,
+    measures,
+)
 from spacy_nonlocal.features.context.acronyms import find_acronyms
 from spacy_nonlocal.features.context.votes import ONE_VOTE, Ballot, cast_votes, count_votes, winners
 from spacy_nonlocal.learning.tags import class_of
-from spacy_nonlocal.text.batch import LONGEST_SENTENCE
 from spacy_nonlocal.text.misspellings import LONGEST, neighbourhoods
 from spacy_nonlocal.text.words import LOWER, STOP_WORD
 
@@ -58,12 +73,9 @@ class Majority(Family):
 
     def _has_echoes(self, context: SecondStageContext) -> bool:
         """Whether any word that votes occurs again, as it seldom does in a single sentence."""
-        batch = context.batch
-        if len(batch) > LONGEST_SENTENCE:
-            return True
-        keys, voters = batch.folded, context.first.tags > 0
+        types, voters = context.batch.types, context.first.tags > 0
         voters[context.triggers] = True
-        return bool(np.count_nonzero(keys[voters][:, None] == keys) > np.count_nonzero(voters))
+        return bool(np.count_nonzero(np.bincount(types.number)[types.number[voters]] > 1))
 
     def _acronym_votes(self, context: SecondStageContext) -> Iterable[Block]:
         wanted = "document_entity" in self.settings.majority.features
@@ -116,14 +128,19 @@ class Majority(Family):
         asks = batch.has(LOWER) & ~batch.has(STOP_WORD)
         asks[ballot.rows] = False
         rows = positions(asks)
-        doc, keys = batch.doc[rows], batch.folded[rows]
+        types = batch.types
+        asked = positions(types.counts(rows))
         if scope == "document" or context.others is None:
-            votes = ballot.tally.in_document(doc, keys)
+            votes = ballot.tally.in_document(types.doc[asked], types.keys[asked])
         else:
-            votes = ballot.tally.in_others(context.others, doc, keys)
+            votes = ballot.tally.in_others(context.others, types.doc[asked], types.keys[asked])
         voted = positions(votes.sum(axis=1))
         what = f"with a capital, token votes in the {scope}"
-        return self._measure(what, rows[voted], votes[voted] / ONE_VOTE)
+        of_types = self._measure(what, np.arange(len(voted)), votes[voted] / ONE_VOTE)
+        number = np.full(len(types.keys), -1)
+        number[asked[voted]] = np.arange(len(voted))
+        number = number[types.number[rows]]
+        return SharedFeatures(of_types, len(voted), rows[number >= 0], number[number >= 0])
 
     def _passage_votes(self, context: SecondStageContext) -> Block:
         """The labels in the retrieved passages, where those most like this one count most."""
@@ -153,12 +170,17 @@ class Majority(Family):
     def _near_votes(self, context: SecondStageContext, docs: Indices | None = None) -> Tally:
         """The token votes again, under every key that a misspelling of the word may share."""
         ballot = self.ballots(context)["token"]
-        chosen = np.arange(len(ballot.rows)) if docs is None else np.isin(ballot.doc, docs)
-        index, keys = self._variants(context, ballot.rows[chosen])
-        at = np.arange(len(ballot.rows))[chosen][index]
-        return Tally(
-            "near_votes", ballot.doc[at], keys, ballot.own.take(at, axis=0), ballot.rows[at]
-        )
+        rows, own = ballot.rows, ballot.own
+        if docs is not None:
+            chosen = np.isin(ballot.doc, docs)
+            rows, own = rows[chosen], own[chosen]
+        if not context.has_copies:
+            types = context.batch.types
+            summed = Table.summing(types.number[rows].astype(np.uint64), own)
+            rows, own = types.example[summed.keys], summed.values
+        index, keys = self._variants(context, rows)
+        rows = rows[index]
+        return Tally("near_votes", context.batch.doc[rows], keys, own.take(index, axis=0), rows)
 
     def _borrowed_votes(self, context: SecondStageContext, unique: Indices) -> Iterable[Block]:
         """For a name found nowhere else, the votes of the commonest one that it nearly matches."""

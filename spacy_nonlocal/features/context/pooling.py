@@ -74,20 +74,22 @@ class Pooling(Family):
 
         clues, sizes = _clues(context), ends - starts
         words, bounds = ranges(starts, sizes), bounds_of(sizes)
-        same_source, other_sources = clues.in_other_documents()
+        row = np.full(len(context.batch), -1, dtype=np.int32)
+        row[clues.rows] = np.arange(len(clues.rows))
+        clued = positions(row[words] >= 0)
+        rows = row[words[clued]]
+        same_source, other_sources = clues.in_other_documents(rows)
         mentions = "the words around its other mentions"
         of_words = {
-            "the words around it, as this text uses them": OWN * clues.own,
-            f"{mentions} in the document": IN_DOCUMENT * clues.in_document(),
+            "the words around it, as this text uses them": OWN * clues.own[rows],
+            f"{mentions} in the document": IN_DOCUMENT * clues.in_document(rows),
             f"{mentions} in the same folder or file": SAME_SOURCE * same_source,
             f"{mentions} in other sources": OTHER_SOURCES * other_sources,
         }
         odds = np.array(list(of_words.values()))
-        by_word = np.zeros((len(odds), len(clues.rows) + 1, len(self.labels) + 1))
-        by_word[:, :-1, 1:] = odds - odds.sum(axis=2, keepdims=True) / len(self.labels)
-        row = np.full(len(context.batch), len(clues.rows))
-        row[clues.rows] = np.arange(len(clues.rows))
-        for_labels = np.add.reduceat(by_word.take(row[words], axis=1), bounds[:-1], axis=1)
+        by_word = np.zeros((len(odds), len(words), len(self.labels) + 1))
+        by_word[:, clued, 1:] = odds - odds.sum(axis=2, keepdims=True) / len(self.labels)
+        for_labels = np.add.reduceat(by_word, bounds[:-1], axis=1)
         for_labels *= (trust / sizes)[:, None]
 
         here, in_language = self._ordinariness(context, words, bounds)
@@ -110,7 +112,7 @@ class Pooling(Family):
         batch = context.batch
         capital = positions(batch.has(CAPITAL)[words])
         at = words[capital]
-        lower = cases_in_document(batch)[batch.capitals.searchsorted(at), 0]
+        lower = cases_in_document(batch, at)[:, 0]
         if context.others is not None:
             doc, keys = batch.doc[at], batch.folded[at]
             lower = lower + count_cases(context).in_others(context.others, doc, keys)[:, 0]

@@ -89,7 +89,7 @@ class SiblingLabels(Family):
         for side, own, other in (("before", pairs + 1, pairs), ("after", pairs, pairs + 1)):
             sizes = (ends - starts)[own]
             rows = ranges(starts[own], sizes)
-            label, between = np.zeros((2, len(batch)), dtype=np.int64)
+            label, between = np.zeros((2, len(batch)), dtype=np.int32)
             label[rows], between[rows] = classes[other].repeat(sizes), ends[pairs].repeat(sizes)
             yield conjunction(
                 choice_part(f"the name {side} it is", ("", *self.labels), label),
