@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_nonlocal.arrays import AnyArray, Tags
 from spacy_nonlocal.learning.gold_tags import gold_tags, labels_in
-from spacy_nonlocal.resources.sources import Sources
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import WordTable
+
+if TYPE_CHECKING:  # it brings in SciPy, which is slow to import
+    from spacy_nonlocal.resources.sources import Sources
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class TrainingData:
         nlp: Language,
         docs: Sequence[Doc],
         references: Sequence[Doc],
-        sources: Sources,
+        sources: "Sources",
         labels: Sequence[str] | None = None,
         *,
         families: Sequence[str] = (),

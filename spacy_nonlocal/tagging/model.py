@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacy_nonlocal.arrays import AnyArray, Keys
+from spacy_nonlocal.arrays import AnyArray, Floats, Keys, pieces, positions
 from spacy_nonlocal.features.base import TRAINING_ONLY, FittedState
 from spacy_nonlocal.learning.linear import Weights
 from spacy_nonlocal.settings import Settings
@@ -34,6 +34,16 @@ def unpack_fitted(arrays: Mapping[str, AnyArray]) -> dict[str, FittedState]:
         if inside:
             fitted.setdefault(family, {})[name] = array
     return fitted
+
+
+def _unpack_state(present: AnyArray, values: Floats, shape: tuple[int, int]) -> Floats:
+    """In pieces, since the positions of all the values would be as large as the result."""
+    state, done = np.zeros(shape, dtype=np.float32), 0
+    for part in pieces(len(present), 1 << 14):
+        at = positions(np.unpackbits(present[part]).view(bool))
+        state.ravel()[8 * part.start :][at] = values[done : done + len(at)]
+        done += len(at)
+    return state
 
 
 @dataclass(frozen=True)
@@ -69,9 +79,8 @@ class Model:
         labels: Sequence[str] = about["labels"]
         settings = from_config(Settings, about["settings"])
         featuriser = Featuriser(settings, labels, unpack_fitted(arrays), set(about["stop_words"]))
-        state = np.zeros((len(arrays["keys"]) + 1, len(arrays["prior"])), dtype=np.float32)
-        present = np.unpackbits(arrays["present"], count=state[:-1].size).view(bool)
-        state.ravel()[np.flatnonzero(present)] = arrays["weights"]
+        shape = len(arrays["keys"]) + 1, len(arrays["prior"])
+        state = _unpack_state(arrays["present"], arrays["weights"], shape)
         weights = Weights(arrays["keys"], state, arrays["prior"], arrays["transitions"])
         tagger = Tagger(featuriser, weights, Calibration(*arrays["calibration"].tolist()))
         return cls(tagger, about["lang"], arrays["seen_names"])

@@ -3,6 +3,7 @@
 import io
 import json
 import random
+import re
 import shutil
 import zipfile
 
@@ -10,17 +11,21 @@ import numpy as np
 import pycrfsuite
 import pytest
 import spacy
+from spacy.tokens import Span
 from support import corpus_docs, entities, train
 
-from spacy_nonlocal import NonlocalError, build_collection, explain, use_collection
+from spacy_nonlocal import NonlocalError, arrays, build_collection, explain, use_collection
 from spacy_nonlocal.collection import passage_index, planning, whoosh_writing
+from spacy_nonlocal.features import slot_scores
+from spacy_nonlocal.features.context import context_clues
 from spacy_nonlocal.learning import crf
 from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
 from spacy_nonlocal.learning.gold_tags import gold_tags
 from spacy_nonlocal.learning.linear import FeatureMatrix, Problem
-from spacy_nonlocal.retrieval import occurrences
+from spacy_nonlocal.retrieval import feedback, occurrences
 from spacy_nonlocal.settings import TrainingSettings
 from spacy_nonlocal.tagging import featuriser as featurisers
+from spacy_nonlocal.tagging import tagger as taggers
 
 # Far more passages for one name than a collection samples, some of them in one document.
 CROWD = [f"In week {n} the {'red ' * (n % 5)}boat reached Zorvath safely." for n in range(50)]
@@ -79,6 +84,51 @@ def test_emptying_a_cache_changes_nothing(
     monkeypatch.setattr(module, limit, 50)
     use_collection(nlp, collection)
     assert tagged(nlp, documents[::-1], batch_size=2) == expected[::-1]
+
+
+def test_a_sentence_gets_the_same_alone_as_among_others(nlp, texts):
+    """Alone, it is spared the work that only other mentions need."""
+    sentences = [each for text in texts[:4] for each in re.split(r"(?<=[.?!])\s+", text)]
+    sentences += ["Ulverby met ULVERBY and ulverby.", "The Tarn Valley Trust (TVT) won.", "so"]
+    assert [entities(nlp(sentence)) for sentence in sentences] == tagged(nlp, sentences)
+
+
+def test_the_layout_of_an_earlier_document_changes_nothing(model_path):
+    """A long dash has one character as it is written, and two as features read it."""
+    text, fresh, used = "We met Ada ―― Venn.", spacy.load(model_path), spacy.load(model_path)
+    used("One ――\nTwo")
+    assert entities(used(text)) == entities(fresh(text)) != []
+
+
+def test_emptying_the_scores_of_words_changes_nothing(
+    nlp, documents, collection, expected, monkeypatch
+):
+    monkeypatch.setattr(slot_scores, "CACHED_BYTES", 0)
+    monkeypatch.setattr(slot_scores, "ROWS_AT_ONCE", 100)
+    use_collection(nlp, collection)
+    assert tagged(nlp, documents) == expected
+
+
+def test_taking_a_long_batch_in_slices_changes_nothing(
+    nlp, documents, expected, tmp_path, monkeypatch
+):
+    def around_earlier_entities():
+        docs = [nlp.make_doc(text) for text in documents[:3]]
+        for doc in docs:
+            doc.set_ents([Span(doc, at, at + 2, "ORG") for at in (3, 90)], default="unmodified")
+        return tagged(nlp, docs)
+
+    whole = around_earlier_entities()
+    monkeypatch.setattr(arrays, "LONG", 20)
+    monkeypatch.setattr(taggers, "WORDS_IN_SLICE", 70)
+    monkeypatch.setattr(feedback, "_TRIGGERS_AT_ONCE", 30)
+    monkeypatch.setattr(context_clues, "_ROWS_AT_ONCE", 30)
+    assert around_earlier_entities() == whole
+    build_collection(nlp, documents + CROWD, tmp_path / "c")
+    use_collection(nlp, tmp_path / "c")
+    assert tagged(nlp, documents) == expected
+    name = nlp(documents[0]).ents[0]
+    assert explain(nlp, name).confidence == expected[0][0][-1]
 
 
 def test_the_order_and_the_grouping_of_indexing_change_nothing(

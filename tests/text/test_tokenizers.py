@@ -14,6 +14,8 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from support import QUICK, corpus_docs
 
+from spacy_nonlocal.text import tokenizers
+
 STORED = Path(__file__).parent.parent / "stored" / "format-1" / "model"
 
 
@@ -195,6 +197,20 @@ def test_a_long_text_is_cut_as_its_lines_are(english):
     text = "\n\n".join(lines)
     assert len(text) > 10_000
     assert cut(with_recogniser(), text) == " ".join(cut(english, line) for line in lines)
+
+
+@pytest.mark.parametrize("gap", ["\n\n", " \n ", " "])
+def test_cutting_a_long_text_in_pieces_changes_nothing(monkeypatch, gap):
+    def tokens(nlp, text):
+        return [(token.text, token.norm_, token.whitespace_) for token in nlp.make_doc(text)]
+
+    texts = [gap.join(doc.text.split("\n\n")) for doc in corpus_docs("test")[:4]]
+    texts += [gap.join(["Keller´s—and can't,(so) we met ad hoc at a : ) show"] * 9)]
+    usual, with_phrase = with_recogniser(), with_recogniser()
+    with_phrase.tokenizer.add_special_case("ad hoc", [{"ORTH": "ad hoc"}])
+    whole = [tokens(nlp, text) for nlp in (usual, with_phrase) for text in texts]
+    monkeypatch.setattr(tokenizers, "_PIECE", 5)
+    assert [tokens(nlp, text) for nlp in (usual, with_phrase) for text in texts] == whole
 
 
 class Sudachi:

@@ -9,13 +9,15 @@ from spacy_nonlocal.arrays import Indices, Keys, owners
 from spacy_nonlocal.features.base import Context, Family, FittedState
 from spacy_nonlocal.features.blocks import Block, Entries
 from spacy_nonlocal.learning.linear import FeatureMatrix, Problem
-from spacy_nonlocal.papers.mccallum2003.induction import as_table, conjoin, conjunction_keys, induce
 from spacy_nonlocal.progress import track
 from spacy_nonlocal.settings import InductionSettings
 
 
 def fit_conjunctions(problem: Problem, settings: InductionSettings) -> FittedState:
     """What `Induced` keeps, chosen from a problem whose features are the atomic tests."""
+    # Imported late here and below: every pipeline loads this module, and SciPy is slow to import.
+    from spacy_nonlocal.papers.mccallum2003.induction import as_table, induce
+
     rounds = track(induce(problem, settings), "Inducing features", "rounds", settings.rounds + 1)
     return {"conjunctions": as_table([each for added in rounds for each in added])}
 
@@ -25,11 +27,15 @@ class Induced(Family):
 
     @cached_property
     def keys(self) -> Keys:
+        from spacy_nonlocal.papers.mccallum2003.induction import conjunction_keys
+
         return conjunction_keys(self.fitted["conjunctions"])
 
     def transform(
         self, context: Context, blocks: Iterable[tuple[Block, bool]]
     ) -> Iterable[tuple[Block, bool]]:
+        from spacy_nonlocal.papers.mccallum2003.induction import conjoin
+
         if not self.fitted:
             yield from blocks
             return
