@@ -12,6 +12,8 @@ from spacy_nonlocal.arrays import (
     Keys,
     Mask,
     Table,
+    WordNumbers,
+    lengths_of,
     mix,
     range_sums,
     within,
@@ -19,8 +21,10 @@ from spacy_nonlocal.arrays import (
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.sums import Sums, sorted_sums, sums_by_key
 from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.text.words import WordTable
 
 SENTENCES = "sentences"
+_SENTENCES_AT_ONCE = 2000  # a whole book's take too much memory
 _FEW_PAIRS = 600  # as in one sentence: comparing them all is quicker than making a table
 
 
@@ -115,11 +119,23 @@ def _only(wanted: Mask, doc: Indices, counts: Counts) -> Counts:
 def count_sentences(batch: Batch) -> Tally:
     """By their words, less the marks, which tokenizers and editions treat differently."""
     words = batch.words
-    counted = words.column("alphanumeric", lambda new: _alphanumeric(words.forms[new]))[batch.word]
-    before = np.cumsum(counted) - counted
-    position = before - before[batch.bounds[:-1]][batch.sentence]
-    keys = range_sums(mix(words.folded[batch.written], position) * counted, batch.bounds)
+    counted = words.column("alphanumeric", lambda new: _alphanumeric(words.forms[new]))
+    keys = sentence_keys(words, batch.written, batch.bounds, counted)
     return Tally(SENTENCES, batch.doc[batch.bounds[:-1]], keys, np.ones((len(keys), 1)))
+
+
+def sentence_keys(words: WordTable, word: WordNumbers, bounds: Indices, counted: Mask) -> Keys:
+    """A key for each sentence, from its words in order. `counted` is by word number."""
+    keys = np.empty(len(bounds) - 1, dtype=np.uint64)
+    for first in range(0, len(keys), _SENTENCES_AT_ONCE):
+        edges = bounds[first : first + _SENTENCES_AT_ONCE + 1]
+        piece, edges = word[edges[0] : edges[-1]], edges - edges[0]
+        counts = counted.take(piece)
+        before = counts.cumsum() - counts
+        position = before - before[edges[:-1]].repeat(lengths_of(edges))
+        parts = mix(words.folded.take(piece), position) * counts
+        keys[first : first + _SENTENCES_AT_ONCE] = range_sums(parts, edges)
+    return keys
 
 
 def _alphanumeric(forms: list[str]) -> Mask:

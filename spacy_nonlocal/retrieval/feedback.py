@@ -188,7 +188,7 @@ class Retriever:
     def _sampled(self, others: CollectionView) -> tuple[Candidates, Occurrences]:
         """The first candidates drawn from other documents, but for copies of the query."""
         batch, settings = self.batch, self.settings
-        asking = np.flatnonzero(others.sees[batch.doc[self.triggers]])
+        asking = np.flatnonzero(others.sees_passages[batch.doc[self.triggers]])
         at = self.triggers[asking]
         keys, first, name = np.unique(self.names[at], return_index=True, return_inverse=True)
         forms = [batch.words.forms[word] for word in batch.word[at[first]].tolist()]

@@ -17,14 +17,13 @@ from spacy_nonlocal.arrays import (
     WordNumbers,
     bounds_of,
     mix,
-    range_sums,
     rank_in_run,
 )
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import priority_of
 from spacy_nonlocal.collection.stored_passages import Passages
 from spacy_nonlocal.collection.stream import Stream
-from spacy_nonlocal.collection.tallies import OtherDocuments
+from spacy_nonlocal.collection.tallies import OtherDocuments, sentence_keys
 from spacy_nonlocal.learning.tags import class_of
 from spacy_nonlocal.retrieval.queries import passage_term_counts
 from spacy_nonlocal.retrieval.ranking import TermCounts
@@ -71,7 +70,7 @@ class Occurrences:
 
 def wordings(text: Sentences) -> Keys:
     """A key for each sentence's words."""
-    return range_sums(mix(text.words.folded[text.word], rank_in_run(text.sentence)), text.bounds)
+    return sentence_keys(text.words, text.word, text.bounds, np.ones(len(text.words), dtype=bool))
 
 
 def words_around(text: Sentences, at: Indices, places: Sequence[Place]) -> WordNumbers:
@@ -201,3 +200,5 @@ class CollectionView(OtherDocuments):
         super().__init__(sample.collection, batch.digests, blind)
         self.find_copies(batch)
         self.sample = sample
+        # A book that is its own collection would read its own passages only to leave them out.
+        self.sees_passages = self.sees & (self.holds < sample.collection.manifest.documents)
