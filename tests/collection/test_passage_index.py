@@ -8,7 +8,7 @@ import pytest
 import spacy
 from support import STORED, write_format_1
 
-from spacy_nonlocal import build_collection, load, use_collection
+from spacy_nonlocal import build_collection, use_collection
 from spacy_nonlocal.collection import whoosh_writing
 from spacy_nonlocal.collection.passage_index import PassageIndex, write_index
 from spacy_nonlocal.collection.reader import Collection
@@ -68,12 +68,11 @@ def test_whoosh_reads_it_as_it_reads_its_own(tmp_path, passages):
 
 
 def test_a_long_document_is_stored_and_known_as_a_short_one_is(tmp_path, monkeypatch):
-    nlp = load("english")
+    nlp = spacy.load(STORED / "default" / "model")
     text = "They sailed to Zorvath.  Then\n\nKelmouth's ferry met them at Åby. " * 3
     build_collection(nlp, [text], tmp_path / "whole")
     monkeypatch.setattr("spacy_nonlocal.text.batch._DIGESTED_AT_ONCE", 4)
     monkeypatch.setattr("spacy_nonlocal.collection.stored_passages._JOINED_AT_ONCE", 4)
-    monkeypatch.setattr("spacy_nonlocal.collection.tallies._SENTENCES_AT_ONCE", 2)
     build_collection(nlp, [text], tmp_path / "pieces")
     whole, pieces = (Collection.open(tmp_path / name).manifest for name in ("whole", "pieces"))
     assert whole == pieces

@@ -1,9 +1,13 @@
 from collections import defaultdict
+from itertools import chain
 
 import numpy as np
 import pytest
 
+from spacy_nonlocal.arrays import bounds_of
 from spacy_nonlocal.collection.sums import sorted_sums, sums_by_key
+from spacy_nonlocal.collection.tallies import sentence_keys
+from spacy_nonlocal.text.words import WordTable
 
 
 @pytest.mark.parametrize("size, distinct", [(0, 5), (40, 5), (3000, 1), (30_000, 60_000)])
@@ -20,3 +24,12 @@ def test_sums_are_those_of_a_plain_count(size, distinct):
     assert sums_by_key(keys, values)[known].tolist() == [
         expected[k].tolist() for k in known.tolist()
     ]
+
+
+def test_a_sentence_has_one_key_wherever_it_stands_and_whatever_its_marks():
+    words = WordTable(())
+    sentences = [["Ann", "left"], ["left", "Ann"], ["ANN", ",", "left", "."]] * 1000
+    word = words.number(chain(*sentences))
+    counted = np.array([text.isalpha() for text in words.texts])
+    keys = sentence_keys(words, word, bounds_of(list(map(len, sentences))), counted).tolist()
+    assert keys[0] != keys[1] and keys == [keys[0], keys[1], keys[0]] * 1000
