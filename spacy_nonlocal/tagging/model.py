@@ -15,7 +15,7 @@ from spacy_nonlocal.tagging.tagger import Tagger
 from spacy_nonlocal.tagging.verdicts import Calibration
 from spacy_nonlocal.validation import as_config, from_config
 
-SMALLEST_WEIGHT = 0.002  # smaller ones change next to nothing, and are most of the file
+SMALLEST_WEIGHT = 0.02  # smaller ones change next to nothing, and are most of the file
 
 
 def pack_fitted(fitted: Mapping[str, FittedState]) -> dict[str, AnyArray]:

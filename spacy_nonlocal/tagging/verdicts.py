@@ -11,7 +11,7 @@ from spacy_nonlocal.learning.platt import calibrated
 from spacy_nonlocal.learning.tags import encode
 
 # What wholly unfamiliar text does to the slope and the offset, chosen on development sets.
-FLATTER, LOWER = 0.4, 0.3
+FLATTER, LOWER = 0.3, 0.3
 _LEAST = 1e-5  # no class is so unlikely that enough evidence cannot bring it back
 
 

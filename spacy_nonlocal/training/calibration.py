@@ -69,4 +69,4 @@ def calibrate(parts: Sequence[HeldOut], bonus: Floats) -> Calibration:
     gold = sum(part.count_entities(part.gold) for part in parts)
     f1 = 2 * correct.sum() / max(len(correct) + gold, 1)
     slope, offset = fit_curve(probabilities, correct)
-    return Calibration(slope, offset, round(np.clip(f1 - 0.45, 0, 0.5), 6))
+    return Calibration(slope, offset, round(np.clip(f1 - 0.3, 0, 0.5), 6))

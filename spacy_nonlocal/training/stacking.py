@@ -21,7 +21,7 @@ from spacy_nonlocal.files import temporary_folder
 from spacy_nonlocal.learning.decoding import PackedSequences
 from spacy_nonlocal.learning.learners import fit
 from spacy_nonlocal.learning.linear import FeatureMatrix, Problem, Weights
-from spacy_nonlocal.learning.tags import MISSING, Labelling, count_tags
+from spacy_nonlocal.learning.tags import MISSING, Labelling, count_tags, may_open
 from spacy_nonlocal.learning.workers import Workers
 from spacy_nonlocal.progress import track
 from spacy_nonlocal.settings import TrainingSettings
@@ -32,6 +32,7 @@ from spacy_nonlocal.training.augment import augment
 from spacy_nonlocal.training.calibration import HeldOut, calibrate, entity_bonus
 
 HELD_OUT_PARTS = 12  # each member of the last stage leaves one out, for calibration
+FEWEST_NAMES = 30  # to calibrate on
 SMALL_SET = 100_000  # words; a smaller set is quick to learn from, and can spare none
 
 
@@ -181,23 +182,34 @@ class StackingTrainer:
     def _fit_last_stage(
         self, views: list[View], labellings: Sequence[Labelling], unlabeled_index: Path | None
     ) -> tuple[list[Weights], list[HeldOut]]:
-        """One member for each view, and what each does on the part that it left out."""
-        part = split(self.batch, self.tags, HELD_OUT_PARTS)
-        # A lone member must see everything, and a tiny set cannot spare anything.
-        spare = len(views) > 1 and len(np.unique(part)) == HELD_OUT_PARTS
-        jobs = []
+        """One member for each view, and what such a model does on text that it has not seen."""
+        members, trials = [], []
         for number, first in enumerate(labellings):
-            unseen = spare & (part == (2 * number + 1) * HELD_OUT_PARTS // (2 * len(views)))
             # The collection in use may be as small as the training set, or much larger.
             index = None if number % 2 else unlabeled_index
             views[number] = view = self._with_second_stage(views[number], first, index)
-            jobs.append((view, unseen, self.submit(view, ~unseen, self.settings)))
-        members, held_out = [], []
-        for view, unseen, job in track(jobs, "Last stage", "models", len(jobs)):
-            members.append(job.result())
+            unseen, can_spare = self._left_out(number, len(views))
+            members.append(self.submit(view, ~(unseen & can_spare), self.settings))
             if unseen.any():
-                held_out.append(self._held_out(view, unseen, members[-1]))
-        return members, held_out
+                trial = members[-1] if can_spare else self.submit(view, ~unseen, self.settings)
+                trials.append((view, unseen, trial))
+        fitted = {job: job.result() for job in track(members, "Last stage", "models", len(members))}
+        return list(fitted.values()), [
+            self._held_out(view, unseen, fitted.get(job) or job.result())
+            for view, unseen, job in trials
+        ]
+
+    def _left_out(self, member: int, members: int) -> tuple[Mask, bool]:
+        """The words to calibrate on, and whether the member itself can do without them.
+
+        With little text or few documents it cannot, so a further model is fitted.
+        """
+        part = split(self.batch, self.tags, HELD_OUT_PARTS)
+        if members == 1 or np.sum((self.tags > 0) & may_open(self.tags)) < FEWEST_NAMES:
+            return np.zeros(len(part), dtype=bool), False
+        if len(part) >= SMALL_SET and len(np.unique(part)) == HELD_OUT_PARTS:
+            return part == (2 * member + 1) * HELD_OUT_PARTS // (2 * members), True
+        return split(self.batch, self.tags, members) == member, False
 
     def _with_second_stage(self, view: View, first: Labelling, index: Path | None) -> View:
         """The training documents are a collection too, beside any unlabelled ones."""

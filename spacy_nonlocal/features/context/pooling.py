@@ -20,11 +20,12 @@ from spacy_nonlocal.learning.tags import Labelling
 from spacy_nonlocal.text.words import CAPITAL
 
 # The log odds of a label, by where the contexts stand.
-OWN, IN_DOCUMENT, SAME_SOURCE, OTHER_SOURCES = 0.5, 1.1, 0.6, 0.2
+OWN, IN_DOCUMENT, SAME_SOURCE, OTHER_SOURCES = 0.35, 1.1, 0.6, 0.2
 # The log odds against a name: any at all, one ordinary word, and several.
-STRANGE, ORDINARY_WORD, ORDINARY_WORDS = 3.0, 1.5, 4.0
+STRANGE, ORDINARY_WORD, ORDINARY_WORDS = 3.5, 2.0, 4.0
 # Text is wholly unfamiliar where the first stage's doubt is this many times that in training.
-FAMILIAR, UNFAMILIAR = 1.0, 2.0
+# That was measured with names masked, so familiar text has less.
+FAMILIAR, UNFAMILIAR = 0.75, 2.0
 WEAK_MODEL = 0.1  # with this much doubt, even familiar text gets half the evidence for a label
 _BORROWED_WORDS = 30  # a short document's doubt leans on its collection's, and that on training's
 _EVERY_NAME = mix(0, 3)
