@@ -157,6 +157,8 @@ class KeyIndex:
         self._bits = self.size.bit_length() + 1
         self._shift = np.array(64 - self._bits, dtype=np.uint64)
         self._keys = np.append(keys, np.uint64(2**64 - 1))
+        # In a large table, most steps of a bisection miss the processor's cache.
+        self._few = _FEW_KEYS // 8 if self.size > LONG else _FEW_KEYS
 
     @cached_property
     def _first(self) -> Indices:
@@ -167,14 +169,14 @@ class KeyIndex:
 
     def find(self, keys: Keys) -> Indices:
         """The position of each key, or `size` for one that is absent."""
-        if keys.size <= _FEW_KEYS:
+        if keys.size <= self._few:
             at = self._keys.searchsorted(keys)
             at[self._keys[at] != keys] = self.size
             return at
         flat = keys.ravel()
         at = self._first.take((flat >> self._shift).view(np.int64)).astype(np.int64)
         behind = positions(self._keys.take(at) < flat)
-        while len(behind) > _FEW_KEYS // 4:
+        while len(behind) > self._few:
             at[behind] = moved = at[behind] + 1
             behind = behind[self._keys.take(moved) < flat[behind]]
         at[behind] = self._keys.searchsorted(flat[behind])

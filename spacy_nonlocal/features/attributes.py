@@ -12,6 +12,7 @@ from spacy_nonlocal.text.words import MaskLevel, WordTable
 
 # What stands between "the word" and the value, or what puts the value, as shown, into words.
 Wording = str | Callable[[str], str]
+_EVERY_WORD = slice(None)
 
 
 def in_words(place: str) -> str:
@@ -28,6 +29,7 @@ class Attribute:
     show: Callable[[WordTable, int], str]
     masked_from: MaskLevel | None
     wording: Wording = ""  # if not the name
+    kept: bool = False  # `compute` only reads keys that the word table keeps, so needs no column
 
     def describe(self, words: WordTable, word: int) -> str:
         said = words.notes(("attribute", self.name))
@@ -37,6 +39,8 @@ class Attribute:
         return said[word]
 
     def keys(self, words: WordTable) -> Keys:
+        if self.kept and not words.has_masked:
+            return self.compute(words, _EVERY_WORD)
         return words.column(("attribute", self.name), lambda new: self._visible(words, new))
 
     def _visible(self, words: WordTable, new: slice) -> Keys:
@@ -51,12 +55,14 @@ def spelt(
     wording: Wording = "",
 ) -> Attribute:
     """An attribute that is text made from the word. The empty text means none."""
+    spelling = f"attribute {name}"
     return Attribute(
         name,
-        lambda words, new: keys_of(map(spell, words.forms[new])),
+        lambda words, new: words.keys(spelling, spell)[new],
         lambda words, word: f'"{spell(words.forms[word])}"',
         masked_from,
         wording or (name if name.split()[0] in ("is", "has") else f"has the {name}"),
+        kept=True,
     )
 
 

@@ -1,6 +1,7 @@
 """Viterbi and forward-backward over many sentences at once, under the tag scheme's constraints."""
 
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
@@ -45,11 +46,20 @@ class PackedSequences:
         self.slot = np.empty(len(step), dtype=np.int64)
         self.slot[self.order] = each
         self.firsts, self.lasts = slice(0, len(lengths)), self.slot[bounds[1:] - 1]
-        # For each step but the first: the words that come before its own, and its own.
-        self.links = [
-            (slice(before, before + n), slice(at, at + n))
-            for before, at, n in zip(starts.tolist(), starts[1:].tolist(), going[1:].tolist())
-        ]
+        self._starts, self._going = starts, going
+
+    @cached_property
+    def links(self) -> list[tuple[slice, slice]]:
+        """For each step but the first: the words that come before its own, and its own."""
+        starts, sizes = self._starts.tolist(), self._going[1:].tolist()
+        return [(slice(a, a + n), slice(b, b + n)) for a, b, n in zip(starts, starts[1:], sizes)]
+
+    def earlier(self, rows: Floats) -> Any:
+        """For each link, a view of its earlier words' rows. One sentence needs no slicing."""
+        return rows[:-1] if self.firsts.stop == 1 else [rows[before] for before, _ in self.links]
+
+    def later(self, rows: Floats) -> Any:
+        return rows[1:] if self.firsts.stop == 1 else [rows[here] for _, here in self.links]
 
 
 @cache
@@ -87,7 +97,7 @@ class Lattice:
         constrained: bool = True,
     ) -> None:
         self._packing = packing
-        self._scores = scores[packing.order]
+        self._scores = scores.take(packing.order, axis=0)
         self._transitions = transitions.astype(scores.dtype)
         if constrained:
             moves, firsts, lasts = _forbidden(len(transitions))
@@ -98,6 +108,8 @@ class Lattice:
     @cached_property
     def best(self) -> Tags:
         """(n_words,): the tags of each sentence's highest-scoring sequence."""
+        if self._packing.firsts.stop == 1:
+            return self._best_of_one_sentence()
         total, links, moves = self._scores.T.copy(), self._packing.links, self._transitions
         cube = moves[:, :, None]
         for before, here in links:
@@ -117,6 +129,16 @@ class Lattice:
             (into.take(tags[here], axis=0) + total[before]).argmax(1, tags[before])
         return tags[self._packing.slot]
 
+    def _best_of_one_sentence(self) -> Tags:
+        """The same sums in the same order, in a third of the calls."""
+        total, moves = self._scores.copy(), self._transitions
+        for previous, here in zip(total[:, :, None], total[1:]):
+            here += np.maximum.reduce(previous + moves)
+        tags = [int(total[-1].argmax())]
+        for pointers in (total[:-1, None] + moves.T).argmax(axis=2)[::-1].tolist():
+            tags.append(pointers[tags[-1]])
+        return np.array(tags[::-1], dtype=np.int64)
+
     @cached_property
     def _relative(self) -> Floats:
         """The scores less each word's highest."""
@@ -129,7 +151,7 @@ class Lattice:
 
         They are scaled so that each word's forward sums come to one.
         """
-        firsts, links = self._packing.firsts, self._packing.links
+        packing, firsts = self._packing, self._packing.firsts
         factors = np.maximum(self._relative, _FAINTEST, dtype=np.float64)
         np.exp(factors, out=factors)
         moves = np.exp(self._transitions, dtype=np.float64)
@@ -137,14 +159,17 @@ class Lattice:
         forward, backward = np.empty(factors.shape), np.ones(factors.shape)
         totals, ones = np.empty((len(factors), 1)), np.ones((len(moves), 1))
         forward[firsts] = factors[firsts] / product(factors[firsts], ones, totals[firsts])
-        for before, here in links:
-            reach = product(forward[before], moves, forward[here])
-            reach *= factors[here]
-            reach /= product(reach, ones, totals[here])
+        each_factor = packing.later(factors)
+        steps = packing.earlier(forward), packing.later(forward), each_factor, packing.later(totals)
+        for previous, reach, factor, total in zip(*steps):
+            product(previous, moves, reach)
+            reach *= factor
+            reach /= product(reach, ones, total)
         factors /= totals
         moves = moves.T.copy()
-        for before, here in reversed(links):
-            product(factors[here] * backward[here], moves, backward[before])
+        steps_back = packing.earlier(backward), packing.later(backward), each_factor
+        for previous, onward, factor in zip(*(each[::-1] for each in steps_back)):
+            product(factor * onward, moves, previous)
         return forward, backward, factors
 
     def marginals(self) -> Floats:
@@ -169,6 +194,11 @@ class Lattice:
         by_class = _product_in_pieces(by_tag, classes, np.empty((len(by_tag), classes.shape[1])))
         return Labelling(self._best_given(by_tag), by_class.take(self._packing.slot, axis=0))
 
+    def best_by_marginals(self) -> Tags:
+        """The same as `best`, and quicker where probabilities are wanted too."""
+        forward, backward, _ = self._sums
+        return self._best_given(forward * backward)
+
     def _best_given(self, marginals: Floats) -> Tags:
         """`best`, with Viterbi only for the sentences that their packed marginals leave in doubt.
 
@@ -177,15 +207,16 @@ class Lattice:
         """
         slot, bounds = self._packing.slot, self._packing.bounds
         tags = marginals.argmax(axis=1)[slot]
+        chosen = slot * marginals.shape[1] + tags
         # A faint tag's chance was overstated, so it proves nothing.
-        doubt = 1 - marginals[slot, tags] * (self._relative[slot, tags] > _FAINTEST)
+        doubt = 1 - marginals.take(chosen) * (self._relative.take(chosen) > _FAINTEST)
         open_ = positions(~(range_sums(doubt, bounds) < 0.499))
         if len(open_) == len(bounds) - 1:
             return self.best
         if len(open_):
             lengths = lengths_of(bounds)[open_]
             rows, packing = ranges(bounds[open_], lengths), PackedSequences(bounds_of(lengths))
-            scores = self._scores[slot[rows]]
+            scores = self._scores.take(slot[rows], axis=0)
             tags[rows] = Lattice(scores, self._transitions, packing, constrained=False).best
         return tags
 

@@ -198,7 +198,9 @@ class Analysis:
         """The new entities: those that earlier components had not set."""
         starts, ends, classes, probabilities = self._spans
         calibration = self.tagger.calibration
-        if self.tagger.pooling and len(starts):
+        if not len(starts):
+            return PredictedSpans(self.batch, starts, ends, classes, np.zeros(0))
+        if self.tagger.pooling:
             verdicts = self._with_evidence(Verdicts(probabilities), starts, ends)
             classes = verdicts.probabilities[:, 1:].argmax(axis=1) + 1
             confidences = verdicts.confidences(calibration, classes)
@@ -230,7 +232,7 @@ class Analysis:
         return [np.concatenate(column) for column in zip(*parts)]
 
     def _spans_in(self, lattice: Lattice, start: int) -> Sequence[AnyArray]:
-        tags = lattice.labelling().tags
+        tags = lattice.best_by_marginals()
         if len(self._fixed):
             inside = slice(*self._fixed.searchsorted([start, start + len(tags)]))
             tags = tags.copy()

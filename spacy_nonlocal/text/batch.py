@@ -22,7 +22,6 @@ from spacy_nonlocal.arrays import (
     lengths_of,
     narrowed,
     owners,
-    pieces,
     positions,
     within,
 )
@@ -213,13 +212,15 @@ def _read_tokens(
 ) -> tuple[WordNumbers, Integers, Mask, Integers, Indices]:
     """Each token's number, sentence start, following space, IOB mark and offset."""
     columns = [doc.to_array([ORTH, SENT_START, SPACY, ENT_IOB, IDX]) for doc in docs]
-    numbers: list[int] = []
-    for doc, column in zip(docs, columns):
-        for part in pieces(len(doc), WORDS_AT_ONCE):
-            numbers += words.number_tokens(column[part, 0].tolist(), doc.vocab.strings)
     joined = columns[0] if len(docs) == 1 else np.concatenate([np.empty((0, 5), "u8"), *columns])
-    _, start, space, iob, offset = joined.T
-    word, offset = narrowed(np.array(numbers, dtype=np.int64)), narrowed(offset.astype(np.int64))
+    orth, start, space, iob, offset = joined.T
+    stores = list({id(doc.vocab): doc.vocab.strings for doc in docs}.values())
+    if len(orth) <= LONGEST_SENTENCE:
+        word = words.number_tokens(orth, stores)
+    else:
+        orths, which = distinct(orth)
+        word = narrowed(words.number_tokens(orths, stores)[which])
+    offset = narrowed(offset.astype(np.int64))
     return word, start.astype(np.int8), space.astype(bool), iob.astype(np.uint8), offset
 
 

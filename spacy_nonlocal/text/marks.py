@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from spacy_nonlocal.text.spelling import APOSTROPHES, INVISIBLE, SUPERSCRIPTS
 
 _LONGEST_PIECE = 1000  # characters; spaCy's time is quadratic in an unbroken stretch of text
+_SOUGHT_ONE_BY_ONE = 20  # chunks; for more, one pass over the text is quicker
 _LETTER = rf"[^\W\d_{SUPERSCRIPTS}]"
 _ALNUM = rf"[^\W_{SUPERSCRIPTS}]"
 _DASHES = "—―‒⸺⸻"
@@ -55,28 +56,43 @@ _NEVER_BEFORE_PRONOUN = frozenset(["by", "of", "to", "with", "from", "for", "in"
 _DIVISIONS = frozenset(["act", "book", "canto", "chapter", "part", "scene", "section", "volume"])
 
 
-def find_cuts(text: str, is_one_token: Callable[[str], bool]) -> list[int]:
-    """The offsets at which to part marks from words. None of them is next to whitespace."""
-    return [
-        found.start() + cut
-        for found, inner in _marked(text)
-        if len(found[0]) > _LONGEST_PIECE or not is_one_token(found[0])
-        for cut in inner
-    ]
+def find_cuts(
+    text: str, is_one_token: Callable[[str], bool], marked: Collection[str] | None = None
+) -> list[int]:
+    """The offsets at which to part marks from words. None of them is next to whitespace.
+
+    It saves time to give the text's `marked_chunks`.
+    """
+    chunks: Iterable[tuple[int, str]]
+    if marked is None or len(marked) > _SOUGHT_ONE_BY_ONE:
+        chunks = ((found.start(), found[0]) for found in _UNUSUAL_CHUNK.finditer(text))
+    else:
+        chunks = sorted((at, chunk) for chunk in marked for at in _places_of(chunk, text))
+    cuts: list[int] = []
+    for start, chunk in chunks:
+        inner = _cuts_in(chunk)
+        if inner and (len(chunk) > _LONGEST_PIECE or not is_one_token(chunk)):
+            cuts += [start + cut for cut in inner]
+    return cuts
 
 
 def marked_chunks(chunks: Iterable[str]) -> set[str]:
     """Those of these stretches between whitespace in which `find_cuts` may find any."""
-    return {found[0] for found, _ in _marked(" ".join(chunks))}
+    return {chunk for chunk in _UNUSUAL_CHUNK.findall(" ".join(chunks)) if _cuts_in(chunk)}
 
 
-def _marked(text: str) -> Iterator[tuple[re.Match[str], list[int]]]:
-    for found in _UNUSUAL_CHUNK.finditer(text):
-        if _WORTH_CUTTING.search(found[0]) and (inner := _cuts_in(found[0])):
-            yield found, inner
+def _places_of(chunk: str, text: str) -> Iterator[int]:
+    """Where it stands with whitespace, or nothing, on both sides."""
+    end = 0
+    while (start := text.find(chunk, end)) >= 0:
+        end = start + len(chunk)
+        if not text[start - 1 : start].strip() and not text[end : end + 1].strip():
+            yield start
 
 
 def _cuts_in(chunk: str) -> list[int]:
+    if not _WORTH_CUTTING.search(chunk):
+        return []
     edges = {0, len(chunk)}
     for mark in _MARK.finditer(chunk):
         if mark["rule"]:

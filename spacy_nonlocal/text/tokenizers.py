@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from spacy_nonlocal.text.marks import (
     with_usual_apostrophes,
 )
 
-_PIECE = 200_000  # characters
+_SHORT_TEXT, _PIECE = 400, 200_000  # characters
 _SPLIT_AT_ONCE = re.compile(rf".{{1,{_PIECE}}}\S*", re.DOTALL)
 _SEAM = re.compile(r"\n(?=\S)|(?<=[a-z]) (?=[a-z])")  # no special case is likely to span one
 _CACHED_AT_ONCE = 32  # chunks
@@ -84,8 +85,7 @@ class RawTextTokenizer(_Wrapper):
         if len(text) > _PIECE:
             release_heap()
         usual, respelt = with_usual_apostrophes(text)
-        marked = [self._meet(part[0].split()) for part in _SPLIT_AT_ONCE.finditer(usual)]
-        cuts = find_cuts(usual, self._is_one_token) if any(marked) else []
+        cuts = find_cuts(usual, self._is_one_token, self._marked_chunks(usual))
         if tokenizer.vocab.lang == "en":
             cuts = sorted({*cuts, *full_stops_after_i(usual, STOP_WORDS)})
         if not cuts and not respelt and len(text) <= _PIECE:
@@ -121,16 +121,20 @@ class RawTextTokenizer(_Wrapper):
             parts[-1][2] += np.uint64(start)
         return [np.concatenate(column) for column in zip(*parts)]
 
-    def _meet(self, chunks: list[str]) -> bool:
-        """Take note of these stretches between whitespace, and say whether any may need a cut."""
-        new = set(chunks) - self._plain
-        marked = marked_chunks(new)
+    def _marked_chunks(self, text: str) -> set[str] | None:
+        """The stretches between whitespace that may need a cut. The other new ones are cached."""
+        if len(text) <= _SHORT_TEXT:
+            return None
+        marked: set[str] = set()
         in_memory_zone = getattr(self.__wrapped__.vocab, "in_memory_zone", False)
-        if len(self._plain) < _CACHE and not in_memory_zone:
-            plain = sorted(chunk for chunk in new - marked if len(chunk) <= _LONGEST_CACHED)
-            self._plain.update(plain)
-            self._fill_cache(plain)
-        return bool(marked)
+        for part in _SPLIT_AT_ONCE.finditer(text):
+            new = set(filterfalse(self._plain.__contains__, part[0].split()))
+            marked |= marked_chunks(new)
+            if len(self._plain) < _CACHE and not in_memory_zone:
+                plain = sorted([chunk for chunk in new - marked if len(chunk) <= _LONGEST_CACHED])
+                self._plain.update(plain)
+                self._fill_cache(plain)
+        return marked
 
     def _fill_cache(self, chunks: list[str]) -> None:
         """spaCy caches nothing after a text's first special case, such as a line break.

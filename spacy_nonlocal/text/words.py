@@ -1,6 +1,6 @@
 """The words met so far, numbered, so that all work on a word is done once."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from enum import IntEnum
 from typing import Any, TypeVar
 
@@ -28,7 +28,7 @@ OPENER = 1 << 11  # a capital after it says little
 HYPHENATED = 1 << 12  # ends with a hyphen
 PAUSE = 1 << 13
 
-_NOTED_WORDS = 10_000
+_NOTED_WORDS, _SPELT_AT_ONCE = 10_000, 500
 _FULL_STOPS = ".!?。！？؟।॥۔։።"
 
 
@@ -52,6 +52,9 @@ class WordTable:
         self.has_masked = False
         self._by_orth: dict[int, int] = {}
         self._columns: dict[Hashable, AnyArray] = {}  # each is the filled part of a longer array
+        self._spellings: dict[Hashable, tuple[int, Callable[[str], str]]] = {}
+        self._spelt: Keys = np.empty((0, 0), dtype=np.uint64)  # by spelling and word
+        self._n_spelt = 0
         self._attached: dict[Hashable, Any] = {}
         self._notes: dict[Hashable, dict[int, Any]] = {}
 
@@ -62,12 +65,15 @@ class WordTable:
         known = self._numbers.get
         return np.array([known(text) or self._add(text, text) for text in texts], dtype=np.int64)
 
-    def number_tokens(self, orths: list[int], strings: StringStore) -> list[int]:
-        """The numbers of the texts that have these keys in spaCy's store."""
+    def number_tokens(self, orths: Keys, stores: Sequence[StringStore]) -> WordNumbers:
+        """The numbers of the texts that have these keys in one of spaCy's stores."""
         known = self._by_orth.get
-        return [known(orth) or self._add_token(orth, strings[orth]) for orth in orths]
+        numbers = [known(orth) or self._add_token(orth, stores) for orth in orths.tolist()]
+        return np.array(numbers, dtype=np.int64)
 
-    def _add_token(self, orth: int, text: str) -> int:
+    def _add_token(self, orth: int, stores: Sequence[StringStore]) -> int:
+        store = stores[0] if len(stores) == 1 else next(each for each in stores if orth in each)
+        text = store[orth]
         self._by_orth[orth] = number = self._numbers.get(text) or self._add(text, text)
         return number
 
@@ -112,7 +118,28 @@ class WordTable:
 
     def keys(self, name: Hashable, spell: Callable[[str], str]) -> Keys:
         """For every word, the key of what `spell` makes of it."""
-        return self.column(name, lambda new: keys_of(map(spell, self.forms[new])))
+        size = len(self.texts)
+        if self._n_spelt < size:
+            self._spell_new_words(size)
+        if name not in self._spellings:
+            row = np.empty((1, self._spelt.shape[1]), dtype=np.uint64)
+            row[0, :size] = keys_of(map(spell, self.forms))
+            self._spelt = np.concatenate([self._spelt, row])
+            self._spellings[name] = len(self._spellings), spell
+        return self._spelt[self._spellings[name][0], :size]
+
+    def _spell_new_words(self, size: int) -> None:
+        """In all the ways at once, since one sentence has only a few new words."""
+        done, spells = self._n_spelt, [spell for _, spell in self._spellings.values()]
+        if self._spelt.shape[1] < size:
+            grown = np.empty((len(spells), size + size // 2), dtype=np.uint64)
+            grown[:, :done] = self._spelt[:, :done]
+            self._spelt = grown
+        for start in range(done, size, _SPELT_AT_ONCE):
+            forms = self.forms[start : start + _SPELT_AT_ONCE]
+            keys = keys_of([spell(form) for spell in spells for form in forms])
+            self._spelt[:, start : start + len(forms)] = keys.reshape(len(spells), len(forms))
+        self._n_spelt = size
 
     @property
     def cased(self) -> Keys:

@@ -55,6 +55,7 @@ class ContextClues:
         self._batch, self._others, self._doc = batch, context.others, batch.doc[rows]
         self._word = batch.folded[rows]
         self._name = within(self._doc, self._word)
+        self._has_repeats = np.count_nonzero(batch.types.counts(rows)) < len(rows)
         around = batch.words.folded[np.array([batch.at(p)[rows] for p in PLACES]).T]
         self._setting = within(within(self._name, around[:, 0]), around[:, 1])
         # (n_rows, n_places + 1), with zero for none. Every row has the last.
@@ -135,6 +136,8 @@ class ContextClues:
 
     def in_document(self, rows: Indices) -> Floats:
         """From the name's other contexts in its document."""
+        if not self._has_repeats:
+            return np.zeros((len(rows), self._votes.shape[1]))
         each = self._as_counts(self.own)
         counted = np.zeros(each.shape, dtype=np.int64)
         counted[self._distinct] = each[self._distinct]

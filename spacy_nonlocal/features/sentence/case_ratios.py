@@ -1,11 +1,12 @@
 """How common a word is in the language at large, and how often it has a capital there."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Integers, Mask, WordNumbers
+from spacy_nonlocal.arrays import Integers, Keys, Mask, WordNumbers
 from spacy_nonlocal.features.attributes import Attribute, numbered
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
@@ -56,15 +57,17 @@ class CaseRatios(Family):
     def _values(self) -> WordValues:
         return WordValues(self.fitted)
 
+    def _levels(self, words: WordTable, new: slice) -> Keys:
+        return self._values[words.folded[new]].astype(np.uint64)
+
     def _level(self, name: str, column: int, levels: Sequence[str]) -> Attribute:
         def compute(words: WordTable, new: slice) -> Integers:
-            levels = words.column("case ratios", lambda new: self._values[words.folded[new]])
-            return levels[new, column]
+            return words.column("case ratios", partial(self._levels, words))[new, column]
 
         def show(level: int) -> str:
             return f"{levels[level - 1]} in the language (level {level} of {len(levels)})"
 
-        return numbered(name, compute, show, wording=str)
+        return replace(numbered(name, compute, show, wording=str), kept=True)
 
     @cached_property
     def ratio(self) -> Attribute:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Integers, Mask, positions
+from spacy_nonlocal.arrays import Indices, Keys, Mask, positions
 from spacy_nonlocal.features.attributes import Attribute
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
 from spacy_nonlocal.features.blocks import Block, conjunction, word_part
@@ -32,27 +32,37 @@ class _Clusters(Family):
     def _whole(self) -> Attribute:
         return self.cluster()
 
-    def paths(self, words: WordTable) -> Integers:
-        """For every word, the paths of its best listed form, its lower case and its title case."""
+    @cached_property
+    def _variants(self) -> list[tuple[int, int]]:
+        """Each depth and form that is an attribute."""
+        return [(WHOLE_PATH, form) for form in range(3)] + [(depth, 0) for depth in self.depths]
 
-        def compute(new: slice) -> Integers:
-            forms = words.forms[new]
-            digits, titles = keys_of(map(fold_digits, forms)), keys_of(map(str.capitalize, forms))
-            paths = self._paths[np.array([words.cased[new], digits, titles, words.folded[new]])]
-            best, title = paths[3].copy(), paths[2]
-            for better in (title, paths[1], paths[0]):
-                np.copyto(best, better, where=better > 0)
-            for i in positions(words.flags[new] & ALL_CAPITALS).tolist():
-                if title[i] and len(forms[i]) > 3:
-                    best[i] = title[i]
-            return np.array([best, paths[3], title]).T
+    @cached_property
+    def _cuts(self) -> tuple[Indices, Keys]:
+        depths, forms = np.array(self._variants).T
+        return forms, ((1 << depths) - 1).astype(np.uint64)
 
-        return words.column(("paths", self.title), compute)
+    def _clusters(self, words: WordTable, new: slice) -> Keys:
+        """(n_words, n_variants). The forms are the best listed, lower case and title case."""
+        digits, titles = words.keys("digits", fold_digits), words.keys("title", str.capitalize)
+        paths = self._paths[
+            np.array([words.cased[new], words.folded[new], titles[new], digits[new]])
+        ]
+        own, lower, title, with_zeros = paths
+        for other in (with_zeros, title, lower):
+            own += other * (own == 0)
+        for i in positions(words.flags[new] & ALL_CAPITALS).tolist():
+            if title[i] and len(words.forms[new.start + i]) > 3:
+                own[i] = title[i]
+        forms, masks = self._cuts
+        paths = paths[forms].T
+        return (paths & masks) + (paths > 0)
 
     def cluster(self, depth: int = WHOLE_PATH, form: int = 0) -> Attribute:
-        def compute(words: WordTable, new: slice) -> Integers:
-            paths = self.paths(words)[new, form]
-            return (paths & ((1 << depth) - 1)) + (paths > 0)
+        variant, column = self._variants.index((depth, form)), ("clusters", self.title)
+
+        def compute(words: WordTable, new: slice) -> Keys:
+            return words.column(column, lambda new: self._clusters(words, new))[new, variant]
 
         name = self.title + ("", " in lower case", " with a capital")[form]
         wording = f"is in the {self.title}" + f" (depth {depth})" * (depth != WHOLE_PATH) + " of"
@@ -63,6 +73,7 @@ class _Clusters(Family):
             lambda words, word: f'"{spell(words.forms[word])}"',
             MaskLevel.EVERYTHING,
             wording,
+            kept=True,
         )
 
     def windows(self) -> Windows:
