@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -39,9 +39,14 @@ class Attribute:
         return said[word]
 
     def keys(self, words: WordTable) -> Keys:
-        if self.kept and not words.has_masked:
-            return self.compute(words, _EVERY_WORD)
-        return words.column(("attribute", self.name), lambda new: self._visible(words, new))
+        keys = words.at_hand.get(self.name)
+        if keys is None:
+            if self.kept and not words.has_masked:
+                keys = self.compute(words, _EVERY_WORD)
+            else:
+                keys = words.column(("attribute", self.name), partial(self._visible, words))
+            words.at_hand[self.name] = keys
+        return keys
 
     def _visible(self, words: WordTable, new: slice) -> Keys:
         keys = self.compute(words, new).astype(np.uint64, copy=False)

@@ -4,11 +4,12 @@ Every block can list its keys and values for training, multiply them by weights 
 put one word's share of them into words. A test holds the three to each other.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import groupby
-from operator import attrgetter
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,6 +47,8 @@ class Feature(NamedTuple):
 
 
 class Block:
+    turn = 0  # among the blocks of its class, those with the lowest are added first
+
     def feature_matrix(self, size: int) -> FeatureMatrix:
         raise NotImplementedError
 
@@ -64,11 +67,6 @@ class Block:
         """The features of these rows, numbered from zero. It is for scoring, not for describing."""
         raise NotImplementedError
 
-    @property
-    def turn(self) -> tuple[str, int]:
-        """When it is added: the name of its class, and its place among that class's blocks."""
-        return type(self).__name__, 0
-
     @staticmethod
     def add_together(blocks: Sequence[Any], scores: Floats, weights: Weights) -> None:
         """For some blocks of this class, in turn."""
@@ -80,10 +78,14 @@ def add_scores(blocks: Iterable[Block], scores: Floats, weights: Weights) -> Non
 
     A row's terms come in the same order whatever else is in the batch, so rounding is the same.
     """
-    in_turn = sorted((block for block in blocks if block.size), key=attrgetter("turn"))
-    for _, alike in groupby(in_turn, type):
-        for some in in_chunks(alike, attrgetter("size"), ROWS_AT_ONCE):
-            some[0].add_together(some, scores, weights)
+    by_turn: defaultdict[tuple[str, int], list[tuple[Block, int]]] = defaultdict(list)
+    for block in blocks:
+        if size := block.size:
+            by_turn[type(block).__name__, block.turn].append((block, size))
+    for _, turns in groupby(sorted(by_turn), itemgetter(0)):
+        alike = [sized for turn in turns for sized in by_turn[turn]]
+        for some in in_chunks(alike, itemgetter(1), ROWS_AT_ONCE):
+            some[0][0].add_together([block for block, _ in some], scores, weights)
 
 
 def _find(rows: Indices | None, row: int) -> range:
@@ -333,18 +335,14 @@ class Part(NamedTuple):
 
 
 def word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
-    return text.once((place, attribute.name), lambda: _word_part(text, place, attribute))
+    words, word, (name, subject) = text.words, text.at(place), _wording(place, attribute.name)
+    keys = attribute.keys(words)
+    return Part(name, keys, lambda row: attribute.describe(words, int(word[row])), subject, word)
 
 
-def _word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
-    words, word, where = text.words, text.at(place), describe_place(place)
-    return Part(
-        f"{where}: {attribute.name}",
-        attribute.keys(words),
-        lambda row: attribute.describe(words, int(word[row])),
-        in_words(where),
-        word,
-    )
+@lru_cache(maxsize=1024)
+def _wording(place: Place, attribute: str) -> tuple[str, str]:
+    return f"{describe_place(place)}: {attribute}", in_words(describe_place(place))
 
 
 def choice_part(name: str, choices: Sequence[str], choice: Indices) -> Part:
@@ -357,7 +355,7 @@ class Indicators(Block):
     """At most one feature for each row: the values of some tests together, if all have one."""
 
     def __init__(self, parts: Sequence[Part], rows: Indices | None) -> None:
-        self.parts, self.rows = parts, rows
+        self.parts, self.rows, self.turn = parts, rows, -len(parts)
 
     @cached_property
     def keys(self) -> Keys:
@@ -379,10 +377,6 @@ class Indicators(Block):
     def between(self, start: int, end: int) -> Block:
         rows = None if self.rows is None else _between(self.rows, start, end)[1]
         return Indicators([part.between(start, end) for part in self.parts], rows)
-
-    @property
-    def turn(self) -> tuple[str, int]:
-        return "Indicators", -len(self.parts)
 
     @staticmethod
     def add_together(blocks: Sequence["Indicators"], scores: Floats, weights: Weights) -> None:
@@ -408,13 +402,17 @@ class Indicators(Block):
 
 def _conjoined(blocks: Sequence[Indicators]) -> Keys:
     """The keys of one block after another. Those with more parts must come first."""
-    names = [key_of(" and ".join([part.name for part in block.parts])) for block in blocks]
-    keys = np.array(names, dtype=np.uint64).repeat([block.size for block in blocks])
+    names, levels = [], [list[Keys]() for _ in blocks[0].parts]
+    for block in blocks:
+        names.append(key_of(" and ".join([part.name for part in block.parts])))
+        for level, part in zip(levels, block.parts):
+            level.append(part.keys_at(block.rows))
+    keys = np.array(names, dtype=np.uint64).repeat(list(map(len, levels[0])))
     absent = np.zeros(len(keys), dtype=bool)
-    for i in range(len(blocks[0].parts)):
-        values = np.concatenate([b.parts[i].keys_at(b.rows) for b in blocks if len(b.parts) > i])
-        keys[: len(values)] = mix(keys[: len(values)], values)
-        absent[: len(values)] |= values == 0
+    for values in map(np.concatenate, levels):
+        having = slice(len(values))
+        keys[having] = mix(keys[having], values)
+        absent[having] |= values == 0
     keys[absent] = 0
     return keys
 

@@ -22,7 +22,7 @@ from spacy_nonlocal.collection.shards import ShardPart
 from spacy_nonlocal.features.base import Context, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, add_scores
 from spacy_nonlocal.features.context.pooling import Pooling
-from spacy_nonlocal.heap import release_heap
+from spacy_nonlocal.heap import keep_heap, release_heap
 from spacy_nonlocal.learning.decoding import FORBIDDEN, Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import Weights
 from spacy_nonlocal.learning.tags import Labelling, decode, encode
@@ -38,6 +38,7 @@ class Tagger:
     def __init__(self, featuriser: Featuriser, weights: Weights, calibration: Calibration) -> None:
         self.featuriser, self.weights, self.calibration = featuriser, weights, calibration
         self.labels = featuriser.labels
+        keep_heap()
         pooling = featuriser.families.get("pooling")
         self.pooling = pooling if isinstance(pooling, Pooling) else None
         n_tags = len(weights.transitions)

@@ -215,11 +215,7 @@ def _read_tokens(
     joined = columns[0] if len(docs) == 1 else np.concatenate([np.empty((0, 5), "u8"), *columns])
     orth, start, space, iob, offset = joined.T
     stores = list({id(doc.vocab): doc.vocab.strings for doc in docs}.values())
-    if len(orth) <= LONGEST_SENTENCE:
-        word = words.number_tokens(orth, stores)
-    else:
-        orths, which = distinct(orth)
-        word = narrowed(words.number_tokens(orths, stores)[which])
+    word = narrowed(words.number_tokens(orth, stores))
     offset = narrowed(offset.astype(np.int64))
     return word, start.astype(np.int8), space.astype(bool), iob.astype(np.uint8), offset
 

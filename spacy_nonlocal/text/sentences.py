@@ -49,7 +49,7 @@ class Sentences:
         self.bounds = bounds
         self._places: dict[Place, WordNumbers] = {}
         self._masks: dict[int, Mask] = {}
-        self._same_sentence: dict[int, Mask] = {}
+        self._across: dict[int, Indices] = {}  # the pairs of words so far apart that a bound parts
         self._memo: dict[Hashable, Any] = {}
 
     def __len__(self) -> int:
@@ -63,7 +63,7 @@ class Sentences:
 
     def forget(self) -> None:
         """Free the memory of what has been kept. It is worked out again if it is asked for."""
-        for kept in (self._places, self._masks, self._same_sentence, self._memo):
+        for kept in (self._places, self._masks, self._across, self._memo):
             kept.clear()
 
     @cached_property
@@ -75,10 +75,10 @@ class Sentences:
         return self.words.flags[self.word]
 
     def has(self, flag: int) -> Mask:
-        if flag not in self._masks:
-            self._masks[flag] = mask = (self.flags & flag).astype(bool)
+        if (mask := self._masks.get(flag)) is None:
+            mask = self._masks[flag] = (self.flags & flag).astype(bool)
             mask.setflags(write=False)
-        return self._masks[flag]
+        return mask
 
     @cached_property
     def folded(self) -> Keys:
@@ -107,13 +107,13 @@ class Sentences:
         if offset == 0:
             return values
         result, distance = np.zeros(len(values), dtype=values.dtype), abs(offset)
-        if distance not in self._same_sentence:
-            self._same_sentence[distance] = self.sentence[distance:] == self.sentence[:-distance]
-        inside = self._same_sentence[distance]
-        if offset > 0:
-            np.copyto(result[:-offset], values[offset:], where=inside)
-        else:
-            np.copyto(result[-offset:], values[:offset], where=inside)
+        early, late = slice(-distance), slice(distance, None)
+        target, source = (early, late) if offset > 0 else (late, early)
+        result[target] = values[source]
+        if len(self.bounds) > 2:
+            if distance not in self._across:
+                self._across[distance] = positions(self.sentence[early] != self.sentence[late])
+            result[target][self._across[distance]] = 0
         return result
 
     def runs_of(self, mask: Mask) -> tuple[Indices, Indices]:

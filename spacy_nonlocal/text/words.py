@@ -2,12 +2,22 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from enum import IntEnum
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 from spacy.strings import StringStore
 
-from spacy_nonlocal.arrays import AnyArray, Integers, KeyIndex, Keys, Mask, WordNumbers
+from spacy_nonlocal.arrays import (
+    AnyArray,
+    Integers,
+    KeyIndex,
+    Keys,
+    Mask,
+    WordNumbers,
+    distinct,
+    positions,
+)
 from spacy_nonlocal.text.spelling import INVISIBLE, keys_of, normalize
 
 T = TypeVar("T")
@@ -28,6 +38,7 @@ OPENER = 1 << 11  # a capital after it says little
 HYPHENATED = 1 << 12  # ends with a hyphen
 PAUSE = 1 << 13
 
+_FEW_TOKENS, _RECENT = 250, 1 << 16
 _NOTED_WORDS, _SPELT_AT_ONCE = 10_000, 500
 _FULL_STOPS = ".!?。！？؟।॥۔։።"
 
@@ -50,6 +61,7 @@ class WordTable:
         self._mask_levels = [MaskLevel.NOTHING]
         self._numbers: dict[Hashable, int] = {}
         self.has_masked = False
+        self.at_hand: dict[str, Keys] = {}  # attributes' keys, until another word is added
         self._by_orth: dict[int, int] = {}
         self._columns: dict[Hashable, AnyArray] = {}  # each is the filled part of a longer array
         self._spellings: dict[Hashable, tuple[int, Callable[[str], str]]] = {}
@@ -67,6 +79,24 @@ class WordTable:
 
     def number_tokens(self, orths: Keys, stores: Sequence[StringStore]) -> WordNumbers:
         """The numbers of the texts that have these keys in one of spaCy's stores."""
+        if len(orths) <= _FEW_TOKENS:
+            return self._number_each(orths, stores)
+        # Each key has one place in a table of recent ones, which finds most tokens at once.
+        recent, numbers = self._recent
+        place = (orths & np.uint64(_RECENT - 1)).view(np.int64)
+        found, missed = numbers.take(place), positions(recent.take(place) != orths)
+        new, which = distinct(orths[missed])
+        found[missed] = self._number_each(new, stores)[which]
+        recent[place[missed]] = orths[missed]
+        kept = missed[recent[place[missed]] == orths[missed]]
+        numbers[place[kept]] = found[kept]
+        return found
+
+    @cached_property
+    def _recent(self) -> tuple[Keys, WordNumbers]:
+        return np.zeros(_RECENT, dtype=np.uint64), np.zeros(_RECENT, dtype=np.int64)
+
+    def _number_each(self, orths: Keys, stores: Sequence[StringStore]) -> WordNumbers:
         known = self._by_orth.get
         numbers = [known(orth) or self._add_token(orth, stores) for orth in orths.tolist()]
         return np.array(numbers, dtype=np.int64)
@@ -84,6 +114,7 @@ class WordTable:
 
     def _add(self, key: Hashable, text: str, mask_level: MaskLevel = MaskLevel.NOTHING) -> int:
         self._numbers[key] = number = len(self.texts)
+        self.at_hand.clear()
         self.texts.append(text)
         self.forms.append(normalize(text))
         self._mask_levels.append(mask_level)
