@@ -1,5 +1,6 @@
 """Viterbi and forward-backward over many sentences at once, under the tag scheme's constraints."""
 
+from collections.abc import Callable
 from functools import cache, cached_property
 from typing import Any
 
@@ -27,6 +28,7 @@ from spacy_nonlocal.learning.tags import (
 
 FORBIDDEN = -1e6
 _FAINTEST = -200.0  # keeps a sentence's probability above zero whatever its scores
+_STRAY = 1e60  # leaves room for the faintest tags within the range of a float
 _CUBE_LIMIT = 1 << 18  # numbers at once; BLAS starts threads for a larger product
 
 
@@ -149,28 +151,45 @@ class Lattice:
     def _sums(self) -> tuple[Floats, Floats, Floats]:
         """Forward sums, backward sums and word factors, each (n_words, n_tags) in packed order.
 
-        They are scaled so that each word's forward sums come to one.
+        They are scaled so that each sentence's sequences come to one.
         """
-        packing, firsts = self._packing, self._packing.firsts
-        factors = np.maximum(self._relative, _FAINTEST, dtype=np.float64)
-        np.exp(factors, out=factors)
+        packing, lasts = self._packing, self._packing.lasts
         moves = np.exp(self._transitions, dtype=np.float64)
-        product = np.ndarray.dot if firsts.stop * moves.size <= _CUBE_LIMIT else _product_in_pieces
-        forward, backward = np.empty(factors.shape), np.ones(factors.shape)
-        totals, ones = np.empty((len(factors), 1)), np.ones((len(moves), 1))
-        forward[firsts] = factors[firsts] / product(factors[firsts], ones, totals[firsts])
-        each_factor = packing.later(factors)
-        steps = packing.earlier(forward), packing.later(forward), each_factor, packing.later(totals)
-        for previous, reach, factor, total in zip(*steps):
-            product(previous, moves, reach)
-            reach *= factor
-            reach /= product(reach, ones, total)
-        factors /= totals
-        moves = moves.T.copy()
-        steps_back = packing.earlier(backward), packing.later(backward), each_factor
-        for previous, onward, factor in zip(*(each[::-1] for each in steps_back)):
+        factors = np.maximum(self._relative, _FAINTEST, dtype=np.float64)
+        # Most words are outside, so with this the sums seldom stray far from one.
+        factors -= min(max(float(self._transitions[0, 0]), -20), 20)
+        np.exp(factors, out=factors)
+        forward = self._forward(factors, moves)
+        whole = np.add.reduce(forward[lasts], axis=1, keepdims=True)
+        forward[lasts] /= whole
+        factors[lasts] /= whole
+
+        backward, moves, product = np.ones(factors.shape), moves.T.copy(), self._product
+        steps = packing.earlier(backward), packing.later(backward), packing.later(factors)
+        for previous, onward, factor in zip(*(each[::-1] for each in steps)):
             product(factor * onward, moves, previous)
         return forward, backward, factors
+
+    @property
+    def _product(self) -> Callable[[Floats, Floats, Floats], Floats]:
+        small = self._packing.firsts.stop * self._transitions.size <= _CUBE_LIMIT
+        return np.ndarray.dot if small else _product_in_pieces
+
+    def _forward(self, factors: Floats, moves: Floats) -> Floats:
+        """Sums are rescaled at every word, and `factors` with them, only if they would stray."""
+        packing, product, forward = self._packing, self._product, np.empty(factors.shape)
+        forward[packing.firsts] = factors[packing.firsts]
+        steps = packing.earlier(forward), packing.later(forward), packing.later(factors)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for previous, reach, factor in zip(*steps):
+                product(previous, moves, reach)
+                reach *= factor
+            totals = np.einsum("ij->i", forward)
+        if np.count_nonzero((totals > 1 / _STRAY) & (totals < _STRAY)) < len(totals):
+            for previous, reach, factor in zip(*steps):
+                factor /= np.add.reduce(product(previous, moves, reach) * factor, -1, keepdims=True)
+                reach *= factor
+        return forward
 
     def marginals(self) -> Floats:
         """(n_words, n_tags)."""

@@ -102,7 +102,7 @@ class WordTable:
         return np.array(numbers, dtype=np.int64)
 
     def _add_token(self, orth: int, stores: Sequence[StringStore]) -> int:
-        store = stores[0] if len(stores) == 1 else next(each for each in stores if orth in each)
+        store = stores[0] if len(stores) == 1 else next(s for s in stores if orth in s)  # type: ignore[operator]
         text = store[orth]
         self._by_orth[orth] = number = self._numbers.get(text) or self._add(text, text)
         return number
