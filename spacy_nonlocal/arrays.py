@@ -60,6 +60,11 @@ def is_long(items: Sized) -> bool:
     return len(items) > LONG
 
 
+def is_huge(items: Sized) -> bool:
+    """Whether saving memory is even worth doing some work twice."""
+    return len(items) > 5 * LONG
+
+
 def narrowed(values: Indices) -> Indices:
     """In 32 bits if there are many. A few are left alone, since NumPy indexes faster with 64."""
     return values.astype(np.int32) if is_long(values) else values

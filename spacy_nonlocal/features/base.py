@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
-from spacy_nonlocal.arrays import AnyArray, Indices, Mask, Tags
+from spacy_nonlocal.arrays import AnyArray, Indices, Mask, Tags, is_huge
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.attributes import Attribute
 from spacy_nonlocal.features.blocks import Block
@@ -48,11 +48,12 @@ class Context:
             self._memo[name] = compute()
         return self._memo[name]
 
-    def forget(self) -> None:
-        """Free the memory of what `once` has kept. It is worked out again if it is asked for."""
-        self._memo.clear()
-        self.batch.forget()
-        release_heap()
+    def make_room(self) -> None:
+        """In a huge batch, free what `once` has kept. It is worked out again if it is asked for."""
+        if is_huge(self.batch):
+            self._memo.clear()
+            self.batch.forget()
+            release_heap()
 
     def feedback(self, scope: str) -> Feedback | None:
         """The passages retrieved in a scope, as far as the document alone holds it."""

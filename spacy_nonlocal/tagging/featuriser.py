@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_nonlocal.arrays import Mask, Table, is_long, narrowed
+from spacy_nonlocal.arrays import Mask, Table, narrowed
 from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.collection.shards import ShardPart, make_part
@@ -140,6 +140,5 @@ class Featuriser:
         tables: dict[str, Table] = {}
         for family in self.families.values():
             tables |= {tally.name: tally.total() for tally in family.tallies(context)}
-            if is_long(context.batch):
-                context.forget()
+            context.make_room()
         return make_part(context.batch, context.first.tags, self.settings.expansion, tables)

@@ -22,7 +22,7 @@ from spacy_nonlocal.collection.shards import ShardPart
 from spacy_nonlocal.features.base import Context, SecondStageContext
 from spacy_nonlocal.features.blocks import Block, add_scores
 from spacy_nonlocal.features.context.pooling import Pooling
-from spacy_nonlocal.heap import keep_heap, release_heap
+from spacy_nonlocal.heap import keep_heap
 from spacy_nonlocal.learning.decoding import FORBIDDEN, Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import Weights
 from spacy_nonlocal.learning.tags import Labelling, decode, encode
@@ -151,7 +151,7 @@ class Analysis:
         """Also the last stage's columns of each slice's scores, which `_spans` uses up."""
         tagger, size, carried = self.tagger, len(self.batch), []
         blocks = [block for block, _ in tagger.featuriser.features(self.context)]
-        self.context.forget()
+        self.context.make_room()
         first = Labelling(np.empty(size, dtype=np.int64), np.empty((size, len(tagger.labels) + 1)))
         for start, end, packing in self._slices():
             scores = self.scores_of((block.between(start, end) for block in blocks), end - start)
@@ -159,7 +159,7 @@ class Analysis:
             first.tags[start:end], first.probabilities[start:end] = part.tags, part.probabilities
             carried.append(scores[:, tagger.last_stage].copy())
         del blocks
-        release_heap()
+        self.context.make_room()
         return first, carried
 
     @cached_property
@@ -221,7 +221,7 @@ class Analysis:
         tagger, parts = self.tagger, []
         _, carried = self._first_in_slices
         blocks = list(tagger.featuriser.second_stage_features(self.second_context))
-        self.second_context.forget()
+        self.second_context.make_room()
         for start, end, packing in self._slices():
             scores = np.zeros((end - start, len(tagger.weights.prior)), dtype=np.float32)
             scores[:, tagger.last_stage] = carried.pop(0)
@@ -229,7 +229,7 @@ class Analysis:
             lattice = self._lattice(scores, tagger.last_stage, start, packing)
             parts.append(self._spans_in(lattice, start))
         del blocks
-        release_heap()
+        self.context.make_room()
         return [np.concatenate(column) for column in zip(*parts)]
 
     def _spans_in(self, lattice: Lattice, start: int) -> Sequence[AnyArray]:
@@ -250,6 +250,5 @@ class Analysis:
         if pooling is None:
             return verdicts
         pooled = pooling.weigh(self.second_context, starts, ends, usual)
-        if self._is_long:
-            self.second_context.forget()
+        self.second_context.make_room()
         return verdicts.with_evidence(pooled)

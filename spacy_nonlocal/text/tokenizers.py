@@ -21,7 +21,7 @@ from spacy_nonlocal.text.marks import (
     with_usual_apostrophes,
 )
 
-_SHORT_TEXT, _PIECE = 400, 200_000  # characters
+_SHORT_TEXT, _PIECE, _HUGE_TEXT = 400, 200_000, 1_000_000  # characters
 _SPLIT_AT_ONCE = re.compile(rf".{{1,{_PIECE}}}\S*", re.DOTALL)
 _SEAM = re.compile(r"\n(?=\S)|(?<=[a-z]) (?=[a-z])")  # no special case is likely to span one
 _CACHED_AT_ONCE = 32  # chunks
@@ -82,7 +82,7 @@ class RawTextTokenizer(_Wrapper):
         tokenizer = self.__wrapped__
         if tokenizer.infix_finditer is None:  # made for text that is already cut into words
             return tokenizer(text)
-        if len(text) > _PIECE:
+        if len(text) > _HUGE_TEXT:
             release_heap()
         usual, respelt = with_usual_apostrophes(text)
         cuts = find_cuts(usual, self._is_one_token, self._marked_chunks(usual))
@@ -102,7 +102,7 @@ class RawTextTokenizer(_Wrapper):
         for i in np.flatnonzero(altered).tolist():
             orth[i] = tokenizer.vocab.strings.add(text[starts[i] : ends[i]])
         spaces = (np.append(starts[1:], len(text)) > ends).tolist()
-        if len(text) > _PIECE:
+        if len(text) > _HUGE_TEXT:
             del spaced, start, length, starts, ends
             release_heap()
         return Doc(tokenizer.vocab, orth, spaces).from_array([NORM], norm)
