@@ -19,7 +19,7 @@ from spacy_nonlocal.features.attributes import Attribute, Slot
 from spacy_nonlocal.learning.linear import ROWS_AT_ONCE, Weights, add_rows
 from spacy_nonlocal.text.words import WordTable
 
-CACHED_BYTES = 32 << 20  # only the part that is filled takes memory
+CACHED_BYTES = 24 << 20  # only the part that is filled takes memory
 
 
 class SlotScores:

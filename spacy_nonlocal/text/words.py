@@ -153,24 +153,30 @@ class WordTable:
         if self._n_spelt < size:
             self._spell_new_words(size)
         if name not in self._spellings:
-            row = np.empty((1, self._spelt.shape[1]), dtype=np.uint64)
-            row[0, :size] = keys_of(map(spell, self.forms))
-            self._spelt = np.concatenate([self._spelt, row])
-            self._spellings[name] = len(self._spellings), spell
+            row = len(self._spellings)
+            self._make_room_to_spell(row + 1, size)
+            self._spelt[row, :size] = keys_of(map(spell, self.forms))
+            self._spellings[name] = row, spell
         return self._spelt[self._spellings[name][0], :size]
 
     def _spell_new_words(self, size: int) -> None:
         """In all the ways at once, since one sentence has only a few new words."""
         done, spells = self._n_spelt, [spell for _, spell in self._spellings.values()]
-        if self._spelt.shape[1] < size:
-            grown = np.empty((len(spells), size + size // 2), dtype=np.uint64)
-            grown[:, :done] = self._spelt[:, :done]
-            self._spelt = grown
+        self._make_room_to_spell(len(spells), size)
         for start in range(done, size, _SPELT_AT_ONCE):
             forms = self.forms[start : start + _SPELT_AT_ONCE]
             keys = keys_of([spell(form) for spell in spells for form in forms])
-            self._spelt[:, start : start + len(forms)] = keys.reshape(len(spells), len(forms))
+            shape = len(spells), len(forms)
+            self._spelt[: len(spells), start : start + len(forms)] = keys.reshape(shape)
         self._n_spelt = size
+
+    def _make_room_to_spell(self, n_spellings: int, n_words: int) -> None:
+        """With room to spare, since a view of the old keys keeps all of them in memory."""
+        if n_spellings > self._spelt.shape[0] or n_words > self._spelt.shape[1]:
+            grown = np.empty((32 * (n_spellings // 32 + 1), n_words * 3 // 2), dtype=np.uint64)
+            filled = np.s_[: len(self._spellings), : self._n_spelt]
+            grown[filled] = self._spelt[filled]
+            self._spelt = grown
 
     @property
     def cased(self) -> Keys:

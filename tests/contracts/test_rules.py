@@ -93,6 +93,11 @@ def test_a_sentence_gets_the_same_alone_as_among_others(nlp, texts):
     assert [entities(nlp(sentence)) for sentence in sentences] == tagged(nlp, sentences)
 
 
+def test_documents_of_different_vocabularies_may_share_a_batch(nlp, texts):
+    docs = [spacy.blank("en")(text) for text in texts[:2]]
+    assert tagged(nlp, docs) == tagged(nlp, texts[:2])
+
+
 def test_the_layout_of_an_earlier_document_changes_nothing(model_path):
     """A long dash has one character as it is written, and two as features read it."""
     text, fresh, used = "We met Ada ―― Venn.", spacy.load(model_path), spacy.load(model_path)

@@ -75,6 +75,20 @@ def test_labelling_finds_the_best_tags_however_sure_it_is(spread):
     assert lattice.labelling().tags.tolist() == lattice.best.tolist()
 
 
+@pytest.mark.parametrize("spread", [0, 3, 300])
+def test_a_sentence_is_decoded_alone_as_it_is_among_others(spread):
+    """The long one's sums stray, which has the others rescaled too."""
+    random = np.random.default_rng(0)
+    bounds = bounds_of([1, 2, 7, 30, 600])
+    scores = random.normal(0, spread, (bounds[-1], 9)).astype(np.float32)
+    moves = random.normal(0, 2, (9, 9))
+    together = Lattice(scores, moves, PackedSequences(bounds))
+    for start, end in zip(bounds, bounds[1:]):
+        alone = Lattice(scores[start:end], moves, PackedSequences(np.array([0, end - start])))
+        assert alone.best.tolist() == together.best[start:end].tolist()
+        assert alone.marginals() == pytest.approx(together.marginals()[start:end], abs=1e-12)
+
+
 def test_extreme_scores_give_valid_tags_and_finite_probabilities():
     random = np.random.default_rng(0)
     scores = random.normal(0, 2000, (250, 9)).astype(np.float32)

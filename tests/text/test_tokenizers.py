@@ -213,6 +213,18 @@ def test_cutting_a_long_text_in_pieces_changes_nothing(monkeypatch, gap):
     assert [tokens(nlp, text) for nlp in (usual, with_phrase) for text in texts] == whole
 
 
+def test_remembering_the_plain_chunks_changes_nothing(monkeypatch):
+    chance = random.Random(0)
+    parts = ["Ada", "can't", "e.g.", "(", ")", "—", ",", "[4]", "¹", " ", " ", " ", "\n", "\xa0"]
+    texts = ["".join(chance.choices(parts, k=size)) for size in [12] * 200 + [400] * 3]
+    found = []
+    for short_text in (0, 10**6):
+        monkeypatch.setattr(tokenizers, "_SHORT_TEXT", short_text)
+        nlp = with_recogniser()
+        found.append([[token.text for token in nlp.make_doc(text)] for text in texts])
+    assert found[0] == found[1]
+
+
 class Sudachi:
     """Has the real one's limit, and needs no dictionary."""
 

@@ -93,9 +93,7 @@ class Pooling(Family):
         for_labels = np.add.reduceat(by_word, bounds[:-1], axis=1)
         for_labels *= (trust / sizes)[:, None]
 
-        here = in_language = np.zeros(len(starts))  # they count only in unfamiliar text
-        if np.count_nonzero(unfamiliarity):
-            here, in_language = self._ordinariness(context, words, bounds)
+        here, in_language = self._ordinariness(context, words, bounds)
         ordinary = np.where(sizes == 1, ORDINARY_WORD, ORDINARY_WORDS)
         against = {
             "the text is unlike the training text": STRANGE,
