@@ -1,5 +1,6 @@
 """What the last stage's members do on the text that each has not seen."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from spacy_nonlocal.learning.platt import fit_curve
 from spacy_nonlocal.learning.tags import MISSING, decode, may_open
 from spacy_nonlocal.tagging.verdicts import Calibration
 
-_BONUSES = np.arange(-0.75, 4.01, 0.25)
+_BONUSES = np.arange(-0.75, 4.01, 0.25).tolist()
 _FOUND_SHARE = 0.98
 _GOING_ON = 0.5  # names are cut in pieces more often than they are run together
 
@@ -50,11 +51,14 @@ def entity_bonus(parts: Sequence[HeldOut], n_tags: int) -> Floats:
     if not parts:
         return np.zeros(n_tags, dtype=np.float32)
     wanted = _FOUND_SHARE * sum(part.count_entities(part.gold) for part in parts)
-    for size in _BONUSES:
-        bonus = (np.where(may_open(tags), size, _GOING_ON) * (tags > 0)).astype(np.float32)
-        if sum(part.count_entities(part.lattice(bonus).best) for part in parts) >= wanted:
-            break
-    return bonus
+
+    def bonus(size: float) -> Floats:
+        return (np.where(may_open(tags), size, _GOING_ON) * (tags > 0)).astype(np.float32)
+
+    def count_found(size: float) -> int:
+        return sum(part.count_entities(part.lattice(bonus(size)).best) for part in parts)
+
+    return bonus(_BONUSES[bisect_left(_BONUSES[:-1], wanted, key=count_found)])
 
 
 def calibrate(parts: Sequence[HeldOut], bonus: Floats) -> Calibration:
