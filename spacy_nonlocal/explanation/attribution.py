@@ -47,7 +47,7 @@ def explanations(analysis: Analysis, questions: Sequence[Question]) -> list[Expl
     names = ("O", *analysis.tagger.labels)
     starts, ends = np.array([(q.start, q.end) for q in questions]).T
     final, lattice = analysis.verdicts(starts, ends), _local_lattice(analysis)
-    local = Verdicts.of(lattice, starts, ends, len(analysis.tagger.labels))
+    local = Verdicts(lattice.class_probabilities(starts, ends))
     wanted = _choices(analysis.last, final, questions)
     wanted = [c if q.wanted is None else q.wanted for c, q in zip(wanted, questions)]
     confidences = final.confidences(analysis.tagger.calibration, np.array(wanted)).tolist()

@@ -8,18 +8,19 @@ UNCHANGED = np.array([1.0, 0.0])
 _STIFFNESS = 3.0  # with few held-out entities, stay near the model's own probabilities
 
 
-def _inputs(probabilities: Floats) -> Floats:
-    clipped = np.clip(probabilities, 1e-6, 1 - 1e-6)
-    return np.stack([np.log(clipped / (1 - clipped)), np.ones(len(clipped))], axis=1)
+def _log_odds(probabilities: Floats) -> Floats:
+    clipped = np.minimum(np.maximum(probabilities, 1e-6), 1 - 1e-6)
+    return np.log(clipped / (1 - clipped))
 
 
 def calibrated(probabilities: Floats, slope: Floats | float, offset: Floats | float) -> Floats:
-    return 0.5 + 0.5 * np.tanh((_inputs(probabilities)[:, 0] * slope + offset) / 2)
+    return 0.5 + 0.5 * np.tanh((_log_odds(probabilities) * slope + offset) / 2)
 
 
 def fit_curve(probabilities: Floats, correct: Mask) -> Floats:
     """Platt scaling: a slope and an offset on the log-odds, by damped Newton steps."""
-    inputs, curve = _inputs(probabilities), UNCHANGED.copy()
+    inputs = np.column_stack([_log_odds(probabilities), np.ones(len(probabilities))])
+    curve = UNCHANGED.copy()
     for _ in range(100):
         predicted = calibrated(probabilities, *curve)
         gradient = inputs.T @ (predicted - correct) + _STIFFNESS * (curve - UNCHANGED)

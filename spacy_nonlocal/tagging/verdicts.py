@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Classes, Floats, Indices, Mask, bounds_of
+from spacy_nonlocal.arrays import Classes, Floats, Mask
 from spacy_nonlocal.features.context.pooling import Pooled
-from spacy_nonlocal.learning.decoding import Lattice
 from spacy_nonlocal.learning.platt import calibrated
-from spacy_nonlocal.learning.tags import encode
 
 # What wholly unfamiliar text does to the slope and the offset, chosen on development sets.
 FLATTER, LOWER = 0.3, 0.3
@@ -35,18 +33,12 @@ class Verdicts(NamedTuple):
     probabilities: Floats  # (n_spans, n_classes); the rest goes to other boundaries
     pooled: Pooled | None = None
 
-    @classmethod
-    def of(cls, lattice: Lattice, starts: Indices, ends: Indices, n_labels: int) -> "Verdicts":
-        bounds = bounds_of(ends - starts)
-        shape = encode(bounds[-1], bounds[:-1], bounds[1:], np.ones_like(starts))
-        every = [0 * shape, *(shape + 4 * number for number in range(n_labels))]
-        return cls(np.stack([lattice.probability(starts, ends, tags) for tags in every], axis=1))
-
     def with_evidence(self, pooled: Pooled) -> "Verdicts":
-        outside, named = np.hsplit(self.probabilities + _LEAST, [1])
+        possible = self.probabilities + _LEAST
+        outside, named = possible[:, :1], possible[:, 1:]
         labels = named * np.exp(sum(pooled.for_labels.values()))[:, 1:]
         labels *= named.sum(axis=1, keepdims=True) / labels.sum(axis=1, keepdims=True)
-        moved = np.hstack([outside, labels]) * np.exp(sum(pooled.for_no_name.values()))
+        moved = np.concatenate([outside, labels], axis=1) * np.exp(sum(pooled.for_no_name.values()))
         whole = self.probabilities.sum(axis=1, keepdims=True)
         return Verdicts(moved * whole / moved.sum(axis=1, keepdims=True), pooled)
 

@@ -70,6 +70,7 @@ def test_from_a_folder_of_texts_to_a_corrected_index(open_tab, tmp_path, monkeyp
         tab.page.click("#merging button >> nth=0")
         tab.shows("#message", "filed under")
         workbook = load_workbook(tab.export("index.xlsx", tmp_path))
+        tab.page.close()  # or it would go on asking a server that has stopped
     check_index(workbook["Names"].values)
 
     assert len(later) == 2

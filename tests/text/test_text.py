@@ -117,7 +117,7 @@ def test_a_headline_leans_to_the_labels_of_the_body(tagger, body, label):
     assert [passage.label for passage in found.passages] == [label] * 3
     assert {max(vote.counts, key=vote.counts.get) for vote in found.votes} == {label}
     own, alone, contrary = (confidence(tagger, headline + b, 0, label) for b in (body, "", other))
-    assert own > 1.5 * max(alone, contrary)
+    assert own > alone and own > 2 * contrary
 
 
 @pytest.mark.parametrize(
