@@ -54,7 +54,6 @@ def test_it_is_loaded_by_name():
     )
 
 
-@pytest.mark.xfail(reason="PENDING: the provisional model takes Google for a place")
 def test_the_readme_shows_what_its_example_prints():
     readme = (CORPUS.parent / "README.md").read_text("utf-8")
     text, shown = re.search(r'doc = nlp\("(.*)"\)\n.*\n# (.*)', readme).groups()
