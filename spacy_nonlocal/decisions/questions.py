@@ -17,7 +17,7 @@ from spacy_nonlocal.decisions.table import NOT_A_NAME, Decisions
 
 # The chance that the tagger was right to leave these out.
 _TAGGED_ELSEWHERE, _CAPITALISED = 0.5, 0.85
-_FLATTENING = 0.8  # on text unlike its own, the tagger is wrong more often than a small doubt says
+_DISPUTED = 0.25  # errors for each mention that differs from the rest
 _SEVERAL_WORDS = 1.4  # such a name's boundaries may be wrong as well as its label
 _MISCELLANEOUS = 0.3  # these names matter less to an index than people, places and bodies
 
@@ -121,8 +121,8 @@ def _question(tally: _Tally, weights: dict[str, float]) -> Question:
     if tagged:
         # Where it was mostly left out, the few that were tagged are the likelier mistakes.
         disputed = tagged - tally.labels[label] + min(missed, 2 * tagged)
-        wrong = tagged * max(tally.doubt / tagged, 0) ** _FLATTENING * weights[label]
-        gain = (wrong + disputed / 2) * (_MISCELLANEOUS if label == "MISC" else 1)
+        gain = tally.doubt * weights[label] + disputed * _DISPUTED
+        gain *= _MISCELLANEOUS if label == "MISC" else 1
         gain *= _SEVERAL_WORDS if len(name.split()) > 1 else 1
     else:
         # Each time that the tagger passes it over makes it less likely to be a name.

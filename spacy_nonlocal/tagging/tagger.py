@@ -249,6 +249,7 @@ class Analysis:
         pooling, usual = self.tagger.pooling, self.tagger.calibration.usual_doubt
         if pooling is None:
             return verdicts
-        pooled = pooling.weigh(self.second_context, starts, ends, usual)
+        undecided = (self._as_indexed or self).second_context
+        pooled = pooling.weigh(self.second_context, starts, ends, usual, undecided)
         self.second_context.make_room()
         return verdicts.with_evidence(pooled)

@@ -150,3 +150,14 @@ def test_confidence_falls_on_unfamiliar_text():
 )
 def test_sources_are_grouped_by_folder_or_file(source, group):
     assert source_group(source) == group
+
+
+def test_decisions_do_not_make_a_text_more_familiar(nlp):
+    text = "Qorv zib Plaxo , Vrenn ub Dask ; Ulm Tork zab Nixa , Brool ek Fenn . " * 5
+    plain = nlp.get_pipe("prf_ner").analyse([nlp.make_doc(text)])
+    starts, ends, classes = plain.first.entities
+    decided = plain.fixing(starts[1:], ends[1:], classes[1:])
+    before, after = (
+        each.verdicts(starts[:1], ends[:1]).pooled.unfamiliarity for each in (plain, decided)
+    )
+    assert before == after > 0

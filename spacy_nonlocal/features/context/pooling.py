@@ -65,9 +65,15 @@ class Pooling(Family):
         return clues.meanings, clues.evidence, count_cases(context), _count_doubt(context)
 
     def weigh(
-        self, context: SecondStageContext, starts: Indices, ends: Indices, usual_doubt: float
+        self,
+        context: SecondStageContext,
+        starts: Indices,
+        ends: Indices,
+        usual_doubt: float,
+        undecided: SecondStageContext | None = None,
     ) -> Pooled:
-        doubt = _doubt(context, usual_doubt)[context.batch.doc[starts]]
+        """Doubt is measured in `undecided`: a user's decisions make the text no more familiar."""
+        doubt = _doubt(undecided or context, usual_doubt)[context.batch.doc[starts]]
         ratio = doubt / max(usual_doubt, 1e-3)
         unfamiliarity = np.minimum(np.maximum((ratio - FAMILIAR) / (UNFAMILIAR - FAMILIAR), 0), 1)
         weakness = np.minimum(doubt / WEAK_MODEL, 1) ** 2 / 2
