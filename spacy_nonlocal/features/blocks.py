@@ -7,26 +7,16 @@ put one word's share of them into words. A test holds the three to each other.
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.arrays import (
-    Floats,
-    Indices,
-    Keys,
-    WordNumbers,
-    is_long,
-    mix,
-    narrowed,
-    positions,
-    run_bounds,
-)
+from spacy_nonlocal.arrays import Floats, Indices, Keys, WordNumbers, is_long, narrowed, run_bounds
 from spacy_nonlocal.chunking import in_chunks
-from spacy_nonlocal.features.attributes import Attribute, Slot, in_words
+from spacy_nonlocal.features.attributes import Slot
 from spacy_nonlocal.features.slot_scores import SlotScores
 from spacy_nonlocal.learning.linear import (
     ROWS_AT_ONCE,
@@ -35,8 +25,7 @@ from spacy_nonlocal.learning.linear import (
     add_rows,
     sparse_matrix,
 )
-from spacy_nonlocal.text.sentences import Place, Sentences, describe_place
-from spacy_nonlocal.text.spelling import key_of, keys_of
+from spacy_nonlocal.text.spelling import keys_of
 from spacy_nonlocal.text.words import WordTable
 
 
@@ -88,21 +77,21 @@ def add_scores(blocks: Iterable[Block], scores: Floats, weights: Weights) -> Non
             some[0][0].add_together([block for block, _ in some], scores, weights)
 
 
-def _find(rows: Indices | None, row: int) -> range:
+def find_row(rows: Indices | None, row: int) -> range:
     """Where a row stands among ascending rows; None stands for all of them."""
     if rows is None:
         return range(row, row + 1)
     return range(*rows.searchsorted(np.array([row, row + 1], dtype=rows.dtype)).tolist())
 
 
-def _between(rows: Indices, start: int, end: int) -> tuple[slice, Indices]:
+def rows_between(rows: Indices, start: int, end: int) -> tuple[slice, Indices]:
     """The stretch of some ascending rows that is in a range, and those rows less its start."""
     # Bounds of another type would have all the rows converted.
     part = slice(*rows.searchsorted(np.array([start, end], dtype=rows.dtype)))
     return part, rows[part] - start
 
 
-def _rows_of(blocks: Sequence[Any], size: int) -> Indices:
+def rows_of(blocks: Sequence[Any], size: int) -> Indices:
     every = np.arange(size)
     return np.concatenate([every if block.rows is None else block.rows for block in blocks])
 
@@ -146,7 +135,7 @@ class WordFeatures(Block):
     def between(self, start: int, end: int) -> Block:
         if self.rows is None:
             return replace(self, word=self.word[start:end])
-        part, rows = _between(self.rows, start, end)
+        part, rows = rows_between(self.rows, start, end)
         return replace(self, word=self.word[part], rows=rows)
 
     @staticmethod
@@ -154,11 +143,11 @@ class WordFeatures(Block):
         words, parts = blocks[0].words, [block.word for block in blocks]
         table = words.attached(SlotScores)
         slot = table.number([block.slot for block in blocks]).repeat(list(map(len, parts)))
-        rows = _rows_of(blocks, len(scores))
+        rows = rows_of(blocks, len(scores))
         table.add_to(scores, rows, slot, np.concatenate(parts), words, weights)
 
     def describe(self, row: int) -> list[Feature]:
-        found = (self.slot.describe(self.words, self.word[i]) for i in _find(self.rows, row))
+        found = (self.slot.describe(self.words, self.word[i]) for i in find_row(self.rows, row))
         return [Feature(text, key, 1.0) for features in found for text, key in features]
 
 
@@ -194,7 +183,7 @@ class ExpandedFeatures(Block):
         return len(self.rows)
 
     def between(self, start: int, end: int) -> Block:
-        part, rows = _between(self.rows, start, end)
+        part, rows = rows_between(self.rows, start, end)
         return replace(self, rows=rows, occurrence=self.occurrence[part], weight=self.weight[part])
 
     @staticmethod
@@ -208,7 +197,7 @@ class ExpandedFeatures(Block):
 
     def describe(self, row: int) -> list[Feature]:
         totals: dict[tuple[str, int], float] = {}
-        for i in _find(self.rows, row):
+        for i in find_row(self.rows, row):
             for slot, word in zip(self.slots, self.around[self.occurrence[i]].tolist()):
                 for feature in slot.describe(self.words, word):
                     totals[feature] = totals.get(feature, 0) + float(self.weight[i])
@@ -236,7 +225,7 @@ class Entries(Block):
         return len(self.rows)
 
     def between(self, start: int, end: int) -> Block:
-        part, rows = _between(self.rows, start, end)
+        part, rows = rows_between(self.rows, start, end)
         return Entries(rows, self._keys(part), self.values[part], self.show)
 
     @staticmethod
@@ -246,7 +235,7 @@ class Entries(Block):
         weights.add_to(scores, np.concatenate([block.rows for block in blocks]), keys, values)
 
     def describe(self, row: int) -> list[Feature]:
-        found = _find(self.rows, row)
+        found = find_row(self.rows, row)
         keys = self._keys(slice(found.start, found.stop)).tolist()
         return [Feature(self.show(i), key, float(self.values[i])) for i, key in zip(found, keys)]
 
@@ -268,7 +257,7 @@ class SharedFeatures(Block):
         return len(self.rows)
 
     def between(self, start: int, end: int) -> Block:
-        part, rows = _between(self.rows, start, end)
+        part, rows = rows_between(self.rows, start, end)
         return replace(self, rows=rows, thing=self.thing[part])
 
     @staticmethod
@@ -279,11 +268,13 @@ class SharedFeatures(Block):
             add_rows(scores, block.rows, own, block.thing)
 
     def describe(self, row: int) -> list[Feature]:
-        return [each for i in _find(self.rows, row) for each in self.things.describe(self.thing[i])]
+        return [
+            each for i in find_row(self.rows, row) for each in self.things.describe(self.thing[i])
+        ]
 
 
 @lru_cache(maxsize=256)
-def _keys_of_names(names: tuple[str, ...]) -> Keys:
+def keys_of_names(names: tuple[str, ...]) -> Keys:
     return keys_of(names)
 
 
@@ -296,126 +287,9 @@ def measures(
     """
     which, column = (np.abs(values) >= 0.01).nonzero()
     rows, kept = narrowed(rows[which]), values[which, column].astype(np.float32)
-    keys, choice = _keys_of_names(tuple(names)), _compact(column, len(names))
+    keys, choice = keys_of_names(tuple(names)), compact(column, len(names))
     return Entries(rows, keys, kept, lambda i: (said or names)[choice[i]], choice)
 
 
-def _compact(choice: Indices, n_choices: int) -> Indices:
+def compact(choice: Indices, n_choices: int) -> Indices:
     return choice.astype(np.min_scalar_type(-n_choices)) if is_long(choice) else choice
-
-
-class Part(NamedTuple):
-    """One test of a conjunction: a key for each word, or zero where it has no value."""
-
-    name: str
-    values: Keys
-    show: Callable[[int], str]
-    subject: str = ""  # what stands before the value in a description, if not the name
-    choice: Indices | None = None  # each word's place among the values, if that is not its own
-
-    @property
-    def keys(self) -> Keys:
-        return self.keys_at(None)
-
-    def keys_at(self, rows: Indices | None) -> Keys:
-        if self.choice is not None:
-            rows = self.choice if rows is None else self.choice[rows]
-        return self.values if rows is None else self.values[rows]
-
-    def between(self, start: int, end: int) -> "Part":
-        if self.choice is None:
-            return self._replace(values=self.values[start:end])
-        return self._replace(choice=self.choice[start:end])
-
-    def moved(self, name: str, source: Indices) -> "Part":
-        """The same test, made for each word on another word."""
-        source = narrowed(source)
-        choice = source if self.choice is None else self.choice[source]
-        return Part(name, self.values, lambda row: self.show(source[row]), "", choice)
-
-
-def word_part(text: Sentences, place: Place, attribute: Attribute) -> Part:
-    words, word, (name, subject) = text.words, text.at(place), _wording(place, attribute.name)
-    keys = attribute.keys(words)
-    return Part(name, keys, lambda row: attribute.describe(words, int(word[row])), subject, word)
-
-
-@lru_cache(maxsize=1024)
-def _wording(place: Place, attribute: str) -> tuple[str, str]:
-    return f"{describe_place(place)}: {attribute}", in_words(describe_place(place))
-
-
-def choice_part(name: str, choices: Sequence[str], choice: Indices) -> Part:
-    """A test whose value is one of a few texts. The empty text means none."""
-    choice = _compact(choice, len(choices))
-    return Part(name, _keys_of_names(tuple(choices)), lambda row: choices[choice[row]], "", choice)
-
-
-class Indicators(Block):
-    """At most one feature for each row: the values of some tests together, if all have one."""
-
-    def __init__(self, parts: Sequence[Part], rows: Indices | None) -> None:
-        self.parts, self.rows, self.turn = parts, rows, -len(parts)
-
-    @cached_property
-    def keys(self) -> Keys:
-        """Zero means none."""
-        return _conjoined([self])
-
-    def feature_matrix(self, size: int) -> FeatureMatrix:
-        on = positions(self.keys)
-        rows = on if self.rows is None else self.rows[on]
-        return FeatureMatrix.from_entries(size, rows, self.keys[on], np.ones(len(on)))
-
-    @property
-    def size(self) -> int:
-        if self.rows is not None:
-            return len(self.rows)
-        part = self.parts[0]
-        return len(part.values if part.choice is None else part.choice)
-
-    def between(self, start: int, end: int) -> Block:
-        rows = None if self.rows is None else _between(self.rows, start, end)[1]
-        return Indicators([part.between(start, end) for part in self.parts], rows)
-
-    @staticmethod
-    def add_together(blocks: Sequence["Indicators"], scores: Floats, weights: Weights) -> None:
-        weights.add_to(scores, _rows_of(blocks, len(scores)), _conjoined(blocks))
-
-    def describe(self, row: int) -> list[Feature]:
-        found = [i for i in _find(self.rows, row) if self.keys[i]]
-        return [Feature(self.show(i), int(self.keys[i]), 1.0) for i in found]
-
-    def show(self, index: int) -> str:
-        """Given an index into the keys."""
-        row = index if self.rows is None else int(self.rows[index])
-        clauses: list[str] = []
-        subject = ""
-        for part in self.parts:
-            if part.subject and part.subject == subject:
-                clauses[-1] += f" and {part.show(row)}"
-            else:
-                clauses.append(f"{part.subject or part.name} {part.show(row)}")
-            subject = part.subject
-        return ", and ".join(clauses)
-
-
-def _conjoined(blocks: Sequence[Indicators]) -> Keys:
-    """The keys of one block after another. Those with more parts must come first."""
-    names, levels = [], [list[Keys]() for _ in blocks[0].parts]
-    for block in blocks:
-        names.append(key_of(" and ".join([part.name for part in block.parts])))
-        for level, part in zip(levels, block.parts):
-            level.append(part.keys_at(block.rows))
-    keys = np.array(names, dtype=np.uint64).repeat(list(map(len, levels[0])))
-    absent = np.zeros(len(keys), dtype=bool)
-    for values in map(np.concatenate, levels):
-        having = slice(len(values))
-        keys[having] = mix(keys[having], values)
-        absent[having] |= values == 0
-    keys[absent] = 0
-    return keys
-
-
-def conjunction(*parts: Part, rows: Indices | None = None) -> Indicators:
-    return Indicators(parts, rows)

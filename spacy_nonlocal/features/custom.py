@@ -9,7 +9,8 @@ from spacy.tokens import Doc, Token
 
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.features.base import Context, Family
-from spacy_nonlocal.features.blocks import Block, Entries, Part, conjunction
+from spacy_nonlocal.features.blocks import Block, Entries
+from spacy_nonlocal.features.conjunctions import Part, conjunction
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import describe_place
 from spacy_nonlocal.text.spelling import keys_of

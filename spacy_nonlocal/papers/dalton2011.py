@@ -8,7 +8,8 @@ Here is their baseline, less parts of speech. The default recogniser shares the 
 from collections.abc import Iterable
 
 from spacy_nonlocal.features.base import Context, Family, Windows
-from spacy_nonlocal.features.blocks import Block, conjunction, word_part
+from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.features.conjunctions import conjunction, word_part
 from spacy_nonlocal.features.sentence.words import ANY, LOWER, OUTLINE, SHAPE, WORD, prefix, suffix
 
 

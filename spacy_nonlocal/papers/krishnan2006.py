@@ -11,7 +11,8 @@ import numpy as np
 
 from spacy_nonlocal.features.attributes import Slot, spelt
 from spacy_nonlocal.features.base import Context, Family, Windows
-from spacy_nonlocal.features.blocks import Block, WordFeatures, conjunction, word_part
+from spacy_nonlocal.features.blocks import Block, WordFeatures
+from spacy_nonlocal.features.conjunctions import conjunction, word_part
 from spacy_nonlocal.features.sentence.words import ANY, LOWER, OUTLINE, SHAPE, WORD, prefix, suffix
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.spelling import fold_digits

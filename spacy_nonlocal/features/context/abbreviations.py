@@ -8,7 +8,8 @@ import numpy as np
 from spacy_nonlocal.arrays import Indices, KeyIndex, positions, ranges
 from spacy_nonlocal.features.attributes import Slot
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext
-from spacy_nonlocal.features.blocks import Block, WordFeatures, choice_part, conjunction, measures
+from spacy_nonlocal.features.blocks import Block, WordFeatures, measures
+from spacy_nonlocal.features.conjunctions import choice_part, conjunction
 from spacy_nonlocal.features.sentence.words import LOWER, suffix
 from spacy_nonlocal.learning.tags import encode
 from spacy_nonlocal.text.batch import Batch

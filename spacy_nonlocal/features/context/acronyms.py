@@ -7,7 +7,8 @@ import numpy as np
 from spacy_nonlocal.arrays import Indices, positions
 from spacy_nonlocal.features.attributes import Slot
 from spacy_nonlocal.features.base import Context, Family
-from spacy_nonlocal.features.blocks import Block, WordFeatures, choice_part, conjunction
+from spacy_nonlocal.features.blocks import Block, WordFeatures
+from spacy_nonlocal.features.conjunctions import choice_part, conjunction
 from spacy_nonlocal.features.sentence.words import LOWER as LOWER_FORM
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import ALL_CAPITALS, CAPITAL, STOP_WORD

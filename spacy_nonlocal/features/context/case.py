@@ -7,7 +7,8 @@ import numpy as np
 from spacy_nonlocal.arrays import Counts, Indices, Mask, positions
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext
-from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures
+from spacy_nonlocal.features.blocks import Block, measures
+from spacy_nonlocal.features.conjunctions import choice_part, conjunction
 from spacy_nonlocal.features.sentence.words import setting_part
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import ALL_CAPITALS, CAPITAL, LOWER

@@ -16,14 +16,8 @@ from spacy_nonlocal.arrays import (
 )
 from spacy_nonlocal.collection.tallies import Tally
 from spacy_nonlocal.features.base import Family, SecondStageContext
-from spacy_nonlocal.features.blocks import (
-    Block,
-    Entries,
-    SharedFeatures,
-    choice_part,
-    conjunction,
-    measures,
-)
+from spacy_nonlocal.features.blocks import Block, Entries, SharedFeatures, measures
+from spacy_nonlocal.features.conjunctions import choice_part, conjunction
 from spacy_nonlocal.features.context.acronyms import find_acronyms
 from spacy_nonlocal.features.context.votes import ONE_VOTE, Ballot, cast_votes, count_votes, winners
 from spacy_nonlocal.learning.tags import class_of

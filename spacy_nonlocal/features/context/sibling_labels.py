@@ -18,7 +18,8 @@ from spacy_nonlocal.arrays import (
     within,
 )
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext
-from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures, word_part
+from spacy_nonlocal.features.blocks import Block, measures
+from spacy_nonlocal.features.conjunctions import choice_part, conjunction, word_part
 from spacy_nonlocal.features.context.votes import ONE_VOTE
 from spacy_nonlocal.features.sentence.gazetteers import listed_part
 from spacy_nonlocal.features.sentence.words import LOWER, OUTLINE

@@ -7,7 +7,8 @@ import numpy as np
 from spacy_nonlocal.arrays import Indices, Mask, positions, ranges
 from spacy_nonlocal.features.attributes import Slot
 from spacy_nonlocal.features.base import Context, Family
-from spacy_nonlocal.features.blocks import Block, WordFeatures, conjunction, word_part
+from spacy_nonlocal.features.blocks import Block, WordFeatures
+from spacy_nonlocal.features.conjunctions import conjunction, word_part
 from spacy_nonlocal.features.sentence.words import LOWER, OUTLINE, suffix
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.words import CAPITAL, STOP_WORD

@@ -8,7 +8,8 @@ import numpy as np
 from spacy_nonlocal.arrays import Indices, Keys, Mask, positions
 from spacy_nonlocal.features.attributes import Attribute
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
-from spacy_nonlocal.features.blocks import Block, conjunction, word_part
+from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.features.conjunctions import conjunction, word_part
 from spacy_nonlocal.features.list_cache import cached_list
 from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import WordValues, pack_values

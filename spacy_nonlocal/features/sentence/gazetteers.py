@@ -9,7 +9,8 @@ import numpy as np
 from spacy_nonlocal.arrays import Integers, Keys, Mask, Tags, positions
 from spacy_nonlocal.features.attributes import Attribute, numbered
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
-from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
+from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.features.conjunctions import Part, choice_part, conjunction, word_part
 from spacy_nonlocal.features.list_cache import cached_list
 from spacy_nonlocal.features.sentence.words import LOWER as LOWER_FORM
 from spacy_nonlocal.features.sentence.words import OUTLINE, sentence_part

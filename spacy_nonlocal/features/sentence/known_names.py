@@ -12,7 +12,8 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Indices, Integers, Keys, Table, mix, phrase_keys, positions
 from spacy_nonlocal.features.base import TRAINING_ONLY, Context, Family, FittedState
-from spacy_nonlocal.features.blocks import Block, choice_part, conjunction, measures
+from spacy_nonlocal.features.blocks import Block, measures
+from spacy_nonlocal.features.conjunctions import choice_part, conjunction
 from spacy_nonlocal.features.training_data import TrainingData
 from spacy_nonlocal.features.word_lists import PhraseList, WordValues, pack_phrases, pack_values
 from spacy_nonlocal.learning.tags import MISSING, class_of, decode

@@ -7,14 +7,8 @@ import numpy as np
 from spacy_nonlocal.arrays import lengths_of
 from spacy_nonlocal.features.attributes import Attribute, Slot, spelt
 from spacy_nonlocal.features.base import Context, Family, Windows
-from spacy_nonlocal.features.blocks import (
-    Block,
-    Part,
-    WordFeatures,
-    choice_part,
-    conjunction,
-    word_part,
-)
+from spacy_nonlocal.features.blocks import Block, WordFeatures
+from spacy_nonlocal.features.conjunctions import Part, choice_part, conjunction, word_part
 from spacy_nonlocal.text import words as flag
 from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.sentences import (

@@ -10,7 +10,8 @@ from spacy_nonlocal.arrays import Indices, bounds_of, mix, ranges
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.features.attributes import Attribute, spelt
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
-from spacy_nonlocal.features.blocks import Block, Entries, Part, choice_part
+from spacy_nonlocal.features.blocks import Block, Entries
+from spacy_nonlocal.features.conjunctions import Part, choice_part
 from spacy_nonlocal.features.sentence.gazetteers import CueWords, Lexicons, People, Places, plain
 from spacy_nonlocal.features.sentence.words import LOWER, prefix, suffix
 from spacy_nonlocal.features.training_data import TrainingData

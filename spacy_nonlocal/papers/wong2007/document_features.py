@@ -6,9 +6,8 @@ import numpy as np
 
 from spacy_nonlocal.arrays import Indices, Keys, Table, mix, owners, phrase_keys, ranges, run_bounds
 from spacy_nonlocal.features.base import Context, Family, SecondStageContext, Windows
-from spacy_nonlocal.features.blocks import (
-    Block,
-    Entries,
+from spacy_nonlocal.features.blocks import Block, Entries
+from spacy_nonlocal.features.conjunctions import (
     Indicators,
     Part,
     choice_part,

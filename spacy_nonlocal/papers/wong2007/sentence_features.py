@@ -10,7 +10,8 @@ import numpy as np
 from spacy_nonlocal.arrays import Classes, Counts, Floats, Indices, Keys, mix
 from spacy_nonlocal.features.attributes import Attribute, numbered, spelt
 from spacy_nonlocal.features.base import Context, Family, FittedState, Windows
-from spacy_nonlocal.features.blocks import Block, Part, choice_part, conjunction, word_part
+from spacy_nonlocal.features.blocks import Block
+from spacy_nonlocal.features.conjunctions import Part, choice_part, conjunction, word_part
 from spacy_nonlocal.features.sentence.words import (
     AFTER_HYPHEN,
     BEFORE_HYPHEN,
