@@ -9,7 +9,7 @@ from pathlib import Path
 import spacy
 from spacy.cli.init_config import init_config
 from spacy.language import Language
-from spacy.tokens import DocBin
+from spacy.tokens import Doc, DocBin
 
 from benchmarks.datasets import PARTS, gold_docs
 from benchmarks.runs import make_parser, training_cost
@@ -17,6 +17,13 @@ from benchmarks.store import stored
 from spacy_nonlocal import files
 
 CORPORA = {"train": "train", "dev": "testa"}
+
+
+def with_own_tokens(doc: Doc) -> Doc:
+    """spaCy would cut the text anew, and train on other tokens than those it is scored on."""
+    copy = doc.copy()
+    copy.has_unknown_spaces = True
+    return copy
 
 
 def peer_folder(data: Path, cache: Path) -> Path:
@@ -27,14 +34,16 @@ def peer_folder(data: Path, cache: Path) -> Path:
         (folder / "config.cfg").write_text(config, encoding="utf-8")
         line = [sys.executable, "-m", "spacy", "train", "config.cfg", "-o", "."]
         for name, part in CORPORA.items():
-            DocBin(docs=gold_docs(data, part)).to_disk(folder / f"{name}.spacy")
+            DocBin(docs=map(with_own_tokens, gold_docs(data, part))).to_disk(
+                folder / f"{name}.spacy"
+            )
             line += [f"--paths.{name}", f"{name}.spacy"]
         start = time.perf_counter()
         subprocess.run(line, cwd=folder, stdout=sys.stderr, check=True)
         (folder / "training.json").write_text(json.dumps({"seconds": time.perf_counter() - start}))
 
     corpora = {name: files.checksum(data / PARTS[part].file) for name, part in CORPORA.items()}
-    key = {"spacy": spacy.__version__, "config": config, "corpora": corpora}
+    key = {"spacy": spacy.__version__, "config": config, "corpora": corpora, "tokens": "gold"}
     return stored(cache, "spacy_ner", key, train)
 
 
