@@ -1,3 +1,5 @@
+from contextlib import contextmanager
+
 import pytest
 import spacy
 from reviewing import Review
@@ -106,10 +108,19 @@ class Tab:
         self.press("Enter")
 
     def read(self, source):
-        self.go("reader")
+        with self._new_page():
+            self.go("reader")
         self.page.fill("#document-search", source)
-        self.press("Enter")
+        with self._new_page():
+            self.press("Enter")
         self.shows("#source", source)
+
+    @contextmanager
+    def _new_page(self):
+        """The page may be the one already shown, and drawing it again would undo a selection."""
+        self.page.evaluate("document.querySelector('#text').replaceChildren()")
+        yield
+        self.page.wait_for_selector("#text article", state="attached")
 
     def drag_over(self, words):
         """Select text with the mouse, from inside its first letter to inside its last."""

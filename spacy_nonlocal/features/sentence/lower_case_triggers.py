@@ -20,7 +20,7 @@ class LowerCaseTriggers(Family):
         batch, (starts, ends, _) = data.batch, decode(data.tags)
         sizes = ends - starts
         capitals = range_sums(batch.has(CAPITAL)[ranges(starts, sizes)] * 1, bounds_of(sizes))
-        if np.mean(capitals == 0) < _LOWER_CASE_NAMES:
+        if not len(sizes) or np.mean(capitals == 0) < _LOWER_CASE_NAMES:
             return {}
         at = np.flatnonzero(batch.has(LOWER) & (data.tags >= 0))
         keys, word = np.unique(batch.words.folded[batch.word[at]], return_inverse=True)
