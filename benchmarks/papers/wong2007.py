@@ -25,7 +25,7 @@ def list_coverage(system: System) -> dict[str, float]:
 
     def compute() -> dict[str, float]:
         recogniser: Any = system.load().get_pipe("prf_ner")
-        featuriser = recogniser.model.tagger.featuriser
+        featuriser = recogniser.trained_model.tagger.featuriser
         docs = gold_docs(system.data, "testb")
         seen = {entity.text for doc in gold_docs(system.data, system.part) for entity in doc.ents}
         batch, phrases = featuriser.read(docs), featuriser.families["majority_tags"].phrases

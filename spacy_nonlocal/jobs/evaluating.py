@@ -156,6 +156,6 @@ def _entity_labels(nlp: Language) -> set[str]:
 
 
 def _seen_in_training(nlp: Language) -> Callable[[str], bool] | None:
-    lists = [c.model.seen_names for _, c in nlp.pipeline if isinstance(c, PrfNer | BwiNer)]
+    lists = [c.trained_model.seen_names for _, c in nlp.pipeline if isinstance(c, PrfNer | BwiNer)]
     keys = {key for names in lists for key in names.tolist()}
     return (lambda name: int(seen_name_keys([name])[0]) in keys) if lists else None

@@ -36,7 +36,7 @@ class BwiNer(Recogniser):
         self.settings = from_config(BwiSettings, config)
 
     @property
-    def model(self) -> Extractor:
+    def trained_model(self) -> Extractor:
         return self.trained()
 
     def _train(
@@ -50,15 +50,15 @@ class BwiNer(Recogniser):
         return Extractor.load(stored)
 
     def predict(self, docs: Sequence[Doc]) -> PredictedSpans:
-        batch = Batch(docs, WordTable(self.model.stop_words))
-        return self.model.find(batch, self.settings.extraction, keep=not self.overwrite)
+        batch = Batch(docs, WordTable(self.trained_model.stop_words))
+        return self.trained_model.find(batch, self.settings.extraction, keep=not self.overwrite)
 
     def detectors(self) -> list[Detector]:
         """Every detector, by label and boundary, the heaviest first."""
-        describe = self.model.alphabet.describe
+        describe = self.trained_model.alphabet.describe
         return [
             Detector(label, boundary, weight, describe(pattern, mark))
-            for label, wrapper in zip(self.labels, self.model.wrappers)
+            for label, wrapper in zip(self.labels, self.trained_model.wrappers)
             for boundary, mark, found in zip(
                 _LISTS, ("", "", "End", "Begin"), [*wrapper.plain, *wrapper.marked]
             )

@@ -33,7 +33,7 @@ class CrfRecogniser(Recogniser):
         self.collection: Collection | None = None
 
     @property
-    def model(self) -> Model:
+    def trained_model(self) -> Model:
         return self.trained()
 
     def _train(
@@ -53,7 +53,7 @@ class CrfRecogniser(Recogniser):
         return self._decided(docs).analysis if self.decisions else self._undecided(docs)
 
     def _undecided(self, docs: Sequence[Doc]) -> Analysis:
-        return self.model.tagger.analyse(docs, self.collection, keep=not self.overwrite)
+        return self.trained_model.tagger.analyse(docs, self.collection, keep=not self.overwrite)
 
     def _decided(self, docs: Sequence[Doc]) -> DecidedAnalysis:
         assert self.decisions is not None

@@ -73,7 +73,7 @@ class PrfNer(CrfRecogniser):
         from spacy_nonlocal.training.adaptation import adapt_model
 
         def train(nlp: Language, *data: Any) -> StoredModel:
-            return adapt_model(self.model, nlp, self.settings, *data).store()
+            return adapt_model(self.trained_model, nlp, self.settings, *data).store()
 
         self._fit(train, examples, nlp, **sources)
 
@@ -85,10 +85,12 @@ class PrfNer(CrfRecogniser):
         self.english_copy = None
 
     def uses_collection(self) -> bool:
-        return self.model.tagger.featuriser.uses_collection
+        return self.trained_model.tagger.featuriser.uses_collection
 
     def signature(self) -> CollectionSignature:
-        return self.model.tagger.featuriser.signature(self.stored.fingerprint, self.model.lang)
+        return self.trained_model.tagger.featuriser.signature(
+            self.stored.fingerprint, self.trained_model.lang
+        )
 
     def shard_part(self, docs: Sequence[Doc]) -> ShardPart:
-        return self.model.tagger.shard_part(docs, keep=not self.overwrite)
+        return self.trained_model.tagger.shard_part(docs, keep=not self.overwrite)

@@ -26,12 +26,11 @@ from spacy_nonlocal.text.spans import PredictedSpans
 from spacy_nonlocal.validation import Share, checked
 
 
-class Untrained(ModelError, AttributeError):
-    """Also an AttributeError, as spaCy asks new components whether they have a `model`."""
-
-
 class Recogniser(BatchPipe):
-    """Fitted in `initialize`. Subclasses give `_train`, `_load` and `predict`."""
+    """Fitted in `initialize`. Subclasses give `_train`, `_load` and `predict`.
+
+    None has a `model`: spaCy asks every new component for that, which would read `english`.
+    """
 
     why_untrained = ""
     _initialized = _told_of_update = False
@@ -133,7 +132,7 @@ class Recogniser(BatchPipe):
 
     def trained(self) -> Any:
         if not self.stored.description:
-            raise Untrained(
+            raise ModelError(
                 f"The component {self.name!r} is not trained. {self.why_untrained}Call "
                 "nlp.initialize(lambda: examples), or load a model that `spacy-nonlocal train` "
                 "has made."

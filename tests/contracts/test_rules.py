@@ -312,7 +312,7 @@ def test_every_block_trains_tags_and_describes_alike(nlp, documents, collection)
 
 
 def test_the_decoder_agrees_with_crfsuites_tagger(small, tmp_path):
-    featuriser = small[0].get_pipe("prf_ner").model.tagger.featuriser
+    featuriser = small[0].get_pipe("prf_ner").trained_model.tagger.featuriser
     references = corpus_docs("train")[:9]
     batch = featuriser.read([small[0].make_doc(doc.text) for doc in references])
     blocks = featuriser.features(featuriser.context(batch))

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 import spacy
+from spacy.ty import ListenedToComponent
 from support import CORPUS, QUICK, corpus_docs, entities, examples_of
 
 import spacy_nonlocal
@@ -96,6 +97,9 @@ def test_another_model_is_loaded_without_reading_this_one(model_path, monkeypatc
     monkeypatch.setattr(models, "ENGLISH", Path("bare").resolve())
     shutil.copytree(model_path, "bare", ignore=shutil.ignore_patterns("*.npz"))
     assert spacy.load(model_path)(TEXT).ents
+    # spaCy asks a new component for these, in an order that differs from process to process.
+    component = added().get_pipe("prf_ner")
+    assert not any(hasattr(component, name) for name in ListenedToComponent.__annotations__)
 
 
 @pytest.mark.parametrize(

@@ -281,7 +281,7 @@ def test_the_preset_learns_clusters_from_unlabelled_text_and_warns_of_lexicons(t
     nlp = spacy.util.load_model_from_config(config, auto_fill=True)
     with pytest.warns(NonlocalWarning, match="cannot use lexicons"):
         nlp.initialize(lambda: examples_of([annotated("see Ayr/LOC now")]))
-    assert len(nlp.get_pipe("bwi_ner").model.alphabet.cluster_names) > 1
+    assert len(nlp.get_pipe("bwi_ner").trained_model.alphabet.cluster_names) > 1
 
 
 def test_misuse_is_refused(titled, tmp_path):

@@ -71,7 +71,7 @@ def test_it_tags_with_a_first_stage_that_saw_all_the_data(monkeypatch, tmp_path)
     nlp = pipeline(training__folds=2, training__iterations=5)
     nlp.initialize(lambda: examples_of(docs))
     assert [wanted.all() for wanted, _ in jobs] == [False, False, True, True]
-    tagger = nlp.get_pipe("prf_ner").model.tagger
+    tagger = nlp.get_pipe("prf_ner").trained_model.tagger
     first = tagger.weights.transitions[:, tagger.first_stage]
     assert np.allclose(first, jobs[2][1].result().transitions)
     nlp.to_disk(tmp_path)
