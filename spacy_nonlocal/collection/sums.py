@@ -27,8 +27,6 @@ class _HashedSums:
     """One key wins each slot of a hash table. The few that lose are summed at the next level."""
 
     def __init__(self, keys: Keys, values: Counts, level: int) -> None:
-        from scipy import sparse
-
         size, bits = len(keys), len(keys).bit_length() + 1
         self._multiplier, self._shift = np.uint64(pow(_ODD, level, 2**64)), np.uint64(64 - bits)
         slots, entries = self._slots(keys), np.arange(size + 1, dtype=np.int32)
@@ -42,10 +40,12 @@ class _HashedSums:
         winners = (winner == entries[:-1]).nonzero()[0]
         self._row[slots.take(winners)] = entries[1 : len(winners) + 1]
         self._keys = keys.take(np.append(0, winners))
-        won = np.ones(size, dtype=np.int64)
-        won[lost] = 0
-        shape = len(self._keys), size
-        self._values = sparse.csc_matrix((won, self._row.take(slots), entries), shape) @ values
+        rows = self._row.take(slots).astype(np.int64)
+        rows[lost] = 0
+        self._values = np.zeros((len(self._keys), values.shape[1]), dtype=np.int64)
+        for sums, column in zip(self._values.T, values.T):
+            np.add.at(sums, rows, column)
+        self._values[0] = 0
 
     def _slots(self, keys: Keys) -> Indices:
         return (keys * self._multiplier >> self._shift).view(np.int64)

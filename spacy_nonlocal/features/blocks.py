@@ -91,7 +91,10 @@ def rows_between(rows: Indices, start: int, end: int) -> tuple[slice, Indices]:
     return part, rows[part] - start
 
 
-def rows_of(blocks: Sequence[Any], size: int) -> Indices:
+def rows_of(blocks: Sequence[Any], size: int) -> Indices | None:
+    """One block's after another. None stands for all the rows, once."""
+    if len(blocks) == 1:
+        return blocks[0].rows
     every = np.arange(size)
     return np.concatenate([every if block.rows is None else block.rows for block in blocks])
 
@@ -165,7 +168,7 @@ class ExpandedFeatures(Block):
     def _used(self) -> tuple[WordNumbers, Indices]:
         """The rows of `around` that have a weight, and the one for each weight."""
         used = np.bincount(self.occurrence, minlength=len(self.around)) > 0
-        return self.around[used], (used.cumsum() - 1)[self.occurrence]
+        return self.around.compress(used, axis=0), (used.cumsum() - 1).take(self.occurrence)
 
     def feature_matrix(self, size: int) -> FeatureMatrix:
         (around, occurrence), bounds = self._used(), run_bounds(self.rows)
@@ -215,7 +218,7 @@ class Entries(Block):
     choice: Indices | None = None  # each entry's place among the keys, if that is not its own
 
     def _keys(self, entries: slice = slice(None)) -> Keys:
-        return self.keys[entries if self.choice is None else self.choice[entries]]
+        return self.keys[entries] if self.choice is None else self.keys.take(self.choice[entries])
 
     def feature_matrix(self, size: int) -> FeatureMatrix:
         return FeatureMatrix.from_entries(size, self.rows, self._keys(), self.values)

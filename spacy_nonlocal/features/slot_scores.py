@@ -16,10 +16,11 @@ from spacy_nonlocal.arrays import (
     run_bounds,
 )
 from spacy_nonlocal.features.attributes import Attribute, Slot
-from spacy_nonlocal.learning.linear import ROWS_AT_ONCE, Weights, add_rows
+from spacy_nonlocal.learning.linear import Weights, add_rows
 from spacy_nonlocal.text.words import WordTable
 
-CACHED_BYTES = 24 << 20  # only the part that is filled takes memory
+CACHED_BYTES = 64 << 20  # only the part that is filled takes memory
+PAIRS_AT_ONCE = 1 << 15
 
 
 class SlotScores:
@@ -52,7 +53,7 @@ class SlotScores:
     def add_to(
         self,
         scores: Floats,
-        rows: Indices,
+        rows: Indices | None,
         slot: Indices,
         word: WordNumbers,
         words: WordTable,
@@ -60,13 +61,16 @@ class SlotScores:
     ) -> None:
         """Add to each of the rows the scores of a word in a numbered slot."""
         self._make_room(len(words), weights)
-        for part in pieces(len(word), ROWS_AT_ONCE):
-            pairs = slot[part] + word[part] * self._row.shape[1]
-            add_rows(scores, rows[part], self._scores, self._find(pairs, words, weights))
+        for part in pieces(len(word), PAIRS_AT_ONCE):
+            found = self._find(slot[part] + word[part] * self._row.shape[1], words, weights)
+            if rows is None:
+                add_rows(scores[part], None, self._scores, found)
+            else:
+                add_rows(scores, rows[part], self._scores, found)
 
     def _make_room(self, n_words: int, weights: Weights) -> None:
         if not len(self._scores):
-            size = max(CACHED_BYTES // weights.state[0].nbytes, 4 * ROWS_AT_ONCE)
+            size = max(CACHED_BYTES // weights.state[0].nbytes, 2 * PAIRS_AT_ONCE)
             self._scores = np.empty((size, weights.state.shape[1]), dtype=np.float32)
         height, width = self._row.shape
         if height < n_words or width < len(self._slots):
@@ -93,8 +97,12 @@ class SlotScores:
         word, slot = np.divmod(pairs, self._row.shape[1])
         sizes = self._sizes[slot]
         pair, entry = np.arange(len(pairs)).repeat(sizes), ranges(self._starts[slot], sizes)
-        every = np.concatenate([attribute.keys(words)[word] for attribute in self._attributes])
-        values = every[self._attribute[entry] * len(pairs) + pair]
-        on = positions(values)
+        attribute = self._attribute.take(entry)
+        every = np.empty((len(self._attributes), len(pairs)), dtype=np.uint64)
+        for number in positions(np.bincount(attribute)).tolist():
+            every[number] = self._attributes[number].keys(words)[word]
+        values = every.take(attribute * len(pairs) + pair)
+        on = positions(values != 0)
         totals[:] = 0
-        weights.add_to(totals, pair[on], mix(self._salts[entry[on]], values[on]))
+        keys = mix(self._salts.take(entry.take(on)), values.take(on))
+        weights.add_to(totals, pair.take(on), keys)

@@ -27,7 +27,7 @@ from spacy_nonlocal.learning.tags import MISSING
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
-ROWS_AT_ONCE = 8192  # of scores; they stay in the processor's cache
+ROWS_AT_ONCE = 2048  # of scores; they stay in the processor's cache
 _scatter_add = NumpyOps().scatter_add  # `np.add.at` for rows, and many times faster
 
 
@@ -38,18 +38,25 @@ def sparse_matrix(entries: Any, shape: tuple[int, int]) -> "csr_matrix":
 
 
 def add_rows(
-    totals: Floats, rows: Indices, table: Floats, index: Indices, values: Floats | None = None
+    totals: Floats,
+    rows: Indices | None,
+    table: Floats,
+    index: Indices,
+    values: Floats | None = None,
 ) -> None:
-    """`totals[rows] += table[index] * values`, where rows may repeat.
+    """`totals[rows] += table[index] * values`, where rows may repeat. None stands for all.
 
     They are added one by one, so a total is the same to the last bit however they are grouped.
     """
-    for start in range(0, len(rows), ROWS_AT_ONCE):
+    for start in range(0, len(index), ROWS_AT_ONCE):
         part = slice(start, start + ROWS_AT_ONCE)
         terms = table.take(index[part], axis=0)
         if values is not None:
             terms *= values[part, None].astype(terms.dtype, copy=False)
-        _scatter_add(totals, rows[part].astype(np.int32), terms)
+        if rows is None:
+            totals[part] += terms
+        else:
+            _scatter_add(totals, rows[part].astype(np.int32), terms)
 
 
 @dataclass(frozen=True)
@@ -158,13 +165,15 @@ class Weights:
         return self.state.take(self.index.find(keys), axis=0)
 
     def add_to(
-        self, scores: Floats, rows: Indices, keys: Keys, values: Floats | None = None
+        self, scores: Floats, rows: Indices | None, keys: Keys, values: Floats | None = None
     ) -> None:
         """Add to each of the rows the weights of a key, times its value."""
         at = self.index.find(keys)
-        known = positions(at < len(self.keys))
-        values = None if values is None else values[known]
-        add_rows(scores, rows[known], self.state, at[known], values)
+        if rows is not None:  # else it is quicker to add zeros than to leave rows out
+            known = positions(at < len(self.keys))
+            rows, at = rows.take(known), at.take(known)
+            values = None if values is None else values.take(known)
+        add_rows(scores, rows, self.state, at, values)
 
     def scores(self, feature_matrix: FeatureMatrix) -> Floats:
         return feature_matrix.matrix @ self.rows(feature_matrix.keys) + self.prior

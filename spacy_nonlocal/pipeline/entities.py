@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from spacy.attrs import ENT_IOB, ENT_TYPE, IDX, LENGTH
+from spacy.attrs import ENT_IOB, ENT_TYPE
 from spacy.tokens import Doc, Span
 
 from spacy_nonlocal.arrays import Indices, Mask, ranges
@@ -24,8 +24,7 @@ def write_entities(
     bounds = starts.searchsorted(batch.doc_bounds).tolist()
     for doc, low, high in zip(batch.docs, bounds, bounds[1:]):
         first, last, own = firsts[low:high], lasts[low:high], names[low:high]
-        iob, offset, length = doc.to_array([ENT_IOB, IDX, LENGTH]).T
-        earlier = iob % 2  # BEGIN and INSIDE are odd
+        earlier = doc.to_array(ENT_IOB) % 2  # BEGIN and INSIDE are odd
         if not np.count_nonzero(earlier):
             _replace(doc, first, last, own)
         elif keep:
@@ -33,7 +32,8 @@ def write_entities(
         else:
             _forget_earlier(doc)
             _replace(doc, first, last, own)
-        begins, stops = offset[first].tolist(), (offset[last] + length[last]).tolist()
+        begins = [doc[at].idx for at in first.tolist()]
+        stops = [token.idx + len(token) for token in map(doc.__getitem__, last.tolist())]
         user_data = doc.user_data
         for entity in zip(begins, stops, own, confidences[low:high]):
             note_confidence(user_data, *entity)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 from spacy.strings import hash_string  # type: ignore[attr-defined]
@@ -31,6 +32,7 @@ _SHAPES = str.maketrans(
 )
 _LONG_RUN = re.compile(r"(.)(?=\1\1)", re.DOTALL)
 _RUN = re.compile(r"(.)(?=\1)", re.DOTALL)
+_EMPTY = np.uint64(hash_string(""))
 
 
 def normalize(word: str) -> str:
@@ -53,6 +55,11 @@ def unaccented(word: str) -> str:
 def shape(word: str, *, short: bool = False) -> str:
     """`McKay-7` gives `XxXxx-0`, or `XxXx-0` when short."""
     classes = word.translate(_SHAPES) if word.isascii() else "".join(map(_letter_class, word))
+    return _shortened(classes, short)
+
+
+@lru_cache(maxsize=256)  # a few shapes cover most words
+def _shortened(classes: str, short: bool) -> str:
     return (_RUN if short else _LONG_RUN).sub("", classes)[:12]
 
 
@@ -70,7 +77,9 @@ def key_of(text: str) -> int:
 
 def keys_of(texts: Iterable[str]) -> Keys:
     """The key of each text. The empty text has none, written as zero."""
-    return np.array([hash_string(text) if text else 0 for text in texts], dtype=np.uint64)
+    keys = np.fromiter(map(hash_string, texts), np.uint64)
+    keys[keys == _EMPTY] = 0
+    return keys
 
 
 def seen_name_keys(names: Iterable[str]) -> Keys:

@@ -109,7 +109,7 @@ def test_emptying_the_scores_of_words_changes_nothing(
     nlp, documents, collection, expected, monkeypatch
 ):
     monkeypatch.setattr(slot_scores, "CACHED_BYTES", 0)
-    monkeypatch.setattr(slot_scores, "ROWS_AT_ONCE", 100)
+    monkeypatch.setattr(slot_scores, "PAIRS_AT_ONCE", 100)
     use_collection(nlp, collection)
     assert tagged(nlp, documents) == expected
 
