@@ -30,6 +30,7 @@ _SPREAD = np.array(0x9E3779B97F4A7C15, dtype=np.uint64)
 _STIR = np.array(0xD6E8FEB86659FD93, dtype=np.uint64)
 _HALF = np.array(32, dtype=np.uint64)
 LONG = 50_000  # items; beyond this, saving memory matters more than saving calls
+_MOST_BITS = 19
 _FEW_KEYS = 200  # for so few, plain bisection takes less time than anything cleverer
 
 
@@ -159,7 +160,8 @@ class KeyIndex:
 
     def __init__(self, keys: Keys) -> None:
         self.size = len(keys)
-        self._bits = self.size.bit_length() + 1
+        # The largest are word lists, asked only about new words: setting up would cost the most.
+        self._bits = min(self.size.bit_length() + 1, _MOST_BITS)
         self._shift = np.array(64 - self._bits, dtype=np.uint64)
         self._keys = np.append(keys, np.uint64(2**64 - 1))
         # In a large table, most steps of a bisection miss the processor's cache.

@@ -122,7 +122,7 @@ def _local_lattice(analysis: Analysis) -> Lattice:
     blocks = (block for block, borrowed in tagger.featuriser.features(context) if not borrowed)
     # A winner is always there in training, so that last stage cannot do without one.
     stage = tagger.first_stage if settings.majority.rule == "winner" else tagger.last_stage
-    return analysis.lattice(analysis.scores_of(blocks), stage)
+    return analysis.lattice(analysis.scores_of(blocks, stage), stage)
 
 
 class _Scorer:
@@ -131,7 +131,7 @@ class _Scorer:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis, self._weights = analysis, analysis.tagger.weights
         stage = analysis.tagger.last_stage
-        self._scores = analysis.scores[:, stage]
+        self._scores = analysis.scores
         self._state, self._prior = self._weights.state[:, stage], self._weights.prior[stage]
         self._moves = self._weights.transitions[:, stage].tolist()
         self._blocks = analysis.blocks()

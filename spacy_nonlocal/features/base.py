@@ -132,7 +132,7 @@ class Family:
         return ()
 
     def tallies(self, context: SecondStageContext) -> Iterable[Tally]:
-        """What a collection must count for `late_features`."""
+        """What a collection must count for `second_stage_features`."""
         return ()
 
 

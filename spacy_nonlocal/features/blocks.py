@@ -18,13 +18,8 @@ from spacy_nonlocal.arrays import Floats, Indices, Keys, WordNumbers, is_long, n
 from spacy_nonlocal.chunking import in_chunks
 from spacy_nonlocal.features.attributes import Slot
 from spacy_nonlocal.features.slot_scores import SlotScores
-from spacy_nonlocal.learning.linear import (
-    ROWS_AT_ONCE,
-    FeatureMatrix,
-    Weights,
-    add_rows,
-    sparse_matrix,
-)
+from spacy_nonlocal.learning.linear import FeatureMatrix, sparse_matrix
+from spacy_nonlocal.learning.scorer import ROWS_AT_ONCE, Scorer, add_rows
 from spacy_nonlocal.text.spelling import keys_of
 from spacy_nonlocal.text.words import WordTable
 
@@ -44,9 +39,6 @@ class Block:
     def describe(self, row: int) -> list[Feature]:
         raise NotImplementedError
 
-    def add_scores(self, scores: Floats, weights: Weights) -> None:
-        add_scores([self], scores, weights)
-
     @property
     def size(self) -> int:
         """About how many terms it adds to the scores. Zero only if there are none."""
@@ -57,12 +49,12 @@ class Block:
         raise NotImplementedError
 
     @staticmethod
-    def add_together(blocks: Sequence[Any], scores: Floats, weights: Weights) -> None:
+    def add_together(blocks: Sequence[Any], scores: Floats, scorer: Scorer) -> None:
         """For some blocks of this class, in turn."""
         raise NotImplementedError
 
 
-def add_scores(blocks: Iterable[Block], scores: Floats, weights: Weights) -> None:
+def add_scores(blocks: Iterable[Block], scores: Floats, scorer: Scorer) -> None:
     """Small blocks of a class are added together, since a call to NumPy costs more than its work.
 
     A row's terms come in the same order whatever else is in the batch, so rounding is the same.
@@ -74,7 +66,7 @@ def add_scores(blocks: Iterable[Block], scores: Floats, weights: Weights) -> Non
     for _, turns in groupby(sorted(by_turn), itemgetter(0)):
         alike = [sized for turn in turns for sized in by_turn[turn]]
         for some in in_chunks(alike, itemgetter(1), ROWS_AT_ONCE):
-            some[0][0].add_together([block for block, _ in some], scores, weights)
+            some[0][0].add_together([block for block, _ in some], scores, scorer)
 
 
 def find_row(rows: Indices | None, row: int) -> range:
@@ -142,12 +134,12 @@ class WordFeatures(Block):
         return replace(self, word=self.word[part], rows=rows)
 
     @staticmethod
-    def add_together(blocks: Sequence["WordFeatures"], scores: Floats, weights: Weights) -> None:
+    def add_together(blocks: Sequence["WordFeatures"], scores: Floats, scorer: Scorer) -> None:
         words, parts = blocks[0].words, [block.word for block in blocks]
         table = words.attached(SlotScores)
         slot = table.number([block.slot for block in blocks]).repeat(list(map(len, parts)))
         rows = rows_of(blocks, len(scores))
-        table.add_to(scores, rows, slot, np.concatenate(parts), words, weights)
+        table.add_to(scores, rows, slot, np.concatenate(parts), words, scorer)
 
     def describe(self, row: int) -> list[Feature]:
         found = (self.slot.describe(self.words, self.word[i]) for i in find_row(self.rows, row))
@@ -190,12 +182,12 @@ class ExpandedFeatures(Block):
         return replace(self, rows=rows, occurrence=self.occurrence[part], weight=self.weight[part])
 
     @staticmethod
-    def add_together(blocks: Sequence[Any], scores: Floats, weights: Weights) -> None:
+    def add_together(blocks: Sequence[Any], scores: Floats, scorer: Scorer) -> None:
         for block in blocks:
             around, occurrence = block._used()
             own = np.zeros((len(around), scores.shape[1]), dtype=np.float32)
             parts = [WordFeatures(s, block.words, word) for s, word in zip(block.slots, around.T)]
-            add_scores(parts, own, weights)
+            add_scores(parts, own, scorer)
             add_rows(scores, block.rows, own, occurrence, block.weight)
 
     def describe(self, row: int) -> list[Feature]:
@@ -232,10 +224,10 @@ class Entries(Block):
         return Entries(rows, self._keys(part), self.values[part], self.show)
 
     @staticmethod
-    def add_together(blocks: Sequence["Entries"], scores: Floats, weights: Weights) -> None:
+    def add_together(blocks: Sequence["Entries"], scores: Floats, scorer: Scorer) -> None:
         keys = np.concatenate([block._keys() for block in blocks])
         values = np.concatenate([block.values for block in blocks], dtype=np.float32)
-        weights.add_to(scores, np.concatenate([block.rows for block in blocks]), keys, values)
+        scorer.add_keys(scores, np.concatenate([block.rows for block in blocks]), keys, values)
 
     def describe(self, row: int) -> list[Feature]:
         found = find_row(self.rows, row)
@@ -264,10 +256,10 @@ class SharedFeatures(Block):
         return replace(self, rows=rows, thing=self.thing[part])
 
     @staticmethod
-    def add_together(blocks: Sequence["SharedFeatures"], scores: Floats, weights: Weights) -> None:
+    def add_together(blocks: Sequence["SharedFeatures"], scores: Floats, scorer: Scorer) -> None:
         for block in blocks:
             own = np.zeros((block.n_things, scores.shape[1]), dtype=np.float32)
-            block.things.add_together([block.things], own, weights)
+            block.things.add_together([block.things], own, scorer)
             add_rows(scores, block.rows, own, block.thing)
 
     def describe(self, row: int) -> list[Feature]:

@@ -17,7 +17,8 @@ from spacy_nonlocal.features.blocks import (
     rows_between,
     rows_of,
 )
-from spacy_nonlocal.learning.linear import FeatureMatrix, Weights
+from spacy_nonlocal.learning.linear import FeatureMatrix
+from spacy_nonlocal.learning.scorer import Scorer
 from spacy_nonlocal.text.sentences import Place, Sentences, describe_place
 from spacy_nonlocal.text.spelling import key_of
 
@@ -97,8 +98,8 @@ class Indicators(Block):
         return Indicators([part.between(start, end) for part in self.parts], rows)
 
     @staticmethod
-    def add_together(blocks: Sequence["Indicators"], scores: Floats, weights: Weights) -> None:
-        weights.add_to(scores, rows_of(blocks, len(scores)), _conjoined(blocks))
+    def add_together(blocks: Sequence["Indicators"], scores: Floats, scorer: Scorer) -> None:
+        scorer.add_keys(scores, rows_of(blocks, len(scores)), _conjoined(blocks))
 
     def describe(self, row: int) -> list[Feature]:
         found = [i for i in find_row(self.rows, row) if self.keys[i]]

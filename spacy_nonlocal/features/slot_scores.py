@@ -16,7 +16,8 @@ from spacy_nonlocal.arrays import (
     run_bounds,
 )
 from spacy_nonlocal.features.attributes import Attribute, Slot
-from spacy_nonlocal.learning.linear import Weights, add_rows
+from spacy_nonlocal.learning.linear import Weights
+from spacy_nonlocal.learning.scorer import Scorer
 from spacy_nonlocal.text.words import WordTable
 
 CACHED_BYTES = 64 << 20  # only the part that is filled takes memory
@@ -57,16 +58,17 @@ class SlotScores:
         slot: Indices,
         word: WordNumbers,
         words: WordTable,
-        weights: Weights,
+        scorer: Scorer,
     ) -> None:
         """Add to each of the rows the scores of a word in a numbered slot."""
+        weights = scorer.weights
         self._make_room(len(words), weights)
         for part in pieces(len(word), PAIRS_AT_ONCE):
             found = self._find(slot[part] + word[part] * self._row.shape[1], words, weights)
             if rows is None:
-                add_rows(scores[part], None, self._scores, found)
+                scorer.add_rows(scores[part], None, self._scores, found)
             else:
-                add_rows(scores, rows[part], self._scores, found)
+                scorer.add_rows(scores, rows[part], self._scores, found)
 
     def _make_room(self, n_words: int, weights: Weights) -> None:
         if not len(self._scores):
@@ -105,4 +107,4 @@ class SlotScores:
         on = positions(values != 0)
         totals[:] = 0
         keys = mix(self._salts.take(entry.take(on)), values.take(on))
-        weights.add_to(totals, pair.take(on), keys)
+        Scorer(weights).add_keys(totals, pair.take(on), keys)

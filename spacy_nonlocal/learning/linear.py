@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from thinc.backends import NumpyOps
 
 from spacy_nonlocal.arrays import (
     AnyArray,
@@ -18,7 +17,6 @@ from spacy_nonlocal.arrays import (
     Mask,
     Tags,
     bounds_of,
-    positions,
     ranges,
     run_bounds,
 )
@@ -27,36 +25,11 @@ from spacy_nonlocal.learning.tags import MISSING
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
-ROWS_AT_ONCE = 2048  # of scores; they stay in the processor's cache
-_scatter_add = NumpyOps().scatter_add  # `np.add.at` for rows, and many times faster
-
 
 def sparse_matrix(entries: Any, shape: tuple[int, int]) -> "csr_matrix":
     from scipy.sparse import csr_matrix  # slow to import, and tagging seldom needs it
 
     return csr_matrix(entries, shape=shape)
-
-
-def add_rows(
-    totals: Floats,
-    rows: Indices | None,
-    table: Floats,
-    index: Indices,
-    values: Floats | None = None,
-) -> None:
-    """`totals[rows] += table[index] * values`, where rows may repeat. None stands for all.
-
-    They are added one by one, so a total is the same to the last bit however they are grouped.
-    """
-    for start in range(0, len(index), ROWS_AT_ONCE):
-        part = slice(start, start + ROWS_AT_ONCE)
-        terms = table.take(index[part], axis=0)
-        if values is not None:
-            terms *= values[part, None].astype(terms.dtype, copy=False)
-        if rows is None:
-            totals[part] += terms
-        else:
-            _scatter_add(totals, rows[part].astype(np.int32), terms)
 
 
 @dataclass(frozen=True)
@@ -163,17 +136,6 @@ class Weights:
 
     def rows(self, keys: Keys) -> Floats:
         return self.state.take(self.index.find(keys), axis=0)
-
-    def add_to(
-        self, scores: Floats, rows: Indices | None, keys: Keys, values: Floats | None = None
-    ) -> None:
-        """Add to each of the rows the weights of a key, times its value."""
-        at = self.index.find(keys)
-        if rows is not None:  # else it is quicker to add zeros than to leave rows out
-            known = positions(at < len(self.keys))
-            rows, at = rows.take(known), at.take(known)
-            values = None if values is None else values.take(known)
-        add_rows(scores, rows, self.state, at, values)
 
     def scores(self, feature_matrix: FeatureMatrix) -> Floats:
         return feature_matrix.matrix @ self.rows(feature_matrix.keys) + self.prior

@@ -25,6 +25,7 @@ from spacy_nonlocal.features.context.pooling import Pooling
 from spacy_nonlocal.heap import keep_heap
 from spacy_nonlocal.learning.decoding import FORBIDDEN, Lattice, PackedSequences
 from spacy_nonlocal.learning.linear import Weights
+from spacy_nonlocal.learning.scorer import Scorer
 from spacy_nonlocal.learning.tags import Labelling, decode, encode
 from spacy_nonlocal.tagging.featuriser import Featuriser
 from spacy_nonlocal.tagging.verdicts import Calibration, Verdicts
@@ -56,10 +57,7 @@ class Tagger:
 
     def shard_part(self, docs: Sequence[Doc], keep: bool = True) -> ShardPart:
         analysis = self.analyse(docs, None, keep)
-        first = analysis.first
-        context = analysis.context.second_stage(first)
-        del analysis  # with its scores
-        return self.featuriser.shard_part(context)
+        return self.featuriser.shard_part(analysis.context.second_stage(analysis.first_alone()))
 
 
 class Analysis:
@@ -75,7 +73,7 @@ class Analysis:
         self._collection = collection
         self._is_long = is_long(self.batch)
         self._fixed, self._fixed_tags = self._fixed_words(keep)
-        self._as_indexed: Analysis | None = None
+        self._undecided: Analysis | None = None  # the one that `fixing` made this from
 
     def fixing(self, starts: Indices, ends: Indices, classes: Classes) -> "Analysis":
         """The same batch with these ranges of words fixed too. Class 0 is outside any name."""
@@ -85,7 +83,7 @@ class Analysis:
         words = ranges(starts, ends - starts)
         tags[words] = encode(len(tags), starts[named], ends[named], classes[named])[words]
         other._fixed, other._fixed_tags = np.flatnonzero(tags >= 0), tags[tags >= 0]
-        other._as_indexed = self
+        other._undecided = self
         if not self._is_long:
             other._shared_scores = self._shared_scores
         return other
@@ -104,13 +102,17 @@ class Analysis:
                     spans.append((start, end, number[entity.label_]))
         return fixed, encode(len(batch), *np.array(spans, dtype=np.int64).reshape(-1, 3).T)[fixed]
 
-    def scores_of(self, blocks: Iterable[Block], size: int | None = None) -> Floats:
-        weights = self.tagger.weights
-        scores = weights.prior[None].repeat(len(self.batch) if size is None else size, axis=0)
-        add_scores(blocks, scores, weights)
+    def scores_of(
+        self, blocks: Iterable[Block], stage: slice | None, size: int | None = None
+    ) -> Floats:
+        """For one stage, or with None for all of them side by side."""
+        scorer = Scorer(self.tagger.weights, stage)
+        scores = scorer.prior(len(self.batch) if size is None else size)
+        add_scores(blocks, scores, scorer)
         return scores
 
     def lattice(self, scores: Floats, stage: slice) -> Lattice:
+        """From that stage's scores."""
         return self._lattice(scores, stage, 0, self._packing)
 
     @cached_property
@@ -121,9 +123,8 @@ class Analysis:
         self, scores: Floats, stage: slice, start: int, packing: PackedSequences
     ) -> Lattice:
         """Of the packed sentences, which begin at this word."""
-        end, scores = start + len(scores), scores[:, stage]
         if len(self._fixed):
-            inside = slice(*self._fixed.searchsorted([start, end]))
+            inside = slice(*self._fixed.searchsorted([start, start + len(scores)]))
             scores, fixed = scores.copy(), self._fixed[inside] - start
             scores[fixed] = FORBIDDEN
             scores[fixed, self._fixed_tags[inside]] = 0
@@ -136,31 +137,48 @@ class Analysis:
             start, end = bounds[[low, high]].tolist()
             yield start, end, PackedSequences(bounds[low : high + 1] - start)
 
+    def _shared_blocks(self) -> list[Block]:
+        return [block for block, _ in self.tagger.featuriser.features(self.context)]
+
     @cached_property
     def _shared_scores(self) -> Floats:
-        return self.scores_of(block for block, _ in self.tagger.featuriser.features(self.context))
+        return self.scores_of(self._shared_blocks(), None)
 
     @cached_property
     def first(self) -> Labelling:
         if self._is_long:
             return self._first_in_slices[0]
-        return self.lattice(self._shared_scores, self.tagger.first_stage).labelling()
+        stage = self.tagger.first_stage
+        return self.lattice(self._shared_scores[:, stage], stage).labelling()
+
+    def first_alone(self) -> Labelling:
+        """The same as `first`, and quicker where the last stage will not be asked for."""
+        stage = self.tagger.first_stage
+        if self._is_long:
+            return self._label_slices(None)
+        return self.lattice(self.scores_of(self._shared_blocks(), stage), stage).labelling()
 
     @cached_property
     def _first_in_slices(self) -> tuple[Labelling, list[Floats]]:
         """Also the last stage's columns of each slice's scores, which `_spans` uses up."""
-        tagger, size, carried = self.tagger, len(self.batch), []
-        blocks = [block for block, _ in tagger.featuriser.features(self.context)]
+        carried: list[Floats] = []
+        return self._label_slices(carried), carried
+
+    def _label_slices(self, carried: list[Floats] | None) -> Labelling:
+        tagger, size, blocks = self.tagger, len(self.batch), self._shared_blocks()
+        stage = tagger.first_stage
         self.context.make_room()
         first = Labelling(np.empty(size, dtype=np.int64), np.empty((size, len(tagger.labels) + 1)))
         for start, end, packing in self._slices():
-            scores = self.scores_of((block.between(start, end) for block in blocks), end - start)
-            part = self._lattice(scores, tagger.first_stage, start, packing).labelling()
+            inside = (block.between(start, end) for block in blocks)
+            scores = self.scores_of(inside, stage if carried is None else None, end - start)
+            part = self._lattice(scores[:, stage], stage, start, packing).labelling()
             first.tags[start:end], first.probabilities[start:end] = part.tags, part.probabilities
-            carried.append(scores[:, tagger.last_stage].copy())
+            if carried is not None:
+                carried.append(scores[:, tagger.last_stage].copy())
         del blocks
         self.context.make_room()
-        return first, carried
+        return first
 
     @cached_property
     def second_context(self) -> SecondStageContext:
@@ -171,25 +189,24 @@ class Analysis:
             else Labelling.outside(len(self.batch), len(featuriser.labels))
         )
         view = featuriser.view(collection, self.batch) if collection else None
-        if view is not None and self._as_indexed is not None and view.holds.any():
-            indexed = self._as_indexed.second_context
+        if view is not None and self._undecided is not None and view.holds.any():
+            indexed = self._undecided.second_context
             families = featuriser.families.values()
             view.as_indexed = {t.name: t for family in families for t in family.tallies(indexed)}
         return self.context.second_stage(first, view)
 
     @cached_property
     def scores(self) -> Floats:
-        """(n_words, n_tags * n_stages): every word's score for every tag, from all the features."""
-        scores = self._shared_scores.copy()
+        """(n_words, n_tags): every word's score for every tag in the last stage."""
+        scores = self._shared_scores[:, self.tagger.last_stage].copy()
         blocks = self.tagger.featuriser.second_stage_features(self.second_context)
-        add_scores(blocks, scores, self.tagger.weights)
+        add_scores(blocks, scores, Scorer(self.tagger.weights, self.tagger.last_stage))
         return scores
 
     def blocks(self) -> list[Block]:
         """Every feature that the last stage weighs."""
-        featuriser = self.tagger.featuriser
-        shared = [block for block, _ in featuriser.features(self.context)]
-        return [*shared, *featuriser.second_stage_features(self.second_context)]
+        shared = self._shared_blocks()
+        return [*shared, *self.tagger.featuriser.second_stage_features(self.second_context)]
 
     @cached_property
     def last(self) -> Lattice:
@@ -219,13 +236,12 @@ class Analysis:
         if not self._is_long:
             return self._spans_in(self.last, 0)
         tagger, parts = self.tagger, []
-        _, carried = self._first_in_slices
+        scorer, (_, carried) = Scorer(tagger.weights, tagger.last_stage), self._first_in_slices
         blocks = list(tagger.featuriser.second_stage_features(self.second_context))
         self.second_context.make_room()
         for start, end, packing in self._slices():
-            scores = np.zeros((end - start, len(tagger.weights.prior)), dtype=np.float32)
-            scores[:, tagger.last_stage] = carried.pop(0)
-            add_scores((block.between(start, end) for block in blocks), scores, tagger.weights)
+            scores = carried.pop(0)
+            add_scores((block.between(start, end) for block in blocks), scores, scorer)
             lattice = self._lattice(scores, tagger.last_stage, start, packing)
             parts.append(self._spans_in(lattice, start))
         del blocks
@@ -249,7 +265,7 @@ class Analysis:
         pooling, usual = self.tagger.pooling, self.tagger.calibration.usual_doubt
         if pooling is None:
             return verdicts
-        undecided = (self._as_indexed or self).second_context
+        undecided = (self._undecided or self).second_context
         pooled = pooling.weigh(self.second_context, starts, ends, usual, undecided)
         self.second_context.make_room()
         return verdicts.with_evidence(pooled)

@@ -17,11 +17,13 @@ from support import corpus_docs, entities, train
 from spacy_nonlocal import NonlocalError, arrays, build_collection, explain, use_collection
 from spacy_nonlocal.collection import passage_index, planning, whoosh_writing
 from spacy_nonlocal.features import slot_scores
+from spacy_nonlocal.features.blocks import add_scores
 from spacy_nonlocal.features.context import context_clues
 from spacy_nonlocal.learning import crf
 from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
 from spacy_nonlocal.learning.gold_tags import gold_tags
 from spacy_nonlocal.learning.linear import FeatureMatrix, Problem
+from spacy_nonlocal.learning.scorer import Scorer
 from spacy_nonlocal.retrieval import feedback, occurrences
 from spacy_nonlocal.settings import TrainingSettings
 from spacy_nonlocal.tagging import featuriser as featurisers
@@ -289,13 +291,14 @@ def test_every_block_trains_tags_and_describes_alike(nlp, documents, collection)
     text = f"{documents[0]} The Tarn Valley Trust (TVT) met Zorvatb. TVT LEAVES ULVERBY"
     analysis = nlp.get_pipe("prf_ner").analyse([nlp.make_doc(t) for t in (documents[1], text)])
     weights, blocks = analysis.tagger.weights, analysis.blocks()
-    total, size = analysis.scores - weights.prior, len(analysis.batch)
+    stage = analysis.tagger.last_stage
+    total, size = analysis.scores - weights.prior[stage], len(analysis.batch)
     assert len({type(block) for block in blocks}) >= 4
     for block in blocks:
         feature_matrix, scores = block.feature_matrix(size), np.zeros_like(total)
-        block.add_scores(scores, weights)
+        add_scores([block], scores, Scorer(weights, stage))
         np.testing.assert_allclose(
-            scores, feature_matrix.matrix @ weights.rows(feature_matrix.keys), atol=1e-4
+            scores, feature_matrix.matrix @ weights.rows(feature_matrix.keys)[:, stage], atol=1e-4
         )
         total -= scores
         for row in range(size - 60, size):
