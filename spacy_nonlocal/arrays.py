@@ -30,7 +30,6 @@ _SPREAD = np.array(0x9E3779B97F4A7C15, dtype=np.uint64)
 _STIR = np.array(0xD6E8FEB86659FD93, dtype=np.uint64)
 _HALF = np.array(32, dtype=np.uint64)
 LONG = 50_000  # items; beyond this, saving memory matters more than saving calls
-_MOST_BITS = 19
 _FEW_KEYS = 200  # for so few, plain bisection takes less time than anything cleverer
 
 
@@ -115,19 +114,30 @@ def range_sums(values: AnyArray, bounds: Indices) -> AnyArray:
     return np.add.reduceat(values, bounds[:-1], axis=0) if len(values) else values
 
 
+def in_order(values: AnyArray) -> tuple[Indices, AnyArray]:
+    """The order that sorts the values, with ties in any order, and the sorted values."""
+    if len(values) > _FEW_KEYS and values.dtype == np.uint64:
+        # Sorting is thrice as fast as `argsort`, and hashes can spare their last bits for an index.
+        spare = np.uint64((1 << len(values).bit_length()) - 1)
+        packed = values & ~spare | np.arange(len(values), dtype=np.uint64)
+        packed.sort()
+        packed &= spare
+        ordered = values.take(packed.view(np.int64))
+        if not np.count_nonzero(ordered[1:] < ordered[:-1]):
+            return packed.view(np.int64), ordered
+    order = values.argsort()
+    return order, values[order]
+
+
 def first_of_each(values: Integers) -> Indices:
     """Where each distinct value first occurs, in the order of the values."""
-    if len(values) <= _FEW_KEYS:
-        order = values.argsort(kind="stable")
-        return order[run_bounds(values[order])[:-1]]
-    order = values.argsort()  # several times faster than a stable sort
-    return np.minimum.reduceat(order, run_bounds(values[order])[:-1])
+    order, ordered = in_order(values)
+    return np.minimum.reduceat(order, run_bounds(ordered)[:-1]) if len(order) else order
 
 
 def distinct(values: AnyArray) -> tuple[AnyArray, Indices]:
     """The distinct values in order, and the place of each value among them."""
-    order = values.argsort()
-    ordered = values[order]
+    order, ordered = in_order(values)
     bounds = run_bounds(ordered)
     which = np.empty(len(values), dtype=np.int64)
     which[order] = owners(bounds)
@@ -136,8 +146,8 @@ def distinct(values: AnyArray) -> tuple[AnyArray, Indices]:
 
 def group_sums(keys: Integers, values: AnyArray) -> AnyArray:
     """For each item, the sum of the values of all those with its key."""
-    order = keys.argsort()
-    bounds = run_bounds(keys[order])
+    order, ordered = in_order(keys)
+    bounds = run_bounds(ordered)
     sums = np.empty_like(values)
     sums[order] = range_sums(values.take(order, axis=0), bounds).repeat(lengths_of(bounds), axis=0)
     return sums
@@ -158,10 +168,10 @@ def phrase_keys(keys: Keys, starts: Indices, ends: Indices) -> Keys:
 class KeyIndex:
     """Finds sorted, well-spread keys by their leading bits, far faster than by bisection."""
 
-    def __init__(self, keys: Keys) -> None:
+    def __init__(self, keys: Keys, most_bits: int = 32) -> None:
+        """With fewer bits it is quicker to set up, and slower to ask."""
         self.size = len(keys)
-        # The largest are word lists, asked only about new words: setting up would cost the most.
-        self._bits = min(self.size.bit_length() + 1, _MOST_BITS)
+        self._bits = min(self.size.bit_length() + 1, most_bits)
         self._shift = np.array(64 - self._bits, dtype=np.uint64)
         self._keys = np.append(keys, np.uint64(2**64 - 1))
         # In a large table, most steps of a bisection miss the processor's cache.
@@ -199,8 +209,7 @@ class Table:
 
     @classmethod
     def summing(cls, keys: Keys, values: AnyArray) -> "Table":
-        order = keys.argsort()
-        keys = keys[order]
+        order, keys = in_order(keys)
         bounds = run_bounds(keys)
         return cls(keys[bounds[:-1]], range_sums(values.take(order, axis=0), bounds))
 
@@ -211,9 +220,9 @@ class Table:
         if len(keys) <= _FEW_KEYS:
             at = self.keys.searchsorted(keys)
         else:
-            order = keys.argsort()  # bisection is several times faster in order
+            order, ordered = in_order(keys)  # bisection is several times faster in order
             at = np.empty(len(keys), dtype=np.int64)
-            at[order] = self.keys.searchsorted(keys[order])
+            at[order] = self.keys.searchsorted(ordered)
         rows = self.values.take(at, axis=0, mode="clip")
         rows[self.keys.take(at, mode="clip") != keys] = 0
         return rows

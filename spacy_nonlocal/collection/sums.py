@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Counts, Indices, Keys, Table
+from spacy_nonlocal.arrays import Counts, Indices, Keys, Table, in_order
 
 _FEW = 1500  # keys; so few are sorted in less time
 _ODD = 0x9E3779B97F4A7C15
@@ -19,8 +19,8 @@ def sorted_sums(keys: Keys, values: Counts) -> Table:
     if isinstance(sums, Table):
         return sums
     keys, values = sums.rows()
-    order = keys.argsort()
-    return Table(keys.take(order), values.take(order, axis=0))
+    order, keys = in_order(keys)
+    return Table(keys, values.take(order, axis=0))
 
 
 class _HashedSums:

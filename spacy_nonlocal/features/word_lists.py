@@ -26,6 +26,7 @@ from spacy_nonlocal.text.batch import Batch
 from spacy_nonlocal.text.spelling import keys_of
 
 LONGEST_PHRASE = 12
+_INDEXED_BITS = 19  # the longest lists are asked only once about each word
 # By a phrase's size, its tags less four times its kind.
 _TAGS = {
     size: encode(size, np.array([0]), np.array([size]), np.array([1])) - 4
@@ -41,7 +42,8 @@ def pack_values(keys: Keys, values: AnyArray, prefix: str = "") -> FittedState:
 
 class WordValues:
     def __init__(self, fitted: FittedState, prefix: str = "") -> None:
-        self._index, values = KeyIndex(fitted[f"{prefix}keys"]), fitted[f"{prefix}values"]
+        self._index = KeyIndex(fitted[f"{prefix}keys"], _INDEXED_BITS)
+        values = fitted[f"{prefix}values"]
         self._values = np.concatenate([values, np.zeros((1, *values.shape[1:]), values.dtype)])
 
     def __getitem__(self, keys: Keys) -> AnyArray:

@@ -20,7 +20,7 @@ from spacy_nonlocal.text.batch import Batch
 SHORTEST = 5  # letters; shorter names are too often one letter apart by right
 LONGEST = 20
 _POWERS = np.cumprod(np.full(LONGEST, 0x100000001B3, dtype=np.uint64))
-_LOOK_ALIKES = str.maketrans("015", "ols")
+_LOOK_ALIKES = {"0": "o", "1": "l", "5": "s", "rn": "m"}
 
 
 def neighbourhoods(forms: list[str]) -> tuple[Indices, Keys]:
@@ -28,7 +28,9 @@ def neighbourhoods(forms: list[str]) -> tuple[Indices, Keys]:
 
     Two words one substitution, insertion or deletion apart have a key in common.
     """
-    plain = [form.lower().translate(_LOOK_ALIKES).replace("rn", "m") for form in forms]
+    plain = [form.lower() for form in forms]
+    for seen, meant in _LOOK_ALIKES.items():
+        plain = [form.replace(seen, meant) for form in plain]
     letters = np.array(plain, dtype=f"U{LONGEST}").view(np.uint32).reshape(-1, LONGEST)
     before = (letters * _POWERS).cumsum(axis=1)
     moved = (letters[:, 1:] * _POWERS[:-1]).cumsum(axis=1)

@@ -30,6 +30,7 @@ def test_a_key_index_is_a_dict(size, edges):
     place = {key: at for at, key in enumerate(keys.tolist())}
     expected = [place.get(key, len(keys)) for key in asked.tolist()]
     assert KeyIndex(keys).find(asked).tolist() == expected
+    assert KeyIndex(keys, most_bits=3).find(asked).tolist() == expected
     assert KeyIndex(keys).find(asked[:, None]).tolist() == [[at] for at in expected]
 
 
@@ -41,9 +42,12 @@ def test_a_table_sums_by_key(size):
 
 
 @pytest.mark.parametrize("size", [0, 1, 30, 1000])
-def test_equal_keys_are_grouped_as_numpy_groups_them(size):
+@pytest.mark.parametrize("close", [False, True])
+def test_equal_keys_are_grouped_as_numpy_groups_them(size, close):
     random = np.random.default_rng(size)
     keys, values = mix(random.integers(0, 20, size), 1), random.integers(0, 9, (size, 2))
+    if close:  # some differ only in their last bit
+        keys ^= random.integers(0, 2, size, dtype=np.uint64)
     unique, first, which = np.unique(keys, return_index=True, return_inverse=True)
     assert first_of_each(keys).tolist() == first.tolist()
     assert [each.tolist() for each in distinct(keys)] == [unique.tolist(), which.tolist()]
