@@ -54,14 +54,19 @@ def index_and_tag(nlp: Language, texts: list[str]) -> None:
         use_collection(nlp, None)
 
 
-def timed(model: Path, work: Work, texts: list[str], repeats: int = 1) -> float:
-    """The median, each time with a freshly loaded pipeline, so that all its caches start empty."""
-    seconds = []
-    for _ in range(repeats):
-        nlp, start = spacy.load(model), time.perf_counter()
-        work(nlp, texts)
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds)
+def timed(model: Path, work: Work, texts: list[str]) -> float:
+    """With a freshly loaded pipeline, so that all its caches start empty."""
+    nlp, start = spacy.load(model), time.perf_counter()
+    work(nlp, texts)
+    return time.perf_counter() - start
+
+
+def medians(rows: dict[str, Callable[[], float]], repeats: int) -> dict[str, float]:
+    """The rows take turns, so that a slow spell of the machine falls on all of them."""
+    rounds = [{name: run() for name, run in rows.items()} for _ in range(repeats)]
+    for name in rows:
+        note(f"{name}: {', '.join(f'{each[name]:.1f} s' for each in rounds)}")
+    return {name: statistics.median(each[name] for each in rounds) for name in rows}
 
 
 def best_batch_size(peer: Path, texts: list[str]) -> int:
@@ -71,11 +76,10 @@ def best_batch_size(peer: Path, texts: list[str]) -> int:
     return min(seconds, key=seconds.__getitem__)
 
 
-def command_seconds(model: Path, texts: list[str], repeats: int) -> float:
+def command_seconds(model: Path, texts: list[str]) -> float:
     with tempfile.TemporaryDirectory() as folder:
         srsly.write_jsonl(path := Path(folder, "news.jsonl"), ({"text": text} for text in texts))
-        outputs = (Path(folder, f"tagged-{number}.jsonl") for number in range(repeats))
-        return statistics.median(measure("tag", model, path, "-o", out).seconds for out in outputs)
+        return measure("tag", model, path, "-o", Path(folder, "tagged.jsonl")).seconds
 
 
 def print_speeds(title: str, texts: list[str], seconds: dict[str, float]) -> None:
@@ -97,23 +101,23 @@ def print_speeds(title: str, texts: list[str], seconds: dict[str, float]) -> Non
 
 def compare(model: Path, peer: Path, texts: list[str], repeats: int) -> None:
     size = best_batch_size(peer, texts)
-    rows = {
+    works: dict[str, tuple[Path, Work]] = {
         f"spaCy `ner`, at its best batch size, {size}": (peer, partial(tag, batch_size=size)),
         "`default`, no collection": (model, tag),
         "`default`, building a collection and then tagging": (model, index_and_tag),
     }
-    seconds = {name: timed(*row, texts, repeats) for name, row in rows.items()}
+    rows = {name: partial(timed, *work, texts) for name, work in works.items()}
     name = "The same by `spacy-nonlocal tag`, with start-up and writing JSONL"
-    seconds[name] = command_seconds(model, texts, repeats)
-    print_speeds(f"{len(texts):,} articles", texts, seconds)
+    rows[name] = partial(command_seconds, model, texts)
+    print_speeds(f"{len(texts):,} articles", texts, medians(rows, repeats))
 
     splitter = spacy.blank("en")
     splitter.add_pipe("sentencizer")
     found = (sentence.text for doc in splitter.pipe(texts) for sentence in doc.sents)
     sentences = list(islice(found, SENTENCES))
     models = {"spaCy `ner`": peer, "`default`, no collection": model}
-    seconds = {name: timed(each, tag_singly, sentences, repeats) for name, each in models.items()}
-    print_speeds(f"{len(sentences):,} sentences, one a call", sentences, seconds)
+    rows = {name: partial(timed, each, tag_singly, sentences) for name, each in models.items()}
+    print_speeds(f"{len(sentences):,} sentences, one a call", sentences, medians(rows, repeats))
 
 
 def loading_seconds(model: Path) -> float:

@@ -116,6 +116,16 @@ def test_emptying_the_scores_of_words_changes_nothing(
     assert tagged(nlp, documents) == expected
 
 
+@pytest.mark.parametrize("long", [20, arrays.LONG])
+def test_indexing_scores_one_stage_and_gets_the_labels_of_both(nlp, documents, long, monkeypatch):
+    monkeypatch.setattr(arrays, "LONG", long)
+    monkeypatch.setattr(taggers, "WORDS_IN_SLICE", 70)
+    analysis = nlp.get_pipe("prf_ner").analyse([nlp.make_doc(text) for text in documents])
+    alone, both = analysis.first_alone(), analysis.first
+    assert both.tags.any() and alone.tags.tolist() == both.tags.tolist()
+    assert alone.probabilities.tolist() == both.probabilities.tolist()
+
+
 def test_taking_a_long_batch_in_slices_changes_nothing(
     nlp, documents, expected, tmp_path, monkeypatch
 ):
