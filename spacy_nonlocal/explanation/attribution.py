@@ -52,7 +52,7 @@ def explanations(analysis: Analysis, questions: Sequence[Question]) -> list[Expl
     wanted = [c if q.wanted is None else q.wanted for c, q in zip(wanted, questions)]
     confidences = final.confidences(analysis.tagger.calibration, np.array(wanted)).tolist()
     local_classes, output = _choices(lattice, local, questions), _OutputLabels(analysis)
-    scorer, votes = _Scorer(analysis), _Votes(analysis, names)
+    scorer, votes = _SpanScorer(analysis), _Votes(analysis, names)
     passages = _Passages(analysis, names, questions)
     answers = []
     for number, question in enumerate(questions):
@@ -125,7 +125,7 @@ def _local_lattice(analysis: Analysis) -> Lattice:
     return analysis.lattice(analysis.scores_of(blocks, stage), stage)
 
 
-class _Scorer:
+class _SpanScorer:
     """The last stage's score for some words' tags, with their neighbours' as decoded."""
 
     def __init__(self, analysis: Analysis) -> None:
