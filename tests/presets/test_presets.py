@@ -35,8 +35,6 @@ def test_a_preset_is_ready_for_spacy_train_in_any_language(name):
 
 def test_default_is_what_add_pipe_gives():
     block = pipeline("default").config.interpolate()["components"]["prf_ner"]
-    # With spaCy 3.8.2, a config's 0.3 is read as 0.30000000000000004.
-    block = json.loads(json.dumps(block), parse_float=lambda number: round(float(number), 12))
     assert as_config(Settings()).items() <= block.items()
 
 
