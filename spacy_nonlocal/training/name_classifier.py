@@ -55,6 +55,8 @@ def _fit(features: sparse.csr_matrix, targets: Floats) -> Floats:
         return loss, (features.T @ errors + 2 * _L2 * weights).ravel()
 
     start = np.zeros(features.shape[1] * targets.shape[1])
+    if not len(start):  # the older releases of SciPy refuse to search for nothing
+        return start.reshape(0, targets.shape[1])
     found = optimize.minimize(
         objective, start, jac=True, method="L-BFGS-B", options={"maxiter": 40}
     )

@@ -61,6 +61,15 @@ def test_what_cannot_be_served_is_refused(review, tmp_path, capsys, monkeypatch)
         assert message in refusal(capsys, "model", "texts", "--decisions", file, *more)
 
 
+@pytest.fixture
+def interruptible():
+    """A shell's background job ignores Ctrl-C, and so would the processes that it starts."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_it_carries_on_after_a_kill_until_the_texts_or_the_model_change(furnish, tmp_path):
     store = tmp_path / ".decisions.csv.review" / "mentions.sqlite"
     with Review(furnish(tmp_path), "model", "texts") as review:
