@@ -112,7 +112,8 @@ def write_input(books: list[Path], letters: int, folder: Path) -> tuple[Path, Pa
 def main() -> None:
     parser = commands.parser_with_model(__doc__)
     parser.add_argument("--kills", type=int, default=20, help="of each command")
-    parser.add_argument("--letters", type=int, default=900_000, help="of input")
+    # With much less, few kills of `tag` come after its first chunk, and there is nothing to resume.
+    parser.add_argument("--letters", type=int, default=2_500_000, help="of input")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     model, chance, rows = commands.model_of(arguments), random.Random(arguments.seed), []
