@@ -33,8 +33,7 @@ choice, save the output of `train --show-preset NAME`, edit it, and give it to `
 
 No preset reads CoNLL-2003's part-of-speech or chunk columns. The p-values come from
 [approximate randomisation](evaluation.md#comparing-two-models) with 10,000 shuffles, so none can
-be under 0.0001. Training times are elapsed times on two busy cores; an idle machine can be several
-times faster.
+be under 0.0001. Training times are elapsed times on two cores, with nothing else running.
 
 This command writes the page from the [benchmark data](benchmarks.md#running-the-benchmarks). It
 keeps models and results in the cache, and resumes from there if it is stopped. `--only NAME` prints

@@ -45,7 +45,7 @@ DEPARTURES = (
     capitals is looked up with one capital first, and an unlisted word is tried in other cases.""",
     """Three more wildcards come with the clusters, for a capitalised word that is in no cluster,
     and for one whose lower-case form is in some cluster or in none. The paper has no such
-    wildcards. Without them, clusters gain little on eng.testa.""",
+    wildcards. Without them, clusters gain less.""",
     """Detectors see one sentence, and an `<Edge>` wildcard matches beyond its ends: CoNLL-2003's
     headlines and table rows have no full stop to mark them. They reach six tokens each way.""",
     """The paper leaves three things open. Here the three tokens of look-ahead may be divided

@@ -87,12 +87,11 @@ def section(data: Path, cache: Path) -> str:
         "Departures from the paper:",
         bullets(
             [
-                # The two scores are not recomputed here: binary values need a change to _borrowed.
                 """The paper's features are binary. Here a feature taken from a word's other
                 occurrences (`other_neighbors`, `other_suffixes`, `earlier_labels`) is valued at the
                 square root of the share of those occurrences that have it. So what most of them
-                agree on counts for more than what one of them shows. The preset scores 91.87 on
-                testa this way, and 91.64 with binary values, in one run of each.""",
+                agree on counts for more than what one of them shows. This scores a little higher
+                on testa than binary values do.""",
                 """The classifier is fitted by L-BFGS under a Gaussian prior, not by generalised
                 iterative scaling, which needs many times the iterations.""",
                 """`earlier_labels` come from a first stage, cross-validated in training, and not
