@@ -26,7 +26,7 @@ SAMPLE = CORPUS.parent / "train.jsonl"
 SETTINGS: dict[str, object] = {}
 MOST_FEATURES = 200_000  # keeps the model under 15 MB, and quick to load
 META = {
-    "spacy_version": ">=3.8.2,<3.9",  # or every release before the builder's would warn
+    "spacy_version": ">=3.8.13,<3.9",  # as the package allows, or older releases would warn
     "name": "english",
     "version": VERSION,
     "description": "People, places, organisations and other names in English text",

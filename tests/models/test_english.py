@@ -49,9 +49,7 @@ def test_it_is_loaded_by_name():
     assert names(nlp(TEXT)) == NAMES
     assert nlp.meta["name"] == "english"
     allowed = json.loads((models.ENGLISH / "meta.json").read_bytes())["spacy_version"]
-    project = (CORPUS.parent / "pyproject.toml").read_text("utf-8")
-    oldest, limit = re.search(r'"spacy>=(.+?),(.+?)"', project).groups()
-    assert spacy.util.is_compatible_version(oldest, allowed) and allowed.endswith(limit)
+    assert f'"spacy{allowed}"' in (CORPUS.parent / "pyproject.toml").read_text("utf-8")
     assert f"version {nlp.meta['version']}" in (CORPUS.parent / "docs/english.md").read_text(
         "utf-8"
     )
