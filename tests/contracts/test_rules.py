@@ -306,10 +306,13 @@ def test_every_block_trains_tags_and_describes_alike(nlp, documents, collection)
     assert len({type(block) for block in blocks}) >= 4
     for block in blocks:
         feature_matrix, scores = block.feature_matrix(size), np.zeros_like(total)
-        add_scores([block], scores, Scorer(weights, stage))
+        both = np.zeros((size, len(weights.prior)), dtype=total.dtype)
+        add_scores([block], both, Scorer(weights))
         np.testing.assert_allclose(
-            scores, feature_matrix.matrix @ weights.rows(feature_matrix.keys)[:, stage], atol=1e-4
+            both, feature_matrix.matrix @ weights.rows(feature_matrix.keys), atol=1e-4
         )
+        add_scores([block], scores, Scorer(weights, stage))
+        np.testing.assert_array_equal(scores, both[:, stage])
         total -= scores
         for row in range(size - 60, size):
             described, entries = {}, feature_matrix.matrix[row]
