@@ -14,10 +14,8 @@ FIXED = ["word_tests", "affix_tests", "lexicon_tests", "first_mention", "fixed_c
 def sizes(system: System) -> dict[str, int]:
     def count() -> dict[str, int]:
         recogniser: Any = system.load().get_pipe("prf_ner")
-        weights, fitted = (
-            recogniser.trained_model.tagger.weights,
-            recogniser.trained_model.tagger.featuriser.fitted,
-        )
+        tagger = recogniser.trained_model.tagger
+        weights, fitted = tagger.weights, tagger.featuriser.fitted
         counts = {"features": len(weights.keys), "weights": int(np.count_nonzero(weights.state))}
         if "induced" in fitted:
             lengths = np.count_nonzero(fitted["induced"]["conjunctions"], axis=1)

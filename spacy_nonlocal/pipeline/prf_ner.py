@@ -88,9 +88,8 @@ class PrfNer(CrfRecogniser):
         return self.trained_model.tagger.featuriser.uses_collection
 
     def signature(self) -> CollectionSignature:
-        return self.trained_model.tagger.featuriser.signature(
-            self.stored.fingerprint, self.trained_model.lang
-        )
+        model = self.trained_model
+        return model.tagger.featuriser.signature(self.stored.fingerprint, model.lang)
 
     def shard_part(self, docs: Sequence[Doc]) -> ShardPart:
         return self.trained_model.tagger.shard_part(docs, keep=not self.overwrite)
