@@ -14,8 +14,8 @@ from benchmarks.commands import books, note, print_table
 from benchmarks.datasets import PARTS, gold_docs, tenths
 from benchmarks.results import remembered
 from benchmarks.runs import make_parser, predict, trained_folder
-from spacy_nonlocal.evaluation import evaluate
 from spacy_nonlocal.formats import read_texts, without_entities
+from spacy_nonlocal.recogniser.evaluation import evaluate
 
 # What each row is called, what it is trained on, and what it is scored on.
 ROWS = [

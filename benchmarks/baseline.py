@@ -14,7 +14,7 @@ from spacy.tokens import Doc, DocBin
 from benchmarks.datasets import PARTS, gold_docs
 from benchmarks.runs import make_parser, training_cost
 from benchmarks.store import stored
-from spacy_nonlocal import files
+from spacy_nonlocal.utils import files
 
 CORPORA = {"train": "train", "dev": "testa"}
 

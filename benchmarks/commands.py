@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.results import made
 from benchmarks.runs import make_parser, trained_folder
-from spacy_nonlocal import files
+from spacy_nonlocal.utils import files
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from benchmarks.datasets import PARTS, gold_docs
 from benchmarks.results import remembered
 from benchmarks.runs import make_parser, predict, score
 from spacy_nonlocal import build_collection, use_collection
-from spacy_nonlocal.evaluation import evaluate
+from spacy_nonlocal.recogniser.evaluation import evaluate
 
 TEST_PARTS = {"testb": "eng.testb", "wikigold-test": "WikiGold", "books-test": "Books"}
 BOTH = ("doc_majority", "corpus_majority")

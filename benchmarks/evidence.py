@@ -10,7 +10,7 @@ from benchmarks.commands import print_table
 from benchmarks.datasets import COLLECTIONS, PARTS, gold_docs, tenths
 from benchmarks.results import remembered
 from benchmarks.runs import make_parser, predict, trained_folder
-from spacy_nonlocal.evaluation import evaluate
+from spacy_nonlocal.recogniser.evaluation import evaluate
 
 # What each row is called, what it is trained on, and its parts for development and for testing.
 ROWS = [

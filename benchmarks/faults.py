@@ -14,9 +14,9 @@ from pathlib import Path
 
 from benchmarks import commands
 from benchmarks.commands import command, contents, measure, note, print_table
-from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.errors import CollectionError
 from spacy_nonlocal.formats import read_texts
+from spacy_nonlocal.recogniser.collection.reader import Collection
 
 _LETTERS_IN_DOCUMENT = 5_000
 

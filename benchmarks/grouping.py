@@ -17,7 +17,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from pathlib import Path
 
-from spacy_nonlocal.grouping import CONTEXT, NameMention, group_mentions
+from spacy_nonlocal.entities.grouping import CONTEXT, NameMention, group_mentions
 
 PARTS = {"dev": slice(25), "test": slice(25, None), "all": slice(None)}
 CAPITALISED = re.compile(r"(?<=[a-z,] )(?:Mrs?\. )?([A-Z][a-z]{2,}(?: [A-Z][a-z]+)*)")

@@ -11,7 +11,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import spacy_nonlocal
-from spacy_nonlocal import files
+from spacy_nonlocal.utils import files
 
 PACKAGE, BENCHMARKS = Path(spacy_nonlocal.__file__).parent, Path(__file__).parent
 

@@ -14,8 +14,8 @@ import srsly
 from spacy.language import Language
 
 from spacy_nonlocal import build_collection, load, use_collection
-from spacy_nonlocal.evaluation.measures import Calibration, Scores
-from spacy_nonlocal.files import temporary_folder
+from spacy_nonlocal.recogniser.evaluation.measures import Calibration, Scores
+from spacy_nonlocal.utils.files import temporary_folder
 
 IGNORED = "MISC"
 DEVELOPMENT_BOOKS = 25

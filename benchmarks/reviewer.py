@@ -15,7 +15,7 @@ from benchmarks.datasets import PARTS, gold_docs
 from benchmarks.results import remembered
 from benchmarks.runs import make_parser, predict
 from benchmarks.simulated_answers import answer_questions, count_errors, mentions_of, replaced
-from spacy_nonlocal.decisions import Decision, change_decisions
+from spacy_nonlocal.entities.decisions import Decision, change_decisions
 from spacy_nonlocal.jobs.loading import load_pipeline
 
 REVIEWED = ("books-dev", "books-test", "books", "web-dev")

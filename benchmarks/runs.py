@@ -20,10 +20,10 @@ from spacy.training import Example
 from benchmarks.datasets import PARTS, gold_docs
 from benchmarks.results import made
 from spacy_nonlocal import build_collection, use_collection
-from spacy_nonlocal.evaluation import Evaluation, evaluate
 from spacy_nonlocal.formats import without_entities
 from spacy_nonlocal.pipeline.indexing import wants_collection
-from spacy_nonlocal.presets import preset_path
+from spacy_nonlocal.recogniser.evaluation import Evaluation, evaluate
+from spacy_nonlocal.recogniser.presets import preset_path
 
 
 def make_parser(description: str | None) -> argparse.ArgumentParser:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from benchmarks import commands
 from benchmarks.commands import Cost, contents, measure, note, print_table
-from spacy_nonlocal.collection.passage_index import SAMPLED, PassageIndex
 from spacy_nonlocal.formats import read_texts
+from spacy_nonlocal.recogniser.collection.passage_index import SAMPLED, PassageIndex
 
 BILLION = 1_000_000_000
 MEMORY_AIM = "under 600"  # megabytes

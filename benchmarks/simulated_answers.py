@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from spacy.tokens import Doc
 
-from spacy_nonlocal.decisions import (
+from spacy_nonlocal.entities.decisions import (
     NOT_A_NAME,
     Decision,
     TaggedMention,
@@ -14,7 +14,7 @@ from spacy_nonlocal.decisions import (
     plain_name,
     rank_questions,
 )
-from spacy_nonlocal.decisions.matching import NameFinder
+from spacy_nonlocal.entities.decisions.matching import NameFinder
 
 Mentions = list[list[TaggedMention]]  # by document
 

@@ -8,7 +8,7 @@ from benchmarks.accuracy import result_of
 from benchmarks.commands import clusters_file, print_table
 from benchmarks.datasets import tenths
 from benchmarks.runs import make_parser
-from spacy_nonlocal.settings import Settings
+from spacy_nonlocal.recogniser.settings import Settings
 
 _COMPONENT = "components.prf_ner"
 _SMALL_ONLY = ("bare", "bare-news", "foreign", "foreign-news")

@@ -7,7 +7,7 @@ from typing import Any
 
 from filelock import FileLock
 
-from spacy_nonlocal import files
+from spacy_nonlocal.utils import files
 
 
 def stored(root: Path, name: str, key: dict[str, Any], make: Callable[[Path], object]) -> Path:

@@ -16,8 +16,8 @@ import numpy as np
 from english_corpus import CORPUS, read_file
 
 import spacy_nonlocal
-from spacy_nonlocal.storage import StoredModel
-from spacy_nonlocal.tagging.model import Model
+from spacy_nonlocal.recogniser.tagging.model import Model
+from spacy_nonlocal.utils.storage import StoredModel
 
 VERSION = "1.0.0"
 OUTPUT = CORPUS.parent.parent / "spacy_nonlocal" / "models" / "english"

@@ -10,7 +10,9 @@ from importlib import import_module, metadata
 from pathlib import Path
 from pkgutil import iter_modules
 
-OUTPUT = Path(__file__).parents[1] / "spacy_nonlocal/resources/gazetteers/faker_names.json.gz"
+OUTPUT = (
+    Path(__file__).parents[1] / "spacy_nonlocal/recogniser/resources/gazetteers/faker_names.json.gz"
+)
 # For each of our lists: Faker's provider, and how the names of its lists begin.
 SOURCES = {
     "towns": ("address", ("cities", "towns")),

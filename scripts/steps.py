@@ -15,7 +15,7 @@ from typing import Annotated
 import typer
 
 from spacy_nonlocal.cli import main
-from spacy_nonlocal.presets import preset_names
+from spacy_nonlocal.recogniser.presets import preset_names
 
 SAMPLE = Path(__file__).resolve().parent.parent / "corpus"
 OPTIONAL = ("dev", "unlabeled", "lexicons")

@@ -10,16 +10,16 @@ from spacy.tokens import Doc, Span
 
 from spacy_nonlocal import formats
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.explanation.rendering import Explanation
-from spacy_nonlocal.files import temporary_folder
 from spacy_nonlocal.formats.reading import Paths, as_paths
 from spacy_nonlocal.jobs.evaluating import evaluate_pipeline
 from spacy_nonlocal.jobs.inputs import Data
 from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.name_index import index_names
-from spacy_nonlocal.learning.workers import limiting_processes
 from spacy_nonlocal.pipeline import decision_users, indexing, replay
+from spacy_nonlocal.recogniser.learning.workers import limiting_processes
+from spacy_nonlocal.reports.explanations import Explanation
 from spacy_nonlocal.reports.name_tables import as_row
+from spacy_nonlocal.utils.files import temporary_folder
 
 
 def load(model: str | Path) -> Language:

@@ -43,7 +43,13 @@ def entities(doc):
 
 def write_format_1(folder, passages, opened=lambda: None):
     """An index as format 1 had it, by Whoosh's own writer. Each passage is under its words."""
-    from spacy_nonlocal.collection.whoosh_writing import analysis, fields, formats, index, whoosh3
+    from spacy_nonlocal.recogniser.collection.whoosh_writing import (
+        analysis,
+        fields,
+        formats,
+        index,
+        whoosh3,
+    )
 
     codec = whoosh3.W3Codec()
     codec.new_segment = lambda _, name: whoosh3.W3Segment(codec, name, segid="passages")

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks.runs import make_parser
-from spacy_nonlocal import files
+from spacy_nonlocal.utils import files
 
 PAPERS = ("dalton2011", "krishnan2006", "wong2007", "mccallum2003", "freitag2004")
 PAGE = Path(__file__).parents[2] / "docs" / "papers.md"

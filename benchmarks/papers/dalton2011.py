@@ -23,12 +23,12 @@ from benchmarks.papers.section import (
 )
 from benchmarks.results import remembered
 from benchmarks.runs import predict
-from spacy_nonlocal.evaluation import Evaluation
-from spacy_nonlocal.evaluation.retrieval_quality import evaluate_retrieval
 from spacy_nonlocal.formats import without_entities
-from spacy_nonlocal.presets import preset_path
-from spacy_nonlocal.settings import ExpansionSettings
-from spacy_nonlocal.validation import from_config
+from spacy_nonlocal.recogniser.evaluation import Evaluation
+from spacy_nonlocal.recogniser.evaluation.retrieval_quality import evaluate_retrieval
+from spacy_nonlocal.recogniser.presets import preset_path
+from spacy_nonlocal.recogniser.settings import ExpansionSettings
+from spacy_nonlocal.utils.validation import from_config
 
 PRESET = "dalton2011"
 PARTS = ("testa", "testb", "books-test")

@@ -22,7 +22,7 @@ from benchmarks.papers.section import (
     table,
 )
 from benchmarks.runs import predict
-from spacy_nonlocal.evaluation import Evaluation
+from spacy_nonlocal.recogniser.evaluation import Evaluation
 
 PRESET = "freitag2004"
 # The paper's Table 7, which has neither step of post-processing: without clusters, and with.

@@ -23,7 +23,7 @@ from benchmarks.papers.section import (
     table,
 )
 from spacy_nonlocal.formats import without_entities
-from spacy_nonlocal.learning.workers import Workers
+from spacy_nonlocal.recogniser.learning.workers import Workers
 
 PRESET = "krishnan2006"
 IN_DOCUMENT = ["document_token", "document_entity", "document_superentity"]

@@ -18,9 +18,9 @@ from spacy.tokens import Doc
 from benchmarks.datasets import PARTS, gold_docs, tenths
 from benchmarks.results import remembered
 from benchmarks.runs import predict, trained_folder, training_cost
-from spacy_nonlocal import evaluation
-from spacy_nonlocal.evaluation import Comparison, Evaluation
-from spacy_nonlocal.evaluation.measures import Scores
+from spacy_nonlocal.recogniser import evaluation
+from spacy_nonlocal.recogniser.evaluation import Comparison, Evaluation
+from spacy_nonlocal.recogniser.evaluation.measures import Scores
 
 Tag = Callable[[list[Doc]], list[Doc]]  # from gold documents to predicted ones
 

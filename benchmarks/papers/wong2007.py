@@ -15,7 +15,7 @@ from benchmarks.papers.section import (
     paragraphs,
     table,
 )
-from spacy_nonlocal.learning.tags import decode
+from spacy_nonlocal.recogniser.learning.tags import decode
 
 PRESET = "wong2007"
 

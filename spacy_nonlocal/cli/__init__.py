@@ -9,8 +9,8 @@ import typer
 
 import spacy_nonlocal
 from spacy_nonlocal.errors import NonlocalError
-from spacy_nonlocal.progress import showing_progress
-from spacy_nonlocal.terminal import escaping_output
+from spacy_nonlocal.utils.progress import showing_progress
+from spacy_nonlocal.utils.terminal import escaping_output
 
 # Each is a module here that holds a function of the same name.
 COMMANDS = (

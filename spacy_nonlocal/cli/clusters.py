@@ -10,7 +10,7 @@ import typer
 from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.progress import track
+from spacy_nonlocal.utils.progress import track
 
 if TYPE_CHECKING:
     from spacy.language import Language
@@ -34,8 +34,8 @@ def clusters(
 ) -> None:
     """Learn word clusters from unlabelled text. It shows each one's commonest words."""
     from spacy_nonlocal.jobs.loading import blank_pipeline
-    from spacy_nonlocal.resources.clustering.bigrams import count_bigrams
-    from spacy_nonlocal.resources.clustering.paths import (
+    from spacy_nonlocal.recogniser.resources.clustering.bigrams import count_bigrams
+    from spacy_nonlocal.recogniser.resources.clustering.paths import (
         check_settings,
         cluster_bigrams,
         write_paths,

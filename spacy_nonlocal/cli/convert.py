@@ -10,7 +10,7 @@ import typer
 
 from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options
-from spacy_nonlocal.progress import count_of, track
+from spacy_nonlocal.utils.progress import count_of, track
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc

@@ -13,14 +13,14 @@ from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options
 from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.jobs.source import check_collection_flags
-from spacy_nonlocal.progress import track
-from spacy_nonlocal.terminal import printable
+from spacy_nonlocal.utils.progress import track
+from spacy_nonlocal.utils.terminal import printable
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Span
 
-    from spacy_nonlocal.explanation.rendering import Explanation
-    from spacy_nonlocal.retrieval.search import Name
+    from spacy_nonlocal.recogniser.retrieval.search import Name
+    from spacy_nonlocal.reports.explanations import Explanation
 
 
 @options.with_reading("encoding", "text_field")
@@ -57,7 +57,7 @@ def explain(
     from spacy_nonlocal.jobs.predictions import attached_collection
     from spacy_nonlocal.pipeline import decision_users
     from spacy_nonlocal.pipeline.replay import CANNOT_EXPLAIN, explainer
-    from spacy_nonlocal.retrieval.search import Name
+    from spacy_nonlocal.recogniser.retrieval.search import Name
 
     wanted = None if name is None else Name(name)
     nlp = load_pipeline(model)
@@ -99,8 +99,8 @@ def explain(
 
 def _mentions(doc: "Doc", name: "Name | None") -> list["Span"]:
     """The entities that hold the name, and the places where it stands outside any."""
-    from spacy_nonlocal.text.batch import BEGIN, Batch
-    from spacy_nonlocal.text.words import WordTable
+    from spacy_nonlocal.recogniser.text.batch import BEGIN, Batch
+    from spacy_nonlocal.recogniser.text.words import WordTable
 
     if name is None:
         return list(doc.ents)
@@ -118,7 +118,7 @@ def _mentions(doc: "Doc", name: "Name | None") -> list["Span"]:
 
 
 def _heading(span: "Span") -> str:
-    from spacy_nonlocal.explanation.excerpts import in_context
+    from spacy_nonlocal.reports.excerpts import in_context
 
     before, match, after = in_context(span.doc.text, span.start_char, span.end_char)
     place = f"characters {span.start_char} to {span.end_char}"

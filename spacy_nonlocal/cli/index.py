@@ -9,7 +9,7 @@ from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options, running
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.jobs.source import Source
-from spacy_nonlocal.progress import count_of
+from spacy_nonlocal.utils.progress import count_of
 
 
 @options.with_reading()

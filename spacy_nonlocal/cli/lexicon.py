@@ -11,10 +11,10 @@ import typer
 from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.progress import track
+from spacy_nonlocal.utils.progress import track
 
 if TYPE_CHECKING:
-    from spacy_nonlocal.resources.weblisting.saved_pages import Page
+    from spacy_nonlocal.recogniser.resources.weblisting.saved_pages import Page
 
 
 def lexicon(
@@ -45,9 +45,12 @@ def lexicon(
 
     It collects those that the pages list alongside names you already have.
     """
-    from spacy_nonlocal.resources.gazetteers.lexicons import TABLE_DELIMITERS, write_lexicon
-    from spacy_nonlocal.resources.weblisting.growing import grow_lists
-    from spacy_nonlocal.resources.weblisting.saved_pages import read_pages
+    from spacy_nonlocal.recogniser.resources.gazetteers.lexicons import (
+        TABLE_DELIMITERS,
+        write_lexicon,
+    )
+    from spacy_nonlocal.recogniser.resources.weblisting.growing import grow_lists
+    from spacy_nonlocal.recogniser.resources.weblisting.saved_pages import read_pages
 
     lists, annotated = seeds or [], seeds_from or []
     if output.suffix.lower() not in TABLE_DELIMITERS:
@@ -81,8 +84,8 @@ def lexicon(
 
 def _read_seeds(lists: list[Path], annotated: list[Path], lang: str) -> dict[str, list[str]]:
     from spacy_nonlocal.jobs.loading import blank_pipeline
-    from spacy_nonlocal.resources.gazetteers.lexicons import read_lexicon
-    from spacy_nonlocal.resources.weblisting.growing import annotated_seeds
+    from spacy_nonlocal.recogniser.resources.gazetteers.lexicons import read_lexicon
+    from spacy_nonlocal.recogniser.resources.weblisting.growing import annotated_seeds
 
     found = [read_lexicon(path) for path in lists]
     if annotated:

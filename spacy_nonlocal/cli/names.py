@@ -9,8 +9,8 @@ import typer
 
 from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options
-from spacy_nonlocal.progress import count_of
-from spacy_nonlocal.terminal import printable
+from spacy_nonlocal.utils.progress import count_of
+from spacy_nonlocal.utils.terminal import printable
 
 
 @options.with_reading()

@@ -13,7 +13,7 @@ from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options, running
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.jobs.source import Source, check_collection_flags
-from spacy_nonlocal.progress import count_of, tell
+from spacy_nonlocal.utils.progress import count_of, tell
 
 _TABLES = (".csv", ".tsv", ".xlsx")
 

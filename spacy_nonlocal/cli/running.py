@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.learning.workers import count_processes
-from spacy_nonlocal.progress import count_of
+from spacy_nonlocal.recogniser.learning.workers import count_processes
+from spacy_nonlocal.utils.progress import count_of
 
 if TYPE_CHECKING:
     from spacy_nonlocal.jobs.executors import Executor

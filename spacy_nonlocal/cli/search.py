@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spacy_nonlocal.cli import options
-from spacy_nonlocal.terminal import columns
+from spacy_nonlocal.utils.terminal import columns
 
 if TYPE_CHECKING:
-    from spacy_nonlocal.retrieval.search import Concordance
+    from spacy_nonlocal.recogniser.retrieval.search import Concordance
 
 _CHARACTERS_AROUND = 45
 
@@ -29,9 +29,9 @@ def search(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
 ) -> None:
     """List a collection's passages that hold a name."""
-    from spacy_nonlocal.collection.reader import Collection
     from spacy_nonlocal.jobs.loading import blank_pipeline
-    from spacy_nonlocal.retrieval.search import concordance
+    from spacy_nonlocal.recogniser.collection.reader import Collection
+    from spacy_nonlocal.recogniser.retrieval.search import concordance
 
     options.check_text({"NAME": name, "--context": context})
     opened, words = Collection.open(collection), None
@@ -53,7 +53,7 @@ def search(
 
 
 def _table(found: "Concordance", ranked: bool) -> str:
-    from spacy_nonlocal.explanation.excerpts import context
+    from spacy_nonlocal.reports.excerpts import context
 
     rows = [["Weight", "First guess", "Source", "", "Passage"]]
     for passage in found.passages:

@@ -10,7 +10,7 @@ from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options, running
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.jobs.source import Source, check_collection_flags
-from spacy_nonlocal.progress import count_of
+from spacy_nonlocal.utils.progress import count_of
 
 _OUTPUTS = (
     "A .jsonl, .conll, .csv, .spacy or .html file, or - for JSON lines on stdout. "

@@ -7,13 +7,13 @@ import typer
 
 from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options, running
-from spacy_nonlocal.learning.workers import limiting_processes
-from spacy_nonlocal.presets import preset_names
+from spacy_nonlocal.recogniser.learning.workers import limiting_processes
+from spacy_nonlocal.recogniser.presets import preset_names
 
 
 def _show_preset(name: str | None) -> None:
     if name is not None:
-        from spacy_nonlocal.presets.printing import whole_preset
+        from spacy_nonlocal.recogniser.presets.printing import whole_preset
 
         print(whole_preset(name), end="")
         raise typer.Exit

@@ -3,18 +3,23 @@
 spaCy is imported only when a Doc is made, so that the command line can import this at once.
 """
 
-from spacy_nonlocal.formats.docbin import records_of
-from spacy_nonlocal.formats.gold import copy_annotated, read_annotated, read_spans, without_entities
+from spacy_nonlocal.formats.annotations.docbin import records_of
+from spacy_nonlocal.formats.annotations.gold import (
+    copy_annotated,
+    read_annotated,
+    read_spans,
+    without_entities,
+)
 from spacy_nonlocal.formats.options import ReadOptions
-from spacy_nonlocal.formats.reading import read_texts
-from spacy_nonlocal.formats.records import Mention, Record
-from spacy_nonlocal.formats.report import Report, reporting
-from spacy_nonlocal.formats.writing import (
+from spacy_nonlocal.formats.output.writing import (
     OutputFormat,
     check_output,
     output_format,
     write_documents,
 )
+from spacy_nonlocal.formats.reading import read_texts
+from spacy_nonlocal.formats.records import Mention, Record
+from spacy_nonlocal.formats.report import Report, reporting
 
 __all__ = [
     "Mention",

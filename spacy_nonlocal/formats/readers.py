@@ -73,8 +73,8 @@ MARKUP_FORMATS = (
     Format("documents.tei:read_tei", opening=r"(TEI|TEI\.2|teiCorpus|teiCorpus\.2)$"),
     Format("documents.ocr:read_alto", opening="(?i)alto$"),
     Format("documents.ocr:read_page_xml", opening="PcGts$"),
-    Format("documents.bioc:read_bioc", opening="collection$"),
-    Format("documents.enamex:read_sgml"),
+    Format("annotations.bioc:read_bioc", opening="collection$"),
+    Format("annotations.enamex:read_sgml"),
     Format("documents.html_pages:read_html", HTML_SUFFIXES, f"{_HTML}$"),
     Format("documents.markup:read_other_xml"),
 )
@@ -82,12 +82,15 @@ MARKUP_FORMATS = (
 # These readers are given a TextFile, of which they may look at `head` before they decline.
 TEXT_FORMATS = (
     Format("documents.html_pages:read_markdown", (".md", ".markdown")),
-    Format("json.json_files:read_json"),
-    Format("documents.enamex:read_enamex"),
-    Format("webanno:read_webanno", opening=r'\s*"?#FORMAT=WebAnno TSV 3'),
-    Format("pubtator:read_pubtator", opening=r"\s*[^\s|]+\|t\|"),
-    Format("columns.ontonotes:read_ontonotes", opening=r"\s*#begin document"),
-    Format("columns.tagged_lines:read_tagged_lines", opening=r"(?s).*?[|/_]([Oo]|[BIU]-\w+)[ \t]"),
-    Format("columns.row_files:read_rows"),
-    Format("plain:read_plain"),
+    Format("annotations.json.json_files:read_json"),
+    Format("annotations.enamex:read_enamex"),
+    Format("annotations.webanno:read_webanno", opening=r'\s*"?#FORMAT=WebAnno TSV 3'),
+    Format("annotations.pubtator:read_pubtator", opening=r"\s*[^\s|]+\|t\|"),
+    Format("annotations.columns.ontonotes:read_ontonotes", opening=r"\s*#begin document"),
+    Format(
+        "annotations.columns.tagged_lines:read_tagged_lines",
+        opening=r"(?s).*?[|/_]([Oo]|[BIU]-\w+)[ \t]",
+    ),
+    Format("annotations.columns.row_files:read_rows"),
+    Format("documents.plain:read_plain"),
 )

@@ -8,17 +8,21 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.archives import Member
-from spacy_nonlocal.formats.brat import partner, read_brat
-from spacy_nonlocal.formats.byte_files import ByteFile
-from spacy_nonlocal.formats.countings import settle_file
-from spacy_nonlocal.formats.docbin import read_docbin
+from spacy_nonlocal.formats.annotations.brat import partner, read_brat
+from spacy_nonlocal.formats.annotations.countings import settle_file
+from spacy_nonlocal.formats.annotations.docbin import read_docbin
+from spacy_nonlocal.formats.opening.archives import Member
+from spacy_nonlocal.formats.opening.byte_files import ByteFile
+from spacy_nonlocal.formats.opening.streams import TextFile, describe, open_bytes
+from spacy_nonlocal.formats.opening.unsupported import (
+    Unsupported,
+    refuse_by_content,
+    refuse_by_members,
+)
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.readers import BINARY_FORMATS, TEXT_FORMATS, ZIPPED_FORMATS, offer
 from spacy_nonlocal.formats.records import Record, out_of_memory
 from spacy_nonlocal.formats.report import Reading, Report
-from spacy_nonlocal.formats.streams import TextFile, describe, open_bytes
-from spacy_nonlocal.formats.unsupported import Unsupported, refuse_by_content, refuse_by_members
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.formats.options import ReadOptions
-from spacy_nonlocal.progress import tell
+from spacy_nonlocal.utils.progress import tell
 
 PLACES_KEPT = 10
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Protocol, TypeVar
 
 from spacy_nonlocal.formats import Record
-from spacy_nonlocal.progress import track
+from spacy_nonlocal.utils.progress import track
 
 _OVERHEAD = 100  # a document costs something however short it is
 _TOKEN = 10  # so does a token that the file gives

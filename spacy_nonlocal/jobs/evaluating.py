@@ -9,10 +9,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.collection.manifest import Manifest
 from spacy_nonlocal.errors import NonlocalWarning
-from spacy_nonlocal.evaluation import Comparison, Evaluation, compare, evaluate
-from spacy_nonlocal.evaluation.retrieval_quality import RetrievalQuality, evaluate_retrieval
 from spacy_nonlocal.formats import ReadOptions, reporting
 from spacy_nonlocal.jobs.inputs import Data, Documents
 from spacy_nonlocal.jobs.loading import load_pipeline
@@ -28,10 +25,16 @@ from spacy_nonlocal.pipeline.decision_users import (
 from spacy_nonlocal.pipeline.english import english_of
 from spacy_nonlocal.pipeline.indexing import Indexer, collection_users, wants_collection
 from spacy_nonlocal.pipeline.prf_ner import PrfNer
-from spacy_nonlocal.progress import tell
-from spacy_nonlocal.settings import ExpansionSettings
-from spacy_nonlocal.text.spelling import seen_name_keys
-from spacy_nonlocal.validation import from_config
+from spacy_nonlocal.recogniser.collection.manifest import Manifest
+from spacy_nonlocal.recogniser.evaluation import Comparison, Evaluation, compare, evaluate
+from spacy_nonlocal.recogniser.evaluation.retrieval_quality import (
+    RetrievalQuality,
+    evaluate_retrieval,
+)
+from spacy_nonlocal.recogniser.settings import ExpansionSettings
+from spacy_nonlocal.recogniser.text.spelling import seen_name_keys
+from spacy_nonlocal.utils.progress import tell
+from spacy_nonlocal.utils.validation import from_config
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from spacy_nonlocal import files
-from spacy_nonlocal.collection.manifest import MANIFEST, Manifest
-from spacy_nonlocal.collection.planning import Pending, plan_shards
-from spacy_nonlocal.collection.shards import SHARDS, ShardPart, write_shard
-from spacy_nonlocal.collection.writer import CollectionWriter, DigestSet, discard
 from spacy_nonlocal.errors import CollectionError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.jobs.chunks import identity_of, size_of, with_progress
 from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
-from spacy_nonlocal.text.batch import digest_of
+from spacy_nonlocal.recogniser.collection.manifest import MANIFEST, Manifest
+from spacy_nonlocal.recogniser.collection.planning import Pending, plan_shards
+from spacy_nonlocal.recogniser.collection.shards import SHARDS, ShardPart, write_shard
+from spacy_nonlocal.recogniser.collection.writer import CollectionWriter, DigestSet, discard
+from spacy_nonlocal.recogniser.text.batch import digest_of
+from spacy_nonlocal.utils import files
 
 
 @dataclass

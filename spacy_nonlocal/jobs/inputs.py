@@ -13,7 +13,7 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Record, Report
 from spacy_nonlocal.formats.report import shown
 from spacy_nonlocal.jobs.source import require_existing
-from spacy_nonlocal.progress import track
+from spacy_nonlocal.utils.progress import track
 
 Item = str | os.PathLike[str] | Doc | Example
 Data = Item | Iterable[Item]

@@ -11,12 +11,13 @@ import spacy
 import srsly
 from spacy.language import Language
 
-from spacy_nonlocal import files, models
+from spacy_nonlocal import models
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
 from spacy_nonlocal.jobs.model_folder import restore_interrupted
 from spacy_nonlocal.pipeline.english import other_english, refuse_other_code, tell_of
 from spacy_nonlocal.pipeline.recogniser import Recogniser
-from spacy_nonlocal.text.tokenizers import adapt_tokenizer
+from spacy_nonlocal.recogniser.text.tokenizers import adapt_tokenizer
+from spacy_nonlocal.utils import files
 
 _RESTORE = "Restore the model from a copy, or train it again."
 _READERS: dict[str, Callable[[Path], object]] = {

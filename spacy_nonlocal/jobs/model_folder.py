@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from spacy_nonlocal import files
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.utils import files
 
 _PIPELINE_PARTS = {"config.cfg", "meta.json", "tokenizer", "vocab"}
 _COMPONENT_PARTS = {"model.json", "arrays.npz"}

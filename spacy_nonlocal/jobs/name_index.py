@@ -10,19 +10,25 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.decisions import (
+from spacy_nonlocal.entities.decisions import (
     Decisions,
     TaggedMention,
     UnmatchedRows,
     apply_decisions,
     read_decisions,
 )
+from spacy_nonlocal.entities.grouping import (
+    CONTEXT,
+    Entry,
+    NameMention,
+    decided_group,
+    group_mentions,
+)
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Record, Report
 from spacy_nonlocal.formats.pagination import Pages
-from spacy_nonlocal.grouping import CONTEXT, Entry, NameMention, decided_group, group_mentions
 from spacy_nonlocal.jobs.inputs import Data, Documents, Item
-from spacy_nonlocal.progress import tell, track
+from spacy_nonlocal.utils.progress import tell, track
 
 
 def index_names(data: Data, options: ReadOptions, decisions_file: Path | None) -> list[Entry]:

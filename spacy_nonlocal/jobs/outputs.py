@@ -8,10 +8,10 @@ from pathlib import Path
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
-from spacy_nonlocal import files
 from spacy_nonlocal.formats import OutputFormat, output_format
 from spacy_nonlocal.jobs.docbins import join_docbins
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
+from spacy_nonlocal.utils import files
 
 
 def _is_report(output: Path) -> bool:

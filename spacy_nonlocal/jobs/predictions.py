@@ -7,11 +7,11 @@ from pathlib import Path
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.files import temporary_folder
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.pipeline import indexing
 from spacy_nonlocal.pipeline.english import english_of
-from spacy_nonlocal.progress import track
+from spacy_nonlocal.utils.files import temporary_folder
+from spacy_nonlocal.utils.progress import track
 
 _DOCUMENTS_AT_ONCE = 32  # a neural pipeline's memory grows with its batch
 

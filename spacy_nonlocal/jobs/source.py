@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from spacy_nonlocal import files
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Record, Report, read_texts
+from spacy_nonlocal.utils import files
 
 _STDIN = Path("-")
 HOW_TO_SKIP = "To pass over it, add --skip-unreadable."

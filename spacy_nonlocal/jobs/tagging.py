@@ -11,12 +11,9 @@ from typing import Any
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_nonlocal import files
-from spacy_nonlocal.chunking import in_chunks
-from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.decisions import Decisions
+from spacy_nonlocal.entities.decisions import Decisions
 from spacy_nonlocal.formats import OutputFormat, Record
-from spacy_nonlocal.formats.encoders import confidence
+from spacy_nonlocal.formats.output.encoders import confidence
 from spacy_nonlocal.jobs.chunks import size_of, with_progress, work_key
 from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.indexing import make_own_collection
@@ -31,8 +28,11 @@ from spacy_nonlocal.pipeline.decision_users import (
     use_decisions,
 )
 from spacy_nonlocal.pipeline.indexing import wants_collection
-from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.words import WordTable
+from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.words import WordTable
+from spacy_nonlocal.utils import files
+from spacy_nonlocal.utils.chunking import in_chunks
 
 LETTERS_IN_CHUNK = 300_000
 

@@ -9,9 +9,6 @@ from typing import Any, TypeVar
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.collection.manifest import Manifest
-from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.collection.tables import release_pages
 from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.formats.records import out_of_memory
@@ -19,6 +16,9 @@ from spacy_nonlocal.jobs.loading import files_fingerprint, load_pipeline
 from spacy_nonlocal.jobs.source import HOW_TO_SKIP
 from spacy_nonlocal.pipeline.base import BatchPipe
 from spacy_nonlocal.pipeline.indexing import Indexer, use_collection
+from spacy_nonlocal.recogniser.collection.manifest import Manifest
+from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.recogniser.collection.tables import release_pages
 
 T = TypeVar("T")
 Task = Callable[["WorkerPipeline"], T]

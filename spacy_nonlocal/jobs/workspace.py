@@ -9,8 +9,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from spacy_nonlocal import files
 from spacy_nonlocal.errors import InputError, NonlocalError
+from spacy_nonlocal.utils import files
 
 
 @dataclass(frozen=True)

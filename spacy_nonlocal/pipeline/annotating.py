@@ -6,9 +6,9 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.pipeline.base import BatchPipe
-from spacy_nonlocal.text.batch import Batch
+from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.recogniser.text.batch import Batch
 
 Annotations = Mapping[str, Mapping[int, Any]]  # by extension, then by word of the batch
 

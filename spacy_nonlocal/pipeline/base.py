@@ -9,8 +9,8 @@ from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 
 import spacy_nonlocal.pipeline.extensions  # noqa: F401  (a spawned process makes no pipeline)
-from spacy_nonlocal.locking import PIPELINE_LOCK
-from spacy_nonlocal.text.batch import in_groups
+from spacy_nonlocal.recogniser.text.batch import in_groups
+from spacy_nonlocal.utils.locking import PIPELINE_LOCK
 
 _REBUILT = {"_model", "_cache"}  # attributes that are made again when they are None
 

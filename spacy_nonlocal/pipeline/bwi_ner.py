@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.papers.freitag2004.bwi_settings import BwiSettings
-from spacy_nonlocal.papers.freitag2004.extractor import Extractor
 from spacy_nonlocal.pipeline.recogniser import Recogniser
-from spacy_nonlocal.storage import StoredModel
-from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.spans import PredictedSpans
-from spacy_nonlocal.text.words import WordTable
-from spacy_nonlocal.validation import from_config
+from spacy_nonlocal.recogniser.papers.freitag2004.bwi_settings import BwiSettings
+from spacy_nonlocal.recogniser.papers.freitag2004.extractor import Extractor
+from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.spans import PredictedSpans
+from spacy_nonlocal.recogniser.text.words import WordTable
+from spacy_nonlocal.utils.storage import StoredModel
+from spacy_nonlocal.utils.validation import from_config
 
 _LISTS = ("start", "end", "start given end", "end given start")
 
@@ -42,7 +42,7 @@ class BwiNer(Recogniser):
     def _train(
         self, nlp: Language, docs: Sequence[Doc], references: Sequence[Doc], sources: Any
     ) -> StoredModel:
-        from spacy_nonlocal.papers.freitag2004.wrapper_induction import induce
+        from spacy_nonlocal.recogniser.papers.freitag2004.wrapper_induction import induce
 
         return induce(nlp, self.settings, docs, references, sources).store()
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from spacy.tokens import Doc
 
-from spacy_nonlocal import files
-from spacy_nonlocal.arrays import Floats, Table
-from spacy_nonlocal.collection.manifest import CollectionSignature
 from spacy_nonlocal.pipeline.correction.label_counts import LabelCounts
 from spacy_nonlocal.pipeline.doc_majority import DocMajority
-from spacy_nonlocal.settings import ExpansionSettings
-from spacy_nonlocal.validation import as_config
+from spacy_nonlocal.recogniser.collection.manifest import CollectionSignature
+from spacy_nonlocal.recogniser.settings import ExpansionSettings
+from spacy_nonlocal.utils import files
+from spacy_nonlocal.utils.arrays import Floats, Table
+from spacy_nonlocal.utils.validation import as_config
 
 
 class CorpusMajority(DocMajority):

@@ -13,9 +13,9 @@ from spacy_nonlocal.pipeline.annotating import Annotator
 from spacy_nonlocal.pipeline.crf_recogniser import CrfRecogniser
 from spacy_nonlocal.pipeline.doc_majority import DocMajority
 from spacy_nonlocal.pipeline.upstream import components_before
-from spacy_nonlocal.settings import LOCAL_FAMILIES
-from spacy_nonlocal.storage import StoredModel
-from spacy_nonlocal.tagging.registry import find_family
+from spacy_nonlocal.recogniser.settings import LOCAL_FAMILIES
+from spacy_nonlocal.recogniser.tagging.registry import find_family
+from spacy_nonlocal.utils.storage import StoredModel
 
 
 class CrfNer(CrfRecogniser):

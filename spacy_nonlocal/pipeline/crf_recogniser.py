@@ -6,17 +6,17 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.features.custom import check_attribute
 from spacy_nonlocal.pipeline.deciding import DecidedAnalysis
 from spacy_nonlocal.pipeline.recogniser import Recogniser
-from spacy_nonlocal.settings import Settings, TrainingSettings
-from spacy_nonlocal.storage import StoredModel
-from spacy_nonlocal.tagging.model import Model
-from spacy_nonlocal.tagging.registry import find_family
-from spacy_nonlocal.tagging.tagger import Analysis
-from spacy_nonlocal.text.spans import PredictedSpans
-from spacy_nonlocal.validation import from_config
+from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.recogniser.features.custom import check_attribute
+from spacy_nonlocal.recogniser.settings import Settings, TrainingSettings
+from spacy_nonlocal.recogniser.tagging.model import Model
+from spacy_nonlocal.recogniser.tagging.registry import find_family
+from spacy_nonlocal.recogniser.tagging.tagger import Analysis
+from spacy_nonlocal.recogniser.text.spans import PredictedSpans
+from spacy_nonlocal.utils.storage import StoredModel
+from spacy_nonlocal.utils.validation import from_config
 
 
 class CrfRecogniser(Recogniser):
@@ -39,7 +39,7 @@ class CrfRecogniser(Recogniser):
     def _train(
         self, nlp: Language, docs: Sequence[Doc], references: Sequence[Doc], sources: Any
     ) -> StoredModel:
-        from spacy_nonlocal.training.train import train_model
+        from spacy_nonlocal.recogniser.training.train import train_model
 
         return train_model(nlp, self.settings, docs, references, sources).store()
 

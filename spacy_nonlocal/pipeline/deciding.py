@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from spacy.tokens import Doc, Span
 
-from spacy_nonlocal.decisions import NOT_A_NAME, Decision, Decisions, TaggedMention
-from spacy_nonlocal.decisions.applying import find_rulings
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, Decisions, TaggedMention
+from spacy_nonlocal.entities.decisions.applying import find_rulings
 from spacy_nonlocal.pipeline.extensions import set_confidence, set_decision
-from spacy_nonlocal.tagging.tagger import Analysis
-from spacy_nonlocal.text.batch import BEGIN, INSIDE
-from spacy_nonlocal.text.spans import PredictedSpans
+from spacy_nonlocal.recogniser.tagging.tagger import Analysis
+from spacy_nonlocal.recogniser.text.batch import BEGIN, INSIDE
+from spacy_nonlocal.recogniser.text.spans import PredictedSpans
 
 
 class Settled(NamedTuple):

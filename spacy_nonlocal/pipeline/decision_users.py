@@ -7,12 +7,12 @@ from pathlib import Path
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.decisions import Decisions, UnmatchedRows, read_decisions
+from spacy_nonlocal.entities.decisions import Decisions, UnmatchedRows, read_decisions
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.pipeline.deciding import write_decisions
 from spacy_nonlocal.pipeline.recogniser import Recogniser
-from spacy_nonlocal.progress import tell
+from spacy_nonlocal.utils.progress import tell
 
 _ROWS_TOLD = 100
 

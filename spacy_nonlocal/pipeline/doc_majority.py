@@ -7,16 +7,16 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 
-from spacy_nonlocal.arrays import Floats, Mask
-from spacy_nonlocal.features.context.votes import ONE_VOTE, winners
-from spacy_nonlocal.learning.tags import class_of
 from spacy_nonlocal.pipeline.annotating import Annotations, Annotator, write_extensions
 from spacy_nonlocal.pipeline.correction import correct
 from spacy_nonlocal.pipeline.correction.label_counts import KINDS, LabelCounts, LabelledSpans
-from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.spelling import key_of
-from spacy_nonlocal.text.words import WordTable
-from spacy_nonlocal.validation import checked
+from spacy_nonlocal.recogniser.features.context.votes import ONE_VOTE, winners
+from spacy_nonlocal.recogniser.learning.tags import class_of
+from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.spelling import key_of
+from spacy_nonlocal.recogniser.text.words import WordTable
+from spacy_nonlocal.utils.arrays import Floats, Mask
+from spacy_nonlocal.utils.validation import checked
 
 SURE = 0.9  # an entity with this confidence is not corrected
 

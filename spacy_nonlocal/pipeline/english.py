@@ -14,10 +14,11 @@ from typing import Any
 from spacy.language import Language
 from spacy.util import load_config
 
-from spacy_nonlocal import files, models
-from spacy_nonlocal.collection.manifest import REBUILD
+from spacy_nonlocal import models
 from spacy_nonlocal.errors import CollectionError
-from spacy_nonlocal.progress import tell
+from spacy_nonlocal.recogniser.collection.manifest import REBUILD
+from spacy_nonlocal.utils import files
+from spacy_nonlocal.utils.progress import tell
 
 
 def _components(nlp: Language) -> list[Any]:

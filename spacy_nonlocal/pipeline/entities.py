@@ -6,10 +6,10 @@ import numpy as np
 from spacy.attrs import ENT_IOB, ENT_TYPE
 from spacy.tokens import Doc, Span
 
-from spacy_nonlocal.arrays import Indices, Mask, ranges
 from spacy_nonlocal.pipeline.extensions import note_confidence
-from spacy_nonlocal.text.batch import BEGIN, INSIDE, OUTSIDE
-from spacy_nonlocal.text.spans import PredictedSpans
+from spacy_nonlocal.recogniser.text.batch import BEGIN, INSIDE, OUTSIDE
+from spacy_nonlocal.recogniser.text.spans import PredictedSpans
+from spacy_nonlocal.utils.arrays import Indices, Mask, ranges
 
 
 def write_entities(

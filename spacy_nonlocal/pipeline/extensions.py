@@ -4,7 +4,7 @@ from typing import Any
 
 from spacy.tokens import Span, Token
 
-from spacy_nonlocal.user_data import decision_key
+from spacy_nonlocal.utils.user_data import decision_key
 
 DOC_MAJORITY = ("doc_majority", "doc_votes")
 CORPUS_MAJORITY = ("corpus_majority", "corpus_votes")

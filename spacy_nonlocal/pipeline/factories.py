@@ -4,10 +4,10 @@ from typing import Any
 
 from spacy.language import Language
 
-from spacy_nonlocal.papers.freitag2004.bwi_settings import BwiSettings
 from spacy_nonlocal.pipeline.extensions import CORPUS_MAJORITY, DOC_MAJORITY, EXPANDER
-from spacy_nonlocal.settings import LOCAL_FAMILIES, ExpansionSettings, Settings
-from spacy_nonlocal.validation import as_config
+from spacy_nonlocal.recogniser.papers.freitag2004.bwi_settings import BwiSettings
+from spacy_nonlocal.recogniser.settings import LOCAL_FAMILIES, ExpansionSettings, Settings
+from spacy_nonlocal.utils.validation import as_config
 
 NER_SCORES = {"ents_f": 1.0, "ents_p": 0.0, "ents_r": 0.0, "ents_per_type": None}
 NER_ASSIGNS = ["doc.ents", "token.ent_iob", "token.ent_type", "span._.ner_confidence"]

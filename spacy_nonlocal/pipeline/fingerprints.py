@@ -8,7 +8,7 @@ from typing import Any
 from spacy.language import Language
 from thinc.api import Model, to_numpy
 
-from spacy_nonlocal.storage import StoredModel
+from spacy_nonlocal.utils.storage import StoredModel
 
 
 def components_fingerprint(nlp: Language, components: Sequence[tuple[str, Any]]) -> str:

@@ -8,7 +8,7 @@ from spacy.language import Language
 from spacy.pipeline import EntityRuler, SpanRuler
 from spacy.tokens import Doc
 
-from spacy_nonlocal.text.tokenizers import adapt_tokenizer
+from spacy_nonlocal.recogniser.text.tokenizers import adapt_tokenizer
 
 LONGEST_TEXT = 50_000_000
 _SPACY_LONGEST_TEXT = 1_000_000

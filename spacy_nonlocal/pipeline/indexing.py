@@ -10,25 +10,25 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal import files
-from spacy_nonlocal.arrays import Table
-from spacy_nonlocal.collection.labels import LABELS, class_number, spell_labels
-from spacy_nonlocal.collection.manifest import CollectionSignature
-from spacy_nonlocal.collection.planning import Pending, add_shards
-from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.collection.shards import ShardPart, make_part
-from spacy_nonlocal.collection.writer import CollectionWriter
 from spacy_nonlocal.errors import InputError, ModelError
-from spacy_nonlocal.learning.tags import encode
-from spacy_nonlocal.locking import PIPELINE_LOCK
 from spacy_nonlocal.pipeline.correction.label_counts import Mentions
 from spacy_nonlocal.pipeline.english import english_of, keep_english
 from spacy_nonlocal.pipeline.fingerprints import components_fingerprint
 from spacy_nonlocal.pipeline.prf_expander import PrfExpander
 from spacy_nonlocal.pipeline.upstream import run_through
-from spacy_nonlocal.settings import TrainingSettings
-from spacy_nonlocal.text.batch import Batch, digest_of, in_groups
-from spacy_nonlocal.text.words import WordTable
+from spacy_nonlocal.recogniser.collection.labels import LABELS, class_number, spell_labels
+from spacy_nonlocal.recogniser.collection.manifest import CollectionSignature
+from spacy_nonlocal.recogniser.collection.planning import Pending, add_shards
+from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.recogniser.collection.shards import ShardPart, make_part
+from spacy_nonlocal.recogniser.collection.writer import CollectionWriter
+from spacy_nonlocal.recogniser.learning.tags import encode
+from spacy_nonlocal.recogniser.settings import TrainingSettings
+from spacy_nonlocal.recogniser.text.batch import Batch, digest_of, in_groups
+from spacy_nonlocal.recogniser.text.words import WordTable
+from spacy_nonlocal.utils import files
+from spacy_nonlocal.utils.arrays import Table
+from spacy_nonlocal.utils.locking import PIPELINE_LOCK
 
 Named = Sequence[tuple[str, Any]]
 

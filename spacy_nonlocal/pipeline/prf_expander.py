@@ -8,19 +8,19 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal import files
-from spacy_nonlocal.arrays import Indices, Table, rank_in_run, run_bounds
-from spacy_nonlocal.collection.manifest import CollectionSignature
-from spacy_nonlocal.features.base import Context
 from spacy_nonlocal.pipeline.annotating import Annotations, Annotator, write_extensions
-from spacy_nonlocal.retrieval.feedback import Feedback
-from spacy_nonlocal.settings import ExpansionSettings, Settings
-from spacy_nonlocal.tagging.featuriser import Featuriser
-from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.sentences import describe_place
-from spacy_nonlocal.text.spelling import key_of
-from spacy_nonlocal.text.triggers import spell_name
-from spacy_nonlocal.validation import Whole, checked, from_config
+from spacy_nonlocal.recogniser.collection.manifest import CollectionSignature
+from spacy_nonlocal.recogniser.features.base import Context
+from spacy_nonlocal.recogniser.retrieval.feedback import Feedback
+from spacy_nonlocal.recogniser.settings import ExpansionSettings, Settings
+from spacy_nonlocal.recogniser.tagging.featuriser import Featuriser
+from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.sentences import describe_place
+from spacy_nonlocal.recogniser.text.spelling import key_of
+from spacy_nonlocal.recogniser.text.triggers import spell_name
+from spacy_nonlocal.utils import files
+from spacy_nonlocal.utils.arrays import Indices, Table, rank_in_run, run_bounds
+from spacy_nonlocal.utils.validation import Whole, checked, from_config
 
 _EXPANDED_FAMILIES = ("words", "runs")
 _CACHED_NAMES = 5_000

@@ -10,11 +10,11 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_nonlocal import models
-from spacy_nonlocal.collection.manifest import CollectionSignature
-from spacy_nonlocal.collection.shards import ShardPart
 from spacy_nonlocal.pipeline.crf_recogniser import CrfRecogniser
-from spacy_nonlocal.settings import Settings
-from spacy_nonlocal.storage import StoredModel
+from spacy_nonlocal.recogniser.collection.manifest import CollectionSignature
+from spacy_nonlocal.recogniser.collection.shards import ShardPart
+from spacy_nonlocal.recogniser.settings import Settings
+from spacy_nonlocal.utils.storage import StoredModel
 
 
 class PrfNer(CrfRecogniser):
@@ -70,7 +70,7 @@ class PrfNer(CrfRecogniser):
 
     def adapt(self, examples: Sequence[Example], nlp: Language, **sources: Any) -> None:
         """Go on from the present model. `sources` are the arguments of `initialize`."""
-        from spacy_nonlocal.training.adaptation import adapt_model
+        from spacy_nonlocal.recogniser.training.adaptation import adapt_model
 
         def train(nlp: Language, *data: Any) -> StoredModel:
             return adapt_model(self.trained_model, nlp, self.settings, *data).store()

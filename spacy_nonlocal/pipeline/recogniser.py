@@ -11,7 +11,7 @@ from spacy.scorer import get_ner_prf
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_nonlocal.decisions import Decisions
+from spacy_nonlocal.entities.decisions import Decisions
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalWarning
 from spacy_nonlocal.pipeline.base import BatchPipe
 from spacy_nonlocal.pipeline.deciding import write_decisions
@@ -19,11 +19,11 @@ from spacy_nonlocal.pipeline.entities import write_entities
 from spacy_nonlocal.pipeline.host import prepare_host, prepare_sourcing_host
 from spacy_nonlocal.pipeline.indexing import attached, run_for_training
 from spacy_nonlocal.pipeline.upstream import components_before, run_through, warn_of_untrained
-from spacy_nonlocal.settings import TrainingSettings
-from spacy_nonlocal.storage import UNTRAINED, StoredModel
-from spacy_nonlocal.text.languages import warn_of_other_language
-from spacy_nonlocal.text.spans import PredictedSpans
-from spacy_nonlocal.validation import Share, checked
+from spacy_nonlocal.recogniser.settings import TrainingSettings
+from spacy_nonlocal.recogniser.text.languages import warn_of_other_language
+from spacy_nonlocal.recogniser.text.spans import PredictedSpans
+from spacy_nonlocal.utils.storage import UNTRAINED, StoredModel
+from spacy_nonlocal.utils.validation import Share, checked
 
 
 class Recogniser(BatchPipe):
@@ -173,9 +173,9 @@ def _open_sources(
     clusters: str | None,
 ) -> Any:
     from spacy_nonlocal.formats import read_texts
-    from spacy_nonlocal.resources.clustering.paths import read_paths
-    from spacy_nonlocal.resources.gazetteers.lexicons import read_lexicon
-    from spacy_nonlocal.resources.sources import Sources
+    from spacy_nonlocal.recogniser.resources.clustering.paths import read_paths
+    from spacy_nonlocal.recogniser.resources.gazetteers.lexicons import read_lexicon
+    from spacy_nonlocal.recogniser.resources.sources import Sources
 
     def stream() -> Iterator[Doc]:
         return run_through(earlier, (record.to_doc(nlp) for record in read_texts(unlabeled)))

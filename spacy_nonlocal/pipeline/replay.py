@@ -9,16 +9,16 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span
 
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalWarning
-from spacy_nonlocal.explanation.attribution import Question, explanations
-from spacy_nonlocal.explanation.rendering import Explanation
-from spacy_nonlocal.explanation.types import Contribution
-from spacy_nonlocal.locking import PIPELINE_LOCK
 from spacy_nonlocal.pipeline.crf_recogniser import CrfRecogniser
 from spacy_nonlocal.pipeline.deciding import settle
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.pipeline.upstream import components_before, run_through
-from spacy_nonlocal.tagging.tagger import Analysis
-from spacy_nonlocal.text.batch import BEGIN, INSIDE, OUTSIDE
+from spacy_nonlocal.recogniser.explanation.attribution import Question, explanations
+from spacy_nonlocal.recogniser.explanation.types import Contribution
+from spacy_nonlocal.recogniser.tagging.tagger import Analysis
+from spacy_nonlocal.recogniser.text.batch import BEGIN, INSIDE, OUTSIDE
+from spacy_nonlocal.reports.explanations import Explanation
+from spacy_nonlocal.utils.locking import PIPELINE_LOCK
 
 Explainer = Callable[[Doc, Sequence[Span]], list[Explanation]]
 Range = tuple[int, int]  # in characters
@@ -90,7 +90,7 @@ def _explain_all(
             questions = {number: q for number, q in asked.items() if isinstance(q, Question)}
             if questions:
                 found = explanations(replay.analysis, list(questions.values()))
-                answers.update(zip(questions, found))
+                answers.update(zip(questions, (Explanation(**vars(each)) for each in found)))
             waiting = {number: waiting[number] for number in obstacles}
     for number, obstacle in obstacles.items():
         if number not in given:

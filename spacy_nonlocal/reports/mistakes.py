@@ -7,12 +7,12 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from spacy_nonlocal.evaluation import Evaluation
-from spacy_nonlocal.evaluation.mentions import Mistake, ScoredMention
-from spacy_nonlocal.evaluation.scoring import paired
-from spacy_nonlocal.explanation.excerpts import context
-from spacy_nonlocal.learning.tags import OUTSIDE
-from spacy_nonlocal.pages.templates import label_colours, source_of, write_page
+from spacy_nonlocal.recogniser.evaluation import Evaluation
+from spacy_nonlocal.recogniser.evaluation.mentions import Mistake, ScoredMention
+from spacy_nonlocal.recogniser.evaluation.scoring import paired
+from spacy_nonlocal.recogniser.learning.tags import OUTSIDE
+from spacy_nonlocal.reports.excerpts import context
+from spacy_nonlocal.reports.templates import label_colours, source_of, write_page
 
 MOST_MISTAKES = 20_000
 _CONTEXT_CHARACTERS = 75

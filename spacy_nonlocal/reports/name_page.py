@@ -6,13 +6,13 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
+from spacy_nonlocal.entities.grouping import Entry
+from spacy_nonlocal.entities.grouping.forms import fold, folded_words, without_possessive
+from spacy_nonlocal.entities.grouping.titles import TITLES
 from spacy_nonlocal.formats.pagination import Page
-from spacy_nonlocal.grouping import Entry
-from spacy_nonlocal.grouping.forms import fold, folded_words, without_possessive
-from spacy_nonlocal.grouping.titles import TITLES
-from spacy_nonlocal.pages.templates import write_page
-from spacy_nonlocal.progress import count_of
-from spacy_nonlocal.terminal import printable
+from spacy_nonlocal.reports.templates import write_page
+from spacy_nonlocal.utils.progress import count_of
+from spacy_nonlocal.utils.terminal import printable
 
 _FILED_AS = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ı": "i"})
 

@@ -11,12 +11,12 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+from spacy_nonlocal.entities.grouping import Entry, NameMention
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.files import replacing
-from spacy_nonlocal.formats.mention_table import encode_rows
-from spacy_nonlocal.grouping import Entry, NameMention
+from spacy_nonlocal.formats.output.mention_table import encode_rows
 from spacy_nonlocal.reports.name_page import documents_of, write_name_page
-from spacy_nonlocal.terminal import printable
+from spacy_nonlocal.utils.files import replacing
+from spacy_nonlocal.utils.terminal import printable
 
 # Each column's name, and its width in a workbook.
 _ENTRY_COLUMNS = {"name": 32, "label": 9, "count": 9, "variants": 60, "documents": 60, "entry": 9}

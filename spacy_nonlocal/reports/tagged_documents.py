@@ -9,15 +9,15 @@ from typing import Any
 
 from spacy.tokens import Doc, Span
 
-from spacy_nonlocal.evaluation.mentions import confidence_of, name_of
-from spacy_nonlocal.explanation import excerpts
-from spacy_nonlocal.explanation.rendering import Explanation
-from spacy_nonlocal.explanation.types import Vote
-from spacy_nonlocal.learning.tags import OUTSIDE
-from spacy_nonlocal.pages.templates import label_colours, source_of, write_page
-from spacy_nonlocal.progress import count_of, tell, track
-from spacy_nonlocal.retrieval.passages import Passage
-from spacy_nonlocal.terminal import printable
+from spacy_nonlocal.recogniser.evaluation.mentions import confidence_of, name_of
+from spacy_nonlocal.recogniser.explanation.types import Vote
+from spacy_nonlocal.recogniser.learning.tags import OUTSIDE
+from spacy_nonlocal.recogniser.retrieval.passages import Passage
+from spacy_nonlocal.reports import excerpts
+from spacy_nonlocal.reports.explanations import Explanation
+from spacy_nonlocal.reports.templates import label_colours, source_of, write_page
+from spacy_nonlocal.utils.progress import count_of, tell, track
+from spacy_nonlocal.utils.terminal import printable
 
 Explainer = Callable[[Doc, list[Span]], Sequence[Explanation]]
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, StringConstraints
 
-from spacy_nonlocal.decisions import NOT_A_NAME, Decision, Decisions, name_key, plain_name
-from spacy_nonlocal.decisions.table import mended_range
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, Decisions, name_key, plain_name
+from spacy_nonlocal.entities.decisions.table import mended_range
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.review.contexts import context_of, varied_mentions
 from spacy_nonlocal.review.reading import decided_mentions

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from spacy_nonlocal.explanation.excerpts import in_context
+from spacy_nonlocal.reports.excerpts import in_context
 from spacy_nonlocal.review.store import Store, StoredMention, StoredQuestion
 
 SAMPLED = 200  # of each label

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from spacy_nonlocal.grouping.forms import fold
-from spacy_nonlocal.terminal import printable
+from spacy_nonlocal.entities.grouping.forms import fold
+from spacy_nonlocal.utils.terminal import printable
 
 
 @contextmanager

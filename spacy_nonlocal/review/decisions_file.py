@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from spacy_nonlocal.decisions import Decision, Decisions, change_decisions, read_decisions
+from spacy_nonlocal.entities.decisions import Decision, Decisions, change_decisions, read_decisions
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.review.database import transaction
 

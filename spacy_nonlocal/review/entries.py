@@ -15,10 +15,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from spacy_nonlocal import files
-from spacy_nonlocal.decisions import Decisions, plain_name
+from spacy_nonlocal.entities.decisions import Decisions, plain_name
+from spacy_nonlocal.entities.grouping import NameMention, decided_group
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.grouping import NameMention, decided_group
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
 from spacy_nonlocal.review.background import Background
 from spacy_nonlocal.review.database import searchable, transaction
@@ -26,7 +25,8 @@ from spacy_nonlocal.review.decisions_file import Change, DecisionsFile
 from spacy_nonlocal.review.exports import index_entries
 from spacy_nonlocal.review.regrouping import form_of, group_rows, last_word
 from spacy_nonlocal.review.store import Store
-from spacy_nonlocal.terminal import printable
+from spacy_nonlocal.utils import files
+from spacy_nonlocal.utils.terminal import printable
 
 _SCHEMA = """
     CREATE TABLE about (decisions);

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from spacy_nonlocal.decisions import NOT_A_NAME, name_key
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, name_key
 from spacy_nonlocal.errors import InputError, NonlocalError
-from spacy_nonlocal.explanation.excerpts import in_context
-from spacy_nonlocal.explanation.rendering import Explanation
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
 from spacy_nonlocal.pipeline.replay import explainer
+from spacy_nonlocal.reports.excerpts import in_context
+from spacy_nonlocal.reports.explanations import Explanation
 from spacy_nonlocal.review.background import Background
 from spacy_nonlocal.review.contexts import varied_mentions
 from spacy_nonlocal.review.store import Store, StoredMention

@@ -8,10 +8,10 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.decisions import NOT_A_NAME, Decisions, TaggedMention, apply_decisions
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decisions, TaggedMention, apply_decisions
+from spacy_nonlocal.entities.grouping import Entry
 from spacy_nonlocal.formats import Mention, Record
 from spacy_nonlocal.formats.records import make_doc
-from spacy_nonlocal.grouping import Entry
 from spacy_nonlocal.jobs.name_index import entries_of
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
 from spacy_nonlocal.pipeline.extensions import set_confidence, set_decision

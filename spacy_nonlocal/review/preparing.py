@@ -9,11 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from spacy_nonlocal import files
-from spacy_nonlocal.collection.manifest import Manifest
-from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.collection.writer import discard
-from spacy_nonlocal.decisions import TaggedMention
+from spacy_nonlocal.entities.decisions import TaggedMention
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.jobs.chunks import work_key
@@ -24,8 +20,12 @@ from spacy_nonlocal.jobs.tagging import tag_to_output
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
 from spacy_nonlocal.pipeline.indexing import wants_collection
 from spacy_nonlocal.pipeline.recogniser import Recogniser
-from spacy_nonlocal.progress import tell, track
+from spacy_nonlocal.recogniser.collection.manifest import Manifest
+from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.recogniser.collection.writer import discard
 from spacy_nonlocal.review.store import LAYOUT, Store, write_store
+from spacy_nonlocal.utils import files
+from spacy_nonlocal.utils.progress import tell, track
 
 _STORE = "mentions.sqlite"
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spacy_nonlocal.decisions import NOT_A_NAME, Decisions, TaggedMention, apply_decisions
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decisions, TaggedMention, apply_decisions
 from spacy_nonlocal.review.store import Document, Store
 
 _MARGIN = 400  # characters, for the names and mendings that reach into the part

@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 
-from spacy_nonlocal.decisions import Decision, Decisions, plain_name
-from spacy_nonlocal.decisions.table import Scope
-from spacy_nonlocal.grouping import NameMention, decided_group
-from spacy_nonlocal.grouping.forms import folded_words, without_possessive
-from spacy_nonlocal.grouping.titles import titles_before
+from spacy_nonlocal.entities.decisions import Decision, Decisions, plain_name
+from spacy_nonlocal.entities.decisions.table import Scope
+from spacy_nonlocal.entities.grouping import NameMention, decided_group
+from spacy_nonlocal.entities.grouping.forms import folded_words, without_possessive
+from spacy_nonlocal.entities.grouping.titles import titles_before
 
 MANY = 10  # mentions, for which a row each is too much
 

@@ -7,9 +7,9 @@ from typing import Annotated, Any
 from flask import Blueprint, Response, abort, request, send_file
 from pydantic import BaseModel, Field
 
-from spacy_nonlocal.decisions import NOT_A_NAME, Decision, name_key
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, name_key
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.pages.templates import colours_in_order
+from spacy_nonlocal.reports.templates import colours_in_order
 from spacy_nonlocal.review import asking
 from spacy_nonlocal.review.asking import Answer, Name, Number, Place, as_json
 from spacy_nonlocal.review.background import Background

@@ -14,9 +14,9 @@ from pydantic import ValidationError
 from waitress import create_server
 from werkzeug.exceptions import HTTPException
 
-from spacy_nonlocal.decisions import NOT_A_NAME
+from spacy_nonlocal.entities.decisions import NOT_A_NAME
 from spacy_nonlocal.errors import InputError, NonlocalError
-from spacy_nonlocal.pages.templates import page_bytes
+from spacy_nonlocal.reports.templates import page_bytes
 from spacy_nonlocal.review.routes import Routes
 
 LOOPBACK = "127.0.0.1"

@@ -7,18 +7,18 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from spacy_nonlocal import files
-from spacy_nonlocal.decisions import (
+from spacy_nonlocal.entities.decisions import (
     NOT_A_NAME,
     TaggedMention,
     likely_missed,
     name_key,
     rank_questions,
 )
-from spacy_nonlocal.decisions.matching import PIECE
+from spacy_nonlocal.entities.decisions.matching import PIECE
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.review.database import searchable, transaction
+from spacy_nonlocal.utils import files
 
 LAYOUT = 1  # a store with another layout is made anew
 PAGE_CHARACTERS = 5_000

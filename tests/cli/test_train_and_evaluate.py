@@ -226,7 +226,7 @@ def test_a_full_disk_leaves_the_old_model(run, quick, monkeypatch):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     shutil.copytree(quick, "model")
-    monkeypatch.setattr("spacy_nonlocal.storage.StoredModel.to_disk", fail)
+    monkeypatch.setattr("spacy_nonlocal.utils.storage.StoredModel.to_disk", fail)
     assert "No space left" in run("train", DEV, "-o", "model", *QUICK, status=1).err
     assert os.listdir() == ["model"] and contents("model") == contents(quick)
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from spacy_nonlocal import NonlocalError, build_collection, use_collection
-from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.collection.writer import CollectionWriter
-from spacy_nonlocal.learning import crf
-from spacy_nonlocal.learning.learners import fit
-from spacy_nonlocal.learning.linear import FeatureMatrix, Problem
-from spacy_nonlocal.settings import TrainingSettings
+from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.recogniser.collection.writer import CollectionWriter
+from spacy_nonlocal.recogniser.learning import crf
+from spacy_nonlocal.recogniser.learning.learners import fit
+from spacy_nonlocal.recogniser.learning.linear import FeatureMatrix, Problem
+from spacy_nonlocal.recogniser.settings import TrainingSettings
 
 KEYS = np.array([1, 2, 3], dtype=np.uint64) << np.uint64(60)
 LBFGS = TrainingSettings(algorithm="lbfgs", iterations=30, l2=0.001, min_count=1)

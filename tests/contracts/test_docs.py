@@ -14,10 +14,10 @@ from support import CORPUS
 
 import spacy_nonlocal
 from spacy_nonlocal.cli import main, make_app
-from spacy_nonlocal.presets import preset_names
-from spacy_nonlocal.settings import Settings
-from spacy_nonlocal.tagging.registry import FAMILIES
-from spacy_nonlocal.validation import as_config
+from spacy_nonlocal.recogniser.presets import preset_names
+from spacy_nonlocal.recogniser.settings import Settings
+from spacy_nonlocal.recogniser.tagging.registry import FAMILIES
+from spacy_nonlocal.utils.validation import as_config
 
 ROOT = CORPUS.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -4,30 +4,39 @@ import ast
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
+
 import spacy_nonlocal
 
 PACKAGE = Path(spacy_nonlocal.__file__).parent
-# From the bottom up. A part imports only from the lines above its own.
-LAYERS = """
-    errors terminal files arrays chunking locking user_data heap
-    progress validation storage presets models
-    settings
-    text formats
-    learning decisions
-    collection resources pages grouping
-    retrieval
-    features evaluation
-    papers
-    tagging
-    training explanation
-    pipeline reports
-    jobs
-    api review
-    __init__
-    cli
-    __main__
-"""
-LEVEL = {part: n for n, line in enumerate(LAYERS.split("\n")) for part in line.split()}
+# For each folder, its parts from the bottom up. A part imports only from the lines above its own.
+LAYERS = {
+    "": """
+        errors mentions models
+        utils
+        formats
+        recogniser
+        entities
+        reports
+        pipeline
+        jobs
+        api review
+        __init__
+        cli
+        __main__
+    """,
+    "recogniser.": """
+        settings presets
+        text
+        learning
+        collection resources
+        retrieval
+        features evaluation
+        papers
+        tagging
+        training explanation
+    """,
+}
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
     for path in PACKAGE.rglob("*.py")
@@ -53,7 +62,14 @@ def test_no_module_imports_itself_by_any_route():
     assert set(TopologicalSorter(GRAPH).static_order()) == set(MODULES)
 
 
-def test_each_part_imports_only_from_those_below_it():
-    parts = {(m.split(".")[0], i.split(".")[0]) for m, imported in GRAPH.items() for i in imported}
-    assert len(parts) > 50
-    assert [(a, b) for a, b in sorted(parts) if a != b and LEVEL[a] <= LEVEL[b]] == []
+@pytest.mark.parametrize("folder", LAYERS)
+def test_each_part_imports_only_from_those_below_it(folder):
+    level = {part: n for n, line in enumerate(LAYERS[folder].split("\n")) for part in line.split()}
+    parts = {
+        tuple(each.removeprefix(folder).split(".")[0] for each in (module, other))
+        for module, imported in GRAPH.items()
+        for other in imported
+        if module.startswith(folder) and other.startswith(folder)
+    }
+    assert len(parts) > 30
+    assert [(a, b) for a, b in sorted(parts) if a != b and level[a] <= level[b]] == []

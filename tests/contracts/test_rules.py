@@ -14,20 +14,21 @@ import spacy
 from spacy.tokens import Span
 from support import corpus_docs, entities, train
 
-from spacy_nonlocal import NonlocalError, arrays, build_collection, explain, use_collection
-from spacy_nonlocal.collection import passage_index, planning, whoosh_writing
-from spacy_nonlocal.features import slot_scores
-from spacy_nonlocal.features.blocks import add_scores
-from spacy_nonlocal.features.context import context_clues
-from spacy_nonlocal.learning import crf
-from spacy_nonlocal.learning.decoding import Lattice, PackedSequences
-from spacy_nonlocal.learning.gold_tags import gold_tags
-from spacy_nonlocal.learning.linear import FeatureMatrix, Problem
-from spacy_nonlocal.learning.scorer import Scorer
-from spacy_nonlocal.retrieval import feedback, occurrences
-from spacy_nonlocal.settings import TrainingSettings
-from spacy_nonlocal.tagging import featuriser as featurisers
-from spacy_nonlocal.tagging import tagger as taggers
+from spacy_nonlocal import NonlocalError, build_collection, explain, use_collection
+from spacy_nonlocal.recogniser.collection import passage_index, planning, whoosh_writing
+from spacy_nonlocal.recogniser.features import slot_scores
+from spacy_nonlocal.recogniser.features.blocks import add_scores
+from spacy_nonlocal.recogniser.features.context import context_clues
+from spacy_nonlocal.recogniser.learning import crf
+from spacy_nonlocal.recogniser.learning.decoding import Lattice, PackedSequences
+from spacy_nonlocal.recogniser.learning.gold_tags import gold_tags
+from spacy_nonlocal.recogniser.learning.linear import FeatureMatrix, Problem
+from spacy_nonlocal.recogniser.learning.scorer import Scorer
+from spacy_nonlocal.recogniser.retrieval import feedback, occurrences
+from spacy_nonlocal.recogniser.settings import TrainingSettings
+from spacy_nonlocal.recogniser.tagging import featuriser as featurisers
+from spacy_nonlocal.recogniser.tagging import tagger as taggers
+from spacy_nonlocal.utils import arrays
 
 # Far more passages for one name than a collection samples, some of them in one document.
 CROWD = [f"In week {n} the {'red ' * (n % 5)}boat reached Zorvath safely." for n in range(50)]

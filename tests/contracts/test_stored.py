@@ -10,7 +10,7 @@ import srsly
 from support import entities
 
 from spacy_nonlocal import build_collection, explain, use_collection
-from spacy_nonlocal.presets import preset_names
+from spacy_nonlocal.recogniser.presets import preset_names
 
 STORED = Path(__file__).parent.parent / "stored"
 FIRST = STORED / "format-1"

@@ -100,7 +100,7 @@ def test_unmarked_files_are_grouped(size, documents, read):
 
 
 def test_grouping_is_the_same_when_the_file_is_too_long_to_hold(read, monkeypatch):
-    monkeypatch.setattr("spacy_nonlocal.formats.columns.sentences._LOOK_AHEAD_ROWS", 12)
+    monkeypatch.setattr("spacy_nonlocal.formats.annotations.columns.sentences._LOOK_AHEAD_ROWS", 12)
     assert [len(doc) for doc in read("a.conll", "Oslo B-LOC\n\n" * 35).docs] == [10, 10, 10, 5]
 
 

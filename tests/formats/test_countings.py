@@ -85,7 +85,7 @@ def test_each_file_of_an_archive_has_its_own_counting(read):
 
 
 def test_a_misfit_beyond_the_first_records_is_noticed(read, monkeypatch):
-    monkeypatch.setattr("spacy_nonlocal.formats.countings._SAMPLE_SPANS", 3)
+    monkeypatch.setattr("spacy_nonlocal.formats.annotations.countings._SAMPLE_SPANS", 3)
     good = corpus(0, COUNTINGS["characters"], ["text"], 3)[0]
     with pytest.raises(InputError, match="count something else"):
         read("a.jsonl", lines(good + corpus(0, COUNTINGS["last character"], ["text"])[0]))

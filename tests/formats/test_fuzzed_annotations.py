@@ -10,7 +10,7 @@ from export_variants import FILES
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import Report, read_annotated, read_texts, write_documents
-from spacy_nonlocal.resources.gazetteers.lexicons import read_lexicon
+from spacy_nonlocal.recogniser.resources.gazetteers.lexicons import read_lexicon
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "8"))
 SAMPLES = {

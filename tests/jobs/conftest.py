@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 from support import CORPUS
 
-from spacy_nonlocal import files
 from spacy_nonlocal.cli import main
-from spacy_nonlocal.collection import planning
 from spacy_nonlocal.jobs import tagging
+from spacy_nonlocal.recogniser.collection import planning
+from spacy_nonlocal.utils import files
 
 
 def _cut_finely(patch):

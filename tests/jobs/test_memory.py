@@ -7,8 +7,8 @@ import pytest
 from support import STORED
 
 from spacy_nonlocal.formats import reading
-from spacy_nonlocal.tagging.tagger import Tagger
-from spacy_nonlocal.text.tokenizers import RawTextTokenizer
+from spacy_nonlocal.recogniser.tagging.tagger import Tagger
+from spacy_nonlocal.recogniser.text.tokenizers import RawTextTokenizer
 
 MODEL = STORED / "default" / "model"
 STAGES = {

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from spacy_nonlocal.chunking import in_tapering_chunks
-from spacy_nonlocal.collection.reader import Collection
 from spacy_nonlocal.errors import NonlocalError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.jobs.chunks import size_of
 from spacy_nonlocal.jobs.indexing import WriteShard
 from spacy_nonlocal.jobs.tagging import TagChunk
 from spacy_nonlocal.jobs.workspace import workspace_for
+from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.utils.chunking import in_tapering_chunks
 
 JOURNAL = Path(".out.jsonl.unfinished/journal")
 

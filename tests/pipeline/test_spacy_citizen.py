@@ -17,7 +17,7 @@ from spacy.training import Example
 from support import QUICK, corpus_docs, entities, examples_of, train
 
 from spacy_nonlocal import NonlocalError, build_collection, use_collection
-from spacy_nonlocal.presets import preset_path
+from spacy_nonlocal.recogniser.presets import preset_path
 
 SENTENCE = "Mr. Edmund Pellow left Kelmouth on Monday. He never saw Kelmouth again."
 
@@ -47,7 +47,7 @@ def test_the_factory_needs_no_import_and_costs_other_pipelines_little(tmp_path):
     """
     modules = python(tmp_path, code).stdout.split()
     assert "spacy_nonlocal.pipeline.factories" in modules
-    ours = {"spacy_nonlocal.tagging.tagger", "spacy_nonlocal.formats"}
+    ours = {"spacy_nonlocal.recogniser.tagging.tagger", "spacy_nonlocal.formats"}
     assert not {"whoosh", "pycrfsuite", "scipy.sparse", *ours} & set(modules)
 
 
@@ -56,7 +56,7 @@ def test_whoosh_compiles_without_a_warning(tmp_path):
         import sys, warnings, numpy
         sys.pycache_prefix, sys.dont_write_bytecode = sys.argv[1], True  # as after an install
         warnings.simplefilter("always")
-        import spacy_nonlocal.collection.passage_index
+        import spacy_nonlocal.recogniser.collection.passage_index
         assert "whoosh" in sys.modules
     """
     assert "whoosh" not in python(tmp_path, code, tmp_path / "empty").stderr

@@ -4,9 +4,9 @@ import pytest
 import spacy
 from spacy.tokens import Span
 
-from spacy_nonlocal.explanation.rendering import Explanation
-from spacy_nonlocal.explanation.types import Contribution, Vote
-from spacy_nonlocal.retrieval.passages import Passage
+from spacy_nonlocal.recogniser.explanation.types import Contribution, Vote
+from spacy_nonlocal.recogniser.retrieval.passages import Passage
+from spacy_nonlocal.reports.explanations import Explanation
 
 MARKUP = re.compile(r"\[([^|\]]+)\|([^|\]]+)(?:\|([\d.]+))?\]")
 

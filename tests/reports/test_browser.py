@@ -2,7 +2,7 @@
 
 import pytest
 
-from spacy_nonlocal.evaluation import evaluate
+from spacy_nonlocal.recogniser.evaluation import evaluate
 from spacy_nonlocal.reports import write_error_report, write_tagging_report
 from spacy_nonlocal.reports.tagged_documents import Limits
 

@@ -4,7 +4,7 @@ from html import escape
 
 import pytest
 
-from spacy_nonlocal.explanation.rendering import as_html, as_text
+from spacy_nonlocal.reports.explanations import as_html, as_text
 
 
 @pytest.mark.parametrize("render", [as_text, as_html])

@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from spacy_nonlocal.progress import showing_progress
 from spacy_nonlocal.reports import write_tagging_report
 from spacy_nonlocal.reports.tagged_documents import Limits
+from spacy_nonlocal.utils.progress import showing_progress
 
 
 def test_evidence_is_asked_for_once_a_document_and_stored_once(tmp_path, marked, explain):

@@ -3,7 +3,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from spacy_nonlocal.decisions import TaggedMention, likely_missed, rank_questions, read_decisions
+from spacy_nonlocal.entities.decisions import (
+    TaggedMention,
+    likely_missed,
+    rank_questions,
+    read_decisions,
+)
 
 
 def names_on(review, document):

@@ -5,8 +5,8 @@ import pytest
 
 import spacy_nonlocal
 from spacy_nonlocal.cli import main
-from spacy_nonlocal.decisions import Decision, Decisions
-from spacy_nonlocal.grouping import NameMention, decided_group
+from spacy_nonlocal.entities.decisions import Decision, Decisions
+from spacy_nonlocal.entities.grouping import NameMention, decided_group
 from spacy_nonlocal.review.regrouping import group_rows
 
 

@@ -4,7 +4,7 @@ from itertools import islice
 
 import pytest
 
-from spacy_nonlocal.decisions import Decision, Decisions, TaggedMention, apply_decisions
+from spacy_nonlocal.entities.decisions import Decision, Decisions, TaggedMention, apply_decisions
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.review import store as stores
 from spacy_nonlocal.review.asking import show_question

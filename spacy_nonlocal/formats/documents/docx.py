@@ -2,13 +2,13 @@
 
 import re
 
-from spacy_nonlocal.formats.byte_files import ByteFile
 from spacy_nonlocal.formats.documents.flow import Flow, Gap, raised
 from spacy_nonlocal.formats.documents.markup_text import decode_markup
 from spacy_nonlocal.formats.documents.xml_tree import Element, parse_xml
+from spacy_nonlocal.formats.opening.byte_files import ByteFile
+from spacy_nonlocal.formats.opening.unsupported import OCR, Unsupported
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
-from spacy_nonlocal.formats.unsupported import OCR, Unsupported
 
 _PARTS = (r"word/document\d*\.xml", r"word/footnotes\.xml", r"word/endnotes\.xml")
 # A Fallback repeats a text box for older programs, and rt is the reading printed above a word.

@@ -4,14 +4,14 @@ import posixpath
 from urllib.parse import unquote
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.byte_files import ByteFile
 from spacy_nonlocal.formats.documents.flow import Flow
 from spacy_nonlocal.formats.documents.html_pages import add_html
 from spacy_nonlocal.formats.documents.markup_text import decode_markup
 from spacy_nonlocal.formats.documents.xml_tree import Element, parse_xml
+from spacy_nonlocal.formats.opening.byte_files import ByteFile
+from spacy_nonlocal.formats.opening.unsupported import OCR, Unsupported
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
-from spacy_nonlocal.formats.unsupported import OCR, Unsupported
 
 _ENCRYPTION = "META-INF/encryption.xml"
 

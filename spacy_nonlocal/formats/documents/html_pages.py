@@ -8,10 +8,10 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.flow import Flow, Gap, raised
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile
+from spacy_nonlocal.formats.opening.streams import TextFile
 from spacy_nonlocal.formats.options import MAX_HTML_DEPTH
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
-from spacy_nonlocal.formats.streams import TextFile
 
 _PARAGRAPHS = re.compile(
     "p|div|h[1-6r]|li|[uod]l|d[td]|table|t[rdh]|caption|blockquote|pre|section|article|aside|main"

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from spacy_nonlocal.formats.byte_files import ByteFile
-from spacy_nonlocal.formats.columns.row_files import TABULAR
+from spacy_nonlocal.formats.annotations.columns.row_files import TABULAR
 from spacy_nonlocal.formats.documents.flow import Flow, Gap
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile, decode_markup
 from spacy_nonlocal.formats.documents.xml_tree import Element, Text, parse_xml
+from spacy_nonlocal.formats.opening.byte_files import ByteFile
+from spacy_nonlocal.formats.opening.unsupported import Unsupported
 from spacy_nonlocal.formats.options import MAX_MARKUP_BYTES
 from spacy_nonlocal.formats.readers import HTML_SUFFIXES, MARKUP_FORMATS, offer
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, shown
-from spacy_nonlocal.formats.unsupported import Unsupported
 
 # A comment, or else the start of the first element. Declarations begin with <! or <?.
 _FIRST_ELEMENT = re.compile(

@@ -5,9 +5,9 @@ import re
 from typing import NamedTuple
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.encodings import guess_code_page
+from spacy_nonlocal.formats.opening.encodings import guess_code_page
+from spacy_nonlocal.formats.opening.streams import SURROGATE, evident_encoding
 from spacy_nonlocal.formats.report import Reading
-from spacy_nonlocal.formats.streams import SURROGATE, evident_encoding
 
 _DECLARATION = re.compile(
     rb"(?:<\?xml\s[^>]{0,200}encoding|<meta\s[^>]{0,200}charset)\s*=\s*[\"']?([\w.:-]+)", re.I

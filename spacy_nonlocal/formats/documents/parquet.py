@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.byte_files import ByteFile
-from spacy_nonlocal.formats.json.json_records import make_record
+from spacy_nonlocal.formats.annotations.json.json_records import make_record
+from spacy_nonlocal.formats.opening.byte_files import ByteFile
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import pypdfium2 as pdfium
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.byte_files import ByteFile
 from spacy_nonlocal.formats.documents.flow import Flow, Gap
 from spacy_nonlocal.formats.documents.ocr import RUNNING_TEXT
+from spacy_nonlocal.formats.opening.byte_files import ByteFile
+from spacy_nonlocal.formats.opening.unsupported import Unsupported
 from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS
 from spacy_nonlocal.formats.records import Record, too_long
 from spacy_nonlocal.formats.report import Reading
-from spacy_nonlocal.formats.unsupported import Unsupported
 
 _OCR = "It needs OCR: `ocrmypdf --force-ocr in.pdf out.pdf` makes a copy that can be read."
 # PDFium writes U+FFFE or U+0002 for a hyphen at the end of a line, and no line break after it.

@@ -12,13 +12,13 @@ from openpyxl import load_workbook
 from openpyxl.utils.escape import unescape
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.byte_files import ByteFile
-from spacy_nonlocal.formats.columns.row_files import read_rows
-from spacy_nonlocal.formats.columns.text_tables import find_text_header
+from spacy_nonlocal.formats.annotations.columns.row_files import read_rows
+from spacy_nonlocal.formats.annotations.columns.text_tables import find_text_header
+from spacy_nonlocal.formats.opening.byte_files import ByteFile
+from spacy_nonlocal.formats.opening.streams import TextFile, count_lines
 from spacy_nonlocal.formats.options import MAX_SHEET_CELLS
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, shown
-from spacy_nonlocal.formats.streams import TextFile, count_lines
 
 Table = list[list[str]]
 

@@ -10,19 +10,19 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span
 from spacy.training import Example
 
-from spacy_nonlocal.arrays import Mask, Tags, ranges
-from spacy_nonlocal.decisions import NOT_A_NAME, Decision, Decisions, name_key
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, Decisions, name_key
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.jobs.predictions import predict
 from spacy_nonlocal.jobs.training.sampling import Piece, sample_pieces
 from spacy_nonlocal.jobs.training.teacher import taught_reference
-from spacy_nonlocal.learning.tags import MISSING, decode, encode
 from spacy_nonlocal.pipeline.deciding import settle, write_decisions
 from spacy_nonlocal.pipeline.decision_users import checking_matches, open_decisions, using_decisions
-from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.words import CAPITAL, WordTable
-from spacy_nonlocal.training.seeds import seed_tags
+from spacy_nonlocal.recogniser.learning.tags import MISSING, decode, encode
+from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.words import CAPITAL, WordTable
+from spacy_nonlocal.recogniser.training.seeds import seed_tags
+from spacy_nonlocal.utils.arrays import Mask, Tags, ranges
 
 _TRUSTED = 0.8  # the confidence from which the base model's own entities are learnt again
 _PIECES_FOR_A_NAME = 3  # that are kept, where the input is too long to use whole

@@ -21,8 +21,8 @@ from spacy_nonlocal.jobs.training.base_model import load_base
 from spacy_nonlocal.jobs.training.decided import decided_examples
 from spacy_nonlocal.jobs.training.fitting import Adapting, Fitting, Training
 from spacy_nonlocal.jobs.training.teacher import load_teacher, taught_examples
-from spacy_nonlocal.presets import preset_path
-from spacy_nonlocal.progress import count_of, tell
+from spacy_nonlocal.recogniser.presets import preset_path
+from spacy_nonlocal.utils.progress import count_of, tell
 
 _WITHOUT_ANNOTATIONS = (
     "If the text is plain, you may need no training: `spacy-nonlocal tag english INPUT -o "

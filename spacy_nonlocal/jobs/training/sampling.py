@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from spacy_nonlocal.formats import Record
-from spacy_nonlocal.progress import tell, track
-from spacy_nonlocal.text.batch import digest_of
+from spacy_nonlocal.recogniser.text.batch import digest_of
+from spacy_nonlocal.utils.progress import tell, track
 
 MOST_WORDS = 300_000
 LONGEST_PIECE = 20_000  # characters: enough for names to recur, and light for a neural teacher

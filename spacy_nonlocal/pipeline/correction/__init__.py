@@ -6,7 +6,6 @@ read off the recogniser's own output, in the document and in the collection if t
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Mask
 from spacy_nonlocal.pipeline.correction.boundaries import (
     with_repeats,
     without_common_words,
@@ -14,7 +13,8 @@ from spacy_nonlocal.pipeline.correction.boundaries import (
 )
 from spacy_nonlocal.pipeline.correction.label_counts import LabelCounts, LabelledSpans
 from spacy_nonlocal.pipeline.correction.relabelling import relabelled
-from spacy_nonlocal.text.batch import BEGIN, INSIDE
+from spacy_nonlocal.recogniser.text.batch import BEGIN, INSIDE
+from spacy_nonlocal.utils.arrays import Mask
 
 
 def correct(label_counts: LabelCounts, settled: Mask) -> LabelledSpans:

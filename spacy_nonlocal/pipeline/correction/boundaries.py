@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Floats, Indices, Mask
 from spacy_nonlocal.pipeline.correction.label_counts import LabelCounts, LabelledSpans
 from spacy_nonlocal.pipeline.correction.relabelling import capped, support
-from spacy_nonlocal.text.words import CAPITAL, STOP_WORD
+from spacy_nonlocal.recogniser.text.words import CAPITAL, STOP_WORD
+from spacy_nonlocal.utils.arrays import Floats, Indices, Mask
 
 LONGEST_REPEAT = 6  # words
 ENOUGH = 0.7  # votes for a missed phrase; one mention in another document gives 0.75

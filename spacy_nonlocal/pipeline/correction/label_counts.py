@@ -7,7 +7,16 @@ from functools import cached_property
 import numpy as np
 from spacy.tokens import Span
 
-from spacy_nonlocal.arrays import (
+from spacy_nonlocal.recogniser.collection.labels import LABELS, spell_labels
+from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.recogniser.collection.tallies import OtherDocuments, Tally
+from spacy_nonlocal.recogniser.features.context.votes import ONE_VOTE, Ballot, cast_votes
+from spacy_nonlocal.recogniser.learning.tags import Labelling, encode
+from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.spelling import key_of, keys_of
+from spacy_nonlocal.recogniser.text.triggers import find_triggers
+from spacy_nonlocal.recogniser.text.words import CAPITAL, LOWER
+from spacy_nonlocal.utils.arrays import (
     Classes,
     Counts,
     Floats,
@@ -21,15 +30,6 @@ from spacy_nonlocal.arrays import (
     range_sums,
     ranges,
 )
-from spacy_nonlocal.collection.labels import LABELS, spell_labels
-from spacy_nonlocal.collection.reader import Collection
-from spacy_nonlocal.collection.tallies import OtherDocuments, Tally
-from spacy_nonlocal.features.context.votes import ONE_VOTE, Ballot, cast_votes
-from spacy_nonlocal.learning.tags import Labelling, encode
-from spacy_nonlocal.text.batch import Batch
-from spacy_nonlocal.text.spelling import key_of, keys_of
-from spacy_nonlocal.text.triggers import find_triggers
-from spacy_nonlocal.text.words import CAPITAL, LOWER
 
 KINDS = ("token", "entity", "superentity")
 LONGEST_FULL_NAME = 3  # words; the ends of a longer name seldom stand for it

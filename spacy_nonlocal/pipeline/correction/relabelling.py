@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spacy_nonlocal.arrays import Counts, Floats, Indices, Keys, mix
 from spacy_nonlocal.pipeline.correction.label_counts import LabelCounts, LabelledSpans
+from spacy_nonlocal.utils.arrays import Counts, Floats, Indices, Keys, mix
 
 SHORT_FORM = {"last_word": 3.0, "first_word": 1.0}  # a full name's vote for either end
 COLLECTION = 3.0  # the most that all other documents together can count

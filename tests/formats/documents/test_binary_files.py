@@ -12,7 +12,8 @@ import pytest
 from sample_documents import pages_of, pdf, texts, zipped
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats import Report, archives, read_texts
+from spacy_nonlocal.formats import Report, read_texts
+from spacy_nonlocal.formats.opening import archives
 
 
 def run(text, settings=""):

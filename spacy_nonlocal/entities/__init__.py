@@ -1,0 +1,1 @@
+"""From mentions to an index: what the user has decided, and who is meant."""

@@ -1,0 +1,26 @@
+"""A user's corrections, name by name: their file, their effect on mentions, and what to ask next.
+
+Nothing here needs a model or a Doc.
+"""
+
+from spacy_nonlocal.entities.decisions.applying import TaggedMention, apply_decisions
+from spacy_nonlocal.entities.decisions.matching import name_key, plain_name
+from spacy_nonlocal.entities.decisions.questions import Question, likely_missed, rank_questions
+from spacy_nonlocal.entities.decisions.table import NOT_A_NAME, Decision, Decisions, UnmatchedRows
+from spacy_nonlocal.entities.decisions.table_file import change_decisions, read_decisions
+
+__all__ = [
+    "NOT_A_NAME",
+    "Decision",
+    "Decisions",
+    "Question",
+    "TaggedMention",
+    "UnmatchedRows",
+    "apply_decisions",
+    "change_decisions",
+    "likely_missed",
+    "name_key",
+    "plain_name",
+    "rank_questions",
+    "read_decisions",
+]

@@ -1,0 +1,164 @@
+"""What decisions make of one document's mentions."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from spacy_nonlocal.entities.decisions.matching import PIECE, starts_sentence
+from spacy_nonlocal.entities.decisions.table import NOT_A_NAME, Decision, Decisions, mended_range
+
+# A mention that goes beyond a name by no more than this is not a longer name.
+_TRIMMINGS = re.compile(r"""(?:\s*['’]s)?[\s,;:!?"“”'‘’()\[\]_*—-]*""")
+# Inside an address or a contraction, as in "York@example.org" and "Don't".
+_JOINED_BEFORE = re.compile(r"(?:@|[a-z]\.(?=[a-z])|\bO['’])")
+_JOINED_AFTER = re.compile(r"@\w|\.[a-z]{2}|['’]t\b")
+
+
+class TaggedMention(NamedTuple):
+    """A mention as `tag` writes it. Offsets count the characters of the document's text."""
+
+    start: int
+    end: int
+    label: str
+    text: str
+    confidence: float | None = None
+    decided: bool = False
+    group: str = ""
+
+
+class Ruling(NamedTuple):
+    """A range of a text that a decision settles, as a name or with the label NOT_A_NAME."""
+
+    start: int
+    end: int
+    label: str
+    decision: Decision
+
+
+def apply_decisions(
+    decisions: Decisions, document: str, text: str, mentions: Iterable[TaggedMention]
+) -> list[TaggedMention]:
+    """A document's mentions once the decisions are applied, in order.
+
+    `document` is its id, and `mentions` are those found without decisions; any with the label
+    NOT_A_NAME are ignored. Decided mentions have `decided` set and a confidence of 1.
+    """
+    found = sorted(mention for mention in mentions if mention.label != NOT_A_NAME)
+    rulings = find_rulings(decisions, document, text, found)
+    settled = _Ranges(rulings)
+    result = [mention for mention in found if not settled.overlapping(mention.start, mention.end)]
+    for start, end, label, decision in rulings:
+        if label != NOT_A_NAME:
+            group = decision.group if decision.start is not None else ""
+            result.append(TaggedMention(start, end, label, text[start:end], 1.0, True, group))
+    return [
+        m._replace(group=group)
+        if not m.group and (group := decisions.group_of(m.text, document, m.start))
+        else m
+        for m in sorted(result)
+    ]
+
+
+def find_rulings(
+    decisions: Decisions, document: str, text: str, mentions: Sequence[TaggedMention]
+) -> list[Ruling]:
+    """What the decisions settle in a text, in order and without overlaps.
+
+    `mentions`, in order, tell where an occurrence is only part of a longer name.
+    """
+    page = _TaggedText(text, mentions)
+    claims = [
+        _claim(decisions, document, text, *at) for at in decisions.occurrences(document, text)
+    ]
+    trimmed: list[Ruling] = []
+    for _, whole, ruling in sorted(filter(None, claims), key=lambda claim: claim.rank):
+        ruling = ruling._replace(label=ruling.label or page.label_at(ruling.start, ruling.end))
+        pointed_at = ruling.decision.start is not None
+        holds = ruling.label and (pointed_at or page.stands_alone(*whole, ruling))
+        if holds and page.settle(ruling):
+            for edge in ((whole[0], ruling.start), (ruling.end, whole[1])):
+                trimmed.append(Ruling(*edge, NOT_A_NAME, ruling.decision))
+    # What a mending cuts off is not a name, unless another decision has said that it is.
+    for ruling in trimmed:
+        page.settle(ruling)
+    return sorted(page.rulings, key=lambda ruling: ruling.start)
+
+
+class _Claim(NamedTuple):
+    rank: tuple[int, int]  # the narrowest decision goes first, and of equals the longest name
+    whole: tuple[int, int]  # the name before and after its mending
+    ruling: Ruling
+
+
+def _claim(decisions: Decisions, document: str, text: str, start: int, end: int) -> _Claim | None:
+    for decision in decisions.fitting(text[start:end], document, start):
+        label, mended = decision.label, (start, end)
+        if decision.becomes:
+            if not (found := mended_range(decision, text, start, end)):
+                continue
+            mended, other = found, decisions.resolve(decision.becomes, document, found[0])
+            if other and other.label and (not label or other.narrowness > decision.narrowness):
+                label = other.label
+        elif not label:
+            continue
+        low, high = min(start, mended[0]), max(end, mended[1])
+        rank = -decision.narrowness, low - high
+        return _Claim(rank, (low, high), Ruling(*mended, label, decision))
+    return None
+
+
+class _Ranges:
+    """Ranges that are in order and do not overlap."""
+
+    def __init__(self, ranges: Sequence[TaggedMention] | Sequence[Ruling]) -> None:
+        self._starts, self._ends = [r.start for r in ranges], [r.end for r in ranges]
+
+    def overlapping(self, start: int, end: int) -> range:
+        return range(bisect_right(self._ends, start), bisect_left(self._starts, end))
+
+
+class _TaggedText:
+    def __init__(self, text: str, mentions: Sequence[TaggedMention]) -> None:
+        self._text, self._mentions, self._ranges = text, mentions, _Ranges(mentions)
+        self.rulings: list[Ruling] = []
+        self._settled = bytearray(len(text))
+
+    def _is_open(self, start: int, end: int) -> bool:
+        return self._settled.find(1, start, end) < 0
+
+    def settle(self, ruling: Ruling) -> bool:
+        """Take a ruling, unless an earlier one is in its way."""
+        start, end = ruling[:2]
+        if taken := start < end and self._is_open(start, end):
+            self._settled[start:end] = b"\1" * (end - start)
+            self.rulings.append(ruling)
+        return taken
+
+    def _overlapping(self, start: int, end: int) -> list[TaggedMention]:
+        return [self._mentions[at] for at in self._ranges.overlapping(start, end)]
+
+    def label_at(self, start: int, end: int) -> str:
+        return next((mention.label for mention in self._overlapping(start, end)), "")
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return set(PIECE.findall(self._text))
+
+    def stands_alone(self, start: int, end: int, ruling: Ruling) -> bool:
+        """Whether an occurrence is the name itself: no part of a longer one, nor another word."""
+        text = self._text
+        if found := [m for m in self._overlapping(start, end) if self._is_open(m.start, m.end)]:
+            beyond = text[found[0].start : start], text[end : found[-1].end]
+            return all(map(_TRIMMINGS.fullmatch, beyond))
+        joined = _JOINED_BEFORE.finditer(text, max(0, start - 2), start + 1)
+        if _JOINED_AFTER.match(text, end) or any(match.end() == start for match in joined):
+            return False
+        name = text[start:end]
+        if ruling.label == NOT_A_NAME or not name.isalpha():
+            return True
+        # "Will you come?" and "I WILL NOT"
+        opens = name.istitle() and starts_sentence(text, start)
+        shouted = name.isupper() and not ruling.decision.name.isupper()
+        return not ((opens or shouted) and name.lower() in self._words)

@@ -1,0 +1,193 @@
+"""Decisions, and which of them holds at a mention."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from spacy_nonlocal.entities.decisions.matching import NameFinder, name_key
+from spacy_nonlocal.formats.report import shown
+from spacy_nonlocal.utils import files
+
+NOT_A_NAME = "O"
+_SHORTEST_IN_CAPITALS = 4
+Scope = tuple[str, str, int | None]  # a name's key, a document or "", an offset or None
+
+
+class Decision(NamedTuple):
+    """One row of the table. The fields are its columns, and an empty one says nothing."""
+
+    name: str
+    label: str = ""  # NOT_A_NAME, or any label
+    document: str = ""  # only in the document with this id
+    start: int | None = None  # only at this character offset of that document
+    becomes: str = ""  # the name with its boundaries mended
+    group: str = ""  # names with the same group are one entry of the index
+
+    @property
+    def scope(self) -> Scope:
+        return name_key(self.name), self.document, self.start
+
+    @property
+    def narrowness(self) -> int:
+        return bool(self.document) + (self.start is not None)
+
+    def fault(self) -> str | None:
+        """What makes the row unusable, with the remedy."""
+        if not name_key(self.name):
+            return "the name is empty. Fill it in, or delete the row"
+        if self.label == "0":
+            return "the label is a zero. For what is not a name, write the letter O"
+        if self.start is not None and not self.document:
+            return "`start` is an offset in one document. Fill in `document`, or empty `start`"
+        if self.becomes and self.label == NOT_A_NAME:
+            return "what is not a name has no boundaries to mend. Empty `becomes` or `label`"
+        if self.becomes and not {*name_key(self.name).split()} & {*name_key(self.becomes).split()}:
+            return (
+                f"`becomes` moves a name's boundaries, so {shown(self.becomes)} must share a word "
+                f"with {shown(self.name)}. To join two spellings, give them the same `group`"
+            )
+        return None
+
+
+class Decisions:
+    """The rows of a table. The narrowest that fits a mention holds; of equals, the last.
+
+    `places` says where each row is, for messages. `contradictions` has a message for each row
+    that a later one overrules.
+    """
+
+    def __init__(self, rows: Iterable[Decision] = (), places: Sequence[str] = ()) -> None:
+        self.rows = tuple(rows)
+        self.places = tuple(places) or tuple(f"row {n + 1}" for n in range(len(self.rows)))
+        self.contradictions: list[str] = []
+        self._by_scope: dict[Scope, Decision] = {}
+        self._at_mentions: dict[str, dict[Scope, None]] = {}
+        self._places = {row.scope: place for row, place in zip(self.rows, self.places)}
+        earlier: dict[Scope, list[int]] = {}
+        for number, row in enumerate(self.rows):
+            for other in earlier.setdefault(row.scope, []):
+                self._compare(other, number)
+            earlier[row.scope].append(number)
+            self._by_scope[row.scope] = _merged(self._by_scope.get(row.scope, row), row)
+            if row.start is not None:
+                self._at_mentions.setdefault(row.document, {})[row.scope] = None
+
+    def _compare(self, first: int, second: int) -> None:
+        for column in ("label", "becomes", "group"):
+            old, new = getattr(self.rows[first], column), getattr(self.rows[second], column)
+            if old and new and old != new:
+                self.contradictions.append(
+                    f"{self.places[first]}: {shown(self.rows[first].name)} has {column} "
+                    f"{shown(old)}, but {shown(new)} at {self.places[second]}, which is used. "
+                    "Delete one of the rows."
+                )
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return files.seal({"rows": self.rows})
+
+    @property
+    def labels(self) -> list[str]:
+        return sorted({row.label for row in self.rows} - {"", NOT_A_NAME})
+
+    def row(self, name: str, document: str = "", start: int | None = None) -> Decision | None:
+        """The decision with exactly this scope."""
+        return self._by_scope.get((name_key(name), document, start))
+
+    def place_of(self, decision: Decision) -> str:
+        return self._places[decision.scope]
+
+    def fitting(self, name: str, document: str, start: int | None) -> Iterator[Decision]:
+        """The decisions about a mention, the narrowest first."""
+        key = name_key(name)
+        for where in dict.fromkeys(((document, start), (document, None), ("", None))):
+            if row := self._by_scope.get((key, *where)) or self._in_capitals.get((key, *where)):
+                yield row
+
+    @cached_property
+    def _in_capitals(self) -> dict[Scope, Decision]:
+        """A row also holds for its name in a heading. A short one might be an acronym there."""
+        return {
+            (key.upper(), document, None): row
+            for (key, document, start), row in self._by_scope.items()
+            if start is None and len(key) >= _SHORTEST_IN_CAPITALS and not row.becomes
+        }
+
+    def resolve(self, name: str, document: str = "", start: int | None = None) -> Decision | None:
+        """The narrowest decision on the label or the boundaries of a mention."""
+        return next((r for r in self.fitting(name, document, start) if r.label or r.becomes), None)
+
+    def group_of(self, name: str, document: str = "", start: int | None = None) -> str:
+        """The group of a mention, or "". A row that mends a name also groups what it becomes."""
+        given = next((r.group for r in self.fitting(name, document, start) if r.group), "")
+        mended, key = self._mended_groups, name_key(name)
+        return given or mended.get((key, document)) or mended.get((key, ""), "")
+
+    @cached_property
+    def _mended_groups(self) -> dict[tuple[str, str], str]:
+        rows = [row for row in self.rows if row.becomes and row.group and row.start is None]
+        return {(name_key(row.becomes), row.document): row.group for row in rows}
+
+    @cached_property
+    def _finder(self) -> NameFinder:
+        return NameFinder(
+            k for k, _, start in (*self._by_scope, *self._in_capitals) if start is None
+        )
+
+    def occurrences(self, document: str, text: str) -> list[tuple[int, int]]:
+        """The ranges of a document's text that some row may be about, in order."""
+        found = {(start, end) for start, end, _ in self._finder.find(text)}
+        for key, _, start in self._at_mentions.get(document, ()):
+            if start is not None and text[start : start + 1].strip():
+                found.update((start, end) for _, end, _ in NameFinder([key]).find_at(text, start))
+        return sorted(found)
+
+
+def _merged(old: Decision, new: Decision) -> Decision:
+    becomes = "" if new.label == NOT_A_NAME else new.becomes or old.becomes
+    label = new.label or ("" if becomes and old.label == NOT_A_NAME else old.label)
+    return new._replace(label=label, becomes=becomes, group=new.group or old.group)
+
+
+class UnmatchedRows:
+    """Is shown every document, and then tells which rows were about none of them."""
+
+    def __init__(self, decisions: Decisions) -> None:
+        self._decisions = self._waiting = decisions
+        self._documents = {row.document for row in decisions.rows} - {""}  # not yet seen
+
+    def see(self, document: str, text: str) -> None:
+        self._documents.discard(document)
+        matched: set[Scope] = set()
+        for start, end in self._waiting.occurrences(document, text):
+            for row in self._waiting.fitting(text[start:end], document, start):
+                if not row.becomes or mended_range(row, text, start, end):
+                    matched.add(row.scope)
+        if matched:
+            self._waiting = Decisions(r for r in self._waiting.rows if r.scope not in matched)
+
+    def messages(self) -> list[str]:
+        waiting = {row.scope for row in self._waiting.rows}
+        rows = zip(self._decisions.rows, self._decisions.places)
+        return [f"{place}: {self._why(row)}." for row, place in rows if row.scope in waiting]
+
+    def _why(self, row: Decision) -> str:
+        name = shown(row.name) + (f" as part of {shown(row.becomes)}" if row.becomes else "")
+        if row.document in self._documents:
+            return f"{name} matches nothing, as no document is called {shown(row.document)}"
+        if row.start is not None:
+            return f"{name} matches nothing at offset {row.start} of {shown(row.document)}"
+        return f"{name} matches nothing" + (f" in {shown(row.document)}" if row.document else "")
+
+
+def mended_range(row: Decision, text: str, start: int, end: int) -> tuple[int, int] | None:
+    """Where the row's `becomes` overlaps the occurrence of its name at `start:end`, if it does."""
+    reach = 2 * len(row.becomes) + 40  # enough for any spacing, and not to begin inside its words
+    low = max(0, start - reach)
+    for first, last, _ in NameFinder([name_key(row.becomes)]).find(text[low : end + reach]):
+        if low + first < end and low + last > start:
+            return low + first, low + last
+    return None

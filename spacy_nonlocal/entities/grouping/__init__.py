@@ -1,0 +1,10 @@
+"""Grouping the mentions of one person, place or body into an entry of an index.
+
+It works on plain records, and needs neither Docs nor a model.
+"""
+
+from spacy_nonlocal.entities.grouping.decided import decided_group
+from spacy_nonlocal.entities.grouping.entries import group_mentions
+from spacy_nonlocal.entities.grouping.types import CONTEXT, Entry, NameMention
+
+__all__ = ["CONTEXT", "Entry", "NameMention", "decided_group", "group_mentions"]

@@ -1,0 +1,23 @@
+"""The group that a table of decisions gives to a mention."""
+
+from spacy_nonlocal.entities.decisions import Decisions
+from spacy_nonlocal.entities.grouping.forms import without_possessive
+from spacy_nonlocal.entities.grouping.titles import titles_before
+from spacy_nonlocal.entities.grouping.types import CONTEXT, NameMention
+
+
+def decided_group(decisions: Decisions, mention: NameMention) -> str:
+    """The group's name, or "". A row may name someone as the index does: Miss Bennet.
+
+    The narrowest row holds, and of equals the one with the title.
+    """
+    if not decisions:
+        return ""
+    document, start = mention.document, mention.start
+    names = [mention.text, without_possessive(mention.text)]
+    if titles := titles_before(mention.before[-CONTEXT:]):
+        names = [f"{titles} {name}" for name in names] + names
+    rows = [row for name in names for row in decisions.fitting(name, document, start) if row.group]
+    if rows:
+        return max(rows, key=lambda row: row.narrowness).group
+    return decisions.group_of(mention.text, document, start)

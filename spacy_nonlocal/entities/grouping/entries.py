@@ -1,0 +1,149 @@
+"""From mentions to entries: grouping by label, and then the groups that the user has fixed."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+from spacy_nonlocal.entities.grouping.forms import best_spelling, in_order, tidy, without_possessive
+from spacy_nonlocal.entities.grouping.headings import heading_of_group, name_person
+from spacy_nonlocal.entities.grouping.other_names import find_things
+from spacy_nonlocal.entities.grouping.people import find_people
+from spacy_nonlocal.entities.grouping.personal_names import Name, WrittenName, parse_name
+from spacy_nonlocal.entities.grouping.titles import titles_before
+from spacy_nonlocal.entities.grouping.types import CONTEXT, DocumentKey, Entry, NameMention
+
+_PERSON_LABEL = re.compile(
+    r"(per|pers|person(s|a|ne|name)?|persname|persoon|pessoa|people|prs|ps|character)([\W_].*)?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(eq=False)
+class _Use:
+    """One mention, and what grouping has made of it."""
+
+    position: int
+    mention: NameMention
+    variant: str
+    written: WrittenName | None = None  # for a person
+    is_fullest: bool = False  # it has the name from which the shorter ones were recognised
+
+
+@dataclass(eq=False)
+class _Group:
+    uses: list[_Use] = field(default_factory=list)
+    fixed_name: str = ""
+
+    @property
+    def label(self) -> str:
+        labels = Counter(use.mention.label for use in self.uses)
+        return min(labels, key=lambda label: (-labels[label], label))
+
+    @property
+    def documents(self) -> set[DocumentKey]:
+        return {use.mention.document_key for use in self.uses}
+
+
+def group_mentions(
+    mentions: Iterable[NameMention], groups: Mapping[NameMention, str] | None = None
+) -> list[Entry]:
+    """Put each mention in one entry. The entry with most mentions comes first.
+
+    Args:
+        mentions: All those of a collection, in any order.
+        groups: Group names for some of the mentions. Those with one name are in one entry, which
+            takes that name, and those with different names are not. Other mentions join a group
+            if they would have been an entry of its name, or if every mention of their fullest
+            name is in it.
+    """
+    by_label = defaultdict(list)
+    for position, mention in enumerate(mentions):
+        by_label[mention.label].append((position, mention))
+    found = []
+    for label, numbered in by_label.items():
+        found += (_people if _PERSON_LABEL.fullmatch(label) else _things)(numbered)
+    if groups:
+        found = _with_fixed_groups(found, groups)
+    entries = [_entry(group) for group in found]
+    _tell_namesakes_apart(entries, found)
+    return sorted(entries, key=lambda e: (-len(e.mentions), e.name, e.label, e.mentions[0][:3]))
+
+
+def _people(numbered: list[tuple[int, NameMention]]) -> list[_Group]:
+    parse = cache(parse_name)
+    written = [parse(m.text, titles_before(m.before[-CONTEXT:])) for _, m in numbered]
+    names: dict[DocumentKey, Counter[Name]] = defaultdict(Counter)
+    for (_, mention), form in sorted(zip(numbered, written), key=lambda pair: pair[0][1].start):
+        names[mention.document_key][form.name] += 1
+    people = find_people(names)
+    found: dict[object, _Group] = defaultdict(_Group)
+    for (position, mention), form in zip(numbered, written):
+        person, name = people[mention.document_key, form.name]
+        is_fullest = name.words == person.fullest.words
+        if name != form.name:  # a misreading, which must not become the entry's name
+            form = form._replace(name=name, is_misread=True)
+        found[person].uses.append(_Use(position, mention, form.variant, form, is_fullest))
+    return list(found.values())
+
+
+def _things(numbered: list[tuple[int, NameMention]]) -> list[_Group]:
+    shown = cache(tidy)
+    found: dict[str, _Group] = defaultdict(_Group)
+    for (position, mention), (key, is_full) in zip(numbered, find_things([m for _, m in numbered])):
+        found[key].uses.append(_Use(position, mention, shown(mention.text), None, is_full))
+    return list(found.values())
+
+
+def _with_fixed_groups(found: list[_Group], groups: Mapping[NameMention, str]) -> list[_Group]:
+    fixed: dict[str, _Group] = {}
+    free = []
+    for group in found:
+        of_fullest = {groups.get(use.mention) for use in group.uses if use.is_fullest}
+        followed = of_fullest.pop() if len(of_fullest) == 1 else None
+        rest = _Group()
+        for use in group.uses:
+            name = groups.get(use.mention) or followed
+            (fixed.setdefault(name, _Group([], name)) if name else rest).uses.append(use)
+        if rest.uses:
+            free.append(rest)
+    places = {name: (group.label, group.documents) for name, group in fixed.items()}
+    kept = []
+    for group in free:
+        name = _names(group)[0]
+        label, documents = places.get(name, (None, set()))
+        # A group named Mary does not take in the Mary of every other book.
+        is_known_anywhere = any(not u.written or u.written.name.is_full for u in group.uses)
+        if label == group.label and (is_known_anywhere or documents & group.documents):
+            fixed[name].uses += group.uses
+        else:
+            kept.append(group)
+    return [*fixed.values(), *kept]
+
+
+def _names(group: _Group, with_title: bool = False) -> tuple[str, str]:
+    """The name and the heading."""
+    if name := group.fixed_name:
+        return name, heading_of_group(name) if _PERSON_LABEL.fullmatch(group.label) else name
+    if people := Counter(use.written for use in group.uses if use.written):
+        return name_person(people, with_title)
+    forms = Counter(use.variant for use in group.uses if use.is_fullest)
+    forms = forms or Counter(use.variant for use in group.uses)
+    plain = {form: count for form, count in forms.items() if without_possessive(form) == form}
+    name = best_spelling(plain or forms)
+    return name, re.sub(r"^([Tt]he) (.+)", r"\2, \1", name)
+
+
+def _entry(group: _Group) -> Entry:
+    uses = sorted(group.uses, key=lambda use: use.position)
+    variants = in_order(Counter(use.variant for use in uses))
+    return Entry(*_names(group), group.label, variants, [use.mention for use in uses])
+
+
+def _tell_namesakes_apart(entries: list[Entry], groups: list[_Group]) -> None:
+    """Miss Ann Lee and Mrs. Ann Lee need their titles."""
+    counts = Counter((entry.name, entry.label) for entry in entries)
+    for entry, group in zip(entries, groups):
+        if counts[entry.name, entry.label] > 1 and " " in entry.name:
+            entry.name, entry.heading = _names(group, with_title=True)

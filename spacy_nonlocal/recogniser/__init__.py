@@ -1,0 +1,1 @@
+"""Finding and labelling names: features, learning, tagging, and the collection as evidence."""

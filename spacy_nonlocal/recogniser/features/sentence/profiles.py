@@ -1,0 +1,36 @@
+"""What unlabelled text showed of each word: its usual case, and its usual class."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from spacy_nonlocal.recogniser.features.base import Context, Family, FittedState
+from spacy_nonlocal.recogniser.features.blocks import Block, measures
+from spacy_nonlocal.recogniser.features.training_data import TrainingData
+from spacy_nonlocal.recogniser.features.word_lists import WordValues
+from spacy_nonlocal.recogniser.resources.word_profiles import CASES, FULL
+from spacy_nonlocal.recogniser.text.words import MaskLevel
+
+
+class WordProfiles(Family):
+    @classmethod
+    def fit(cls, data: TrainingData) -> FittedState:
+        return data.word_profiles
+
+    @cached_property
+    def _shares(self) -> WordValues:
+        return WordValues(self.fitted)
+
+    def features(self, context: Context) -> Iterable[Block]:
+        if not self.fitted:
+            return
+        batch, rows = context.batch, context.triggers
+        keys = batch.words.unless_masked(batch.folded, batch.word, MaskLevel.EVERYTHING)
+        traits = [*CASES, *(f"labelled {label}" for label in ("O", *self.labels))]
+        trigger = np.zeros(len(batch), dtype=bool)
+        trigger[rows] = True
+        for offset, word in ((0, "the word"), (-1, "the name before"), (1, "the name after")):
+            asked = batch.shifted(keys * trigger, offset)[rows]
+            names = [f"in the unlabelled text {word} is {trait}" for trait in traits]
+            yield measures(names, rows, self._shares[asked] / FULL)

@@ -1,0 +1,144 @@
+"""All the configured families together: from documents to blocks of features."""
+
+from collections.abc import Collection as Container
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+from spacy.tokens import Doc
+
+from spacy_nonlocal.recogniser.collection.manifest import CollectionSignature
+from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.recogniser.collection.shards import ShardPart, make_part
+from spacy_nonlocal.recogniser.features.attributes import Slot
+from spacy_nonlocal.recogniser.features.base import (
+    Context,
+    Family,
+    FittedState,
+    SecondStageContext,
+    merge_windows,
+)
+from spacy_nonlocal.recogniser.features.blocks import Block, WordFeatures
+from spacy_nonlocal.recogniser.features.custom import TokenAttributes
+from spacy_nonlocal.recogniser.features.sentence.gazetteers import Places
+from spacy_nonlocal.recogniser.retrieval.feedback import Retriever
+from spacy_nonlocal.recogniser.retrieval.occurrences import CollectionView, SampleCache
+from spacy_nonlocal.recogniser.settings import Settings
+from spacy_nonlocal.recogniser.tagging.registry import find_family
+from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.headlines import recase
+from spacy_nonlocal.recogniser.text.misspellings import respell
+from spacy_nonlocal.recogniser.text.sentences import describe_place
+from spacy_nonlocal.recogniser.text.triggers import find_triggers
+from spacy_nonlocal.recogniser.text.words import WordTable
+from spacy_nonlocal.utils.arrays import Mask, Table, narrowed
+from spacy_nonlocal.utils.validation import as_config
+
+CACHED_WORDS = 80_000
+
+
+class Featuriser:
+    def __init__(
+        self,
+        settings: Settings,
+        labels: Sequence[str],
+        fitted: Mapping[str, FittedState],
+        stop_words: Container[str],
+    ) -> None:
+        self.settings, self.labels, self.fitted = settings, labels, fitted
+        self.words = WordTable(stop_words, fitted.get("lower_case_triggers", {}).get("ordinary"))
+        self.families: dict[str, Family] = {
+            name: find_family(name)(settings, labels, fitted.get(name, {}))
+            for name in settings.features
+        }
+        if settings.attributes:
+            self.families["attributes"] = TokenAttributes(settings, labels, {})
+        families = self.families.values()
+        self.has_two_stages = any(family.uses_first_stage for family in families)
+        self.uses_collection = any(family.uses_collection for family in families)
+        windows = merge_windows(family.windows() for family in families)
+        self._slots = {place: Slot(describe_place(place), windows[place]) for place in windows}
+        self.expansion_windows = merge_windows(family.expansion_windows() for family in families)
+        for family in families:
+            family.connect(families)
+        self._sample: SampleCache | None = None
+
+    def with_fitted(self, fitted: Mapping[str, FittedState]) -> "Featuriser":
+        """A featuriser in which these families have new word lists."""
+        fitted = {**self.fitted, **fitted}
+        return Featuriser(self.settings, self.labels, fitted, self.words.stop_words)
+
+    def read(self, docs: Sequence[Doc]) -> Batch:
+        if len(self.words) > CACHED_WORDS:
+            self.words, self._sample = self.words.emptied(), None
+        return Batch(docs, self.words, join_marked="broken_words" in self.families)
+
+    def context(self, batch: Batch) -> Context:
+        words = batch.words
+        familiar = words.column("familiar", lambda new: self._familiar(words, new))
+        if "spelling" in self.families:
+            names = find_triggers(batch, ("likely_name",)) & ~words.terms[batch.word]
+            word = recase(batch, respell(batch, names, familiar))
+            batch = batch if word is batch.word else batch.respelt(word)
+        return self.context_as_written(batch, familiar)
+
+    def _familiar(self, words: WordTable, new: slice) -> Mask:
+        familiar = np.zeros(new.stop - new.start, dtype=bool)
+        for family in self.families.values():
+            if (vouched := family.knows(words, new)) is not None:
+                familiar |= vouched
+        return familiar
+
+    def context_as_written(self, batch: Batch, familiar: Mask) -> Context:
+        retriever = Retriever(batch, self.settings.expansion, list(self.expansion_windows))
+        places = self.families.get("places")
+        listed = (
+            narrowed(places.match(batch))
+            if isinstance(places, Places)
+            else np.zeros_like(batch.word)
+        )
+        return Context(batch, retriever, familiar, listed, {})
+
+    def view(
+        self, collection: Collection, batch: Batch, blind: Mask | None = None
+    ) -> CollectionView:
+        """The collection as this batch sees it. Passages read for earlier batches are kept."""
+        sample = self._sample
+        if sample is None or sample.collection is not collection or sample.words is not batch.words:
+            places = list(self.expansion_windows)
+            sample = SampleCache(collection, batch.words, self.settings.expansion, places)
+        self._sample = sample
+        return CollectionView(sample, batch, blind)
+
+    def features(self, context: Context) -> Iterator[tuple[Block, bool]]:
+        """The blocks that both stages see, and whether each draws on other passages."""
+        blocks: Iterable[tuple[Block, bool]] = self._own_features(context)
+        for family in self.families.values():
+            blocks = family.transform(context, blocks)
+        return iter(blocks)
+
+    def _own_features(self, context: Context) -> Iterator[tuple[Block, bool]]:
+        batch, words = context.batch, context.batch.words
+        for place, slot in self._slots.items():
+            if isinstance(place, str):
+                yield WordFeatures(slot, words, batch.around_run(place), batch.capitals), False
+            else:
+                yield WordFeatures(slot, words, batch.at(place)), False
+        for family in self.families.values():
+            for block in family.features(context):
+                yield block, family.uses_other_passages
+
+    def second_stage_features(self, context: SecondStageContext) -> Iterator[Block]:
+        for family in self.families.values():
+            yield from family.second_stage_features(context)
+
+    def signature(self, fingerprint: str = "training", lang: str = "") -> CollectionSignature:
+        stop_words, expansion = sorted(self.words.stop_words), as_config(self.settings.expansion)
+        return CollectionSignature(fingerprint, lang, list(self.labels), stop_words, expansion)
+
+    def shard_part(self, context: SecondStageContext) -> ShardPart:
+        """What these documents add to a collection."""
+        tables: dict[str, Table] = {}
+        for family in self.families.values():
+            tables |= {tally.name: tally.total() for tally in family.tallies(context)}
+            context.make_room()
+        return make_part(context.batch, context.first.tags, self.settings.expansion, tables)

@@ -1,0 +1,81 @@
+"""From annotated documents, and any other sources, to a model."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from spacy_nonlocal.recogniser.features.base import FittedState
+from spacy_nonlocal.recogniser.features.training_data import TrainingData
+from spacy_nonlocal.recogniser.learning.workers import Workers
+from spacy_nonlocal.recogniser.papers.mccallum2003.induced import fit_conjunctions
+from spacy_nonlocal.recogniser.resources.sources import Sources, clusters_from, has_enough
+from spacy_nonlocal.recogniser.settings import Settings
+from spacy_nonlocal.recogniser.tagging.featuriser import Featuriser
+from spacy_nonlocal.recogniser.tagging.model import Model
+from spacy_nonlocal.recogniser.tagging.registry import find_family
+from spacy_nonlocal.recogniser.tagging.tagger import Tagger
+from spacy_nonlocal.recogniser.tagging.verdicts import Calibration
+from spacy_nonlocal.recogniser.text.spelling import seen_name_keys
+from spacy_nonlocal.recogniser.training.stacking import StackingTrainer
+from spacy_nonlocal.recogniser.training.unlabeled import learn_from_text
+
+_FROM_UNLABELED = ("majority_tags", "word_profiles")
+
+
+def train_model(
+    nlp: Language,
+    settings: Settings,
+    docs: Sequence[Doc],
+    references: Sequence[Doc],
+    sources: Sources,
+) -> Model:
+    """Fit the word lists, then the stages. `references` hold the entities of `docs`."""
+    data = TrainingData.of(nlp, docs, references, sources, families=settings.features)
+    unlabeled = sources.unlabeled if sources.unlabeled and has_enough(sources.unlabeled()) else None
+    if unlabeled and not data.cluster_paths:
+        data = with_clusters(data, settings, unlabeled())
+    fitted = _fit_families(settings.features, data)
+    featuriser = Featuriser(settings, data.labels, fitted, data.batch.words.stop_words)
+    tagger = fit_stages(featuriser, data, unlabeled, StackingTrainer)
+    seen = seen_name_keys(entity.text for doc in references for entity in doc.ents)
+    return Model(tagger, data.lang, seen)
+
+
+def fit_stages(
+    featuriser: Featuriser,
+    data: TrainingData,
+    unlabeled: Callable[[], Iterable[Doc]] | None,
+    trainer: Callable[[Featuriser, TrainingData, Workers], StackingTrainer],
+) -> Tagger:
+    """First the lists that need a rough model, if any, and then the stages themselves."""
+    settings = featuriser.settings
+    with Workers() as workers, tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
+        lists = [name for name in _FROM_UNLABELED if name in settings.features]
+        wants_passages = unlabeled and settings.unlabeled.passages and featuriser.uses_collection
+        index = Path(scratch) / "unlabeled" if wants_passages else None
+        if unlabeled and (lists or index):
+            quick = trainer(featuriser, data, workers).fit_quickly()
+            data = learn_from_text(
+                Tagger(featuriser, quick, Calibration()), unlabeled(), data, index
+            )
+            featuriser = featuriser.with_fitted(_fit_families(lists, data))
+        if "induced" in settings.features and not featuriser.fitted["induced"]:
+            problem = trainer(featuriser, data, workers).whole_problem()
+            induced = fit_conjunctions(problem, settings.induction)
+            featuriser = featuriser.with_fitted({"induced": induced})
+        return trainer(featuriser, data, workers).fit(index)
+
+
+def with_clusters(data: TrainingData, settings: Settings, docs: Iterable[Doc]) -> TrainingData:
+    if not (settings.unlabeled.clusters and "learned_clusters" in settings.features):
+        return data
+    paths = clusters_from(docs, settings.unlabeled.clusters, settings.training.seed)
+    return replace(data, cluster_paths=paths)
+
+
+def _fit_families(names: Iterable[str], data: TrainingData) -> dict[str, FittedState]:
+    return {name: find_family(name).fit(data) for name in names}
