@@ -1,6 +1,11 @@
 """What the tests share."""
 
+import io
+import subprocess
+import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 import spacy
@@ -30,11 +35,34 @@ def train(docs, config=None, factory="prf_ner", lang="en"):
     return nlp
 
 
-def run_command(*arguments):
-    """Run a command in this process, and give its status."""
-    with pytest.raises(SystemExit) as exit:
-        main([str(each) for each in arguments])
-    return exit.value.code or 0
+class Printed(NamedTuple):
+    out: str
+    err: str
+    status: int
+
+
+def command_line(*arguments):
+    """For a test that starts the program itself, to signal it or to talk to it as it runs."""
+    return [sys.executable, "-m", "spacy_nonlocal", *map(str, arguments)]
+
+
+def run_command(*arguments, status=0, own_process=False, encoding="utf-8"):
+    """Run a command, check its status unless that is None, and give what it printed.
+
+    A process of its own costs seconds. It is for tests of processes, signals and streams.
+    """
+    __tracebackhide__ = True
+    if own_process:
+        done = subprocess.run(command_line(*arguments), capture_output=True)
+        streams, ended = (done.stdout, done.stderr), done.returncode
+    else:
+        out, err = (io.TextIOWrapper(io.BytesIO(), encoding, write_through=True) for _ in "12")
+        with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as exit:
+            main([str(each) for each in arguments])
+        streams, ended = (out.buffer.getvalue(), err.buffer.getvalue()), exit.value.code or 0
+    printed = Printed(*(each.decode(encoding) for each in streams), ended)
+    assert status in (None, ended), f"{arguments} ended with {ended}:\n{printed.err}"
+    return printed
 
 
 def entities(doc):

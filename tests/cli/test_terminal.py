@@ -1,6 +1,5 @@
 """What the commands print suits any terminal."""
 
-import io
 import sys
 
 import pytest
@@ -10,22 +9,18 @@ MODEL = STORED / "local" / "model"
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
-def test_a_legacy_code_page_spells_out_what_it_lacks(encoding, monkeypatch):
-    stream = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
-    monkeypatch.setattr(sys, "stdout", stream)
-    assert run_command("explain", MODEL, "--text", "We met Ann in Łeba.", "--name", "Łeba") == 0
-    assert b"[\\u0141eba]" in stream.buffer.getvalue()
+def test_a_legacy_code_page_spells_out_what_it_lacks(encoding):
+    line = "explain", MODEL, "--text", "We met Ann in Łeba.", "--name", "Łeba"
+    assert "[\\u0141eba]" in run_command(*line, encoding=encoding).out
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="no file can have such a name")
-def test_control_characters_in_file_names_are_spelt_out(tmp_path, capsys):
+def test_control_characters_in_file_names_are_spelt_out(tmp_path):
     name, shown = "a\x1b[31m\r\x07\x9b\u202e", r"a\x1b[31m\r\x07\x9b\u202e"
     (tmp_path / f"{name}.jsonl").write_text('{"text": "Ann left."}\n{"text": \n')
     line = "tag", MODEL, tmp_path / f"{name}.jsonl", "-o", tmp_path / f"{name}.csv"
-    assert run_command(*line) == 1
-    assert run_command(*line, "--skip-unreadable") == 0
-    assert run_command("search", tmp_path, "Ann", name) == 2
-    printed = capsys.readouterr().err
+    printed = run_command(*line, status=1).err + run_command(*line, "--skip-unreadable").err
+    printed += run_command("search", tmp_path, "Ann", name, status=2).err
     for start in ("Error:", "Skipped:", "Wrote"):
         assert any(each.startswith(start) and shown in each for each in printed.split("\n"))
     assert printed.replace("\n", "").isprintable()

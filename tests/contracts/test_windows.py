@@ -65,7 +65,7 @@ def refused(monkeypatch, tmp_path):
     ids=lambda line: line[0],
 )  # fmt: skip
 def test_commands_close_what_they_remove(refused, line):
-    assert run_command(*line) == 0
+    run_command(*line)
     assert refused == []
 
 

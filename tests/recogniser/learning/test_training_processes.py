@@ -65,6 +65,6 @@ def test_the_number_of_processes_is_obeyed_and_leaves_the_model_the_same(monkeyp
     assert one.get_pipe("prf_ner").to_bytes() == three.get_pipe("prf_ner").to_bytes()
 
 
-def test_no_processes_is_refused(tmp_path, capsys):
-    assert run_command("train", CORPUS / "dev.jsonl", "-o", tmp_path / "m", "--n-process", 0) == 1
-    assert "--n-process needs a number from 1 up" in capsys.readouterr().err
+def test_no_processes_is_refused(tmp_path):
+    line = "train", CORPUS / "dev.jsonl", "-o", tmp_path / "m", "--n-process", 0
+    assert "--n-process needs a number from 1 up" in run_command(*line, status=1).err
