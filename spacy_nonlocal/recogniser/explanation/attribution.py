@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from spacy_nonlocal.recogniser.explanation.types import Contribution, Evidence, Vote
-from spacy_nonlocal.recogniser.features.context.majority import Majority
 from spacy_nonlocal.recogniser.learning.decoding import Lattice
 from spacy_nonlocal.recogniser.learning.tags import class_of, may_close, may_open
 from spacy_nonlocal.recogniser.retrieval.feedback import Feedback
@@ -121,7 +120,7 @@ def _local_lattice(analysis: Analysis) -> Lattice:
     blocks = (block for block, borrowed in tagger.featuriser.features(context) if not borrowed)
     # A winner is always there in training, so that last stage cannot do without one.
     stage = tagger.first_stage if settings.majority.rule == "winner" else tagger.last_stage
-    return analysis.lattice(analysis.scores_of(blocks, stage), stage)
+    return analysis.lattice_of(blocks, stage)
 
 
 class _SpanScorer:
@@ -183,16 +182,12 @@ class _Votes:
     def __init__(self, analysis: Analysis, names: Sequence[str]) -> None:
         self._batch, self._names, context = analysis.batch, names, analysis.second_context
         self._polls: list[tuple[str, str, AnyArray, AnyArray]] = []
+        self._first = context.first.tags
         for family in analysis.tagger.featuriser.families.values():
-            if isinstance(family, Majority):
-                self._first = analysis.first.tags
-                for scope, kind in (name.split("_") for name in family.settings.majority.features):
-                    if scope == "document" or context.others is not None:
-                        rows = family.ballots(context)[kind].rows
-                        place = np.full(len(self._batch), -1)
-                        place[rows] = np.arange(len(rows))
-                        counts = family.others_votes(context, scope, kind)
-                        self._polls.append((scope, kind, place, counts))
+            for scope, kind, rows, counts in family.polls(context):
+                place = np.full(len(self._batch), -1)
+                place[rows] = np.arange(len(rows))
+                self._polls.append((scope, kind, place, counts))
 
     def on(self, question: Question) -> tuple[Vote, ...]:
         votes = {}
@@ -227,8 +222,8 @@ class _Passages:
         self, analysis: Analysis, names: Sequence[str], questions: Sequence[Question]
     ) -> None:
         self._analysis, self._names, self._questions = analysis, names, questions
-        featuriser = analysis.tagger.featuriser
-        scopes = featuriser.settings.expansion.scopes if "expansion" in featuriser.families else ()
+        families = analysis.tagger.featuriser.families.values()
+        scopes = [scope for family in families for scope in family.retrieval_scopes()]
         found = (analysis.second_context.feedback(scope) for scope in scopes)
         self._feedback = [each for each in found if each is not None]
         self._matches: dict[tuple[int, int], tuple[tuple[int, int], Passage]] = {}

@@ -39,13 +39,11 @@ class TrainingData:
         sources: "Sources",
         labels: Sequence[str] | None = None,
         *,
-        families: Sequence[str] = (),
+        join_broken: bool = False,
     ) -> "TrainingData":
         """`docs` are as tagging would see them; `references` hold their entities."""
         labels = labels_in(references) if labels is None else labels
-        batch = Batch(
-            docs, WordTable(set(nlp.Defaults.stop_words)), join_marked="broken_words" in families
-        )
+        batch = Batch(docs, WordTable(set(nlp.Defaults.stop_words)), join_marked=join_broken)
         return cls(
             nlp.lang or "xx",
             lambda text: [token.text for token in nlp.make_doc(text) if not token.is_space],

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection as Container
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
 
 import numpy as np
 from spacy.tokens import Doc
@@ -14,26 +15,27 @@ from spacy_nonlocal.recogniser.features.base import (
     Context,
     Family,
     FittedState,
+    Pooled,
     SecondStageContext,
     merge_windows,
 )
 from spacy_nonlocal.recogniser.features.blocks import Block, WordFeatures
 from spacy_nonlocal.recogniser.features.custom import TokenAttributes
-from spacy_nonlocal.recogniser.features.sentence.gazetteers import Places
 from spacy_nonlocal.recogniser.retrieval.feedback import Retriever
 from spacy_nonlocal.recogniser.retrieval.occurrences import CollectionView, SampleCache
 from spacy_nonlocal.recogniser.settings import Settings
 from spacy_nonlocal.recogniser.tagging.registry import find_family
 from spacy_nonlocal.recogniser.text.batch import Batch
-from spacy_nonlocal.recogniser.text.headlines import recase
-from spacy_nonlocal.recogniser.text.misspellings import respell
 from spacy_nonlocal.recogniser.text.sentences import describe_place
-from spacy_nonlocal.recogniser.text.triggers import find_triggers
 from spacy_nonlocal.recogniser.text.words import WordTable
-from spacy_nonlocal.utils.arrays import Mask, Table, narrowed
+from spacy_nonlocal.utils.arrays import AnyArray, Indices, Mask, Table, narrowed
 from spacy_nonlocal.utils.validation import as_config
 
 CACHED_WORDS = 80_000
+
+
+def _first(answers: Iterable[AnyArray | None]) -> AnyArray | None:
+    return next((answer for answer in answers if answer is not None), None)
 
 
 class Featuriser:
@@ -45,7 +47,6 @@ class Featuriser:
         stop_words: Container[str],
     ) -> None:
         self.settings, self.labels, self.fitted = settings, labels, fitted
-        self.words = WordTable(stop_words, fitted.get("lower_case_triggers", {}).get("ordinary"))
         self.families: dict[str, Family] = {
             name: find_family(name)(settings, labels, fitted.get(name, {}))
             for name in settings.features
@@ -53,6 +54,8 @@ class Featuriser:
         if settings.attributes:
             self.families["attributes"] = TokenAttributes(settings, labels, {})
         families = self.families.values()
+        self.words = WordTable(stop_words, _first(family.ordinary_words() for family in families))
+        self._joins = any(family.joins_broken_words for family in families)
         self.has_two_stages = any(family.uses_first_stage for family in families)
         self.uses_collection = any(family.uses_collection for family in families)
         windows = merge_windows(family.windows() for family in families)
@@ -70,15 +73,13 @@ class Featuriser:
     def read(self, docs: Sequence[Doc]) -> Batch:
         if len(self.words) > CACHED_WORDS:
             self.words, self._sample = self.words.emptied(), None
-        return Batch(docs, self.words, join_marked="broken_words" in self.families)
+        return Batch(docs, self.words, join_marked=self._joins)
 
     def context(self, batch: Batch) -> Context:
         words = batch.words
         familiar = words.column("familiar", lambda new: self._familiar(words, new))
-        if "spelling" in self.families:
-            names = find_triggers(batch, ("likely_name",)) & ~words.terms[batch.word]
-            word = recase(batch, respell(batch, names, familiar))
-            batch = batch if word is batch.word else batch.respelt(word)
+        for family in self.families.values():
+            batch = family.respell(batch, familiar)
         return self.context_as_written(batch, familiar)
 
     def _familiar(self, words: WordTable, new: slice) -> Mask:
@@ -90,12 +91,8 @@ class Featuriser:
 
     def context_as_written(self, batch: Batch, familiar: Mask) -> Context:
         retriever = Retriever(batch, self.settings.expansion, list(self.expansion_windows))
-        places = self.families.get("places")
-        listed = (
-            narrowed(places.match(batch))
-            if isinstance(places, Places)
-            else np.zeros_like(batch.word)
-        )
+        places = _first(family.listed_places(batch) for family in self.families.values())
+        listed = np.zeros_like(batch.word) if places is None else narrowed(places)
         return Context(batch, retriever, familiar, listed, {})
 
     def view(
@@ -130,6 +127,19 @@ class Featuriser:
     def second_stage_features(self, context: SecondStageContext) -> Iterator[Block]:
         for family in self.families.values():
             yield from family.second_stage_features(context)
+
+    def weigh(
+        self,
+        context: SecondStageContext,
+        starts: Indices,
+        ends: Indices,
+        usual_doubt: float,
+        undecided: SecondStageContext,
+    ) -> Pooled | None:
+        """All the families' evidence on these spans, if any has some."""
+        asked = context, starts, ends, usual_doubt, undecided
+        found = [*filter(None, (family.weigh(*asked) for family in self.families.values()))]
+        return reduce(Pooled.plus, found) if found else None
 
     def signature(self, fingerprint: str = "training", lang: str = "") -> CollectionSignature:
         stop_words, expansion = sorted(self.words.stop_words), as_config(self.settings.expansion)

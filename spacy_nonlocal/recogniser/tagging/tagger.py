@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from spacy.tokens import Doc
@@ -10,7 +11,6 @@ from spacy_nonlocal.recogniser.collection.reader import Collection
 from spacy_nonlocal.recogniser.collection.shards import ShardPart
 from spacy_nonlocal.recogniser.features.base import Context, SecondStageContext
 from spacy_nonlocal.recogniser.features.blocks import Block, add_scores
-from spacy_nonlocal.recogniser.features.context.pooling import Pooling
 from spacy_nonlocal.recogniser.learning.decoding import FORBIDDEN, Lattice, PackedSequences
 from spacy_nonlocal.recogniser.learning.linear import Weights
 from spacy_nonlocal.recogniser.learning.scorer import Scorer
@@ -25,14 +25,14 @@ from spacy_nonlocal.utils.arrays import (
     Floats,
     Indices,
     Tags,
-    is_long,
+    is_huge,
     positions,
     ranges,
     run_bounds,
 )
 from spacy_nonlocal.utils.heap import keep_heap
 
-WORDS_IN_SLICE = 20_000  # of a long batch; a lattice takes 40 bytes for each tag of each
+WORDS_IN_SLICE = 40_000  # more than a usual batch; a lattice takes 40 bytes for each tag of each
 
 
 class Tagger:
@@ -40,8 +40,6 @@ class Tagger:
         self.featuriser, self.weights, self.calibration = featuriser, weights, calibration
         self.labels = featuriser.labels
         keep_heap()
-        pooling = featuriser.families.get("pooling")
-        self.pooling = pooling if isinstance(pooling, Pooling) else None
         n_tags = len(weights.transitions)
         # The stages' weights stand side by side. With one stage, it is both first and last.
         self.first_stage, self.last_stage = (
@@ -60,10 +58,18 @@ class Tagger:
         return self.featuriser.shard_part(analysis.context.second_stage(analysis.first_alone()))
 
 
+class _Slice(NamedTuple):
+    """Some whole sentences of a batch."""
+
+    start: int
+    end: int
+    packing: PackedSequences
+
+
 class Analysis:
     """One batch through the stages. Each step is taken when it is first needed.
 
-    A long batch is scored and decoded in slices of whole sentences, to the same result.
+    It is scored and decoded in slices, to bound the memory. Most batches are one slice.
     """
 
     def __init__(
@@ -71,7 +77,8 @@ class Analysis:
     ) -> None:
         self.tagger, self.context, self.batch = tagger, context, context.batch
         self._collection = collection
-        self._is_long = is_long(self.batch)
+        self._kept: Floats | None = None  # see `_shared_scores`
+        self._carried: list[Floats] = []  # the last stage's columns, which `first` works out too
         self._fixed, self._fixed_tags = self._fixed_words(keep)
         self._undecided: Analysis | None = None  # the one that `fixing` made this from
 
@@ -83,9 +90,7 @@ class Analysis:
         words = ranges(starts, ends - starts)
         tags[words] = encode(len(tags), starts[named], ends[named], classes[named])[words]
         other._fixed, other._fixed_tags = np.flatnonzero(tags >= 0), tags[tags >= 0]
-        other._undecided = self
-        if not self._is_long:
-            other._shared_scores = self._shared_scores
+        other._undecided, other._kept = self, self._kept
         return other
 
     def _fixed_words(self, keep: bool) -> tuple[Indices, Tags]:
@@ -102,22 +107,12 @@ class Analysis:
                     spans.append((start, end, number[entity.label_]))
         return fixed, encode(len(batch), *np.array(spans, dtype=np.int64).reshape(-1, 3).T)[fixed]
 
-    def scores_of(
-        self, blocks: Iterable[Block], stage: slice | None, size: int | None = None
-    ) -> Floats:
-        """For one stage, or with None for all of them side by side."""
+    def lattice_of(self, blocks: Iterable[Block], stage: slice) -> Lattice:
+        """Of the whole batch, as one stage weighs these features alone."""
         scorer = Scorer(self.tagger.weights, stage)
-        scores = scorer.prior(len(self.batch) if size is None else size)
+        scores = scorer.prior(len(self.batch))
         add_scores(blocks, scores, scorer)
-        return scores
-
-    def lattice(self, scores: Floats, stage: slice) -> Lattice:
-        """From that stage's scores."""
-        return self._lattice(scores, stage, 0, self._packing)
-
-    @cached_property
-    def _packing(self) -> PackedSequences:
-        return PackedSequences(self.batch.bounds)
+        return self._lattice(scores, stage, 0, PackedSequences(self.batch.bounds))
 
     def _lattice(
         self, scores: Floats, stage: slice, start: int, packing: PackedSequences
@@ -130,54 +125,64 @@ class Analysis:
             scores[fixed, self._fixed_tags[inside]] = 0
         return Lattice(scores, self.tagger.weights.transitions[:, stage], packing)
 
-    def _slices(self) -> Iterator[tuple[int, int, PackedSequences]]:
+    @cached_property
+    def _slices(self) -> list[_Slice]:
         bounds = self.batch.bounds
-        cuts = run_bounds(bounds[:-1] // WORDS_IN_SLICE).tolist()
-        for low, high in zip(cuts, cuts[1:]):
-            start, end = bounds[[low, high]].tolist()
-            yield start, end, PackedSequences(bounds[low : high + 1] - start)
+        cuts = run_bounds(bounds[:-1] // WORDS_IN_SLICE).tolist()[1:-1]
+        slices = []
+        for low, high in zip([0, *cuts], [*cuts, len(bounds) - 1]):
+            start, end = int(bounds[low]), int(bounds[high])
+            slices.append(_Slice(start, end, PackedSequences(bounds[low : high + 1] - start)))
+        return slices
+
+    def _add_scores(
+        self, blocks: list[Block], part: _Slice, scores: Floats, scorer: Scorer
+    ) -> None:
+        is_all = len(scores) == len(self.batch)
+        inside = (block if is_all else block.between(part.start, part.end) for block in blocks)
+        add_scores(inside, scores, scorer)
 
     def _shared_blocks(self) -> list[Block]:
         return [block for block, _ in self.tagger.featuriser.features(self.context)]
 
-    @cached_property
-    def _shared_scores(self) -> Floats:
-        return self.scores_of(self._shared_blocks(), None)
+    def _shared_scores(self, stage: slice | None) -> Iterator[Floats]:
+        """Each slice's, from the features that both stages see. None stands for all the stages.
+
+        Those of an only slice are kept, since `fixing` would ask for the same again.
+        """
+        if self._kept is not None:
+            yield self._kept[:, stage or slice(None)]
+            return
+        scorer, blocks = Scorer(self.tagger.weights, stage), self._shared_blocks()
+        self.context.make_room()
+        for part in self._slices:
+            scores = scorer.prior(part.end - part.start)
+            self._add_scores(blocks, part, scores, scorer)
+            if stage is None and len(self._slices) == 1:
+                self._kept = scores
+            yield scores
+        del blocks
+        self.context.make_room()
 
     @cached_property
     def first(self) -> Labelling:
-        if self._is_long:
-            return self._first_in_slices[0]
-        stage = self.tagger.first_stage
-        return self.lattice(self._shared_scores[:, stage], stage).labelling()
+        def carrying() -> Iterator[Floats]:
+            for scores in self._shared_scores(None):
+                self._carried.append(scores[:, self.tagger.last_stage].copy())
+                yield scores[:, self.tagger.first_stage]
+
+        return self._labelling(carrying())
 
     def first_alone(self) -> Labelling:
         """The same as `first`, and quicker where the last stage will not be asked for."""
-        stage = self.tagger.first_stage
-        if self._is_long:
-            return self._label_slices(None)
-        return self.lattice(self.scores_of(self._shared_blocks(), stage), stage).labelling()
+        return self._labelling(self._shared_scores(self.tagger.first_stage))
 
-    @cached_property
-    def _first_in_slices(self) -> tuple[Labelling, list[Floats]]:
-        """Also the last stage's columns of each slice's scores, which `_spans` uses up."""
-        carried: list[Floats] = []
-        return self._label_slices(carried), carried
-
-    def _label_slices(self, carried: list[Floats] | None) -> Labelling:
-        tagger, size, blocks = self.tagger, len(self.batch), self._shared_blocks()
-        stage = tagger.first_stage
-        self.context.make_room()
-        first = Labelling(np.empty(size, dtype=np.int64), np.empty((size, len(tagger.labels) + 1)))
-        for start, end, packing in self._slices():
-            inside = (block.between(start, end) for block in blocks)
-            scores = self.scores_of(inside, stage if carried is None else None, end - start)
-            part = self._lattice(scores[:, stage], stage, start, packing).labelling()
+    def _labelling(self, by_slice: Iterable[Floats]) -> Labelling:
+        size, stage = len(self.batch), self.tagger.first_stage
+        first = Labelling(np.empty(size, np.int64), np.empty((size, len(self.tagger.labels) + 1)))
+        for scores, (start, end, packing) in zip(by_slice, self._slices):
+            part = self._lattice(scores, stage, start, packing).labelling()
             first.tags[start:end], first.probabilities[start:end] = part.tags, part.probabilities
-            if carried is not None:
-                carried.append(scores[:, tagger.last_stage].copy())
-        del blocks
-        self.context.make_room()
         return first
 
     @cached_property
@@ -196,12 +201,22 @@ class Analysis:
         return self.context.second_stage(first, view)
 
     @cached_property
+    def _last_scores(self) -> list[Floats]:
+        """For each slice, every word's score for every tag in the last stage."""
+        context, stage = self.second_context, self.tagger.last_stage
+        by_slice = self._carried or [each[:, stage].copy() for each in self._shared_scores(None)]
+        self._carried = []
+        blocks = list(self.tagger.featuriser.second_stage_features(context))
+        context.make_room()
+        scorer = Scorer(self.tagger.weights, stage)
+        for scores, part in zip(by_slice, self._slices):
+            self._add_scores(blocks, part, scores, scorer)
+        return by_slice
+
+    @cached_property
     def scores(self) -> Floats:
-        """(n_words, n_tags): every word's score for every tag in the last stage."""
-        scores = self._shared_scores[:, self.tagger.last_stage].copy()
-        blocks = self.tagger.featuriser.second_stage_features(self.second_context)
-        add_scores(blocks, scores, Scorer(self.tagger.weights, self.tagger.last_stage))
-        return scores
+        """(n_words, n_tags) in the last stage. Only explanations need them all at once."""
+        return np.concatenate(self._last_scores)
 
     def blocks(self) -> list[Block]:
         """Every feature that the last stage weighs."""
@@ -210,7 +225,8 @@ class Analysis:
 
     @cached_property
     def last(self) -> Lattice:
-        return self.lattice(self.scores, self.tagger.last_stage)
+        packing = PackedSequences(self.batch.bounds)
+        return self._lattice(self.scores, self.tagger.last_stage, 0, packing)
 
     def entities(self) -> PredictedSpans:
         """The new entities: those that earlier components had not set."""
@@ -218,8 +234,8 @@ class Analysis:
         calibration = self.tagger.calibration
         if not len(starts):
             return PredictedSpans(self.batch, starts, ends, classes, np.zeros(0))
-        if self.tagger.pooling:
-            verdicts = self._with_evidence(Verdicts(probabilities), starts, ends)
+        verdicts = self._with_evidence(Verdicts(probabilities), starts, ends)
+        if verdicts.pooled:
             classes = verdicts.probabilities[:, 1:].argmax(axis=1) + 1
             confidences = verdicts.confidences(calibration, classes)
             kept = verdicts.are_names(calibration)
@@ -233,19 +249,13 @@ class Analysis:
     @cached_property
     def _spans(self) -> Sequence[AnyArray]:
         """The starts, ends and classes of the new spans, and the probability of each class."""
-        if not self._is_long:
-            return self._spans_in(self.last, 0)
-        tagger, parts = self.tagger, []
-        scorer, (_, carried) = Scorer(tagger.weights, tagger.last_stage), self._first_in_slices
-        blocks = list(tagger.featuriser.second_stage_features(self.second_context))
-        self.second_context.make_room()
-        for start, end, packing in self._slices():
-            scores = carried.pop(0)
-            add_scores((block.between(start, end) for block in blocks), scores, scorer)
-            lattice = self._lattice(scores, tagger.last_stage, start, packing)
-            parts.append(self._spans_in(lattice, start))
-        del blocks
-        self.context.make_room()
+        parts = [
+            self._spans_in(self._lattice(scores, self.tagger.last_stage, start, packing), start)
+            for scores, (start, _, packing) in zip(self._last_scores, self._slices)
+        ]
+        if is_huge(self.batch):
+            del self._last_scores
+            self.context.make_room()
         return [np.concatenate(column) for column in zip(*parts)]
 
     def _spans_in(self, lattice: Lattice, start: int) -> Sequence[AnyArray]:
@@ -262,10 +272,8 @@ class Analysis:
         return self._with_evidence(verdicts, starts, ends)
 
     def _with_evidence(self, verdicts: Verdicts, starts: Indices, ends: Indices) -> Verdicts:
-        pooling, usual = self.tagger.pooling, self.tagger.calibration.usual_doubt
-        if pooling is None:
-            return verdicts
-        undecided = (self._undecided or self).second_context
-        pooled = pooling.weigh(self.second_context, starts, ends, usual, undecided)
-        self.second_context.make_room()
-        return verdicts.with_evidence(pooled)
+        context, undecided = self.second_context, (self._undecided or self).second_context
+        usual = self.tagger.calibration.usual_doubt
+        pooled = self.tagger.featuriser.weigh(context, starts, ends, usual, undecided)
+        context.make_room()
+        return verdicts.with_evidence(pooled) if pooled else verdicts

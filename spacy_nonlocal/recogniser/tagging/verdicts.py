@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_nonlocal.recogniser.features.context.pooling import Pooled
+from spacy_nonlocal.recogniser.features.base import Pooled
 from spacy_nonlocal.recogniser.learning.platt import calibrated
 from spacy_nonlocal.utils.arrays import Classes, Floats, Mask
 

@@ -9,21 +9,19 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.recogniser.features.base import FittedState
-from spacy_nonlocal.recogniser.features.training_data import TrainingData
 from spacy_nonlocal.recogniser.learning.gold_tags import labels_in
 from spacy_nonlocal.recogniser.learning.tags import MISSING, encode
 from spacy_nonlocal.recogniser.resources.sources import Sources, has_enough
 from spacy_nonlocal.recogniser.settings import Settings
 from spacy_nonlocal.recogniser.tagging.featuriser import Featuriser
 from spacy_nonlocal.recogniser.tagging.model import Model
-from spacy_nonlocal.recogniser.tagging.registry import find_family
+from spacy_nonlocal.recogniser.tagging.registry import FAMILIES
 from spacy_nonlocal.recogniser.tagging.tagger import Tagger
 from spacy_nonlocal.recogniser.text.batch import in_groups
 from spacy_nonlocal.recogniser.text.spelling import seen_name_keys
 from spacy_nonlocal.recogniser.training.adapted_labels import LabelPlan
 from spacy_nonlocal.recogniser.training.adapting_trainer import AdaptingTrainer
-from spacy_nonlocal.recogniser.training.train import fit_stages, with_clusters
+from spacy_nonlocal.recogniser.training.train import fit_stages, training_data, with_clusters
 from spacy_nonlocal.utils.arrays import Tags
 from spacy_nonlocal.utils.progress import tell
 
@@ -46,7 +44,7 @@ def adapt_model(
     _check_sources(old, sources)
     # "These are not names" is something to learn, if there is a model to learn it.
     own = labels_in(references) if not references or any(d.ents for d in references) else []
-    data = TrainingData.of(nlp, docs, references, sources, own, families=settings.features)
+    data = training_data(nlp, settings, docs, references, sources, own)
     if (data.tags == MISSING).all():
         raise InputError("No word of the training set is annotated, so there is nothing to learn.")
     plan = LabelPlan.of(old.labels, _tags_by(base.tagger, docs), own, data.tags, data.batch)
@@ -54,28 +52,29 @@ def adapt_model(
     data = replace(data, labels=plan.labels, tags=plan.renumbered(data.tags, own))
 
     unlabeled = sources.unlabeled if sources.unlabeled and has_enough(sources.unlabeled()) else None
-    if unlabeled and not data.cluster_paths and not old.fitted.get("learned_clusters"):
+    if unlabeled and not data.cluster_paths and not _has_clusters(old):
         data = with_clusters(data, settings, unlabeled())
-    featuriser = Featuriser(
-        settings, plan.labels, _word_lists(old, data, plan), old.words.stop_words
-    )
+    fitted = {name: family.refit(data, plan.parents) for name, family in old.families.items()}
+    featuriser = Featuriser(settings, plan.labels, fitted, old.words.stop_words)
     trainer = partial(AdaptingTrainer, base=base.tagger, plan=plan)
     tagger = fit_stages(featuriser, data, unlabeled, trainer)
     seen = seen_name_keys(entity.text for doc in references for entity in doc.ents)
     return Model(tagger, base.lang, np.union1d(base.seen_names, seen))
 
 
+def _has_clusters(featuriser: Featuriser) -> bool:
+    return any(each.takes == "--clusters" and each.fitted for each in featuriser.families.values())
+
+
 def _check_sources(old: Featuriser, sources: Sources) -> None:
-    for option, given, family in (
-        ("--lexicon", sources.lexicons, "lexicons"),
-        ("--clusters", sources.cluster_paths, "learned_clusters"),
-    ):
-        if given and family not in old.families:
+    for option, given in (("--lexicon", sources.lexicons), ("--clusters", sources.cluster_paths)):
+        if given and not any(family.takes == option for family in old.families.values()):
+            family = next(name for name, kind in FAMILIES.items() if kind.takes == option)
             raise InputError(
                 f"The base model lacks the feature family {family!r}, so it cannot use {option}. "
                 "Leave that out, or train without --base."
             )
-    if sources.cluster_paths and old.fitted.get("learned_clusters"):
+    if sources.cluster_paths and _has_clusters(old):
         raise InputError(
             "The base model has learnt clusters, and its weights would not suit others. "
             "Leave out --clusters, or train without --base."
@@ -91,31 +90,3 @@ def _tell_of_labels(before: Sequence[str], after: Sequence[str]) -> None:
     dropped = ", ".join(label for label in before if label not in after)
     reason = f" The base's {dropped} had no place in the annotations." if dropped else ""
     tell(f"The model's labels are {', '.join(after)}.{reason}")
-
-
-def _word_lists(old: Featuriser, data: TrainingData, plan: LabelPlan) -> dict[str, FittedState]:
-    """The base's, since its weights are for those. A family that has none may get one now."""
-    fitted = {
-        name: old.fitted.get(name) or find_family(name).fit(data) for name in old.settings.features
-    }
-    if data.lexicons:
-        fitted["lexicons"] = _joined(fitted["lexicons"], find_family("lexicons").fit(data))
-    if profiles := fitted.get("word_profiles"):  # whose last columns are the base's labels
-        first = profiles["values"].shape[1] - len(old.labels)
-        columns = np.append(np.arange(first), first - 1 + plan.parents)
-        fitted["word_profiles"] = {**profiles, "values": profiles["values"][:, columns]}
-    return fitted
-
-
-def _joined(old: FittedState, new: FittedState) -> FittedState:
-    """Both sets of lexicons. A new one takes the place of an old one of the same name."""
-    lists = {
-        name: (each, f"{number}.")
-        for each in (old, new)
-        for number, name in enumerate(each["names"].tolist())
-    }
-    joined = {"names": np.array(list(lists), dtype=str)}
-    for number, (each, prefix) in enumerate(lists.values()):
-        parts = (key for key in each if key.startswith(prefix))
-        joined |= {f"{number}.{key.removeprefix(prefix)}": each[key] for key in parts}
-    return joined

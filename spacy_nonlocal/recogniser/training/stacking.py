@@ -14,7 +14,6 @@ from spacy_nonlocal.recogniser.collection.planning import index_parts
 from spacy_nonlocal.recogniser.features.base import Context
 from spacy_nonlocal.recogniser.features.blocks import Block
 from spacy_nonlocal.recogniser.features.context.pooling import doubt_of
-from spacy_nonlocal.recogniser.features.sentence.gazetteers import CueWords
 from spacy_nonlocal.recogniser.features.training_data import TrainingData
 from spacy_nonlocal.recogniser.learning.decoding import PackedSequences
 from spacy_nonlocal.recogniser.learning.learners import fit
@@ -82,8 +81,9 @@ class StackingTrainer:
         self._n_tags = count_tags(len(featuriser.labels))
 
     def view(self, settings: TrainingSettings | None = None) -> View:
-        cues = self.featuriser.families.get("cue_words")
-        titles = cues.titles() if isinstance(cues, CueWords) else []
+        titles = [
+            title for family in self.featuriser.families.values() for title in family.titles()
+        ]
         batch, tags = augment(
             self.batch, self.tags, settings or self.settings, titles, self._random
         )

@@ -10,8 +10,8 @@ from spacy.tokens import Doc
 
 from spacy_nonlocal.recogniser.features.base import FittedState
 from spacy_nonlocal.recogniser.features.training_data import TrainingData
+from spacy_nonlocal.recogniser.learning.linear import Problem
 from spacy_nonlocal.recogniser.learning.workers import Workers
-from spacy_nonlocal.recogniser.papers.mccallum2003.induced import fit_conjunctions
 from spacy_nonlocal.recogniser.resources.sources import Sources, clusters_from, has_enough
 from spacy_nonlocal.recogniser.settings import Settings
 from spacy_nonlocal.recogniser.tagging.featuriser import Featuriser
@@ -23,8 +23,6 @@ from spacy_nonlocal.recogniser.text.spelling import seen_name_keys
 from spacy_nonlocal.recogniser.training.stacking import StackingTrainer
 from spacy_nonlocal.recogniser.training.unlabeled import learn_from_text
 
-_FROM_UNLABELED = ("majority_tags", "word_profiles")
-
 
 def train_model(
     nlp: Language,
@@ -34,7 +32,7 @@ def train_model(
     sources: Sources,
 ) -> Model:
     """Fit the word lists, then the stages. `references` hold the entities of `docs`."""
-    data = TrainingData.of(nlp, docs, references, sources, families=settings.features)
+    data = training_data(nlp, settings, docs, references, sources)
     unlabeled = sources.unlabeled if sources.unlabeled and has_enough(sources.unlabeled()) else None
     if unlabeled and not data.cluster_paths:
         data = with_clusters(data, settings, unlabeled())
@@ -43,6 +41,18 @@ def train_model(
     tagger = fit_stages(featuriser, data, unlabeled, StackingTrainer)
     seen = seen_name_keys(entity.text for doc in references for entity in doc.ents)
     return Model(tagger, data.lang, seen)
+
+
+def training_data(
+    nlp: Language,
+    settings: Settings,
+    docs: Sequence[Doc],
+    references: Sequence[Doc],
+    sources: Sources,
+    labels: Sequence[str] | None = None,
+) -> TrainingData:
+    joins = any(find_family(name).joins_broken_words for name in settings.features)
+    return TrainingData.of(nlp, docs, references, sources, labels, join_broken=joins)
 
 
 def fit_stages(
@@ -54,7 +64,7 @@ def fit_stages(
     """First the lists that need a rough model, if any, and then the stages themselves."""
     settings = featuriser.settings
     with Workers() as workers, tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
-        lists = [name for name in _FROM_UNLABELED if name in settings.features]
+        lists = [name for name, family in featuriser.families.items() if family.learns_from_text]
         wants_passages = unlabeled and settings.unlabeled.passages and featuriser.uses_collection
         index = Path(scratch) / "unlabeled" if wants_passages else None
         if unlabeled and (lists or index):
@@ -63,15 +73,19 @@ def fit_stages(
                 Tagger(featuriser, quick, Calibration()), unlabeled(), data, index
             )
             featuriser = featuriser.with_fitted(_fit_families(lists, data))
-        if "induced" in settings.features and not featuriser.fitted["induced"]:
-            problem = trainer(featuriser, data, workers).whole_problem()
-            induced = fit_conjunctions(problem, settings.induction)
-            featuriser = featuriser.with_fitted({"induced": induced})
+
+        def problem() -> Problem:
+            return trainer(featuriser, data, workers).whole_problem()
+
+        for name, family in featuriser.families.items():
+            if chosen := family.fit_to_features(problem):
+                featuriser = featuriser.with_fitted({name: chosen})
         return trainer(featuriser, data, workers).fit(index)
 
 
 def with_clusters(data: TrainingData, settings: Settings, docs: Iterable[Doc]) -> TrainingData:
-    if not (settings.unlabeled.clusters and "learned_clusters" in settings.features):
+    wanted = any(find_family(name).takes == "--clusters" for name in settings.features)
+    if not (settings.unlabeled.clusters and wanted):
         return data
     paths = clusters_from(docs, settings.unlabeled.clusters, settings.training.seed)
     return replace(data, cluster_paths=paths)

@@ -42,9 +42,12 @@ class Acronyms(Family):
     uses_other_passages = True
     _last_word = Slot("the last word of the acronym's expansion", [LOWER_FORM])
 
+    def spelt_out(self, context: Context) -> tuple[Indices, Indices, Indices]:
+        return context.once("acronyms", lambda: find_acronyms(context.batch))
+
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
-        acronyms, starts, ends = context.once("acronyms", lambda: find_acronyms(batch))
+        acronyms, starts, ends = self.spelt_out(context)
         if not len(acronyms):
             return
         role = np.zeros(len(batch), dtype=np.int64)

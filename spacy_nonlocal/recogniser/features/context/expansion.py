@@ -33,6 +33,9 @@ class Expansion(Family):
             for scope in self.settings.expansion.scopes
         }
 
+    def retrieval_scopes(self) -> Sequence[str]:
+        return self.settings.expansion.scopes
+
     def features(self, context: Context) -> Iterable[Block]:
         if len(context.batch.bounds) <= 2:  # a lone sentence has no other passage
             return ()

@@ -5,10 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from spacy_nonlocal.recogniser.collection.tallies import Tally
-from spacy_nonlocal.recogniser.features.base import Family, SecondStageContext
+from spacy_nonlocal.recogniser.features.base import Family, Poll, SecondStageContext
 from spacy_nonlocal.recogniser.features.blocks import Block, Entries, SharedFeatures, measures
 from spacy_nonlocal.recogniser.features.conjunctions import choice_part, conjunction
-from spacy_nonlocal.recogniser.features.context.acronyms import find_acronyms
 from spacy_nonlocal.recogniser.features.context.votes import (
     ONE_VOTE,
     Ballot,
@@ -41,6 +40,11 @@ class Majority(Family):
     def uses_collection(self) -> bool:
         return any(name.startswith("collection") for name in self.settings.majority.features)
 
+    def connect(self, families: Iterable[Family]) -> None:
+        self._families, majority = list(families), self.settings.majority
+        wanted = majority.rule == "shares" and "collection_token" in majority.features
+        self._borrows_spellings = wanted and any(family.respells for family in self._families)
+
     def ballots(self, context: SecondStageContext) -> dict[str, Ballot]:
         soft = self.settings.majority.rule == "shares"
         voters = context.triggers if soft else np.arange(len(context.batch))
@@ -53,11 +57,11 @@ class Majority(Family):
         if self._borrows_spellings:
             yield self._near_votes(context)
 
-    @property
-    def _borrows_spellings(self) -> bool:
-        majority = self.settings.majority
-        wanted = majority.rule == "shares" and "collection_token" in majority.features
-        return wanted and "spelling" in self.settings.features
+    def polls(self, context: SecondStageContext) -> Iterable[Poll]:
+        for scope, kind in (name.split("_") for name in self.settings.majority.features):
+            if scope == "document" or context.others is not None:
+                rows = self.ballots(context)[kind].rows
+                yield Poll(scope, kind, rows, self._others_votes(context, scope, kind))
 
     def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
         alone = self.settings.majority.rule == "shares" and context.others is None
@@ -78,9 +82,9 @@ class Majority(Family):
         return bool(np.count_nonzero(np.bincount(types.number)[types.number[voters]] > 1))
 
     def _acronym_votes(self, context: SecondStageContext) -> Iterable[Block]:
-        wanted = "document_entity" in self.settings.majority.features
-        if wanted and "acronyms" in self.settings.features:
-            acronyms, _, ends = context.once("acronyms", lambda: find_acronyms(context.batch))
+        if "document_entity" not in self.settings.majority.features:
+            return
+        for acronyms, _, ends in filter(None, (each.spelt_out(context) for each in self._families)):
             if len(acronyms):
                 votes = context.first.probabilities[ends - 1]
                 yield self._measure("votes of the acronym's expansion", acronyms, votes)
@@ -93,7 +97,7 @@ class Majority(Family):
         names = ("no vote", "O", *self.labels)
         return conjunction(choice_part(f"the {scope}'s {kind} majority is", names, winner))
 
-    def others_votes(self, context: SecondStageContext, scope: str, kind: str) -> Floats:
+    def _others_votes(self, context: SecondStageContext, scope: str, kind: str) -> Floats:
         """For each asking word, the votes of the other mentions in that scope, by class."""
         ballot = self.ballots(context)[kind]
         if scope == "document":
@@ -102,7 +106,7 @@ class Majority(Family):
         return ballot.in_others(context.others) / ONE_VOTE
 
     def _shares(self, context: SecondStageContext, scope: str, kind: str) -> Iterable[Block]:
-        rows, votes = self.ballots(context)[kind].rows, self.others_votes(context, scope, kind)
+        rows, votes = self.ballots(context)[kind].rows, self._others_votes(context, scope, kind)
         said = f"votes of {_VOTERS[kind]} elsewhere in the {scope}"
         yield self._measure(f"{kind} votes in the {scope}", rows, votes, said)
         if kind == "token":
@@ -110,7 +114,7 @@ class Majority(Family):
         if (scope, kind) == ("document", "entity"):
             yield from self._acronym_votes(context)
         if (scope, kind) == ("collection", "token"):
-            if "expansion" in self.settings.features and scope in self.settings.expansion.scopes:
+            if any(scope in family.retrieval_scopes() for family in self._families):
                 yield self._passage_votes(context)
             if self._borrows_spellings:
                 yield from self._borrowed_votes(context, rows[~votes.any(axis=1)])

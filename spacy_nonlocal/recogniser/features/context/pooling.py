@@ -5,16 +5,14 @@ chosen on the development sets, and hold for any labels.
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
 from spacy_nonlocal.recogniser.collection.tallies import Tally
-from spacy_nonlocal.recogniser.features.base import Family, SecondStageContext
+from spacy_nonlocal.recogniser.features.base import Family, Pooled, SecondStageContext
 from spacy_nonlocal.recogniser.features.context.case import cases_in_document, count_cases
 from spacy_nonlocal.recogniser.features.context.context_clues import ContextClues
 from spacy_nonlocal.recogniser.features.context.votes import ONE_VOTE
-from spacy_nonlocal.recogniser.features.sentence.case_ratios import CaseRatios
 from spacy_nonlocal.recogniser.learning.tags import Labelling
 from spacy_nonlocal.recogniser.text.words import CAPITAL
 from spacy_nonlocal.utils.arrays import Floats, Indices, bounds_of, mix, positions, ranges
@@ -31,17 +29,6 @@ _BORROWED_WORDS = 30  # a short document's doubt leans on its collection's, and 
 _EVERY_NAME = mix(0, 3)
 
 
-class Pooled(NamedTuple):
-    """Log odds for some spans, each (n_spans, n_classes), by what they come from."""
-
-    for_labels: dict[str, Floats]  # choose among the labels, and leave the chance of a name alone
-    for_no_name: dict[str, Floats]
-    unfamiliarity: Floats  # (n_spans,) from 0 to 1
-
-    def of_span(self, number: int) -> dict[str, Floats]:
-        return {what: odds[number] for what, odds in (self.for_labels | self.for_no_name).items()}
-
-
 def doubt_of(first: Labelling) -> Floats:
     """For each word in a name, the probability that the first stage gives to other classes."""
     return 1 - first.probabilities[first.tags > 0].max(axis=1)
@@ -56,9 +43,7 @@ class Pooling(Family):
         return True
 
     def connect(self, families: Iterable[Family]) -> None:
-        self._case_ratios = [
-            each for each in families if isinstance(each, CaseRatios) and each.fitted
-        ]
+        self._families = list(families)
 
     def tallies(self, context: SecondStageContext) -> Iterable[Tally]:
         clues = _clues(context)
@@ -125,9 +110,8 @@ class Pooling(Family):
             lower = lower + count_cases(context).in_others(context.others, doc, keys)[:, 0]
         values = np.full((2, len(words)), 2.0)  # above any share, for a word with no capital
         values[0, capital] = lower / (lower + 1)
-        values[1, capital] = sum(
-            family.usually_lower(batch.words, batch.word[at]) for family in self._case_ratios
-        )
+        usual = (family.usually_lower(batch.words, batch.word[at]) for family in self._families)
+        values[1, capital] = sum(each for each in usual if each is not None)
         lowest = np.minimum.reduceat(values, bounds[:-1], axis=1)
         lowest[lowest > 1] = 0
         return lowest[0], lowest[1]

@@ -78,7 +78,9 @@ class CaseRatios(Family):
     def frequency(self) -> Attribute:
         return self._level("is common:", 1, _FREQUENCIES)
 
-    def usually_lower(self, words: WordTable, word: WordNumbers) -> Mask:
+    def usually_lower(self, words: WordTable, word: WordNumbers) -> Mask | None:
+        if not self.fitted:
+            return None
         level = self.ratio.keys(words)[word]
         return (level > 0) & (level <= len(_RATIOS) // 2)
 

@@ -121,6 +121,7 @@ class PackagedClusters(_Clusters):
 
 class LearntClusters(_Clusters):
     title = "learnt cluster"
+    takes = "--clusters"
 
     @classmethod
     def fit(cls, data: TrainingData) -> FittedState:

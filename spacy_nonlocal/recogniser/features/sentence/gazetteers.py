@@ -33,7 +33,7 @@ from spacy_nonlocal.recogniser.text.sentences import (
 )
 from spacy_nonlocal.recogniser.text.spelling import normalize, unaccented
 from spacy_nonlocal.recogniser.text.words import CAPITAL, LOWER, MaskLevel, WordTable
-from spacy_nonlocal.utils.arrays import Integers, Keys, Mask, Tags, positions
+from spacy_nonlocal.utils.arrays import Classes, Integers, Keys, Mask, Tags, positions
 
 
 def plain(form: str) -> str:
@@ -126,7 +126,7 @@ class Places(_SingleWords):
     def windows(self) -> Windows:
         return dict.fromkeys((-2, -1, 1, 2), [self.kind])
 
-    def match(self, batch: Batch) -> Tags:
+    def listed_places(self, batch: Batch) -> Tags:
         return _match(self.phrases, batch, _plain_keys(batch.words))
 
     def features(self, context: Context) -> Iterable[Block]:
@@ -194,12 +194,27 @@ class CueWords(_SingleWords):
 class Lexicons(Family):
     """The user's lists. Each is matched by itself, since a name may be on several."""
 
+    takes = "--lexicon"
+
     @classmethod
     def fit(cls, data: TrainingData) -> FittedState:
         fitted = {"names": np.array(list(data.lexicons), dtype=str)}
         for number, (name, entries) in enumerate(data.lexicons.items()):
             fitted |= _pack(dict.fromkeys(entries, name), data.tokenize, f"{number}.")
         return fitted
+
+    def refit(self, data: TrainingData, parents: Classes) -> FittedState:
+        """Both sets of lexicons. A new one takes the place of an old one of the same name."""
+        lists = {
+            name: (each, f"{number}.")
+            for each in filter(None, (self.fitted, self.fit(data)))
+            for number, name in enumerate(each["names"].tolist())
+        }
+        joined = {"names": np.array(list(lists), dtype=str)}
+        for number, (each, prefix) in enumerate(lists.values()):
+            parts = (key for key in each if key.startswith(prefix))
+            joined |= {f"{number}.{key.removeprefix(prefix)}": each[key] for key in parts}
+        return joined
 
     @cached_property
     def lists(self) -> Sequence[PhraseList]:
@@ -215,6 +230,8 @@ class Lexicons(Family):
 
 class MajorityTags(Family):
     """Wong and Ng's list: each name's commonest label in unlabelled text. Case is kept."""
+
+    learns_from_text = True
 
     @classmethod
     def fit(cls, data: TrainingData) -> FittedState:

@@ -6,7 +6,7 @@ from spacy_nonlocal.recogniser.features.base import Family, FittedState
 from spacy_nonlocal.recogniser.features.training_data import TrainingData
 from spacy_nonlocal.recogniser.learning.tags import decode
 from spacy_nonlocal.recogniser.text.words import CAPITAL, LOWER
-from spacy_nonlocal.utils.arrays import bounds_of, range_sums, ranges
+from spacy_nonlocal.utils.arrays import Keys, bounds_of, range_sums, ranges
 
 _LOWER_CASE_NAMES = 0.1  # the share of training names above which a capital is not enough
 _OFTEN, _SELDOM_NAMED = 4, 0.05
@@ -26,3 +26,6 @@ class LowerCaseTriggers(Family):
         keys, word = np.unique(batch.words.folded[batch.word[at]], return_inverse=True)
         counts, named = np.bincount(word), np.bincount(word, data.tags[at] > 0)
         return {"ordinary": keys[(counts >= _OFTEN) & (named < _SELDOM_NAMED * counts)]}
+
+    def ordinary_words(self) -> Keys | None:
+        return self.fitted.get("ordinary")

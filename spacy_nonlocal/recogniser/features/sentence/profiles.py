@@ -11,12 +11,25 @@ from spacy_nonlocal.recogniser.features.training_data import TrainingData
 from spacy_nonlocal.recogniser.features.word_lists import WordValues
 from spacy_nonlocal.recogniser.resources.word_profiles import CASES, FULL
 from spacy_nonlocal.recogniser.text.words import MaskLevel
+from spacy_nonlocal.utils.arrays import Classes
 
 
 class WordProfiles(Family):
+    learns_from_text = True
+
     @classmethod
     def fit(cls, data: TrainingData) -> FittedState:
         return data.word_profiles
+
+    def refit(self, data: TrainingData, parents: Classes) -> FittedState:
+        if not self.fitted:
+            return self.fit(data)
+        values = self.fitted["values"]
+        first = values.shape[1] - len(self.labels)  # the last columns are this model's labels
+        return {
+            **self.fitted,
+            "values": values[:, np.append(np.arange(first), first - 1 + parents)],
+        }
 
     @cached_property
     def _shares(self) -> WordValues:

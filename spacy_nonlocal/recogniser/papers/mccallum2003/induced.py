@@ -1,6 +1,6 @@
 """Induced features: chosen conjunctions of the other families' features, which they replace."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,22 +8,24 @@ import numpy as np
 from spacy_nonlocal.recogniser.features.base import Context, Family, FittedState
 from spacy_nonlocal.recogniser.features.blocks import Block, Entries
 from spacy_nonlocal.recogniser.learning.linear import FeatureMatrix, Problem
-from spacy_nonlocal.recogniser.settings import InductionSettings
 from spacy_nonlocal.utils.arrays import Indices, Keys, owners
 from spacy_nonlocal.utils.progress import track
 
 
-def fit_conjunctions(problem: Problem, settings: InductionSettings) -> FittedState:
-    """What `Induced` keeps, chosen from a problem whose features are the atomic tests."""
-    # Imported late here and below: every pipeline loads this module, and SciPy is slow to import.
-    from spacy_nonlocal.recogniser.papers.mccallum2003.induction import as_table, induce
-
-    rounds = track(induce(problem, settings), "Inducing features", "rounds", settings.rounds + 1)
-    return {"conjunctions": as_table([each for added in rounds for each in added])}
-
-
 class Induced(Family):
     """Until training has chosen the conjunctions, the tests pass through as they are."""
+
+    def fit_to_features(self, problem: Callable[[], Problem]) -> FittedState | None:
+        # Imported late here and below: every pipeline loads this module, and SciPy loads slowly.
+        from spacy_nonlocal.recogniser.papers.mccallum2003.induction import as_table, induce
+
+        if self.fitted:
+            return None
+        settings = self.settings.induction
+        rounds = track(
+            induce(problem(), settings), "Inducing features", "rounds", settings.rounds + 1
+        )
+        return {"conjunctions": as_table([each for added in rounds for each in added])}
 
     @cached_property
     def keys(self) -> Keys:
