@@ -34,7 +34,8 @@ def gold_letters(data: Path, edition: str) -> list[Letter]:
     files = input_files([data / "editions" / edition / "gold"], reading)
     return [
         Letter(
-            record.text, [(a, b, LABELS[tag]) for a, b, tag in record.spans or () if tag in LABELS]
+            record.text,
+            [(a, b, LABELS[tag]) for a, b, tag, *_ in record.spans or () if tag in LABELS],
         )
         for file in files
         for record in read_file(file, reading)

@@ -17,7 +17,8 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from pathlib import Path
 
-from spacy_nonlocal.entities.grouping import CONTEXT, NameMention, group_mentions
+from spacy_nonlocal.entities.grouping import CONTEXT, group_mentions
+from spacy_nonlocal.mentions import Mention
 
 PARTS = {"dev": slice(25), "test": slice(25, None), "all": slice(None)}
 CAPITALISED = re.compile(r"(?<=[a-z,] )(?:Mrs?\. )?([A-Z][a-z]{2,}(?: [A-Z][a-z]+)*)")
@@ -30,12 +31,12 @@ def books(data: Path, part: str) -> Iterator[tuple[dict, str]]:
         yield book, gzip.decompress(packed).decode("utf-8-sig")
 
 
-def mention_at(document: str, text: str, start: int, end: int, label: str) -> NameMention:
+def mention_at(document: str, text: str, start: int, end: int, label: str) -> Mention:
     before = text[max(0, start - CONTEXT) : start]
-    return NameMention(document, start, end, text[start:end], label, before)
+    return Mention(start, end, label, text[start:end], document=document, before=before)
 
 
-def gold_people(data: Path, part: str) -> dict[NameMention, Hashable]:
+def gold_people(data: Path, part: str) -> dict[Mention, Hashable]:
     return {
         mention_at(book["file"], text, span["start"], span["end"], "PER"): (
             book["file"],
@@ -47,7 +48,7 @@ def gold_people(data: Path, part: str) -> dict[NameMention, Hashable]:
     }
 
 
-def b_cubed(gold: Mapping[NameMention, Hashable], found: Mapping[NameMention, Hashable]) -> str:
+def b_cubed(gold: Mapping[Mention, Hashable], found: Mapping[Mention, Hashable]) -> str:
     gold_sizes, sizes = Counter(gold.values()), Counter(found.values())
     both = Counter((gold[mention], found[mention]) for mention in gold)
     precision = 100 * sum(n * n / sizes[entry] for (_, entry), n in both.items()) / len(gold)

@@ -8,23 +8,20 @@ from spacy.tokens import Doc
 from spacy_nonlocal.entities.decisions import (
     NOT_A_NAME,
     Decision,
-    TaggedMention,
     likely_missed,
     name_key,
     plain_name,
     rank_questions,
 )
 from spacy_nonlocal.entities.decisions.matching import NameFinder
+from spacy_nonlocal.mentions import Mention
 
-Mentions = list[list[TaggedMention]]  # by document
+Mentions = list[list[Mention]]  # by document
 
 
 def mentions_of(docs: Iterable[Doc]) -> Mentions:
     return [
-        [
-            TaggedMention(e.start_char, e.end_char, e.label_, e.text, e._.ner_confidence)
-            for e in doc.ents
-        ]
+        [Mention(e.start_char, e.end_char, e.label_, e.text, e._.ner_confidence) for e in doc.ents]
         for doc in docs
     ]
 
@@ -49,7 +46,7 @@ def answer_questions(
     return answers
 
 
-def _verdict(mention: TaggedMention, gold: list[TaggedMention], mend: bool) -> tuple[str, str]:
+def _verdict(mention: Mention, gold: list[Mention], mend: bool) -> tuple[str, str]:
     for right in gold:
         if right[:2] == mention[:2]:
             return right.label, ""
@@ -73,7 +70,7 @@ def replaced(texts: Sequence[str], found: Mentions, answers: Sequence[Decision])
         for start, end, key in sorted(finder.find(text), key=lambda match: match[0] - match[1]):
             if taken.isdisjoint(range(start, end)):
                 taken.update(range(start, end))
-                kept.append(TaggedMention(start, end, labels[key], text[start:end]))
+                kept.append(Mention(start, end, labels[key], text[start:end]))
         result.append(sorted(kept))
     return result
 

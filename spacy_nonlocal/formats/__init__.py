@@ -18,11 +18,10 @@ from spacy_nonlocal.formats.output.writing import (
     write_documents,
 )
 from spacy_nonlocal.formats.reading import read_texts
-from spacy_nonlocal.formats.records import Mention, Record
+from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Report, reporting
 
 __all__ = [
-    "Mention",
     "OutputFormat",
     "ReadOptions",
     "Record",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS
+from spacy_nonlocal.mentions import Mention
 
 if TYPE_CHECKING:
     from spacy.language import Language
@@ -16,12 +17,6 @@ if TYPE_CHECKING:
     from spacy.vocab import Vocab
 
 Range = tuple[int, int]
-
-
-class Mention(NamedTuple):
-    start: int
-    end: int
-    label: str
 
 
 class TeiSource(NamedTuple):
@@ -51,8 +46,6 @@ class Record:
     # One value for each of `tokens`, under the name of an argument of Doc: tags, pos and so on.
     attributes: dict[str, list[str]] = field(default_factory=dict)
     tei: TeiSource | None = None
-    # The groups that decisions gave to some of `spans`.
-    groups: dict[Mention, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(self.text) > MAX_DOCUMENT_CHARACTERS:

@@ -12,22 +12,16 @@ from spacy.training import Example
 from spacy_nonlocal import formats
 from spacy_nonlocal.entities.decisions import (
     Decisions,
-    TaggedMention,
     UnmatchedRows,
     apply_decisions,
     read_decisions,
 )
-from spacy_nonlocal.entities.grouping import (
-    CONTEXT,
-    Entry,
-    NameMention,
-    decided_group,
-    group_mentions,
-)
+from spacy_nonlocal.entities.grouping import CONTEXT, Entry, decided_group, group_mentions
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Record, Report
 from spacy_nonlocal.formats.pagination import Pages
 from spacy_nonlocal.jobs.inputs import Data, Documents, Item
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.utils.progress import tell, track
 
 
@@ -49,21 +43,25 @@ def entries_of(
     seen: Counter[str] = Counter()
     for record in records:
         source, text, pages = record.source, record.text, Pages(record.fields)
-        tagged = [
-            TaggedMention(*span, text[span.start : span.end], group=record.groups.get(span, ""))
-            for span in record.spans or ()
-        ]
-        written = {mention[:3]: mention.group for mention in tagged}
+        tagged = [span._replace(text=text[span.start : span.end]) for span in record.spans or ()]
+        written = {mention.labelled_range: mention.group for mention in tagged}
         if decisions:
             if unmatched:
                 unmatched.see(source, text)
             tagged = apply_decisions(decisions, source, text, tagged)
         for start, end, label, name, *_ in tagged:
-            before = text[max(0, start - CONTEXT) : start]
-            page = pages.at(start)
-            mention = NameMention(source, start, end, name, label, before, page, seen[source])
+            mention = Mention(
+                start,
+                end,
+                label,
+                name,
+                document=source,
+                repeat=seen[source],
+                page=pages.at(start),
+                before=text[max(0, start - CONTEXT) : start],
+            )
             mentions.append(mention)
-            if group := decided_group(decisions, mention) or written.get((start, end, label)):
+            if group := decided_group(decisions, mention) or written.get(mention.labelled_range):
                 groups[mention] = group
         seen[source] += 1
     return group_mentions(mentions, groups)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from spacy.tokens import Doc, Span
 
-from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, Decisions, TaggedMention
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, Decisions
 from spacy_nonlocal.entities.decisions.applying import find_rulings
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.pipeline.extensions import set_confidence, set_decision
 from spacy_nonlocal.recogniser.tagging.tagger import Analysis
 from spacy_nonlocal.recogniser.text.batch import BEGIN, INSIDE
@@ -28,7 +29,7 @@ def source_of(doc: Doc) -> str:
 def settle(decisions: Decisions, doc: Doc, entities: Sequence[Span]) -> list[Settled]:
     """What the decisions settle in a document that has these entities, in order."""
     text, settled = doc.text, list[Settled]()
-    mentions = sorted(TaggedMention(e.start_char, e.end_char, e.label_, "") for e in entities)
+    mentions = sorted(Mention(e.start_char, e.end_char, e.label_, "") for e in entities)
     named = {token for entity in entities for token in range(entity.start, entity.end)}
     for start, end, label, decision in find_rulings(decisions, source_of(doc), text, mentions):
         span = doc.char_span(start, end, label)

@@ -7,8 +7,9 @@ from typing import Any
 
 from spacy.tokens import Doc
 
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.recogniser.evaluation import Evaluation
-from spacy_nonlocal.recogniser.evaluation.mentions import Mistake, ScoredMention
+from spacy_nonlocal.recogniser.evaluation.mentions import Mistake
 from spacy_nonlocal.recogniser.evaluation.scoring import paired
 from spacy_nonlocal.recogniser.learning.tags import OUTSIDE
 from spacy_nonlocal.reports.excerpts import context
@@ -74,7 +75,7 @@ def _in_context(mistake: Mistake, text: str) -> dict[str, Any]:
     }
 
 
-def _pieces(text: str, start: int, end: int, mentions: Iterable[ScoredMention]) -> list[Any]:
+def _pieces(text: str, start: int, end: int, mentions: Iterable[Mention]) -> list[Any]:
     """`text[start:end]` as plain strings and (text, label, confidence) rows."""
     pieces: list[Any] = []
     for mention in mentions:

@@ -11,9 +11,10 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from spacy_nonlocal.entities.grouping import Entry, NameMention
+from spacy_nonlocal.entities.grouping import Entry
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.output.mention_table import encode_rows
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.reports.name_page import documents_of, write_name_page
 from spacy_nonlocal.utils.files import replacing
 from spacy_nonlocal.utils.terminal import printable
@@ -57,10 +58,9 @@ def as_row(entry: Entry) -> dict[str, Any]:
     }
 
 
-def _mention_object(mention: NameMention) -> dict[str, Any]:
-    document, start, end, text = mention[:4]
-    page = {} if mention.page is None else {"page": mention.page}
-    return {"document": document, "start": start, "end": end, "text": text, **page}
+def _mention_object(mention: Mention) -> dict[str, Any]:
+    shown = ["document", "start", "end", "text", *(() if mention.page is None else ["page"])]
+    return {field: getattr(mention, field) for field in shown}
 
 
 def _write_jsonl(path: Path, entries: list[Entry]) -> None:

@@ -13,19 +13,13 @@ from typing import Any
 import jinja2
 from spacy.tokens import Doc
 
+from spacy_nonlocal.mentions import Kind, kind_of
 from spacy_nonlocal.recogniser.learning.tags import OUTSIDE
 from spacy_nonlocal.utils.files import replacing
 
 # The hues that displaCy's users know, paler so that a page of them is easy to read.
-_VIOLET, _ORANGE, _CYAN, _YELLOW = "#cdc4fd", "#ffc4a3", "#a9eeee", "#fde3a7"
-_USUAL_COLOURS = {
-    OUTSIDE: "#dcdcdc",
-    "PER": _VIOLET,
-    "PERSON": _VIOLET,
-    "LOC": _ORANGE,
-    "ORG": _CYAN,
-    "GPE": _YELLOW,
-}
+_KIND_COLOURS: dict[Kind | None, str] = {"person": "#cdc4fd", "place": "#ffc4a3", "body": "#a9eeee"}
+_OWN_COLOURS = {OUTSIDE: "#dcdcdc", "GPE": "#fde3a7"}  # GPE and LOC are used side by side
 _SPARE_COLOURS = ("#cdeeb0", "#f9c6e0", "#b9d9fb", "#e6d3bd", "#efef9c", "#f7b7b7", "#b7dfcb")
 
 
@@ -36,7 +30,8 @@ def label_colours(labels: Iterable[str]) -> dict[str, str]:
 def colours_in_order(labels: list[str]) -> dict[str, str]:
     """A label that is added at the end changes no other's colour."""
     spare = cycle(_SPARE_COLOURS)
-    return {label: _USUAL_COLOURS.get(label) or next(spare) for label in labels}
+    of_kind = {label: _KIND_COLOURS.get(kind_of(label, subtypes=False)) for label in labels}
+    return {label: _OWN_COLOURS.get(label) or of_kind[label] or next(spare) for label in labels}
 
 
 def source_of(doc: Doc, number: int) -> str:

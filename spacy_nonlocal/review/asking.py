@@ -11,7 +11,7 @@ from spacy_nonlocal.entities.decisions.table import mended_range
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.review.contexts import context_of, varied_mentions
 from spacy_nonlocal.review.reading import decided_mentions
-from spacy_nonlocal.review.store import Document, Store, StoredQuestion
+from spacy_nonlocal.review.store import Document, Sample, Store, StoredQuestion
 
 LONGEST_NAME = 200
 Number = Annotated[int, Field(ge=0, lt=2**40)]
@@ -48,8 +48,22 @@ def open_questions(
 def show_question(
     store: Store, decisions: Decisions, question: StoredQuestion, contexts: int
 ) -> dict[str, Any]:
-    mentions = list(islice(varied_mentions(store, question), contexts + 1))
-    sources = {n: store.document(n).source for n in {mention.document for mention in mentions}}
+    samples = list(islice(varied_mentions(store, question), contexts + 1))
+    sources = {n: store.document(n).source for n in {sample.document for sample in samples}}
+
+    def shown(sample: Sample) -> dict[str, Any]:
+        mention, source = sample.mention, sources[sample.document]
+        return {
+            "document": sample.document,
+            "start": mention.start,
+            "end": mention.end,
+            "label": mention.label,
+            "confidence": mention.confidence,
+            "source": source,
+            "text": context_of(store, sample),
+            "decision": as_json(decisions.resolve(mention.text, source, mention.start)),
+        }
+
     return {
         **question._asdict(),
         # "said" may be tagged once in a thousand times, and Enter must not then make it a name.
@@ -57,20 +71,8 @@ def show_question(
         "labels": list(store.label_counts(question.key).items()),
         "documents": store.count_documents(question.key),
         "decision": as_json(decisions.resolve(question.name)),
-        "more": len(mentions) > contexts,
-        "contexts": [
-            {
-                "document": m.document,
-                "start": m.start,
-                "end": m.end,
-                "label": m.label,
-                "confidence": m.confidence,
-                "source": sources[m.document],
-                "text": context_of(store, m),
-                "decision": as_json(decisions.resolve(m.text, sources[m.document], m.start)),
-            }
-            for m in mentions[:contexts]
-        ],
+        "more": len(samples) > contexts,
+        "contexts": [shown(sample) for sample in samples[:contexts]],
     }
 
 

@@ -16,9 +16,10 @@ from pathlib import Path
 from typing import Any
 
 from spacy_nonlocal.entities.decisions import Decisions, plain_name
-from spacy_nonlocal.entities.grouping import NameMention, decided_group
+from spacy_nonlocal.entities.grouping import decided_group
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.review.background import Background
 from spacy_nonlocal.review.database import searchable, transaction
 from spacy_nonlocal.review.decisions_file import Change, DecisionsFile
@@ -36,16 +37,25 @@ _SCHEMA = """
     CREATE INDEX members_by_word ON members (word);
     CREATE INDEX entries_by_size ON entries (size DESC);
 """
+_FIELDS = ("document", "start", "end", "text", "label", "before", "page", "repeat")  # of a member
 _PARTS_SHOWN = 40
 _PATIENCE = 0.5  # seconds, after which the page is told to ask again
 
 
-def _key(mention: NameMention) -> str:
+def _key(mention: Mention) -> str:
     """An entry goes by the key of one of its mentions, which outlasts any regrouping."""
     return json.dumps([mention.document, mention.repeat, mention.start])
 
 
-def _add_entry(db: sqlite3.Connection, name: str, mentions: list[NameMention]) -> None:
+def _stored(mention: Mention) -> str:
+    return json.dumps([getattr(mention, field) for field in _FIELDS])
+
+
+def _restored(stored: str) -> Mention:
+    return Mention(**dict(zip(_FIELDS, json.loads(stored))))
+
+
+def _add_entry(db: sqlite3.Connection, name: str, mentions: list[Mention]) -> None:
     forms = Counter(map(form_of, mentions))
     documents = Counter(mention.document for mention in mentions)
     shown = {
@@ -61,14 +71,14 @@ def _add_entry(db: sqlite3.Connection, name: str, mentions: list[NameMention]) -
     values = name, len(mentions), "\n".join(map(searchable, [name, *forms])), json.dumps(shown)
     entry = db.execute("INSERT INTO entries VALUES (NULL, ?, ?, ?, ?)", values).lastrowid
     words = {text: last_word(text) for text in {mention.text for mention in mentions}}
-    members = ((_key(m), entry, words[m.text], json.dumps(m)) for m in mentions)
+    members = ((_key(m), entry, words[m.text], _stored(m)) for m in mentions)
     db.executemany("REPLACE INTO members VALUES (?, ?, ?, ?)", members)
 
 
-def _members(db: sqlite3.Connection, column: str, value: object) -> dict[NameMention, str]:
+def _members(db: sqlite3.Connection, column: str, value: object) -> dict[Mention, str]:
     """Each with the name of its entry."""
     query = f"SELECT mention, name FROM members JOIN entries ON entry = id WHERE {column} = ?"
-    return {NameMention(*json.loads(mention)): name for mention, name in db.execute(query, [value])}
+    return {_restored(mention): name for mention, name in db.execute(query, [value])}
 
 
 @dataclass(frozen=True)
@@ -138,7 +148,10 @@ class Entries:
             entry, name = self._entry(db, key)
             mentions = _members(db, "entry", entry)
             leaving = {m for m in mentions if form_of(m) == form or m.document == document}
-            gone, rest = sorted(leaving), [m for m in mentions if m not in leaving]
+            gone, rest = (
+                sorted(leaving, key=lambda m: m.position),
+                [m for m in mentions if m not in leaving],
+            )
             if not gone or not rest:
                 raise InputError(f"“{name}” cannot be split there. Look at the entry again.")
             if name == form:
@@ -153,14 +166,14 @@ class Entries:
         return found
 
     def _regroup(
-        self, db: sqlite3.Connection, old: list[int], new: list[tuple[str, list[NameMention]]]
+        self, db: sqlite3.Connection, old: list[int], new: list[tuple[str, list[Mention]]]
     ) -> Change:
         decisions = self._file.read()
         moving = {mention for _, mentions in new for mention in mentions}
         # Groups of one name are one entry, so a name that another group has will not do.
         taken = {row.group for row in decisions.rows}
         taken -= {decided_group(decisions, mention) for mention in moving}
-        wanted: dict[NameMention, str] = {}
+        wanted: dict[Mention, str] = {}
         for name, mentions in new:
             numbered = (f"{name} ({n})" if n > 1 else name for n in count(1))
             name = next(each for each in numbered if each not in taken)

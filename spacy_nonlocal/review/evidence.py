@@ -9,12 +9,13 @@ from typing import Any
 from spacy_nonlocal.entities.decisions import NOT_A_NAME, name_key
 from spacy_nonlocal.errors import InputError, NonlocalError
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.pipeline.replay import explainer
 from spacy_nonlocal.reports.excerpts import in_context
 from spacy_nonlocal.reports.explanations import Explanation
 from spacy_nonlocal.review.background import Background
 from spacy_nonlocal.review.contexts import varied_mentions
-from spacy_nonlocal.review.store import Store, StoredMention
+from spacy_nonlocal.review.store import Store
 
 Where = tuple[int, int, int]  # a document, a start and an end
 Found = dict[Where, dict[str, Any]]
@@ -38,7 +39,7 @@ class _Explain:
         doc = self.store.record(document).to_doc(nlp)
         if len(nlp.pipeline) > 1:
             doc = nlp(doc)
-        labels = {m[:3]: m.label for m in self._wanted_soon() if m.document == document}
+        labels = {(document, m.start, m.end): m.label for m in self._wanted_soon()}
         spans = {
             where: doc.char_span(*where[1:], _unless_missed(label), alignment_mode="expand")
             for where, label in ({self.where: NOT_A_NAME} | labels).items()
@@ -53,14 +54,15 @@ class _Explain:
             found = explain(doc, list(usable.values()))
         return dict(zip(usable, map(_as_json, found)))
 
-    def _wanted_soon(self) -> list[StoredMention]:
+    def _wanted_soon(self) -> list[Mention]:
         """One analysis serves for this name's other contexts, and for the coming questions."""
         document, start, end = self.where
         mentions = [m for m in self.store.mentions_in(document, start, start + 1) if m.end == end]
         if mentions and (asked := self.store.question(name_key(mentions[0].text))):
-            mentions += islice(varied_mentions(self.store, asked), _CONTEXTS_AHEAD)
+            samples = [*islice(varied_mentions(self.store, asked), _CONTEXTS_AHEAD)]
             coming = (q for q in self.store.questions() if q.rank > asked.rank)
-            mentions += map(self.store.least_sure, islice(coming, _QUESTIONS_AHEAD))
+            samples += map(self.store.least_sure, islice(coming, _QUESTIONS_AHEAD))
+            mentions += [each.mention for each in samples if each.document == document]
         return mentions
 
 

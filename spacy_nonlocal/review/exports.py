@@ -8,12 +8,13 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decisions, TaggedMention, apply_decisions
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decisions, apply_decisions
 from spacy_nonlocal.entities.grouping import Entry
-from spacy_nonlocal.formats import Mention, Record
+from spacy_nonlocal.formats import Record
 from spacy_nonlocal.formats.records import make_doc
 from spacy_nonlocal.jobs.name_index import entries_of
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.pipeline.extensions import set_confidence, set_decision
 from spacy_nonlocal.reports.name_tables import writer_for
 from spacy_nonlocal.review.store import Store
@@ -21,15 +22,15 @@ from spacy_nonlocal.review.store import Store
 EXPORTS = ("index.xlsx", "index.csv", "index.html", "index.jsonl", "tagged.jsonl", "tagged.csv")
 
 
-def _tagged(store: Store) -> Iterator[tuple[Record, list[TaggedMention]]]:
+def _tagged(store: Store) -> Iterator[tuple[Record, list[Mention]]]:
     for number in range(1, store.about.documents + 1):
         record = store.record(number)
         found = store.mentions_in(number, 0, len(record.text))
-        yield record, [TaggedMention(*m[1:6]) for m in found if m.label != NOT_A_NAME]
+        yield record, [m for m in found if m.label != NOT_A_NAME]
 
 
 def index_entries(store: Store, decisions: Decisions) -> list[Entry]:
-    records = (replace(r, spans=[Mention(*m[:3]) for m in found]) for r, found in _tagged(store))
+    records = (replace(r, spans=found) for r, found in _tagged(store))
     return entries_of(records, decisions)
 
 
@@ -45,7 +46,7 @@ class Export:
         else:
             formats.write_documents(self.path, (self._pair(*each) for each in _tagged(self.store)))
 
-    def _pair(self, record: Record, found: list[TaggedMention]) -> tuple[Record, Doc]:
+    def _pair(self, record: Record, found: list[Mention]) -> tuple[Record, Doc]:
         """These formats hold offsets, so the Doc needs no tokens but the mentions."""
         mentions = apply_decisions(self.decisions, record.source, record.text, found)
         doc = make_doc(Vocab(), record.text, [mention[:2] for mention in mentions])

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from spacy_nonlocal.entities.decisions import TaggedMention
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.jobs.chunks import work_key
@@ -18,6 +17,7 @@ from spacy_nonlocal.jobs.indexing import make_own_collection
 from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.tagging import tag_to_output
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.pipeline.indexing import wants_collection
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.recogniser.collection.manifest import Manifest
@@ -107,7 +107,7 @@ def _opened(folder: Path, collection: Path | None) -> Prepared:
     return Prepared(folder, Store(folder / _STORE), snapshot)
 
 
-def _with_mentions(source: Source, tagged: Path) -> Iterator[tuple[Record, list[TaggedMention]]]:
+def _with_mentions(source: Source, tagged: Path) -> Iterator[tuple[Record, list[Mention]]]:
     """The file has the source's documents in order, but for any that had to be skipped."""
     records = iter(source)
     with tagged.open("rb") as lines:
@@ -116,7 +116,7 @@ def _with_mentions(source: Source, tagged: Path) -> Iterator[tuple[Record, list[
             if record is None:
                 raise InputError("The input changed while it was tagged. Run the command again.")
             mentions = [
-                TaggedMention(s["start"], s["end"], s["label"], s["text"], s.get("confidence"))
+                Mention(s["start"], s["end"], s["label"], s["text"], s.get("confidence"))
                 for s in line.get("spans", ())
             ]
             yield record, mentions

@@ -2,20 +2,22 @@
 
 from typing import Any
 
-from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decisions, TaggedMention, apply_decisions
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decisions, apply_decisions
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.review.store import Document, Store
 
+_SHOWN = ("start", "end", "label", "confidence", "decided", "group")
 _MARGIN = 400  # characters, for the names and mendings that reach into the part
 
 
 def decided_mentions(
     store: Store, decisions: Decisions, document: Document, start: int, end: int
-) -> list[TaggedMention]:
+) -> list[Mention]:
     """The mentions that touch a range, just as if the decisions were applied to the whole text."""
     low = max(0, start - _MARGIN)
     text = store.text(document.id, low, end + _MARGIN)
     found = [
-        TaggedMention(m.start - low, m.end - low, m.label, m.text, m.confidence)
+        m._replace(start=m.start - low, end=m.end - low)
         for m in store.mentions_in(document.id, low, low + len(text))
     ]
     near = Decisions(
@@ -42,7 +44,7 @@ def show_page(
     text = store.text(number, page.start, page.end)
     names = decided_mentions(store, decisions, document, page.start, page.end)
     doubts = [
-        TaggedMention(m.start, m.end, NOT_A_NAME, m.text)
+        Mention(m.start, m.end, NOT_A_NAME, m.text)
         for m in store.mentions_in(number, page.start, page.end)
         if m.label == NOT_A_NAME
         and not decisions.resolve(m.text, document.source, m.start)
@@ -53,7 +55,9 @@ def show_page(
     for mention in sorted([*names, *doubts]):
         start, end = max(0, mention.start - page.start), mention.end - page.start
         pieces.append({"start": page.start + done, "text": text[done:start]})
-        pieces.append({**mention._asdict(), "text": text[start:end]})
+        pieces.append(
+            {**{name: getattr(mention, name) for name in _SHOWN}, "text": text[start:end]}
+        )
         done = end
     pieces.append({"start": page.start + done, "text": text[done:]})
     return {

@@ -5,14 +5,15 @@ from collections.abc import Collection, Mapping
 
 from spacy_nonlocal.entities.decisions import Decision, Decisions, plain_name
 from spacy_nonlocal.entities.decisions.table import Scope
-from spacy_nonlocal.entities.grouping import NameMention, decided_group
+from spacy_nonlocal.entities.grouping import decided_group
 from spacy_nonlocal.entities.grouping.forms import folded_words, without_possessive
 from spacy_nonlocal.entities.grouping.titles import titles_before
+from spacy_nonlocal.mentions import Mention
 
 MANY = 10  # mentions, for which a row each is too much
 
 
-def form_of(mention: NameMention) -> str:
+def form_of(mention: Mention) -> str:
     """The name by which a row picks it out: with its title, and without a possessive."""
     return plain_name(f"{titles_before(mention.before)} {without_possessive(mention.text)}")
 
@@ -23,13 +24,13 @@ def last_word(name: str) -> str:
 
 
 def group_rows(
-    decisions: Decisions, wanted: Mapping[NameMention, str], others: Mapping[NameMention, str]
+    decisions: Decisions, wanted: Mapping[Mention, str], others: Mapping[Mention, str]
 ) -> list[Decision]:
     """The rows to add, each as wide as is safe.
 
     `others` has the mentions that must stay where they are, with the names of their entries.
     """
-    by_form: defaultdict[tuple[str, str], list[NameMention]] = defaultdict(list)
+    by_form: defaultdict[tuple[str, str], list[Mention]] = defaultdict(list)
     for mention, group in wanted.items():
         by_form[form_of(mention), group].append(mention)
     plan = _Plan(decisions, wanted, others)
@@ -50,8 +51,8 @@ class _Plan:
     def __init__(
         self,
         decisions: Decisions,
-        wanted: Mapping[NameMention, str],
-        others: Mapping[NameMention, str],
+        wanted: Mapping[Mention, str],
+        others: Mapping[Mention, str],
     ) -> None:
         self._decisions, self._wanted, self._others = decisions, wanted, others
         self._groups = {*wanted.values(), *(row.group for row in decisions.rows)}
@@ -60,8 +61,8 @@ class _Plan:
         self.added: dict[Scope, Decision] = {}
         own_rows = {(document, start) for _, document, start in self._rows}
         # Rows treat mentions of one kind alike, so the first of each stands for the rest.
-        firsts: dict[object, NameMention] = {}
-        self._first_like: dict[NameMention, NameMention] = {}
+        firsts: dict[object, Mention] = {}
+        self._first_like: dict[Mention, Mention] = {}
         for m in (*others, *wanted):
             start = m.start if (m.document, m.start) in own_rows else None
             kind = m.document, start, m.text, m.label, form_of(m), wanted.get(m), others.get(m)
@@ -76,7 +77,7 @@ class _Plan:
         for row in rows:
             self._rows[row.scope] = self.added[row.scope] = row
 
-    def astray(self, mentions: Collection[NameMention]) -> list[NameMention]:
+    def astray(self, mentions: Collection[Mention]) -> list[Mention]:
         now, firsts = Decisions(self._rows.values()), {self._first_like[m] for m in mentions}
         wrong = {first for first in firsts if decided_group(now, first) != self._wanted[first]}
         return [mention for mention in mentions if self._first_like[mention] in wrong]
@@ -90,7 +91,7 @@ class _Plan:
         elif hit and saves >= MANY and not any(mention in self._wanted for mention in hit):
             self._attempt_despite(hit, row, saves)
 
-    def _attempt_despite(self, hit: list[NameMention], row: Decision, saves: int) -> None:
+    def _attempt_despite(self, hit: list[Mention], row: Decision, saves: int) -> None:
         # Of 2,000 times "Emily" in a novel, the few that the model called a place are her too.
         strays = {m for m in hit if form_of(m) == row.name and self._is_undecided(m)}
         # "Mrs. Morel" gets a row of her own, which shields her from the one for "Morel".
@@ -105,11 +106,11 @@ class _Plan:
         ):
             self.take(rows)
 
-    def _is_undecided(self, mention: NameMention) -> bool:
+    def _is_undecided(self, mention: Mention) -> bool:
         row = self._decisions.resolve(mention.text, mention.document, mention.start)
         return not row and not decided_group(self._decisions, mention)
 
-    def _moved(self, rows: list[Decision]) -> dict[NameMention, str]:
+    def _moved(self, rows: list[Decision]) -> dict[Mention, str]:
         """The kinds of mention whose group these rows, all of one scope, would change."""
         before = Decisions(self._rows.values())
         after = Decisions((self._rows | {row.scope: row for row in rows}).values())

@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 
 from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, name_key
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.mentions import KINDS, kind_of
 from spacy_nonlocal.reports.templates import colours_in_order
 from spacy_nonlocal.review import asking
 from spacy_nonlocal.review.asking import Answer, Name, Number, Place, as_json
@@ -22,7 +23,6 @@ from spacy_nonlocal.review.preparing import Prepared
 from spacy_nonlocal.review.reading import show_page
 
 Json = dict[str, Any]
-_USUAL_ORDER = ("PER", "PERSON", "LOC", "GPE", "ORG")  # so that a key means the same everywhere
 
 
 class _Listing(BaseModel):
@@ -92,7 +92,8 @@ class Routes:
     def _with_status(self, **reply: object) -> Json:
         """The file may change at any time, so each view comes with its latest state."""
         decisions, own = self.file.read(), self.store.about.labels
-        usual = [label for label in _USUAL_ORDER if label in own]
+        # People, places and bodies come first, so that a key means the same everywhere.
+        usual = [label for kind in KINDS for label in own if kind_of(label) == kind]
         labels = dict.fromkeys([*usual, *own, *(row.label for row in decisions.rows)])
         ordered = [label for label in labels if label not in ("", NOT_A_NAME)]
         status = {

@@ -4,19 +4,15 @@ import json
 import re
 import sqlite3
 from collections.abc import Iterable, Iterator
+from itertools import starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from spacy_nonlocal.entities.decisions import (
-    NOT_A_NAME,
-    TaggedMention,
-    likely_missed,
-    name_key,
-    rank_questions,
-)
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, likely_missed, name_key, rank_questions
 from spacy_nonlocal.entities.decisions.matching import PIECE
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import Record
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.review.database import searchable, transaction
 from spacy_nonlocal.utils import files
 
@@ -35,21 +31,18 @@ _SCHEMA = """
     );
     CREATE INDEX mentions_in_order ON mentions (document, start);
 """
-_MENTION = "SELECT document, start, stop, label, text, confidence, before, after FROM mentions"
+_MENTION = "SELECT start, stop, label, text, confidence FROM mentions"
+_SAMPLE = "SELECT document, before, after, start, stop, label, text, confidence FROM mentions"
 _QUESTION = "SELECT rank, key, name, label, tagged, missed FROM questions"
 _DETAILS = ("fields", "tokens", "sentence_starts", "attributes")
 _WORD_BEFORE, _WORD_AFTER = re.compile(r"\S*\s*\Z"), re.compile(r"\s*\S{0,20}")
 
 
-class StoredMention(NamedTuple):
-    """One that the model found, or with the label NOT_A_NAME one that it may have missed."""
+class Sample(NamedTuple):
+    """A mention that may be shown as an example of its name."""
 
     document: int
-    start: int
-    end: int
-    label: str
-    text: str
-    confidence: float | None
+    mention: Mention  # with the label NOT_A_NAME, one that the model may have missed
     before: str  # the neighbouring words, by which contexts are told apart
     after: str
 
@@ -86,7 +79,7 @@ class About(NamedTuple):
 def write_store(
     path: Path,
     fingerprint: str,
-    tagged: Iterable[tuple[Record, list[TaggedMention]]],
+    tagged: Iterable[tuple[Record, list[Mention]]],
     model_labels: Iterable[str] = (),
 ) -> None:
     with files.replacing(path) as scratch, transaction(scratch) as db:
@@ -94,7 +87,7 @@ def write_store(
         for number, (record, mentions) in enumerate(tagged, 1):
             _add_document(db, number, record, mentions)
         db.execute("CREATE INDEX mentions_of_name ON mentions (key, label, confidence, document)")
-        ranked = rank_questions(map(StoredMention._make, db.execute(_MENTION)))
+        ranked = rank_questions(starmap(Mention, db.execute(_MENTION)))
         db.executemany(
             "INSERT OR IGNORE INTO questions VALUES (NULL, ?, ?, ?, ?, ?, ?)",
             (
@@ -109,7 +102,7 @@ def write_store(
 
 
 def _add_document(
-    db: sqlite3.Connection, number: int, record: Record, found: list[TaggedMention]
+    db: sqlite3.Connection, number: int, record: Record, found: list[Mention]
 ) -> None:
     text = record.text
     mentions = sorted([*found, *likely_missed(text, found)])
@@ -132,13 +125,13 @@ def _add_document(
     )
 
 
-def _neighbours(text: str, mention: TaggedMention) -> list[str]:
+def _neighbours(text: str, mention: Mention) -> list[str]:
     before = _WORD_BEFORE.search(text[max(0, mention.start - 20) : mention.start])
     found = before, _WORD_AFTER.match(text, mention.end)
     return [word[0].strip().lower() if word else "" for word in found]
 
 
-def _page_ranges(text: str, mentions: list[TaggedMention]) -> Iterator[tuple[int, int]]:
+def _page_ranges(text: str, mentions: list[Mention]) -> Iterator[tuple[int, int]]:
     """Pages end with a paragraph if they can, and never inside a mention."""
     start, waiting = 0, mentions[::-1]
     while len(text) - start > PAGE_CHARACTERS:
@@ -164,6 +157,10 @@ class Store:
     def _rows(self, query: str, *values: object) -> list[Any]:
         with transaction(self.path) as db:
             return db.execute(query, values).fetchall()
+
+    def _samples(self, query: str, *values: object) -> list[Sample]:
+        rows = self._rows(query, *values)
+        return [Sample(n, Mention(*mention), before, after) for n, before, after, *mention in rows]
 
     def document(self, number: int) -> Document:
         query = "SELECT source, pages, lower_case FROM documents WHERE id = ?"
@@ -195,10 +192,10 @@ class Store:
         text = "".join(page for (page,) in pages)
         return Record(text, self.document(document).source, **json.loads(details))
 
-    def mentions_in(self, document: int, start: int, end: int) -> list[StoredMention]:
+    def mentions_in(self, document: int, start: int, end: int) -> list[Mention]:
         """Those that begin in this range."""
         query = f"{_MENTION} WHERE document = ? AND start >= ? AND start < ? ORDER BY start"
-        return [*map(StoredMention._make, self._rows(query, document, start, end))]
+        return [*starmap(Mention, self._rows(query, document, start, end))]
 
     def label_counts(self, key: str) -> dict[str, int]:
         query = "SELECT label, count(*) FROM mentions WHERE key = ? GROUP BY 1 ORDER BY 2 DESC"
@@ -207,16 +204,16 @@ class Store:
     def count_documents(self, key: str) -> int:
         return self._rows("SELECT count(DISTINCT document) FROM mentions WHERE key = ?", key)[0][0]
 
-    def sample(self, key: str, label: str, size: int) -> list[StoredMention]:
+    def sample(self, key: str, label: str, size: int) -> list[Sample]:
         """Mentions from all over the collection, and the same ones every time."""
         some = "SELECT rowid FROM mentions WHERE key = ? AND label = ?"
-        query = f"{_MENTION} WHERE rowid IN ({some} ORDER BY rowid * 40503 % 65521 LIMIT ?)"
-        return [*map(StoredMention._make, self._rows(query, key, label, size))]
+        query = f"{_SAMPLE} WHERE rowid IN ({some} ORDER BY rowid * 40503 % 65521 LIMIT ?)"
+        return self._samples(query, key, label, size)
 
-    def least_sure(self, question: StoredQuestion) -> StoredMention:
+    def least_sure(self, question: StoredQuestion) -> Sample:
         """Of the mentions that have the question's label."""
-        query = f"{_MENTION} WHERE key = ? AND label = ? ORDER BY confidence, document LIMIT 1"
-        return StoredMention(*self._rows(query, question.key, question.label)[0])
+        query = f"{_SAMPLE} WHERE key = ? AND label = ? ORDER BY confidence, document LIMIT 1"
+        return self._samples(query, question.key, question.label)[0]
 
     def question(self, key: str) -> StoredQuestion | None:
         return next(map(StoredQuestion._make, self._rows(f"{_QUESTION} WHERE key = ?", key)), None)

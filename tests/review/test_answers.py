@@ -3,12 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from spacy_nonlocal.entities.decisions import (
-    TaggedMention,
-    likely_missed,
-    rank_questions,
-    read_decisions,
-)
+from spacy_nonlocal.entities.decisions import likely_missed, rank_questions, read_decisions
+from spacy_nonlocal.mentions import Mention
 
 
 def names_on(review, document):
@@ -25,7 +21,7 @@ def test_questions_come_in_the_order_of_the_ranking_until_none_is_left(review):
     mentions = []
     for line in review.send("POST", "/api/export/tagged.jsonl")[1].splitlines():
         document = json.loads(line)
-        found = [TaggedMention(**span) for span in document["spans"]]
+        found = [Mention(**span) for span in document["spans"]]
         mentions += [*found, *likely_missed(document["text"], found)]
     asked = []
     while question := review.get("question")["question"]:

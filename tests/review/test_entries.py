@@ -6,7 +6,8 @@ import pytest
 import spacy_nonlocal
 from spacy_nonlocal.cli import main
 from spacy_nonlocal.entities.decisions import Decision, Decisions
-from spacy_nonlocal.entities.grouping import NameMention, decided_group
+from spacy_nonlocal.entities.grouping import decided_group
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.review.regrouping import group_rows
 
 
@@ -64,7 +65,9 @@ def test_rows_move_the_chosen_mentions_and_no_others(seed):
     chance = random.Random(seed)
     texts = ["Lee", "Lee's", "Ann Lee", "ANN LEE", "Mr. Lee", "Ann", "Ann\nLee"]
     mentions = [
-        NameMention(chance.choice("abc"), 20 * n, 20 * n + len(text), text, "PER", before)
+        Mention(
+            20 * n, 20 * n + len(text), "PER", text, document=chance.choice("abc"), before=before
+        )
         for n in range(25)
         for text, before in [(chance.choice(texts), chance.choice(["", "to Mr. ", "Miss "]))]
     ]
@@ -87,7 +90,7 @@ def test_rows_move_the_chosen_mentions_and_no_others(seed):
 def test_a_frequent_name_needs_no_row_for_each_mention(places, rows_at_most):
     def mentions(first, count, label, before=""):
         starts = range(first, first + 10 * count, 10)
-        return [NameMention("a", at, at + 5, "Morel", label, before) for at in starts]
+        return [Mention(at, at + 5, label, "Morel", document="a", before=before) for at in starts]
 
     wanted = dict.fromkeys(mentions(0, 40, "PER"), "Walter Morel")
     wife, strays = mentions(1000, 30, "PER", "Mrs. "), mentions(2000, places, "LOC")

@@ -4,8 +4,9 @@ from itertools import islice
 
 import pytest
 
-from spacy_nonlocal.entities.decisions import Decision, Decisions, TaggedMention, apply_decisions
+from spacy_nonlocal.entities.decisions import Decision, Decisions, apply_decisions
 from spacy_nonlocal.formats import Record
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.review import store as stores
 from spacy_nonlocal.review.asking import show_question
 from spacy_nonlocal.review.contexts import varied_mentions
@@ -24,7 +25,7 @@ def test_page_by_page_the_decisions_do_what_they_do_to_the_whole(tmp_path, monke
     words = ["York", "New York", "Will", "Dear Anna", "Isle of Wight", "🙂", "so.", "a\0b", "\n\n"]
     text = " ".join(chance.choices(words, k=500)) + " will" * (seed % 2)
     found = [
-        TaggedMention(*match.span(), "LOC", match[0], 0.5)
+        Mention(*match.span(), "LOC", match[0], 0.5)
         for match in re.finditer("New York|York|Dear Anna|Wight", text)
         if chance.random() < 0.7
     ]
@@ -43,19 +44,19 @@ def test_contexts_show_every_label_and_then_other_documents_and_neighbours(tmp_p
     def document(source, *uses):
         text = "".join(f"{before} Ely. " for before, _, _ in uses)
         spans = [match.span() for match in re.finditer("Ely", text)]
-        found = [TaggedMention(*at, use[1], "Ely", use[2]) for at, use in zip(spans, uses)]
+        found = [Mention(*at, use[1], "Ely", use[2]) for at, use in zip(spans, uses)]
         return Record(text, source), found
 
     usual = [("in", "LOC", 0.9)] * 50
     first = document("a", *usual, ("in", "LOC", 0.8), ("near", "LOC", 0.9), ("said", "PER", 0.9))
     store = stored(tmp_path, [first, document("b", ("from", "LOC", 0.9))])
     shown = list(islice(varied_mentions(store, store.question("Ely")), 4))
-    assert shown[0].confidence == 0.8
+    assert shown[0].mention.confidence == 0.8
     assert [mention.before for mention in shown] == ["in", "said", "from", "near"]
 
 
 @pytest.mark.parametrize(("times", "suggested"), [(2, "PER"), (9, "O")])
 def test_a_word_that_is_seldom_tagged_is_not_suggested_as_a_name(tmp_path, times, suggested):
-    found = [TaggedMention(3, 7, "PER", "said", 0.6)]
+    found = [Mention(3, 7, "PER", "said", 0.6)]
     store = stored(tmp_path, [(Record("he said so, " * times, "a"), found)])
     assert show_question(store, Decisions(), store.question("said"), 1)["suggested"] == suggested

@@ -3,7 +3,7 @@
 Nothing here needs a model or a Doc.
 """
 
-from spacy_nonlocal.entities.decisions.applying import TaggedMention, apply_decisions
+from spacy_nonlocal.entities.decisions.applying import apply_decisions
 from spacy_nonlocal.entities.decisions.matching import name_key, plain_name
 from spacy_nonlocal.entities.decisions.questions import Question, likely_missed, rank_questions
 from spacy_nonlocal.entities.decisions.table import NOT_A_NAME, Decision, Decisions, UnmatchedRows
@@ -14,7 +14,6 @@ __all__ = [
     "Decision",
     "Decisions",
     "Question",
-    "TaggedMention",
     "UnmatchedRows",
     "apply_decisions",
     "change_decisions",

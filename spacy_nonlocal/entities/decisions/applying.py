@@ -8,24 +8,13 @@ from typing import NamedTuple
 
 from spacy_nonlocal.entities.decisions.matching import PIECE, starts_sentence
 from spacy_nonlocal.entities.decisions.table import NOT_A_NAME, Decision, Decisions, mended_range
+from spacy_nonlocal.mentions import Mention
 
 # A mention that goes beyond a name by no more than this is not a longer name.
 _TRIMMINGS = re.compile(r"""(?:\s*['’]s)?[\s,;:!?"“”'‘’()\[\]_*—-]*""")
 # Inside an address or a contraction, as in "York@example.org" and "Don't".
 _JOINED_BEFORE = re.compile(r"(?:@|[a-z]\.(?=[a-z])|\bO['’])")
 _JOINED_AFTER = re.compile(r"@\w|\.[a-z]{2}|['’]t\b")
-
-
-class TaggedMention(NamedTuple):
-    """A mention as `tag` writes it. Offsets count the characters of the document's text."""
-
-    start: int
-    end: int
-    label: str
-    text: str
-    confidence: float | None = None
-    decided: bool = False
-    group: str = ""
 
 
 class Ruling(NamedTuple):
@@ -38,8 +27,8 @@ class Ruling(NamedTuple):
 
 
 def apply_decisions(
-    decisions: Decisions, document: str, text: str, mentions: Iterable[TaggedMention]
-) -> list[TaggedMention]:
+    decisions: Decisions, document: str, text: str, mentions: Iterable[Mention]
+) -> list[Mention]:
     """A document's mentions once the decisions are applied, in order.
 
     `document` is its id, and `mentions` are those found without decisions; any with the label
@@ -52,7 +41,7 @@ def apply_decisions(
     for start, end, label, decision in rulings:
         if label != NOT_A_NAME:
             group = decision.group if decision.start is not None else ""
-            result.append(TaggedMention(start, end, label, text[start:end], 1.0, True, group))
+            result.append(Mention(start, end, label, text[start:end], 1.0, True, group))
     return [
         m._replace(group=group)
         if not m.group and (group := decisions.group_of(m.text, document, m.start))
@@ -62,7 +51,7 @@ def apply_decisions(
 
 
 def find_rulings(
-    decisions: Decisions, document: str, text: str, mentions: Sequence[TaggedMention]
+    decisions: Decisions, document: str, text: str, mentions: Sequence[Mention]
 ) -> list[Ruling]:
     """What the decisions settle in a text, in order and without overlaps.
 
@@ -112,7 +101,7 @@ def _claim(decisions: Decisions, document: str, text: str, start: int, end: int)
 class _Ranges:
     """Ranges that are in order and do not overlap."""
 
-    def __init__(self, ranges: Sequence[TaggedMention] | Sequence[Ruling]) -> None:
+    def __init__(self, ranges: Sequence[Mention] | Sequence[Ruling]) -> None:
         self._starts, self._ends = [r.start for r in ranges], [r.end for r in ranges]
 
     def overlapping(self, start: int, end: int) -> range:
@@ -120,7 +109,7 @@ class _Ranges:
 
 
 class _TaggedText:
-    def __init__(self, text: str, mentions: Sequence[TaggedMention]) -> None:
+    def __init__(self, text: str, mentions: Sequence[Mention]) -> None:
         self._text, self._mentions, self._ranges = text, mentions, _Ranges(mentions)
         self.rulings: list[Ruling] = []
         self._settled = bytearray(len(text))
@@ -136,7 +125,7 @@ class _TaggedText:
             self.rulings.append(ruling)
         return taken
 
-    def _overlapping(self, start: int, end: int) -> list[TaggedMention]:
+    def _overlapping(self, start: int, end: int) -> list[Mention]:
         return [self._mentions[at] for at in self._ranges.overlapping(start, end)]
 
     def label_at(self, start: int, end: int) -> str:

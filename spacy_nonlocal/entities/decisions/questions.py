@@ -3,9 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
-from spacy_nonlocal.entities.decisions.applying import TaggedMention
 from spacy_nonlocal.entities.decisions.matching import (
     PIECE,
     NameFinder,
@@ -14,6 +13,7 @@ from spacy_nonlocal.entities.decisions.matching import (
     starts_sentence,
 )
 from spacy_nonlocal.entities.decisions.table import NOT_A_NAME, Decisions
+from spacy_nonlocal.mentions import Mention
 
 # The chance that the tagger was right to leave these out.
 _TAGGED_ELSEWHERE, _CAPITALISED = 0.5, 0.85
@@ -30,16 +30,7 @@ class Question(NamedTuple):
     gain: float  # roughly, the errors that an answer is expected to mend
 
 
-class Labelled(Protocol):
-    @property
-    def text(self) -> str: ...
-    @property
-    def label(self) -> str: ...
-    @property
-    def confidence(self) -> float | None: ...
-
-
-def likely_missed(text: str, mentions: Iterable[TaggedMention]) -> list[TaggedMention]:
+def likely_missed(text: str, mentions: Iterable[Mention]) -> list[Mention]:
     """What may be names in a document, though none of its mentions touches them.
 
     They have the label NOT_A_NAME, and as their confidence the chance that this is right.
@@ -58,7 +49,7 @@ def likely_missed(text: str, mentions: Iterable[TaggedMention]) -> list[TaggedMe
         ordinary = name.istitle() and name.lower() in words and starts_sentence(text, start)
         if taken.find(1, start, end) < 0 and len(name) > 1 and not ordinary:
             taken[start:end] = b"\1" * (end - start)
-            missed.append(TaggedMention(start, end, NOT_A_NAME, name, chance))
+            missed.append(Mention(start, end, NOT_A_NAME, name, chance))
     return sorted(missed)
 
 
@@ -86,7 +77,7 @@ class _Tally:
 
 
 def rank_questions(
-    mentions: Iterable[Labelled], decisions: Decisions | None = None
+    mentions: Iterable[Mention], decisions: Decisions | None = None
 ) -> list[Question]:
     """One question for each name, the most useful first, less those decided everywhere.
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from spacy_nonlocal.entities.grouping.given_names import GIVEN_NAMES, formal_names
 from spacy_nonlocal.entities.grouping.personal_names import Name
-from spacy_nonlocal.entities.grouping.types import DocumentKey
+from spacy_nonlocal.mentions import DocumentKey
 
 _SOME, _MOST = 0.2, 0.5  # shares of the mentions that two sets of documents have in common
 _BOOK = 500  # words in names; a document of so many is a work of its own unless most are shared

@@ -3,10 +3,11 @@
 from spacy_nonlocal.entities.decisions import Decisions
 from spacy_nonlocal.entities.grouping.forms import without_possessive
 from spacy_nonlocal.entities.grouping.titles import titles_before
-from spacy_nonlocal.entities.grouping.types import CONTEXT, NameMention
+from spacy_nonlocal.entities.grouping.types import CONTEXT
+from spacy_nonlocal.mentions import Mention
 
 
-def decided_group(decisions: Decisions, mention: NameMention) -> str:
+def decided_group(decisions: Decisions, mention: Mention) -> str:
     """The group's name, or "". A row may name someone as the index does: Miss Bennet.
 
     The narrowest row holds, and of equals the one with the title.

@@ -12,12 +12,8 @@ from spacy_nonlocal.entities.grouping.other_names import find_things
 from spacy_nonlocal.entities.grouping.people import find_people
 from spacy_nonlocal.entities.grouping.personal_names import Name, WrittenName, parse_name
 from spacy_nonlocal.entities.grouping.titles import titles_before
-from spacy_nonlocal.entities.grouping.types import CONTEXT, DocumentKey, Entry, NameMention
-
-_PERSON_LABEL = re.compile(
-    r"(per|pers|person(s|a|ne|name)?|persname|persoon|pessoa|people|prs|ps|character)([\W_].*)?",
-    re.IGNORECASE,
-)
+from spacy_nonlocal.entities.grouping.types import CONTEXT, Entry
+from spacy_nonlocal.mentions import DocumentKey, Mention, kind_of
 
 
 @dataclass(eq=False)
@@ -25,7 +21,7 @@ class _Use:
     """One mention, and what grouping has made of it."""
 
     position: int
-    mention: NameMention
+    mention: Mention
     variant: str
     written: WrittenName | None = None  # for a person
     is_fullest: bool = False  # it has the name from which the shorter ones were recognised
@@ -47,7 +43,7 @@ class _Group:
 
 
 def group_mentions(
-    mentions: Iterable[NameMention], groups: Mapping[NameMention, str] | None = None
+    mentions: Iterable[Mention], groups: Mapping[Mention, str] | None = None
 ) -> list[Entry]:
     """Put each mention in one entry. The entry with most mentions comes first.
 
@@ -63,15 +59,17 @@ def group_mentions(
         by_label[mention.label].append((position, mention))
     found = []
     for label, numbered in by_label.items():
-        found += (_people if _PERSON_LABEL.fullmatch(label) else _things)(numbered)
+        found += (_people if kind_of(label) == "person" else _things)(numbered)
     if groups:
         found = _with_fixed_groups(found, groups)
     entries = [_entry(group) for group in found]
     _tell_namesakes_apart(entries, found)
-    return sorted(entries, key=lambda e: (-len(e.mentions), e.name, e.label, e.mentions[0][:3]))
+    return sorted(
+        entries, key=lambda e: (-len(e.mentions), e.name, e.label, e.mentions[0].position)
+    )
 
 
-def _people(numbered: list[tuple[int, NameMention]]) -> list[_Group]:
+def _people(numbered: list[tuple[int, Mention]]) -> list[_Group]:
     parse = cache(parse_name)
     written = [parse(m.text, titles_before(m.before[-CONTEXT:])) for _, m in numbered]
     names: dict[DocumentKey, Counter[Name]] = defaultdict(Counter)
@@ -88,7 +86,7 @@ def _people(numbered: list[tuple[int, NameMention]]) -> list[_Group]:
     return list(found.values())
 
 
-def _things(numbered: list[tuple[int, NameMention]]) -> list[_Group]:
+def _things(numbered: list[tuple[int, Mention]]) -> list[_Group]:
     shown = cache(tidy)
     found: dict[str, _Group] = defaultdict(_Group)
     for (position, mention), (key, is_full) in zip(numbered, find_things([m for _, m in numbered])):
@@ -96,7 +94,7 @@ def _things(numbered: list[tuple[int, NameMention]]) -> list[_Group]:
     return list(found.values())
 
 
-def _with_fixed_groups(found: list[_Group], groups: Mapping[NameMention, str]) -> list[_Group]:
+def _with_fixed_groups(found: list[_Group], groups: Mapping[Mention, str]) -> list[_Group]:
     fixed: dict[str, _Group] = {}
     free = []
     for group in found:
@@ -125,7 +123,7 @@ def _with_fixed_groups(found: list[_Group], groups: Mapping[NameMention, str]) -
 def _names(group: _Group, with_title: bool = False) -> tuple[str, str]:
     """The name and the heading."""
     if name := group.fixed_name:
-        return name, heading_of_group(name) if _PERSON_LABEL.fullmatch(group.label) else name
+        return name, heading_of_group(name) if kind_of(group.label) == "person" else name
     if people := Counter(use.written for use in group.uses if use.written):
         return name_person(people, with_title)
     forms = Counter(use.variant for use in group.uses if use.is_fullest)

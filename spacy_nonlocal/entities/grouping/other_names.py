@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from spacy_nonlocal.entities.grouping.forms import folded_words, tidy, without_possessive
 from spacy_nonlocal.entities.grouping.misreadings import find_misreadings
-from spacy_nonlocal.entities.grouping.types import DocumentKey, NameMention
+from spacy_nonlocal.mentions import DocumentKey, Mention
 
 _BODY_LABEL = re.compile(r"org.*|corp.*|company|group|institution", re.IGNORECASE)
 _SPELT_OUT = {
@@ -57,7 +57,7 @@ class _Uses:
     always_capitals: bool = True
 
 
-def find_things(mentions: Sequence[NameMention]) -> list[tuple[str, bool]]:
+def find_things(mentions: Sequence[Mention]) -> list[tuple[str, bool]]:
     """For mentions of one label: a key for the thing meant, and whether this is its full name."""
     texts = Counter(mention.text for mention in mentions)
     words = {text: _words(text) for text in texts}

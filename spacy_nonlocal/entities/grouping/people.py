@@ -18,7 +18,7 @@ from spacy_nonlocal.entities.grouping.given_names import (
 from spacy_nonlocal.entities.grouping.misreadings import find_misreadings
 from spacy_nonlocal.entities.grouping.personal_names import Name, is_short_for
 from spacy_nonlocal.entities.grouping.titles import Sex, Title
-from spacy_nonlocal.entities.grouping.types import DocumentKey
+from spacy_nonlocal.mentions import DocumentKey
 
 _DOMINANT = 5  # times as many mentions as all others who fit a name
 _CHIEF_CHARACTER, _SELDOM = 25, 2  # mentions

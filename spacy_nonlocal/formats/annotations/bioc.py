@@ -7,8 +7,9 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.annotations.offsets import Claim, settle
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile
 from spacy_nonlocal.formats.documents.xml_tree import Element, parse_xml
-from spacy_nonlocal.formats.records import Mention, Record
+from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
+from spacy_nonlocal.mentions import Mention
 
 
 def read_bioc(file: MarkupFile, suffix: str, reading: Reading) -> Iterator[Record] | None:
@@ -35,7 +36,7 @@ def _records(root: Element, file: MarkupFile, reading: Reading) -> Iterator[Reco
                     waiting = [each for each in waiting if each not in own]
                     claims = [c for each in own for c in _claims(each, offset, place, reading)]
                     found = settle(text, claims, reading, place)
-                    spans += [Mention(size + a, size + b, label) for a, b, label in found]
+                    spans += [Mention(size + a, size + b, label) for a, b, label, *_ in found]
                 texts.append(text)
                 size += len(text) + 2
         if waiting:

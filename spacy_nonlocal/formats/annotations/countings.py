@@ -121,7 +121,6 @@ def _settle(record: ClaimedRecord, counting: Counting, reading: Reading) -> None
         record.text, record.tokens = join_tokens(record.words or [])
     spans = settle(text, claims, reading, record.place)
     record.spans = [span for span in spans if span.label]
-    record.groups = {span: claim.group for span, claim in zip(spans, claims) if claim.group}
     record.unannotated += [span[:2] for span in spans if not span.label]
     record.claims, record.words = [], None
 

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.opening.streams import describe, open_bytes
 from spacy_nonlocal.formats.options import MAX_DOCBIN_BYTES
-from spacy_nonlocal.formats.records import Mention, Range, Record, token_ranges
+from spacy_nonlocal.formats.records import Range, Record, token_ranges
 from spacy_nonlocal.formats.report import Reading
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.utils.user_data import decision_key
 
 if TYPE_CHECKING:
@@ -104,10 +105,10 @@ def _record(doc: Doc, source: str, place: str, annotated: bool) -> Record:
         except (ValueError, KeyError):
             raise InputError(f"{place}: the entity tags are damaged. Make it again.") from None
         record.unannotated = unannotated_ranges(doc)
-        for span in record.spans:
+        for i, span in enumerate(record.spans):
             match doc.user_data.get(decision_key(span.start, span.end)):
                 case (span.label, _, str(group)) if group:
-                    record.groups[span] = group
+                    record.spans[i] = span._replace(group=group)
     groups = [name for name in doc.spans if holds_names(name)]
     if annotated and groups and not record.spans:
         record.spans = [

@@ -8,8 +8,9 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile
 from spacy_nonlocal.formats.opening.streams import TextFile
 from spacy_nonlocal.formats.options import MAX_MARKUP_BYTES
-from spacy_nonlocal.formats.records import Mention, Record
+from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
+from spacy_nonlocal.mentions import Mention
 
 _NAME_TAG = re.compile(r"<(b_)?(enamex|timex|numex)\s", re.IGNORECASE)
 _DOCUMENT = re.compile(r"<DOC(\s[^<>]*)?>\s*<(DOCNO|DOCID|TEXT|HEADLINE)>")
@@ -112,5 +113,7 @@ class _Reader:
             record = Record(text, name, f"{self._path}, line {self._first_line}", {"id": name})
             if self._annotated:
                 size = len(text)
-                record.spans = [Mention(min(a, size), min(b, size), c) for a, b, c in self._spans]
+                record.spans = [
+                    Mention(min(a, size), min(b, size), c) for a, b, c, *_ in self._spans
+                ]
             yield record

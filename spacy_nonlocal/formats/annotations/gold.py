@@ -13,15 +13,9 @@ from spacy_nonlocal.formats.annotations.versions import merge_versions
 from spacy_nonlocal.formats.opening.streams import describe
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import Paths, as_paths, input_files, listed, read_file
-from spacy_nonlocal.formats.records import (
-    Mention,
-    Range,
-    Record,
-    make_doc,
-    set_sentences,
-    token_ranges,
-)
+from spacy_nonlocal.formats.records import Range, Record, make_doc, set_sentences, token_ranges
 from spacy_nonlocal.formats.report import Reading, Report, shown
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.utils.user_data import decision_key
 
 if TYPE_CHECKING:
@@ -153,13 +147,14 @@ def _gold_doc(record: Record, nlp: Language, reading: Reading) -> Doc:
     for start, end in record.unannotated:
         marks[bisect_right(ends, start) : bisect_left(starts, end), 0] = _MISSING
         reading.note("unannotated tokens are not taken to be outside", _at(record, start, end))
-    for start, end, label in spans:
+    for span in spans:
+        start, end, label = span.labelled_range
         first, last = bisect_left(starts, start), bisect_left(starts, end)
         marks[first:last, 0] = _INSIDE
         marks[first, 0] = _BEGIN
         marks[first:last, 1] = nlp.vocab.strings.add(label)
-    for span, group in record.groups.items():
-        doc.user_data[decision_key(span.start, span.end)] = span.label, False, group
+        if span.group:
+            doc.user_data[decision_key(start, end)] = label, False, span.group
     return doc.from_array(["ENT_IOB", "ENT_TYPE"], marks)
 
 
@@ -169,7 +164,8 @@ def _at(record: Record, start: int, end: int) -> str:
 
 def _trimmed(record: Record, spans: list[Mention], reading: Reading) -> list[Mention]:
     kept = []
-    for start, end, label in spans:
+    for span in spans:
+        start, end, label = span.labelled_range
         covered = record.text[start:end]
         name = covered.strip()
         if not name:
@@ -181,7 +177,7 @@ def _trimmed(record: Record, spans: list[Mention], reading: Reading) -> list[Men
         label = " ".join(label.split())
         if not label.isprintable() or not label:
             raise InputError(f"{_at(record, start, end)}: {shown(label)} is not a label. Mend it.")
-        kept.append(Mention(start, start + len(name), label))
+        kept.append(span._replace(start=start, end=start + len(name), label=label))
     return kept
 
 
@@ -193,15 +189,15 @@ def _disjoint(record: Record, spans: list[Mention], reading: Reading) -> list[Me
     kept = []
     seen = set()
     for span in sorted(spans, key=lambda span: (span.start - span.end, span.start)):
-        start, end, _ = span
-        if span in seen:
+        start, end = span.start, span.end
+        if span.labelled_range in seen:
             reading.repair("duplicate span", "merged", _at(record, start, end))
         elif taken[start] or taken[end - 1]:
             reading.repair("overlapping span", "dropped for the longest", _at(record, start, end))
         else:
             taken[start:end] = b"\1" * (end - start)
             kept.append(span)
-        seen.add(span)
+        seen.add(span.labelled_range)
     return sorted(kept)
 
 

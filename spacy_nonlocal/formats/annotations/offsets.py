@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.records import Mention
 from spacy_nonlocal.formats.report import Reading, shown
+from spacy_nonlocal.mentions import Mention
 
 _ASTRAL = re.compile("[\U00010000-\U0010ffff]")
 
@@ -31,7 +31,7 @@ def settle(text: str, claims: list[Claim], reading: Reading, place: str) -> list
     spans, fault = _best_fit(text, claims)
     if fault:
         reading.repair(fault, "converted", place)
-    for claim, (start, end, _) in zip(claims, spans):
+    for claim, (start, end, *_) in zip(claims, spans):
         if not 0 <= start <= end <= len(text):
             raise InputError(
                 f"{claim.place}: the span from {claim.start} to {claim.end} does not lie within "
@@ -55,17 +55,17 @@ def misfits(text: str, claims: list[Claim]) -> list[bool]:
         not 0 <= start < end <= len(text)
         or not _matches(text[start:end], claim.quoted)
         or (claim.quoted is None and (_cuts_word(text, start) or _cuts_word(text, end)))
-        for claim, (start, end, _) in zip(claims, _best_fit(text, claims)[0])
+        for claim, (start, end, *_) in zip(claims, _best_fit(text, claims)[0])
     ]
 
 
 def _best_fit(text: str, claims: list[Claim]) -> tuple[list[Mention], str]:
     """The spans, and the name of the counting that they were converted from, if any."""
-    best = spans = [Mention(*claim[:3]) for claim in claims]
+    best = spans = [Mention(*claim[:3], group=claim.group) for claim in claims]
     doubt, fault = _doubt(text, claims, spans), ""
     if any(doubt):
         for name, convert in _other_countings(text):
-            moved = [Mention(convert(s.start), convert(s.end), s.label) for s in spans]
+            moved = [s._replace(start=convert(s.start), end=convert(s.end)) for s in spans]
             other = _doubt(text, claims, moved)
             # Line ends are blamed only where that leaves nothing in doubt.
             if other < doubt and (name == "offsets in UTF-16 units" or not any(other)):
@@ -107,7 +107,7 @@ def _matches(covered: str, quoted: str | None) -> bool:
 def _doubt(text: str, claims: list[Claim], spans: list[Mention]) -> tuple[int, int]:
     """How many spans are impossible, and how many edges are not where a word's would be."""
     impossible = ragged = 0
-    for claim, (start, end, _) in zip(claims, spans):
+    for claim, (start, end, *_) in zip(claims, spans):
         if not 0 <= start <= end <= len(text) or not _matches(text[start:end], claim.quoted):
             impossible += 1
         elif start < end and text[start:end] != claim.quoted:

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.records import Mention, Range
+from spacy_nonlocal.formats.records import Range
 from spacy_nonlocal.formats.report import Reading, shown
+from spacy_nonlocal.mentions import Mention
 
 OUTSIDE = ("O", "o")
 UNKNOWN = ("-", "_", "?", "")

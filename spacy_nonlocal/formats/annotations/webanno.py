@@ -7,8 +7,9 @@ from typing import NamedTuple
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.opening.streams import TextFile
 from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS, MAX_DOCUMENT_ROWS
-from spacy_nonlocal.formats.records import Mention, Range, Record, too_long
+from spacy_nonlocal.formats.records import Range, Record, too_long
 from spacy_nonlocal.formats.report import Reading, shown
+from spacy_nonlocal.mentions import Mention
 
 _ROW = re.compile(r"(\d+)-\d+(\.\d+)?\t(\d{1,12})-(\d{1,12})\t([^\t]*)(?:\t(.*))?")
 _STACKED = re.compile(r"(?:\\.|[^|\\])+")

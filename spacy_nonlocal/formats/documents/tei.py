@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from spacy_nonlocal.formats.documents.flow import Flow, Gap, raised
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile
 from spacy_nonlocal.formats.documents.xml_tree import Element, Text, parse_xml
-from spacy_nonlocal.formats.records import Mention, Record, TeiSource
+from spacy_nonlocal.formats.records import Record, TeiSource
 from spacy_nonlocal.formats.report import Reading
+from spacy_nonlocal.mentions import Mention
 
 NAMES = re.compile(
     "(pers|place|org|geog|object|event)Name|name|rs|forename|surname|settlement|country|region"

@@ -10,14 +10,10 @@ from spacy_nonlocal.formats.documents.flow import Gap, Piece
 from spacy_nonlocal.formats.documents.tei import NAMES, WORDS, TeiText, gap_around, tei_texts
 from spacy_nonlocal.formats.documents.xml_tree import Element, Text, parse_xml
 from spacy_nonlocal.formats.options import ReadOptions
-from spacy_nonlocal.formats.records import Mention
 from spacy_nonlocal.formats.report import Reading
+from spacy_nonlocal.mentions import Kind, Mention, kind_of
 
-_ELEMENTS = {
-    **dict.fromkeys(("PER", "PERS", "PERSON"), "persName"),
-    **dict.fromkeys(("LOC", "LOCATION", "GPE", "PLACE"), "placeName"),
-    **dict.fromkeys(("ORG", "ORGANIZATION", "ORGANISATION"), "orgName"),
-}
+_ELEMENTS: dict[Kind | None, str] = {"person": "persName", "place": "placeName", "body": "orgName"}
 
 
 class Point(NamedTuple):
@@ -58,7 +54,7 @@ def mark_names(text: str, names: dict[int, list[Mention]], place: str) -> tuple[
 
 
 def _tags(stretches: list[Stretch], label: str, data: bytes, p4: bool) -> Iterator[tuple[int, str]]:
-    element, kind = _ELEMENTS.get(label.upper(), label), ""
+    element, kind = _ELEMENTS.get(kind_of(label, subtypes=False), label), ""
     if not NAMES.fullmatch(element):
         element, kind = "name", f" type={quoteattr(label)}"
     ids = [_new_id(start.position, data) for start, _ in stretches] if stretches[1:] else []
@@ -83,7 +79,7 @@ class _Document:
     def __init__(self, text: TeiText, data: bytes) -> None:
         self._data, self._extents, self._pieces = data, text.extents, text.flow.pieces
         self._marked = bytearray(len(text.flow.finish()))
-        for start, end, _ in text.names():
+        for start, end, *_ in text.names():
             self._marked[start:end] = b"\1" * (end - start)
         self._starts = [piece.start for piece in self._pieces]
         # All that an entity expands to stands at one position, and no tag can go inside it.

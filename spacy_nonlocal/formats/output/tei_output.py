@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import IO, TYPE_CHECKING
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
-from spacy_nonlocal.formats.records import Mention, Record, TeiSource
+from spacy_nonlocal.formats.records import Record, TeiSource
+from spacy_nonlocal.mentions import Mention
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc

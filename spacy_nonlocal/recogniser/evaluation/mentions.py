@@ -6,19 +6,9 @@ from typing import NamedTuple
 
 from spacy.tokens import Doc, Span
 
+from spacy_nonlocal.mentions import Mention
+
 ERROR_KINDS = ("label", "boundary", "missed", "spurious")
-
-
-class ScoredMention(NamedTuple):
-    start: int
-    end: int
-    label: str
-    text: str
-    confidence: float | None
-
-    @property
-    def key(self) -> tuple[int, int, str]:
-        return self.start, self.end, self.label
 
 
 class Mistake(NamedTuple):
@@ -26,8 +16,8 @@ class Mistake(NamedTuple):
 
     document: int
     kind: str
-    gold: ScoredMention | None
-    predicted: tuple[ScoredMention, ...]
+    gold: Mention | None
+    predicted: tuple[Mention, ...]
 
 
 def confidence_of(span: Span) -> float | None:
@@ -40,20 +30,18 @@ def name_of(text: str) -> str:
     return " ".join(text.split())
 
 
-def mentions_of(
-    doc: Doc, label_map: Mapping[str, str], ignore: Collection[str]
-) -> list[ScoredMention]:
+def mentions_of(doc: Doc, label_map: Mapping[str, str], ignore: Collection[str]) -> list[Mention]:
     mentions = []
     for span in doc.ents:
         label = label_map.get(span.label_, span.label_)
         if label not in ignore and span.label_ not in ignore:
             mentions.append(
-                ScoredMention(span.start_char, span.end_char, label, span.text, confidence_of(span))
+                Mention(span.start_char, span.end_char, label, span.text, confidence_of(span))
             )
     return mentions
 
 
-def judgeable(predicted: Sequence[ScoredMention], gold_doc: Doc) -> list[ScoredMention]:
+def judgeable(predicted: Sequence[Mention], gold_doc: Doc) -> list[Mention]:
     """Leave out what touches an unannotated token: it is neither right nor wrong."""
     unknown = [token for token in gold_doc if token.ent_iob == 0]
     starts = [token.idx for token in unknown]
@@ -62,7 +50,7 @@ def judgeable(predicted: Sequence[ScoredMention], gold_doc: Doc) -> list[ScoredM
 
 
 def find_mistakes(
-    document: int, gold: Sequence[ScoredMention], predicted: Sequence[ScoredMention]
+    document: int, gold: Sequence[Mention], predicted: Sequence[Mention]
 ) -> Iterator[Mistake]:
     starts = [mention.start for mention in predicted]
     ends = [mention.end for mention in predicted]
@@ -81,6 +69,6 @@ def find_mistakes(
         yield Mistake(document, "spurious", None, (predicted[index],))
 
 
-def _overlapping(starts: Sequence[int], ends: Sequence[int], mention: ScoredMention) -> range:
+def _overlapping(starts: Sequence[int], ends: Sequence[int], mention: Mention) -> range:
     """Which of some ordered, disjoint stretches share a character with `mention`."""
     return range(bisect_right(ends, mention.start), bisect_left(starts, mention.end))

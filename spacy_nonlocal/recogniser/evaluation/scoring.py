@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeVar
 from spacy.tokens import Doc
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
+from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.recogniser.evaluation.measures import Calibration, Conflicts, Scores
 from spacy_nonlocal.recogniser.evaluation.mentions import (
-    ScoredMention,
     find_mistakes,
     judgeable,
     mentions_of,
@@ -27,12 +27,12 @@ Group = TypeVar("Group")
 class _Pair(NamedTuple):
     """One document's mentions."""
 
-    gold: list[ScoredMention]
-    predicted: list[ScoredMention]
+    gold: list[Mention]
+    predicted: list[Mention]
 
-    def outcomes(self) -> list[tuple[ScoredMention, bool]]:
-        wanted = {mention.key for mention in self.gold}
-        return [(mention, mention.key in wanted) for mention in self.predicted]
+    def outcomes(self) -> list[tuple[Mention, bool]]:
+        wanted = {mention.labelled_range for mention in self.gold}
+        return [(mention, mention.labelled_range in wanted) for mention in self.predicted]
 
 
 def evaluate(
@@ -99,9 +99,7 @@ def paired(gold_docs: Iterable[Doc], predicted_docs: Iterable[Doc]) -> Iterator[
         yield gold, predicted
 
 
-def _score_by(
-    pairs: Sequence[_Pair], group: Callable[[ScoredMention], Group]
-) -> dict[Group, Scores]:
+def _score_by(pairs: Sequence[_Pair], group: Callable[[Mention], Group]) -> dict[Group, Scores]:
     groups: dict[Group, Scores] = defaultdict(Scores)
     for pair in pairs:
         for mention in pair.gold:

@@ -9,12 +9,12 @@ import pytest
 from spacy_nonlocal.entities.decisions import (
     Decision,
     Decisions,
-    TaggedMention,
     UnmatchedRows,
     apply_decisions,
     likely_missed,
     rank_questions,
 )
+from spacy_nonlocal.mentions import Mention
 
 
 def parse(marked, confidence=0.9):
@@ -22,9 +22,7 @@ def parse(marked, confidence=0.9):
     for plain, name, label in re.findall(r"([^\[]*)(?:\[(.*?)\]\((\w+)\))?", marked, re.DOTALL):
         text += plain + name
         if name:
-            mentions.append(
-                TaggedMention(len(text) - len(name), len(text), label, name, confidence)
-            )
+            mentions.append(Mention(len(text) - len(name), len(text), label, name, confidence))
     return text, mentions
 
 

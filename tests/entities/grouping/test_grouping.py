@@ -3,14 +3,15 @@ import re
 
 import pytest
 
-from spacy_nonlocal.entities.grouping import NameMention, group_mentions
+from spacy_nonlocal.entities.grouping import group_mentions
+from spacy_nonlocal.mentions import Mention
 
 MARKED = re.compile(r"\[([^\]]+)\]")
 
 
 def mentions_in(text, document="a", label="PER"):
     return [
-        NameMention(document, *found.span(1), found[1], label, text[: found.start()])
+        Mention(*found.span(1), label, found[1], document=document, before=text[: found.start()])
         for found in MARKED.finditer(text)
     ]
 
@@ -187,8 +188,13 @@ def test_any_mentions_in_any_order_give_the_same_partition(seed):
         return " ".join(rng.choices(words.split(), k=rng.randint(1, most)))
 
     mentions = [
-        NameMention(
-            rng.choice("abcd"), n, n + 1, phrase(3), rng.choice(["PER", "ORG"]), phrase(2) + " "
+        Mention(
+            n,
+            n + 1,
+            rng.choice(["PER", "ORG"]),
+            phrase(3),
+            document=rng.choice("abcd"),
+            before=phrase(2) + " ",
         )
         for n in range(300)
     ]

@@ -14,6 +14,7 @@ from sample_documents import tei
 from spacy_nonlocal.cli import main
 from spacy_nonlocal.errors import NonlocalWarning
 from spacy_nonlocal.formats import ReadOptions, Report, read_annotated, read_texts, write_documents
+from spacy_nonlocal.mentions import Mention
 
 MODEL = Path(__file__).parents[2] / "stored/format-1-presets/default/model"
 ELEMENTS = {"PER": "persName", "LOC": "placeName", "ORG": "orgName", "A&B": "A&B"}
@@ -108,7 +109,7 @@ def test_random_tei_stays_well_formed_keeps_its_text_and_reads_back(seed, write,
         for record, doc in pairs:
             names = list(random_names(rng, doc, record.spans or []))
             doc.ents = [*doc.ents, *(doc.char_span(*name) for name in names)]
-            new = [(start, end, ELEMENTS[label]) for start, end, label in names]
+            new = [Mention(start, end, ELEMENTS[label]) for start, end, label in names]
             expected.append((record.text, sorted([*new, *(record.spans or [])])))
             count += len(names)
         write_documents(output, pairs)

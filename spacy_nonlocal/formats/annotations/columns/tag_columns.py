@@ -16,8 +16,8 @@ from spacy_nonlocal.formats.annotations.tag_schemes import (
     split_tag,
 )
 from spacy_nonlocal.formats.options import ReadOptions
-from spacy_nonlocal.formats.records import Mention
 from spacy_nonlocal.formats.report import Reading
+from spacy_nonlocal.mentions import Mention, kind_of
 
 Column = Sequence[str]
 
@@ -27,7 +27,6 @@ _ENTITY_NAME = re.compile(r"(ne|ner|bio|iob2?|entity|entities|ent)(tags?|labels?
 TAG_NAME = re.compile(rf"{_ENTITY_NAME.pattern}|tags?|labels?|class")
 _BARE_LABEL = re.compile(r"[^\W\d][\w./:-]*( [\w&/-]+){0,4}")
 _PHRASES = {"NP", "VP", "PP", "ADJP", "ADVP", "SBAR", "PRT", "CONJP", "INTJ", "NC", "VC"}
-_USUAL_LABELS = {"O", "PER", "PERSON", "LOC", "LOCATION", "GPE", "ORG", "ORGANIZATION", "MISC"}
 
 
 class TagColumns(NamedTuple):
@@ -62,7 +61,7 @@ def tag_style(column: Column) -> str | None:
     if outside and not rest:
         return "prefixed"
     labels = sum(n for tag, n in counts.items() if _BARE_LABEL.fullmatch(tag))
-    if total and counts.keys() <= _USUAL_LABELS:
+    if total and all(map(_is_usual, counts)):
         return "bare"
     if outside * 5 >= total > 0 and labels >= 0.9 * total - 1:
         return "bare"
@@ -126,11 +125,17 @@ def _is_chunks(at: int, labels: dict[int, list[str]]) -> bool:
     covered = sum(map(bool, labels[at]))
     return bool(_PHRASES & own) or (
         covered > 0.7 * len(labels[at])
-        and not own & _USUAL_LABELS
+        and not any(map(_is_usual, own))
         and any(
             0 < sum(map(bool, labels[i])) < 0.7 * covered and own.isdisjoint(labels[i])
             for i in labels
         )
+    )
+
+
+def _is_usual(label: str) -> bool:
+    return label in ("O", "MISC") or (
+        label.isupper() and kind_of(label, subtypes=False) is not None
     )
 
 

@@ -61,7 +61,7 @@ class Majority(Family):
         for scope, kind in (name.split("_") for name in self.settings.majority.features):
             if scope == "document" or context.others is not None:
                 rows = self.ballots(context)[kind].rows
-                yield Poll(scope, kind, rows, self._others_votes(context, scope, kind))
+                yield Poll(scope, kind, rows, self.others_votes(context, scope, kind))
 
     def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
         alone = self.settings.majority.rule == "shares" and context.others is None
@@ -97,7 +97,7 @@ class Majority(Family):
         names = ("no vote", "O", *self.labels)
         return conjunction(choice_part(f"the {scope}'s {kind} majority is", names, winner))
 
-    def _others_votes(self, context: SecondStageContext, scope: str, kind: str) -> Floats:
+    def others_votes(self, context: SecondStageContext, scope: str, kind: str) -> Floats:
         """For each asking word, the votes of the other mentions in that scope, by class."""
         ballot = self.ballots(context)[kind]
         if scope == "document":
@@ -106,7 +106,7 @@ class Majority(Family):
         return ballot.in_others(context.others) / ONE_VOTE
 
     def _shares(self, context: SecondStageContext, scope: str, kind: str) -> Iterable[Block]:
-        rows, votes = self.ballots(context)[kind].rows, self._others_votes(context, scope, kind)
+        rows, votes = self.ballots(context)[kind].rows, self.others_votes(context, scope, kind)
         said = f"votes of {_VOTERS[kind]} elsewhere in the {scope}"
         yield self._measure(f"{kind} votes in the {scope}", rows, votes, said)
         if kind == "token":
