@@ -14,7 +14,7 @@ import srsly
 from spacy.language import Language
 
 from spacy_nonlocal import build_collection, load, use_collection
-from spacy_nonlocal.recogniser.evaluation.measures import Calibration, Scores
+from spacy_nonlocal.recogniser.evaluation.measures import Reliability, Scores
 from spacy_nonlocal.utils.files import temporary_folder
 
 IGNORED = "MISC"
@@ -70,7 +70,7 @@ def summary(part: str, results: Sequence[Result]) -> str:
     scores = Scores(correct, len(outcomes), sum(result.gold for result in results))
     return (
         f"| {part} | {len(results)} | {names.total():,} | {marked / names.total():.3%} "
-        f"| {names['I.']} | {100 * scores.f1:.1f} | {Calibration.of(outcomes).expected_error:.3f} |"
+        f"| {names['I.']} | {100 * scores.f1:.1f} | {Reliability.of(outcomes).expected_error:.3f} |"
     )
 
 

@@ -19,7 +19,7 @@ from spacy_nonlocal.utils.terminal import printable
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Span
 
-    from spacy_nonlocal.recogniser.retrieval.search import Name
+    from spacy_nonlocal.recogniser.retrieval.search import SoughtName
     from spacy_nonlocal.reports.explanations import Explanation
 
 
@@ -57,9 +57,9 @@ def explain(
     from spacy_nonlocal.jobs.predictions import attached_collection
     from spacy_nonlocal.pipeline import decision_users
     from spacy_nonlocal.pipeline.replay import CANNOT_EXPLAIN, explainer
-    from spacy_nonlocal.recogniser.retrieval.search import Name
+    from spacy_nonlocal.recogniser.retrieval.search import SoughtName
 
-    wanted = None if name is None else Name(name)
+    wanted = None if name is None else SoughtName(name)
     nlp = load_pipeline(model)
     if (explain_all := explainer(nlp)) is None:
         raise ModelError(f"{model}: {CANNOT_EXPLAIN}")
@@ -97,7 +97,7 @@ def explain(
         print(f"{more:,} more, of {total:,}. Raise --limit to see them.", file=sys.stderr)
 
 
-def _mentions(doc: "Doc", name: "Name | None") -> list["Span"]:
+def _mentions(doc: "Doc", name: "SoughtName | None") -> list["Span"]:
     """The entities that hold the name, and the places where it stands outside any."""
     from spacy_nonlocal.recogniser.text.batch import BEGIN, Batch
     from spacy_nonlocal.recogniser.text.words import WordTable

@@ -14,7 +14,7 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.utils.progress import track
 
 if TYPE_CHECKING:
-    from spacy_nonlocal.recogniser.resources.weblisting.saved_pages import Page
+    from spacy_nonlocal.recogniser.resources.weblisting.saved_pages import SavedPage
 
 
 def lexicon(
@@ -60,7 +60,7 @@ def lexicon(
     known = _read_seeds(lists, annotated, lang)
     n_pages = 0
 
-    def counted() -> Iterator["Page"]:
+    def counted() -> Iterator["SavedPage"]:
         nonlocal n_pages
         for page in track(read_pages(pages, encoding), "Reading", "pages"):
             n_pages += 1

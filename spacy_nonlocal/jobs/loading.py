@@ -79,7 +79,7 @@ def load_pipeline(name: str | Path, overrides: dict[str, Any] | None = None) -> 
     except (NonlocalError, MemoryError):
         raise
     except Exception as error:  # spaCy and its parsers raise errors of many types
-        raise _diagnosis(folder, error) from None
+        raise _diagnosis(folder, error) from error
     _require_trained(nlp, name)
     return nlp
 
@@ -113,7 +113,7 @@ def _require_trained(nlp: Language, name: str | Path) -> None:
             raise ModelError(
                 f"The model {name} cannot tag: its component {label!r} is not trained, or is "
                 f"damaged. Train it first. ({_brief(error)})"
-            ) from None
+            ) from error
 
 
 def _up_to(nlp: Language, label: str) -> list[str]:

@@ -1,7 +1,9 @@
 """What all the components have in common: batching, locking, error handling and pickling."""
 
+import traceback
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
@@ -9,6 +11,7 @@ from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 
 import spacy_nonlocal.pipeline.extensions  # noqa: F401  (a spawned process makes no pipeline)
+from spacy_nonlocal.errors import NonlocalWarning
 from spacy_nonlocal.recogniser.text.batch import in_groups
 from spacy_nonlocal.utils.locking import PIPELINE_LOCK
 
@@ -36,14 +39,19 @@ class BatchPipe(Pipe):
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
         for group in in_groups(stream, most=batch_size):
-            with PIPELINE_LOCK:
-                predictions = None
-                # Not retried in an except block, whose traceback would keep the batch in memory.
-                with suppress(Exception):
-                    predictions = self._try_to_predict(group)
-                if predictions is not None:
-                    self.set_annotations(group, predictions)
-            yield from self._one_by_one(group) if predictions is None else group
+            fault = self._tag_together(group)
+            yield from self._one_by_one(group, fault) if fault else group
+
+    def _tag_together(self, docs: Sequence[Doc]) -> str:
+        """What went wrong, if anything. The error itself would keep the batch in memory."""
+        with PIPELINE_LOCK:
+            try:
+                predictions = self._try_to_predict(docs)
+            except Exception as error:
+                where = traceback.extract_tb(error.__traceback__)[-1]
+                return f"{error!r} at {Path(where.filename).name}:{where.lineno}"
+            self.set_annotations(docs, predictions)
+        return ""
 
     def _try_to_predict(self, docs: Sequence[Doc]) -> Any:
         try:
@@ -65,15 +73,25 @@ class BatchPipe(Pipe):
         for name, value in state.items():
             setattr(self, name, value)
 
-    def _one_by_one(self, docs: Sequence[Doc]) -> Iterator[Doc]:
+    def _one_by_one(self, docs: Sequence[Doc], fault: str) -> Iterator[Doc]:
         """So that the error handler gets the document at fault, and the others are not lost."""
-        for doc in docs:
+        is_explained = False
+        for number, doc in enumerate(docs, 1):
             try:
                 self(doc)
             except Exception as error:
+                is_explained = True
                 self.get_error_handler()(self.name, self, [doc], error)
-            else:
-                yield doc
+                continue
+            if number == len(docs) and not is_explained:
+                warnings.warn(
+                    f"{self.name!r} failed on a batch of {len(docs)} documents, though it could "
+                    f"tag each alone, which is slower: {fault}. If memory ran out, lower the "
+                    "batch_size. Otherwise please report this as a bug.",
+                    NonlocalWarning,
+                    stacklevel=2,
+                )
+            yield doc
 
 
 def _blank(kind: type[Pipe]) -> Pipe:

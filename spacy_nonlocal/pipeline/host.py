@@ -1,6 +1,5 @@
 """What a recogniser changes in the pipeline that it joins, so that it can be given raw books."""
 
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -34,13 +33,3 @@ def _recut_phrases(nlp: Language, earlier: Callable[[str], Doc]) -> None:
             if any(len(earlier(phrase)) != len(nlp.tokenizer(phrase)) for phrase in phrases):
                 ruler.clear()
                 ruler.add_patterns(patterns)
-
-
-def prepare_sourcing_host() -> None:
-    """Prepare the pipeline whose `add_pipe(source=...)` is setting a component's name, if any.
-
-    spaCy calls no factory or hook then, so the pipeline is to be had only from the call stack.
-    """
-    caller = sys._getframe(2)
-    if caller.f_code is Language.create_pipe_from_source.__code__:
-        prepare_host(caller.f_locals["self"])

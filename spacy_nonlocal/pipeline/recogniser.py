@@ -1,6 +1,5 @@
 """The shell of a trainable recogniser: its training data, its entities and its files."""
 
-import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -14,9 +13,10 @@ from spacy.training import Example
 from spacy_nonlocal.entities.decisions import Decisions
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalWarning
 from spacy_nonlocal.pipeline.base import BatchPipe
+from spacy_nonlocal.pipeline.callers import in_spacy_train, sourcing_pipeline
 from spacy_nonlocal.pipeline.deciding import write_decisions
 from spacy_nonlocal.pipeline.entities import write_entities
-from spacy_nonlocal.pipeline.host import prepare_host, prepare_sourcing_host
+from spacy_nonlocal.pipeline.host import prepare_host
 from spacy_nonlocal.pipeline.indexing import attached, run_for_training
 from spacy_nonlocal.pipeline.upstream import components_before, run_through, warn_of_untrained
 from spacy_nonlocal.recogniser.settings import TrainingSettings
@@ -51,7 +51,8 @@ class Recogniser(BatchPipe):
     @name.setter
     def name(self, name: str) -> None:
         self._name = name
-        prepare_sourcing_host()
+        if (host := sourcing_pipeline()) is not None:
+            prepare_host(host)
 
     def _train(
         self, nlp: Language, docs: Sequence[Doc], references: Sequence[Doc], sources: Any
@@ -98,8 +99,7 @@ class Recogniser(BatchPipe):
     def update(self, examples: Iterable[Example], **_: Any) -> None:
         """The recogniser learns from all its examples at once, so this only says what to call."""
         # `spacy train` takes a step of its own after it has initialised, and so trained, this.
-        callers = {frame.f_globals.get("__name__") for frame, _ in traceback.walk_stack(None)}
-        if self._told_of_update or (self._initialized and "spacy.training.loop" in callers):
+        if self._told_of_update or (self._initialized and in_spacy_train()):
             return
         self._told_of_update = True
         warnings.warn(

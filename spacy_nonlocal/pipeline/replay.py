@@ -13,7 +13,7 @@ from spacy_nonlocal.pipeline.crf_recogniser import CrfRecogniser
 from spacy_nonlocal.pipeline.deciding import settle
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.pipeline.upstream import components_before, run_through
-from spacy_nonlocal.recogniser.explanation.attribution import Question, explanations
+from spacy_nonlocal.recogniser.explanation.attribution import AskedSpan, explanations
 from spacy_nonlocal.recogniser.explanation.types import Contribution
 from spacy_nonlocal.recogniser.tagging.tagger import Analysis
 from spacy_nonlocal.recogniser.text.batch import BEGIN, INSIDE, OUTSIDE
@@ -87,7 +87,7 @@ def _explain_all(
             replay = _closest_replay(nlp, recogniser, doc, predicted)
             asked = {number: replay.question(span) for number, span in waiting.items()}
             obstacles = {number: q for number, q in asked.items() if isinstance(q, str)}
-            questions = {number: q for number, q in asked.items() if isinstance(q, Question)}
+            questions = {number: q for number, q in asked.items() if isinstance(q, AskedSpan)}
             if questions:
                 found = explanations(replay.analysis, list(questions.values()))
                 answers.update(zip(questions, (Explanation(**vars(each)) for each in found)))
@@ -153,7 +153,7 @@ class _Replay:
             for where, confidence in predicted.items()
         )
 
-    def question(self, span: Span) -> Question | str:
+    def question(self, span: Span) -> AskedSpan | str:
         """What to ask about a span, or else what stands in the way."""
         start = int(self._ends.searchsorted(span.start_char, "right"))
         end = int(self._starts.searchsorted(span.end_char))
@@ -164,11 +164,11 @@ class _Replay:
         if self._settled[start:end].any():
             return "overlaps words that an earlier component settled. Give a span clear of them."
         if not span.label_:
-            return Question(span.text, start, end)
+            return AskedSpan(span.text, start, end)
         if span.label_ not in self._labels:
             known = ", ".join(self._labels)
             return f"has the label {span.label_!r}, but the model knows only {known}."
-        return Question(span.text, start, end, self._labels.index(span.label_) + 1)
+        return AskedSpan(span.text, start, end, self._labels.index(span.label_) + 1)
 
 
 def _closest_replay(

@@ -65,7 +65,7 @@ def write_tagging_report(
         tell(" ".join(["The report leaves something out.", *map(printable, omissions)]))
 
 
-class _Table(dict[Hashable, int]):
+class _Numbering(dict[Hashable, int]):
     """Numbers values as they are first looked up, so that the page holds each once."""
 
     def __missing__(self, value: Hashable) -> int:
@@ -81,8 +81,8 @@ class _Report:
         self.limits = limits
         self.documents: list[dict[str, Any]] = []
         self.shown: list[tuple[Doc, list[Span]]] = []  # for each of `documents`
-        self.labels, self.names, self.strings = _Table(), _Table(), _Table()
-        self.votes, self.passages = _Table(), _Table()
+        self.labels, self.names, self.strings = _Numbering(), _Numbering(), _Numbering()
+        self.votes, self.passages = _Numbering(), _Numbering()
         self.unshown: Counter[tuple[int, int, int | None]] = Counter()
         self.total: Counter[str] = Counter()
         self.kept: Counter[str] = Counter()

@@ -11,7 +11,7 @@ from spacy_nonlocal.entities.decisions.table import mended_range
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.review.contexts import context_of, varied_mentions
 from spacy_nonlocal.review.reading import decided_mentions
-from spacy_nonlocal.review.store import Document, Sample, Store, StoredQuestion
+from spacy_nonlocal.review.store import Document, Specimen, Store, StoredQuestion
 
 LONGEST_NAME = 200
 Number = Annotated[int, Field(ge=0, lt=2**40)]
@@ -51,7 +51,7 @@ def show_question(
     samples = list(islice(varied_mentions(store, question), contexts + 1))
     sources = {n: store.document(n).source for n in {sample.document for sample in samples}}
 
-    def shown(sample: Sample) -> dict[str, Any]:
+    def shown(sample: Specimen) -> dict[str, Any]:
         mention, source = sample.mention, sources[sample.document]
         return {
             "document": sample.document,

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 
 from spacy_nonlocal.reports.excerpts import in_context
-from spacy_nonlocal.review.store import Sample, Store, StoredQuestion
+from spacy_nonlocal.review.store import Specimen, Store, StoredQuestion
 
 SAMPLED = 200  # of each label
 _REACH = 200  # more characters than a context shows
 
 
-def varied_mentions(store: Store, question: StoredQuestion) -> Iterator[Sample]:
+def varied_mentions(store: Store, question: StoredQuestion) -> Iterator[Specimen]:
     """First the one of which the model is least sure, then always the least like those before."""
     chosen, counts = store.least_sure(question), store.label_counts(question.key)
     waiting = {
@@ -31,7 +31,7 @@ def varied_mentions(store: Store, question: StoredQuestion) -> Iterator[Sample]:
         chosen = min(rest, key=lambda sample: sum([seen.get(t, 0) for t in rest[sample]]))
 
 
-def _traits(sample: Sample) -> list[tuple[str, object]]:
+def _traits(sample: Specimen) -> list[tuple[str, object]]:
     return [
         ("document", sample.document),
         ("page", (sample.document, sample.mention.start // 2_000)),
@@ -41,7 +41,7 @@ def _traits(sample: Sample) -> list[tuple[str, object]]:
     ]
 
 
-def context_of(store: Store, sample: Sample) -> tuple[str, str, str]:
+def context_of(store: Store, sample: Specimen) -> tuple[str, str, str]:
     """What stands before it, its own text, and what follows."""
     start, end = sample.mention.start, sample.mention.end
     low = max(0, start - _REACH)

@@ -82,7 +82,7 @@ def _members(db: sqlite3.Connection, column: str, value: object) -> dict[Mention
 
 
 @dataclass(frozen=True)
-class _Group:
+class _Regroup:
     store: Store
     decisions: Decisions
     path: Path
@@ -96,7 +96,7 @@ class _Group:
         return self.decisions.fingerprint
 
 
-class Entries:
+class LiveIndex:
     def __init__(self, store: Store, file: DecisionsFile, folder: Path, worker: Background) -> None:
         self._store, self._file, self._worker = store, file, worker
         self._path, self._draft = folder / "index.sqlite", folder / "scratch" / "index.sqlite"
@@ -132,7 +132,7 @@ class Entries:
             if self._made_with == decisions.fingerprint:
                 return None
             if self._running is None:
-                self._running = self._worker.submit(_Group(self._store, decisions, self._draft))
+                self._running = self._worker.submit(_Regroup(self._store, decisions, self._draft))
             return self._running
 
     def merge(self, keys: list[str], name: str) -> Change:

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -80,9 +80,12 @@ def prepare(
 
     path, tagged = folder / _STORE, folder / "tagged.jsonl"
     if path.exists():
-        why = "The earlier tagging cannot be read"
-        with suppress(sqlite3.DatabaseError, TypeError, ValueError):
-            if (earlier := _opened(folder, collection)).store.about.fingerprint == fingerprint:
+        try:
+            earlier = _opened(folder, collection)
+        except (sqlite3.DatabaseError, TypeError, ValueError) as error:
+            why = f"The earlier tagging cannot be read ({error})"
+        else:
+            if earlier.store.about.fingerprint == fingerprint:
                 tell("Carrying on with the earlier tagging.")
                 return earlier
             why = "The texts, the model or the collection have changed"

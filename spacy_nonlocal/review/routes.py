@@ -16,7 +16,7 @@ from spacy_nonlocal.review.asking import Answer, Name, Number, Place, as_json
 from spacy_nonlocal.review.background import Background
 from spacy_nonlocal.review.database import searchable
 from spacy_nonlocal.review.decisions_file import Change, DecisionsFile
-from spacy_nonlocal.review.entries import Entries
+from spacy_nonlocal.review.entries import LiveIndex
 from spacy_nonlocal.review.evidence import EvidenceCache
 from spacy_nonlocal.review.exports import EXPORTS, Export
 from spacy_nonlocal.review.preparing import Prepared
@@ -76,7 +76,7 @@ class Routes:
     def __post_init__(self) -> None:
         self.store = self.prepared.store
         self._evidence = EvidenceCache(self.store, self.prepared.collection, self.explaining)
-        self._entries = Entries(self.store, self.file, self.prepared.folder, self.grouping)
+        self._entries = LiveIndex(self.store, self.file, self.prepared.folder, self.grouping)
 
     def blueprint(self) -> Blueprint:
         api = Blueprint("api", __name__, url_prefix="/api")

@@ -38,7 +38,7 @@ _DETAILS = ("fields", "tokens", "sentence_starts", "attributes")
 _WORD_BEFORE, _WORD_AFTER = re.compile(r"\S*\s*\Z"), re.compile(r"\s*\S{0,20}")
 
 
-class Sample(NamedTuple):
+class Specimen(NamedTuple):
     """A mention that may be shown as an example of its name."""
 
     document: int
@@ -63,7 +63,7 @@ class Document(NamedTuple):
     lower_case: str  # the words that it has both with and without capitals
 
 
-class Page(NamedTuple):
+class ReadingPage(NamedTuple):
     number: int  # from 1
     start: int
     end: int
@@ -158,9 +158,11 @@ class Store:
         with transaction(self.path) as db:
             return db.execute(query, values).fetchall()
 
-    def _samples(self, query: str, *values: object) -> list[Sample]:
+    def _samples(self, query: str, *values: object) -> list[Specimen]:
         rows = self._rows(query, *values)
-        return [Sample(n, Mention(*mention), before, after) for n, before, after, *mention in rows]
+        return [
+            Specimen(n, Mention(*mention), before, after) for n, before, after, *mention in rows
+        ]
 
     def document(self, number: int) -> Document:
         query = "SELECT source, pages, lower_case FROM documents WHERE id = ?"
@@ -172,11 +174,11 @@ class Store:
         query = "SELECT id, source FROM documents WHERE instr(folded, ?) ORDER BY id LIMIT ?"
         return [(n, json.loads(s)) for n, s in self._rows(query, searchable(search), limit)]
 
-    def page(self, document: int, number: int | None, offset: int) -> Page:
+    def page(self, document: int, number: int | None, offset: int) -> ReadingPage:
         """The page with this number, or else the one that holds this offset."""
         column, value = ("start", offset) if number is None else ("number", max(1, number))
         query = f"SELECT number, start, stop FROM pages WHERE document = ? AND {column} <= ?"
-        return Page(*self._rows(f"{query} ORDER BY start DESC LIMIT 1", document, value)[0])
+        return ReadingPage(*self._rows(f"{query} ORDER BY start DESC LIMIT 1", document, value)[0])
 
     def text(self, document: int, start: int, end: int) -> str:
         first = "SELECT max(start) FROM pages WHERE document = ?1 AND start <= ?2"
@@ -204,13 +206,13 @@ class Store:
     def count_documents(self, key: str) -> int:
         return self._rows("SELECT count(DISTINCT document) FROM mentions WHERE key = ?", key)[0][0]
 
-    def sample(self, key: str, label: str, size: int) -> list[Sample]:
+    def sample(self, key: str, label: str, size: int) -> list[Specimen]:
         """Mentions from all over the collection, and the same ones every time."""
         some = "SELECT rowid FROM mentions WHERE key = ? AND label = ?"
         query = f"{_SAMPLE} WHERE rowid IN ({some} ORDER BY rowid * 40503 % 65521 LIMIT ?)"
         return self._samples(query, key, label, size)
 
-    def least_sure(self, question: StoredQuestion) -> Sample:
+    def least_sure(self, question: StoredQuestion) -> Specimen:
         """Of the mentions that have the question's label."""
         query = f"{_SAMPLE} WHERE key = ? AND label = ? ORDER BY confidence, document LIMIT 1"
         return self._samples(query, question.key, question.label)[0]

@@ -1,12 +1,15 @@
 """Imports run one way, those inside functions and for type checking included."""
 
 import ast
+import re
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 
 import spacy_nonlocal
+from spacy_nonlocal.recogniser.tagging.registry import FAMILIES
 
 PACKAGE = Path(spacy_nonlocal.__file__).parent
 # For each folder, its parts from the bottom up. A part imports only from the lines above its own.
@@ -73,3 +76,22 @@ def test_each_part_imports_only_from_those_below_it(folder):
     }
     assert len(parts) > 30
     assert [(a, b) for a, b in sorted(parts) if a != b and level[a] <= level[b]] == []
+
+
+def nodes_of(path, kind):
+    return [n for n in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(n, kind)]
+
+
+def test_a_class_name_means_one_thing():
+    names = Counter(n.name for path in MODULES.values() for n in nodes_of(path, ast.ClassDef))
+    assert len(names) > 200
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_nothing_asks_for_a_feature_family_by_name():
+    asking = re.compile(
+        r"""(families|fitted)(\[|\.get\()"(\w+)"|"(\w+)" (not )?in \S*(families|features)\b"""
+    )
+    texts = [path.read_text(encoding="utf-8") for path in MODULES.values()]
+    asked = {found[3] or found[4] for text in texts for found in asking.finditer(text)}
+    assert asked and not asked & FAMILIES.keys()

@@ -16,7 +16,7 @@ from spacy.tokens import Doc, DocBin, Span
 from spacy.training import Example
 from support import QUICK, corpus_docs, entities, examples_of, train
 
-from spacy_nonlocal import NonlocalError, build_collection, use_collection
+from spacy_nonlocal import NonlocalError, NonlocalWarning, build_collection, use_collection
 from spacy_nonlocal.recogniser.presets import preset_path
 
 SENTENCE = "Mr. Edmund Pellow left Kelmouth on Monday. He never saw Kelmouth again."
@@ -152,6 +152,16 @@ def test_as_tuples(nlp, texts):
     assert [(entities(doc), n) for doc, n in pairs] == [
         (entities(nlp(text)), n) for n, text in enumerate(texts)
     ]
+
+
+def test_a_fault_that_only_batches_meet_is_heard_and_loses_nothing(nlp, texts, monkeypatch):
+    expected, component = [entities(nlp(text)) for text in texts[:3]], nlp.get_pipe("prf_ner")
+    predict = component.predict
+    monkeypatch.setattr(
+        component, "predict", lambda docs: predict(docs) if len(docs) < 2 else 1 / 0
+    )
+    with pytest.warns(NonlocalWarning, match="batch of 3 documents.*ZeroDivisionError"):
+        assert [entities(doc) for doc in nlp.pipe(texts[:3])] == expected
 
 
 def test_the_error_handler_gets_only_the_document_at_fault(nlp, monkeypatch):

@@ -69,7 +69,7 @@ def _capitalised_runs(text: str, taken: bytearray) -> Iterator[tuple[int, int, f
 
 
 @dataclass
-class _Tally:
+class _NameDoubt:
     spellings: Counter[str] = field(default_factory=Counter)
     support: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     labels: Counter[str] = field(default_factory=Counter)
@@ -84,7 +84,7 @@ def rank_questions(
     `mentions` are those of all the documents, found without decisions, and `likely_missed` ones.
     An answer changes no other name's place, so the list need not be made again after each.
     """
-    tallies: defaultdict[str, _Tally] = defaultdict(_Tally)
+    tallies: defaultdict[str, _NameDoubt] = defaultdict(_NameDoubt)
     doubts: defaultdict[str, float] = defaultdict(float)
     counts: Counter[str] = Counter()
     for mention in mentions:
@@ -104,7 +104,7 @@ def rank_questions(
     return sorted(open_ones, key=lambda question: (-question.gain, question.name))
 
 
-def _question(tally: _Tally, weights: dict[str, float]) -> Question:
+def _question(tally: _NameDoubt, weights: dict[str, float]) -> Question:
     name = min(tally.spellings, key=lambda text: (-tally.spellings[text], text))
     label = min(tally.support, key=lambda key: (-tally.support[key], key), default=NOT_A_NAME)
     missed = tally.labels[NOT_A_NAME]

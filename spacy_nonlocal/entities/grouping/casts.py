@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from spacy_nonlocal.entities.grouping.given_names import GIVEN_NAMES, formal_names
-from spacy_nonlocal.entities.grouping.personal_names import Name
+from spacy_nonlocal.entities.grouping.personal_names import PersonalName
 from spacy_nonlocal.mentions import DocumentKey
 
 _SOME, _MOST = 0.2, 0.5  # shares of the mentions that two sets of documents have in common
@@ -29,7 +29,7 @@ class _Cast:
         return self.documents[0][0].rpartition("/")[0]
 
 
-def find_casts(names: Mapping[DocumentKey, Counter[Name]]) -> list[list[DocumentKey]]:
+def find_casts(names: Mapping[DocumentKey, Counter[PersonalName]]) -> list[list[DocumentKey]]:
     """Divide the documents into sets, given the names of people in each."""
     casts = []
     for document in sorted(names):

@@ -10,7 +10,7 @@ from spacy_nonlocal.entities.grouping.forms import best_spelling, in_order, tidy
 from spacy_nonlocal.entities.grouping.headings import heading_of_group, name_person
 from spacy_nonlocal.entities.grouping.other_names import find_things
 from spacy_nonlocal.entities.grouping.people import find_people
-from spacy_nonlocal.entities.grouping.personal_names import Name, WrittenName, parse_name
+from spacy_nonlocal.entities.grouping.personal_names import PersonalName, WrittenName, parse_name
 from spacy_nonlocal.entities.grouping.titles import titles_before
 from spacy_nonlocal.entities.grouping.types import CONTEXT, Entry
 from spacy_nonlocal.mentions import DocumentKey, Mention, kind_of
@@ -72,7 +72,7 @@ def group_mentions(
 def _people(numbered: list[tuple[int, Mention]]) -> list[_Group]:
     parse = cache(parse_name)
     written = [parse(m.text, titles_before(m.before[-CONTEXT:])) for _, m in numbered]
-    names: dict[DocumentKey, Counter[Name]] = defaultdict(Counter)
+    names: dict[DocumentKey, Counter[PersonalName]] = defaultdict(Counter)
     for (_, mention), form in sorted(zip(numbered, written), key=lambda pair: pair[0][1].start):
         names[mention.document_key][form.name] += 1
     people = find_people(names)

@@ -9,7 +9,7 @@ from spacy_nonlocal.entities.grouping.personal_names import (
     PARTICLE,
     SAINT,
     SUFFIX,
-    Name,
+    PersonalName,
     WrittenName,
 )
 from spacy_nonlocal.entities.grouping.titles import TITLES, Title
@@ -41,7 +41,9 @@ def name_person(forms: Mapping[WrittenName, int], with_title: bool = False) -> t
         if len(words) == 1:
             is_needed = is_usual or words[0] not in GIVEN_NAMES
         else:
-            is_needed = Name(words, title).is_husbands or (is_usual and title.kind == "noble")
+            is_needed = PersonalName(words, title).is_husbands or (
+                is_usual and title.kind == "noble"
+            )
         if with_title or is_needed:
             shown = best_spelling(titles[title])
             shown = shown[0].upper() + shown[1:]

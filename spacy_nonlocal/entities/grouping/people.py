@@ -16,7 +16,7 @@ from spacy_nonlocal.entities.grouping.given_names import (
     formal_names,
 )
 from spacy_nonlocal.entities.grouping.misreadings import find_misreadings
-from spacy_nonlocal.entities.grouping.personal_names import Name, is_short_for
+from spacy_nonlocal.entities.grouping.personal_names import PersonalName, is_short_for
 from spacy_nonlocal.entities.grouping.titles import Sex, Title
 from spacy_nonlocal.mentions import DocumentKey
 
@@ -27,12 +27,12 @@ _NICKNAME_LIMIT = 20  # a much-used Jack is not a John who is named in passing
 
 @dataclass(eq=False)
 class Person:
-    fullest: Name
-    names: Counter[Name] = field(default_factory=Counter)
+    fullest: PersonalName
+    names: Counter[PersonalName] = field(default_factory=Counter)
     documents: set[DocumentKey] = field(default_factory=set)
     sex: Sex = ""
 
-    def add(self, name: Name, document: DocumentKey, count: int) -> None:
+    def add(self, name: PersonalName, document: DocumentKey, count: int) -> None:
         self.names[name] += count
         self.documents.add(document)
         self.sex = self.sex or name.sex
@@ -45,10 +45,10 @@ class Person:
         return all(name.title and name.title.kind in kinds for name in self.names)
 
 
-Found = dict[tuple[DocumentKey, Name], tuple[Person, Name]]
+Found = dict[tuple[DocumentKey, PersonalName], tuple[Person, PersonalName]]
 
 
-def find_people(names: Mapping[DocumentKey, Counter[Name]]) -> Found:
+def find_people(names: Mapping[DocumentKey, Counter[PersonalName]]) -> Found:
     """For each name in each document: its person, and the name with any misreading mended.
 
     A document's names must be in the order in which they first appear.
@@ -61,7 +61,7 @@ def find_people(names: Mapping[DocumentKey, Counter[Name]]) -> Found:
                 words.update(dict.fromkeys(name.words, count))
         meant = find_misreadings(words, GIVEN_NAMES, any_slip_from=7)
         mended = {}
-        uses: dict[Name, Counter[DocumentKey]] = defaultdict(Counter)
+        uses: dict[PersonalName, Counter[DocumentKey]] = defaultdict(Counter)
         for document in sorted(documents):
             for name, count in names[document].items():
                 right = name._replace(words=tuple(meant.get(word, word) for word in name.words))
@@ -76,10 +76,12 @@ def find_people(names: Mapping[DocumentKey, Counter[Name]]) -> Found:
 class _Resolver:
     """The people of one set of documents that share a cast."""
 
-    def __init__(self, uses: Mapping[Name, Counter[DocumentKey]], words: Counter[str]) -> None:
+    def __init__(
+        self, uses: Mapping[PersonalName, Counter[DocumentKey]], words: Counter[str]
+    ) -> None:
         self._word_counts = words
         self._appearance = {name: number for number, name in enumerate(uses)}
-        self.people: dict[tuple[DocumentKey, Name], Person] = {}
+        self.people: dict[tuple[DocumentKey, PersonalName], Person] = {}
         self._counts = {name: documents.total() for name, documents in uses.items()}
         self._index: dict[object, dict[Person, None]] = defaultdict(dict)
         self._surname_titles: dict[str, dict[Title, int]] = defaultdict(dict)
@@ -95,14 +97,14 @@ class _Resolver:
                 for key in (name.words[-1], name.words[:2], *formal_names(name.words[0])):
                     self._index[key][person] = None
 
-    def _fullest_first(self, name: Name) -> tuple[object, ...]:
+    def _fullest_first(self, name: PersonalName) -> tuple[object, ...]:
         words = name.words
         initials = sum(len(word) == 1 for word in words)
         is_nickname = words[0] in FORMAL_NAMES
         specific = (-len(words), initials, not name.suffix, is_nickname, not name.title)
         return (*specific, -self._counts[name], words, name.suffix, name.title or ())
 
-    def _candidates(self, name: Name) -> list[Person]:
+    def _candidates(self, name: PersonalName) -> list[Person]:
         words = name.words
         keys = (words[-1], words[:2]) if len(words) > 1 else (*words, *formal_names(words[0]))
         near = dict.fromkeys(person for key in keys for person in self._index.get(key, ()))
@@ -123,11 +125,11 @@ class _Resolver:
 
     def _never_goes_by_surname(self, person: Person) -> bool:
         """Where women are called Mrs. or Miss, or by a given name, a bare surname is a man's."""
-        given = Name(person.fullest.words[:1])
+        given = PersonalName(person.fullest.words[:1])
         has_title = any(title.sex == "f" for title in person.titles)
         return has_title or (person.sex == "f" and given in self._counts)
 
-    def _is_given_name(self, name: Name, person: Person) -> bool:
+    def _is_given_name(self, name: PersonalName, person: Person) -> bool:
         word = name.words[0]
         firsts = {other.words[0] for other in person.names if not other.is_husbands}
         if len(person.fullest.words) > 1:
@@ -139,7 +141,7 @@ class _Resolver:
             and self._counts[name] <= _NICKNAME_LIMIT * person.names.total()
         )
 
-    def _fits_titled_word(self, name: Name, title: Title, person: Person) -> bool:
+    def _fits_titled_word(self, name: PersonalName, title: Title, person: Person) -> bool:
         word, titles = name.words[0], person.titles
         is_surname = word == person.fullest.words[-1]
         if title in titles:
@@ -170,7 +172,7 @@ class _Resolver:
             return not self._surname_titles[word].keys() - {title}
         return self._counts[name] >= _DOMINANT * rivals
 
-    def _fits_bare_word(self, name: Name, person: Person) -> bool:
+    def _fits_bare_word(self, name: PersonalName, person: Person) -> bool:
         word, fullest = name.words[0], person.fullest
         if len(word) == 1 and word.isascii():
             return False
@@ -189,7 +191,7 @@ class _Resolver:
             return fullest.title.kind != "married" and len(self._surname_titles[word]) == 1
         return self._may_be_surname(name, person)
 
-    def _is_passer_by(self, name: Name, person: Person) -> bool:
+    def _is_passer_by(self, name: PersonalName, person: Person) -> bool:
         """A chief character's given name is not short for a full name met later and seldom."""
         count = self._counts[name]
         full = [other for other in person.names if len(other.words) > 1]
@@ -201,7 +203,7 @@ class _Resolver:
             and all(self._appearance[name] < self._appearance[other] for other in full)
         )
 
-    def _may_be_surname(self, name: Name, person: Person) -> bool:
+    def _may_be_surname(self, name: PersonalName, person: Person) -> bool:
         """A much-used James is not Henry James, who is named in passing; and Jane is no surname."""
         if name.words[0] not in GIVEN_NAMES:
             return True
@@ -217,11 +219,11 @@ def _choose(candidates: list[Person], document: DocumentKey) -> Person | None:
     return here[counts.index(most)] if most >= _DOMINANT * (sum(counts) - most) else None
 
 
-def _fits_full_name(name: Name, person: Person) -> bool:
+def _fits_full_name(name: PersonalName, person: Person) -> bool:
     return is_short_for(name, person.fullest) and not _are_two(name, person)
 
 
-def _are_two(name: Name, person: Person) -> bool:
+def _are_two(name: PersonalName, person: Person) -> bool:
     """Whether sex or titles part a full name from a person whose name it could be."""
     if _are_opposite(name.sex, person.sex) or name.is_husbands != person.fullest.is_husbands:
         return True

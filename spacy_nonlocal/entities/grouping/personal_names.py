@@ -16,7 +16,7 @@ _TRAILING = re.compile(r"esq|esquire|phd|md|mp")
 _RUN_ON = re.compile(r"(?<=\.)(?=[^\W\d_]{2})")
 
 
-class Name(NamedTuple):
+class PersonalName(NamedTuple):
     """A name as it is compared."""
 
     words: tuple[str, ...]
@@ -44,7 +44,7 @@ class Name(NamedTuple):
 
 
 class WrittenName(NamedTuple):
-    name: Name
+    name: PersonalName
     title: str  # as written, or ""
     proper: str  # the rest, as written
     variant: str  # the whole mention, with its titles
@@ -70,7 +70,7 @@ def parse_name(text: str, titles: str) -> WrittenName:
         del parts[-1]
     proper = " ".join(parts).rstrip(",") or shown
     words, suffix = _words_and_suffix(proper)
-    name = Name(words, chief_title(found), suffix)
+    name = PersonalName(words, chief_title(found), suffix)
     return WrittenName(name, " ".join(written), proper, f"{titles} {shown}".strip())
 
 
@@ -93,7 +93,7 @@ def _words_and_suffix(proper: str) -> tuple[tuple[str, ...], str]:
     return tuple(kept), suffix
 
 
-def is_short_for(short: Name, long: Name) -> bool:
+def is_short_for(short: PersonalName, long: PersonalName) -> bool:
     """Whether a name of several words could be written for another, titles aside."""
     a, b = short.words, long.words
     if short.suffix != long.suffix or len(a) > len(b):

@@ -7,18 +7,18 @@ from spacy_nonlocal.entities.grouping.forms import fold
 
 # courtesy: Mr., Miss.  married: Mrs., which says nothing of the given name that goes with it.
 # noble: seldom left off.  rank: takes the place of Mr.  office: is used by turns with Mr.
-Kind = Literal["courtesy", "married", "noble", "kin", "rank", "office"]
+TitleKind = Literal["courtesy", "married", "noble", "kin", "rank", "office"]
 Sex = Literal["m", "f", ""]
 
 
 class Title(NamedTuple):
     word: str
-    kind: Kind
+    kind: TitleKind
     sex: Sex
 
 
 # Spellings of one title are joined by /. One with a stop is an abbreviation, and may have none.
-_TABLE: dict[tuple[Kind, Sex], str] = {
+_TABLE: dict[tuple[TitleKind, Sex], str] = {
     ("courtesy", "m"): """mr./mister master monsieur/mons. herr/herrn/hr. senor/sr./senhor
         signor/signore/sig. don/dom heer/mijnheer/mynheer/dhr.""",
     ("courtesy", "f"): """miss ms. mademoiselle/mlle./mdlle. fraulein/frl. senorita/srta.

@@ -26,16 +26,16 @@ _INLINE = ("s", "b", "i", "em", "coref", "w")
 def read_enamex(file: TextFile, suffix: str, reading: Reading) -> Iterator[Record] | None:
     if suffix in (".csv", ".tsv") or not _NAME_TAG.search(file.head):
         return None
-    return _Reader(file.text(MAX_MARKUP_BYTES), file.path, file.name, reading).records()
+    return _SgmlReader(file.text(MAX_MARKUP_BYTES), file.path, file.name, reading).records()
 
 
 def read_sgml(file: MarkupFile, suffix: str, reading: Reading) -> Iterator[Record] | None:
     if not _NAME_TAG.search(file.text) and not _DOCUMENT.search(file.text):
         return None
-    return _Reader(file.text.lstrip("\ufeff"), file.path, file.name, reading).records()
+    return _SgmlReader(file.text.lstrip("\ufeff"), file.path, file.name, reading).records()
 
 
-class _Reader:
+class _SgmlReader:
     def __init__(self, sgml: str, path: str, name: str, reading: Reading) -> None:
         self._sgml, self._path, self._name, self._reading = sgml, path, name, reading
         self._annotated = reading.annotated and _NAME_TAG.search(sgml) is not None

@@ -28,7 +28,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _MARGIN = 0.12  # of the page's height
 
 
-class Line(NamedTuple):
+class PrintedLine(NamedTuple):
     text: str
     baseline: float
     height: float
@@ -59,7 +59,7 @@ def read_pdf(file: ByteFile, suffix: str, reading: Reading) -> list[Record] | No
     return [flow.record(file.name)]
 
 
-def _read_pages(file: ByteFile) -> tuple[list[list[Line]], list[int]]:
+def _read_pages(file: ByteFile) -> tuple[list[list[PrintedLine]], list[int]]:
     """The lines of each page, and which pages have a picture and next to no text."""
     pages, scans, size = [], [], 0
     try:
@@ -81,7 +81,7 @@ def _read_pages(file: ByteFile) -> tuple[list[list[Line]], list[int]]:
     return pages, scans
 
 
-def _lines(page: pdfium.PdfPage) -> list[Line]:
+def _lines(page: pdfium.PdfPage) -> list[PrintedLine]:
     _, foot, _, head = page.get_bbox()
     margin = _MARGIN * (head - foot)
     lines = []
@@ -93,14 +93,14 @@ def _lines(page: pdfium.PdfPage) -> list[Line]:
                 index = pdfium.raw.FPDFText_GetCharIndexFromTextIndex(layer, at)
                 _, bottom, _, top = layer.get_charbox(max(index, 0), loose=True)
                 outer = bottom < foot + margin or top > head - margin
-                lines.append(Line(words.translate(_SPELLINGS), bottom, top - bottom, outer))
+                lines.append(PrintedLine(words.translate(_SPELLINGS), bottom, top - bottom, outer))
     return lines
 
 
-def _without_running_text(pages: list[list[Line]]) -> list[list[Line]]:
+def _without_running_text(pages: list[list[PrintedLine]]) -> list[list[PrintedLine]]:
     """Drop a page's top or bottom line if it stands apart, and is a number or keeps recurring."""
 
-    def wording(line: Line) -> str:
+    def wording(line: PrintedLine) -> str:
         return re.sub(r"[\d\W]+", "", line.text)
 
     outer = list(map(_outer_lines, pages))
@@ -112,7 +112,7 @@ def _without_running_text(pages: list[list[Line]]) -> list[list[Line]]:
     ]
 
 
-def _outer_lines(page: list[Line]) -> list[Line]:
+def _outer_lines(page: list[PrintedLine]) -> list[PrintedLine]:
     if all(line.in_margin for line in page):
         # With no body, only a line at the foot can be told from the first line of a text.
         return [line for line in page if line.baseline < 4 * line.height]
@@ -126,11 +126,11 @@ def _outer_lines(page: list[Line]) -> list[Line]:
     ]
 
 
-def _level(line: Line, other: Line) -> bool:
+def _level(line: PrintedLine, other: PrintedLine) -> bool:
     return abs(line.baseline - other.baseline) < 0.5 * line.height
 
 
-def _add_page(lines: list[Line], flow: Flow) -> None:
+def _add_page(lines: list[PrintedLine], flow: Flow) -> None:
     steps = [above.baseline - below.baseline for above, below in zip(lines, lines[1:])]
     usual = median([step for step in steps if step > 0] or [0])
     full = sorted(len(line.text) for line in lines)[len(lines) * 3 // 4] if lines else 0
@@ -141,6 +141,6 @@ def _add_page(lines: list[Line], flow: Flow) -> None:
         flow.add(_CONTROL.sub("\ufffd", line.text))
 
 
-def _is_short(line: Line, full: int) -> bool:
+def _is_short(line: PrintedLine, full: int) -> bool:
     """Whether it stops well before the margin, as a heading or a paragraph's last line does."""
     return full > 30 and 2 * len(line.text) < full and not line.text.endswith("-")

@@ -14,7 +14,7 @@ from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, Decisions, n
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.jobs.predictions import predict
-from spacy_nonlocal.jobs.training.sampling import Piece, sample_pieces
+from spacy_nonlocal.jobs.training.sampling import Excerpt, sample_pieces
 from spacy_nonlocal.jobs.training.teacher import taught_reference
 from spacy_nonlocal.pipeline.deciding import settle, write_decisions
 from spacy_nonlocal.pipeline.decision_users import checking_matches, open_decisions, using_decisions
@@ -74,7 +74,7 @@ class _Needed:
             if row.start is not None:
                 self._starts[row.document].append(row.start)
 
-    def __call__(self, piece: Piece) -> bool:
+    def __call__(self, piece: Excerpt) -> bool:
         text, source = piece.record.text, piece.record.source
         names = {name_key(text[a:b]) for a, b in self._decisions.occurrences("", text)}
         rows = {row for name in names if (row := self._decisions.resolve(name, source))}
@@ -83,7 +83,7 @@ class _Needed:
         return pointed_at or any(self._seen[row] <= _PIECES_FOR_A_NAME for row in rows)
 
 
-def _as_documents(pieces: Sequence[Piece], given: Decisions) -> tuple[list[Record], Decisions]:
+def _as_documents(pieces: Sequence[Excerpt], given: Decisions) -> tuple[list[Record], Decisions]:
     """Each piece under a name of its own, and the same decisions with those names and offsets."""
     by_document = defaultdict(list)
     for row in given.rows:

@@ -14,16 +14,16 @@ LONGEST_PIECE = 20_000  # characters: enough for names to recur, and light for a
 _BYTES_IN_WORD = 8  # counts the words of a script that is written without spaces
 
 
-class Piece(NamedTuple):
+class Excerpt(NamedTuple):
     record: Record
     start: int  # its offset in its document
 
 
 def sample_pieces(
-    records: Iterable[Record], needed: Callable[[Piece], bool] = lambda _: False
-) -> list[Piece]:
+    records: Iterable[Record], needed: Callable[[Excerpt], bool] = lambda _: False
+) -> list[Excerpt]:
     """Those with the lowest digests: a repeatable draw in one pass. The `needed` ones go first."""
-    kept: list[tuple[bool, int, int, int, Piece]] = []
+    kept: list[tuple[bool, int, int, int, Excerpt]] = []
     digests: set[int] = set()
     words = left_out = 0
     pieces = (piece for record in track(records, "Reading", "documents") for piece in _cut(record))
@@ -49,11 +49,11 @@ def sample_pieces(
     return [piece for *_, piece in sorted(kept, key=lambda entry: entry[2])]
 
 
-def _cut(record: Record) -> Iterator[Piece]:
+def _cut(record: Record) -> Iterator[Excerpt]:
     """Pieces that end with a paragraph, or failing that a sentence, a line or a word."""
     text, start = record.text, 0
     if len(text) <= LONGEST_PIECE:
-        yield Piece(record, 0)
+        yield Excerpt(record, 0)
         return
     while start < len(text):
         end = start + LONGEST_PIECE
@@ -61,7 +61,7 @@ def _cut(record: Record) -> Iterator[Piece]:
             if (found := text.rfind(gap, start + LONGEST_PIECE // 2, end)) >= 0:
                 end = found + len(gap)
                 break
-        yield Piece(_part_of(record, start, end), start)
+        yield Excerpt(_part_of(record, start, end), start)
         start = end
 
 

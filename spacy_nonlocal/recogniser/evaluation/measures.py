@@ -75,13 +75,13 @@ class Bin:
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Reliability:
     """How well confidence foretells being right. Empty bins are left out."""
 
     bins: tuple[Bin, ...]
 
     @classmethod
-    def of(cls, outcomes: Sequence[tuple[float, bool]]) -> "Calibration":
+    def of(cls, outcomes: Sequence[tuple[float, bool]]) -> "Reliability":
         confidence, correct = np.array(outcomes, dtype=float).T
         places = np.clip((confidence * CALIBRATION_BINS).astype(int), 0, CALIBRATION_BINS - 1)
         bins = []

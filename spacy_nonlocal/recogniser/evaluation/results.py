@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
-from spacy_nonlocal.recogniser.evaluation.measures import Calibration, Conflicts, Scores
+from spacy_nonlocal.recogniser.evaluation.measures import Conflicts, Reliability, Scores
 from spacy_nonlocal.recogniser.evaluation.mentions import ERROR_KINDS, Mistake
 from spacy_nonlocal.utils.terminal import columns
 
@@ -21,7 +21,7 @@ class Evaluation:
     unseen: Scores | None
     consistency: dict[str, dict[str, Conflicts]]  # by scope, then "predicted" or "gold"
     confusion: dict[str, dict[str, int]]  # by gold label, then predicted; "O" is no such span
-    calibration: Calibration | None
+    calibration: Reliability | None
     unscored: int  # predictions on tokens that gold leaves unannotated
     by_document: tuple[Scores, ...] = field(repr=False)
     mistakes: tuple[Mistake, ...] = field(repr=False)

@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.mentions import Mention
-from spacy_nonlocal.recogniser.evaluation.measures import Calibration, Conflicts, Scores
+from spacy_nonlocal.recogniser.evaluation.measures import Conflicts, Reliability, Scores
 from spacy_nonlocal.recogniser.evaluation.mentions import (
     find_mistakes,
     judgeable,
@@ -134,14 +134,14 @@ def _confusion(pairs: Sequence[_Pair], labels: Sequence[str]) -> dict[str, dict[
     return {row: {column: cells[row, column] for column in labels} for row in labels}
 
 
-def _calibration(pairs: Sequence[_Pair]) -> Calibration | None:
+def _calibration(pairs: Sequence[_Pair]) -> Reliability | None:
     outcomes = [
         (mention.confidence, correct)
         for pair in pairs
         for mention, correct in pair.outcomes()
         if mention.confidence is not None
     ]
-    return Calibration.of(outcomes) if outcomes else None
+    return Reliability.of(outcomes) if outcomes else None
 
 
 def _warn_if_labels_differ(gold: set[str], model: set[str]) -> None:

@@ -24,7 +24,7 @@ _LONGEST_LINK = 5  # characters between two matching words of one name, as in " 
 
 
 @dataclass(frozen=True)
-class Question:
+class AskedSpan:
     """Why would words `start:end` of one sentence have this class? With none, the likeliest."""
 
     text: str
@@ -41,7 +41,7 @@ def tags_of(size: int, number: int) -> list[int]:
     return [unit] if size == 1 else [begin, *[inside] * (size - 2), last]
 
 
-def explanations(analysis: Analysis, questions: Sequence[Question]) -> list[Evidence]:
+def explanations(analysis: Analysis, questions: Sequence[AskedSpan]) -> list[Evidence]:
     names = ("O", *analysis.tagger.labels)
     starts, ends = np.array([(q.start, q.end) for q in questions]).T
     final, lattice = analysis.verdicts(starts, ends), _local_lattice(analysis)
@@ -81,7 +81,7 @@ def explanations(analysis: Analysis, questions: Sequence[Question]) -> list[Evid
     return answers
 
 
-def _choices(lattice: Lattice, verdicts: Verdicts, questions: Sequence[Question]) -> list[int]:
+def _choices(lattice: Lattice, verdicts: Verdicts, questions: Sequence[AskedSpan]) -> list[int]:
     """Each span's class as tagged, or the likeliest if decoding draws other boundaries."""
     choices = []
     for question, chances in zip(questions, verdicts.probabilities):
@@ -105,7 +105,7 @@ class _OutputLabels:
         for start, end, number in zip(found.starts, found.ends, found.classes):
             self._counts[self._keys[start:end].tobytes()][analysis.tagger.labels[number - 1]] += 1
 
-    def of(self, question: Question) -> dict[str, int]:
+    def of(self, question: AskedSpan) -> dict[str, int]:
         return dict(self._counts[self._keys[question.start : question.end].tobytes()].most_common())
 
 
@@ -138,7 +138,7 @@ class _SpanScorer:
         self._closed = np.where(may_close(tags), tags, tags + np.where(may_open(tags), 3, 1))
         self._opened = np.where(may_open(tags), tags, tags + np.where(may_close(tags), 1, -1))
 
-    def _sequence(self, question: Question, tags: list[int]) -> float:
+    def _sequence(self, question: AskedSpan, tags: list[int]) -> float:
         batch, best = self._analysis.batch, self._analysis.last.best
         if not batch.first[question.start]:
             tags = [self._closed[best[question.start - 1]], *tags]
@@ -146,14 +146,14 @@ class _SpanScorer:
             tags = [*tags, self._opened[best[question.end]]]
         return float(sum(self._moves[before][after] for before, after in zip(tags, tags[1:])))
 
-    def score(self, question: Question, number: int) -> float:
+    def score(self, question: AskedSpan, number: int) -> float:
         """From the scores that tagging decodes, not from the contributions."""
         tags = tags_of(question.end - question.start, number)
         own = self._scores[np.arange(question.start, question.end), tags].sum()
         return float(own) + self._sequence(question, tags)
 
     def contributions(
-        self, question: Question, chosen: int, rival: int, pooled: Mapping[str, Floats]
+        self, question: AskedSpan, chosen: int, rival: int, pooled: Mapping[str, Floats]
     ) -> tuple[Contribution, ...]:
         batch, size = self._analysis.batch, question.end - question.start
         tags = np.array([tags_of(size, chosen), tags_of(size, rival)])
@@ -189,7 +189,7 @@ class _Votes:
                 place[rows] = np.arange(len(rows))
                 self._polls.append((scope, kind, place, counts))
 
-    def on(self, question: Question) -> tuple[Vote, ...]:
+    def on(self, question: AskedSpan) -> tuple[Vote, ...]:
         votes = {}
         for row in range(question.start, question.end) if self._polls else ():
             word, name = self._text(row, row + 1), self._text(*self._entity_at(row))
@@ -219,7 +219,7 @@ class _Passages:
     """The retrieved sentences. In each scope, a span's triggers share a weight of one."""
 
     def __init__(
-        self, analysis: Analysis, names: Sequence[str], questions: Sequence[Question]
+        self, analysis: Analysis, names: Sequence[str], questions: Sequence[AskedSpan]
     ) -> None:
         self._analysis, self._names, self._questions = analysis, names, questions
         families = analysis.tagger.featuriser.families.values()
@@ -228,11 +228,11 @@ class _Passages:
         self._feedback = [each for each in found if each is not None]
         self._matches: dict[tuple[int, int], tuple[tuple[int, int], Passage]] = {}
 
-    def retrieved_for(self, question: Question) -> tuple[Passage, ...]:
+    def retrieved_for(self, question: AskedSpan) -> tuple[Passage, ...]:
         passages = [each for found in self._feedback for each in self._merged(found, question)]
         return tuple(sorted(passages, key=lambda passage: -passage.weight))
 
-    def _merged(self, found: Feedback, question: Question) -> Iterator[Passage]:
+    def _merged(self, found: Feedback, question: AskedSpan) -> Iterator[Passage]:
         """A sentence that several of a name's words retrieve is given once."""
         pairs = slice(*found.word.searchsorted([question.start, question.end]))
         weights = found.weight[pairs] / (found.weight[pairs].sum() or 1)

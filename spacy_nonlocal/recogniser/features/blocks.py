@@ -208,7 +208,7 @@ class ExpandedFeatures(Block):
 
 
 @dataclass
-class Entries(Block):
+class ListedFeatures(Block):
     """Any features, listed one by one in ascending order of row."""
 
     rows: Indices
@@ -229,10 +229,10 @@ class Entries(Block):
 
     def between(self, start: int, end: int) -> Block:
         part, rows = rows_between(self.rows, start, end)
-        return Entries(rows, self._keys(part), self.values[part], self.show)
+        return ListedFeatures(rows, self._keys(part), self.values[part], self.show)
 
     @staticmethod
-    def add_together(blocks: Sequence["Entries"], scores: Floats, scorer: Scorer) -> None:
+    def add_together(blocks: Sequence["ListedFeatures"], scores: Floats, scorer: Scorer) -> None:
         keys = np.concatenate([block._keys() for block in blocks])
         values = np.concatenate([block.values for block in blocks], dtype=np.float32)
         scorer.add_keys(scores, np.concatenate([block.rows for block in blocks]), keys, values)
@@ -283,7 +283,7 @@ def keys_of_names(names: tuple[str, ...]) -> Keys:
 
 def measures(
     names: Sequence[str], rows: Indices, values: Floats, said: Sequence[str] = ()
-) -> Entries:
+) -> ListedFeatures:
     """Real-valued features: a column of `values` for each name. Negligible ones are left out.
 
     The names make the stored keys. Explanations give them too, unless `said` has other words.
@@ -291,7 +291,7 @@ def measures(
     which, column = (np.abs(values) >= 0.01).nonzero()
     rows, kept = narrowed(rows[which]), values[which, column].astype(np.float32)
     keys, choice = keys_of_names(tuple(names)), compact(column, len(names))
-    return Entries(rows, keys, kept, lambda i: (said or names)[choice[i]], choice)
+    return ListedFeatures(rows, keys, kept, lambda i: (said or names)[choice[i]], choice)
 
 
 def compact(choice: Indices, n_choices: int) -> Indices:

@@ -9,7 +9,7 @@ from spacy.tokens import Doc, Token
 
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.recogniser.features.base import Context, Family
-from spacy_nonlocal.recogniser.features.blocks import Block, Entries
+from spacy_nonlocal.recogniser.features.blocks import Block, ListedFeatures
 from spacy_nonlocal.recogniser.features.conjunctions import Part, conjunction
 from spacy_nonlocal.recogniser.text.batch import Batch
 from spacy_nonlocal.recogniser.text.sentences import describe_place
@@ -19,7 +19,7 @@ TOKEN_ATTRIBUTES = ("POS", "TAG", "DEP", "LEMMA", "NORM", "MORPH", "ENT_TYPE", "
 FeatureFunction = Callable[[Doc], Iterable[tuple[int, str, float]]]
 
 
-def _listed(name: str, function: FeatureFunction, batch: Batch) -> Entries:
+def _listed(name: str, function: FeatureFunction, batch: Batch) -> ListedFeatures:
     found = []
     for number, doc in enumerate(batch.docs):
         low, high = batch.doc_bounds[number : number + 2].tolist()
@@ -33,7 +33,9 @@ def _listed(name: str, function: FeatureFunction, batch: Batch) -> Entries:
             if token in row_of and value:
                 found.append((row_of[token], f"{name}: {feature}", float(value)))
     rows, names, values = zip(*sorted(found)) if found else ((), (), ())
-    return Entries(np.array(rows, np.int64), keys_of(names), np.array(values), names.__getitem__)
+    return ListedFeatures(
+        np.array(rows, np.int64), keys_of(names), np.array(values), names.__getitem__
+    )
 
 
 def function_family(name: str, function: FeatureFunction) -> type[Family]:

@@ -49,7 +49,7 @@ def concordance(
     """`context` is a sentence's words. Memory grows with `limit`, and not with the collection."""
     settings = collection.manifest.signature.settings
     ranker = None if context is None else _Ranker(collection, settings, context)
-    matches = _matches(collection, Name(name), settings.fold_case)
+    matches = _matches(collection, SoughtName(name), settings.fold_case)
     best: list[tuple[float, _Match]] = []
     total, mass = 0, -np.inf
     while chunk := list(islice(matches, PASSAGES_AT_ONCE)):
@@ -76,7 +76,7 @@ def _plain(word: str) -> str:
     return normalize(word).lower().replace("ς", "σ")
 
 
-class Name:
+class SoughtName:
     """A name as typed. It matches whole words, however a tokenizer has cut it up."""
 
     def __init__(self, text: str) -> None:
@@ -109,7 +109,7 @@ def _possible_tokens(part: str) -> Iterator[str]:
                 yield part[start:end]
 
 
-def _matches(collection: Collection, name: Name, fold_case: bool) -> Iterator[_Match]:
+def _matches(collection: Collection, name: SoughtName, fold_case: bool) -> Iterator[_Match]:
     for shard in collection.manifest.shards:
         index = collection.index(shard)
         numbers = _holding_any(index, name.terms, fold_case)

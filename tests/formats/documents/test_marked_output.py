@@ -92,7 +92,7 @@ def random_names(rng, doc, taken):
     while words := words[rng.randint(0, 2) :]:
         size = rng.randint(1, 4)
         span, words = doc[words[0] : words[:size][-1] + 1], words[size:]
-        if not any(start < span.end_char and span.start_char < end for start, end, _ in taken):
+        if not any(start < span.end_char and span.start_char < end for start, end, *_ in taken):
             yield span.start_char, span.end_char, rng.choice(sorted(ELEMENTS))
 
 

@@ -14,7 +14,7 @@ from spacy_nonlocal import NonlocalError, NonlocalWarning, build_collection
 from spacy_nonlocal.formats import without_entities
 from spacy_nonlocal.recogniser.papers.freitag2004 import patterns, wrapper_induction
 from spacy_nonlocal.recogniser.papers.freitag2004.boosting import boost
-from spacy_nonlocal.recogniser.papers.freitag2004.patterns import ANY, Detectors, Text
+from spacy_nonlocal.recogniser.papers.freitag2004.patterns import ANY, Detectors, TokenTable
 from spacy_nonlocal.recogniser.presets import preset_path
 
 REACH = 3
@@ -28,7 +28,7 @@ def random_text(seed, size=70):
     gaps = np.arange(REACH + 1, size - REACH - 1)
     gaps = gaps[random.random(len(gaps)) < 0.95]
     chosen = (table[gaps, 1] == 2) ^ (table[gaps - 1, 2] == 4) ^ (random.random(len(gaps)) < 0.15)
-    return Text(table, 7), gaps[chosen], gaps[~chosen]
+    return TokenTable(table, 7), gaps[chosen], gaps[~chosen]
 
 
 def slow_boost(table, positives, negatives, rounds, look_ahead, smoothing):
@@ -86,7 +86,7 @@ def test_boosting_agrees_with_exhaustive_search(look_ahead, rounds, seeds):
 
 
 def test_boosting_stops_when_nothing_tells_the_examples_apart():
-    text = Text(np.full((20, 1), ANY), 2)
+    text = TokenTable(np.full((20, 1), ANY), 2)
     assert not len(boost(text, np.array([5]), np.array([6, 7]), 5, 3, REACH, 0.1).weights)
 
 

@@ -8,7 +8,7 @@ from openpyxl import Workbook
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.recogniser.resources.gazetteers.lexicons import (
-    Entry,
+    LexiconEntry,
     read_lexicon,
     write_lexicon,
 )
@@ -136,7 +136,7 @@ def test_no_cell_is_a_formula_and_names_read_back_unchanged(tmp_path, suffix, de
     draw = random.Random(0).choices
     names = sorted({"".join(draw("=+-@'\";,é", k=length)) for length in [1, 2, 3, 5] * 150})
     path = tmp_path / f"out{suffix}"
-    write_lexicon(path, [Entry(name, "=LOC", 1.0, ["@page"]) for name in names])
+    write_lexicon(path, [LexiconEntry(name, "=LOC", 1.0, ["@page"]) for name in names])
     assert read_lexicon(path) == {"=LOC": names}
     for separator in (delimiter, ";"):
         rows = csv.reader(path.read_text("utf-8-sig").splitlines(), delimiter=separator)

@@ -7,7 +7,7 @@ import pytest
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.recogniser.resources.gazetteers.lexicons import read_lexicon
 from spacy_nonlocal.recogniser.resources.weblisting.growing import grow_lists
-from spacy_nonlocal.recogniser.resources.weblisting.saved_pages import Page, read_pages
+from spacy_nonlocal.recogniser.resources.weblisting.saved_pages import SavedPage, read_pages
 
 SEEDS = {"LOC": ["Paris", "New York", "Rome"], "PER": ["Ann Roe", "Bo Li", "Cy Poe"]}
 
@@ -21,7 +21,7 @@ def listing(*names):
 
 
 def grow(*pages, **settings):
-    return grow_lists(SEEDS, [Page(f"p{n}", html) for n, html in enumerate(pages)], **settings)
+    return grow_lists(SEEDS, [SavedPage(f"p{n}", html) for n, html in enumerate(pages)], **settings)
 
 
 MENU = listing("Paris", "Rome", "Cheap Flights")
@@ -64,7 +64,7 @@ def test_only_the_name_formatted_like_the_seeds_is_collected(html):
 @pytest.mark.parametrize("seeds", [["Salt Road", "Low Water"], ["Salt Road", "Night Mail: Post"]])
 def test_a_title_is_whole_across_its_colon(item, seeds):
     titles = ["Salt Road", "Low Water", "Winter Ferry: The Return", "Night Mail: Post", "Ebb"]
-    found = grow_lists({"FILM": seeds}, [Page("films", "<table>" + each(item, *titles))])
+    found = grow_lists({"FILM": seeds}, [SavedPage("films", "<table>" + each(item, *titles))])
     assert {entry.name for entry in found} == {*titles} - {*seeds}
 
 
@@ -156,7 +156,7 @@ def test_archives_give_their_html_pages(tmp_path, pack):
         record("list", gzip.compress("<p>Омск".encode("koi8-r")), headers=headers),
     ]
     (tmp_path / "a.warc.gz").write_bytes(pack(records))
-    assert list(read_pages([tmp_path])) == [Page("http://pages.invalid/list", "<p>Омск")]
+    assert list(read_pages([tmp_path])) == [SavedPage("http://pages.invalid/list", "<p>Омск")]
 
 
 @pytest.mark.parametrize("pack", PACKINGS.values(), ids=PACKINGS)

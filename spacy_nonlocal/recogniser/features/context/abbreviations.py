@@ -64,7 +64,7 @@ def _long_form_size(short: str, before: list[str]) -> int:
     return 0
 
 
-class _Uses(NamedTuple):
+class _ShortFormUses(NamedTuple):
     """Every use of a defined short form, in order, with the long form that it stands for."""
 
     starts: Indices
@@ -73,7 +73,7 @@ class _Uses(NamedTuple):
     long_ends: Indices
 
 
-def _find_uses(batch: Batch) -> _Uses | None:
+def _find_uses(batch: Batch) -> _ShortFormUses | None:
     definitions = sorted(find_definitions(batch), key=lambda each: each.short[0] - each.short[1])
     if not definitions:
         return None
@@ -90,7 +90,7 @@ def _find_uses(batch: Batch) -> _Uses | None:
             if whole and (cased[words] == cased[start:end]).all() and not taken[words].any():
                 taken[words] = True
                 uses.append((words.start, words.stop, *long))
-    return _Uses(*np.array(sorted(uses), dtype=np.int64).reshape(-1, 4).T)
+    return _ShortFormUses(*np.array(sorted(uses), dtype=np.int64).reshape(-1, 4).T)
 
 
 class Abbreviations(Family):

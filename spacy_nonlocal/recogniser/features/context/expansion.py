@@ -12,7 +12,7 @@ from spacy_nonlocal.recogniser.features.base import (
     SecondStageContext,
     merge_windows,
 )
-from spacy_nonlocal.recogniser.features.blocks import Block, Entries, ExpandedFeatures
+from spacy_nonlocal.recogniser.features.blocks import Block, ExpandedFeatures, ListedFeatures
 from spacy_nonlocal.recogniser.text.sentences import describe_place
 from spacy_nonlocal.utils.arrays import rank_in_run
 
@@ -59,7 +59,7 @@ class Expansion(Family):
                 yield _heaviest(block, len(context.batch), limit) if limit else block
 
 
-def _heaviest(block: ExpandedFeatures, size: int, limit: int) -> Entries:
+def _heaviest(block: ExpandedFeatures, size: int, limit: int) -> ListedFeatures:
     """Each trigger's top features. They must be listed to be cut, which makes tagging slower."""
     feature_matrix = block.feature_matrix(size)
     entries = feature_matrix.matrix.tocoo()
@@ -70,4 +70,4 @@ def _heaviest(block: ExpandedFeatures, size: int, limit: int) -> Entries:
     def show(index: int) -> str:
         return next(f.description for f in block.describe(rows[index]) if f.key == keys[index])
 
-    return Entries(rows, keys, entries.data[kept], show)
+    return ListedFeatures(rows, keys, entries.data[kept], show)

@@ -6,7 +6,12 @@ import numpy as np
 
 from spacy_nonlocal.recogniser.collection.tallies import Tally
 from spacy_nonlocal.recogniser.features.base import Family, Poll, SecondStageContext
-from spacy_nonlocal.recogniser.features.blocks import Block, Entries, SharedFeatures, measures
+from spacy_nonlocal.recogniser.features.blocks import (
+    Block,
+    ListedFeatures,
+    SharedFeatures,
+    measures,
+)
 from spacy_nonlocal.recogniser.features.conjunctions import choice_part, conjunction
 from spacy_nonlocal.recogniser.features.context.votes import (
     ONE_VOTE,
@@ -119,7 +124,7 @@ class Majority(Family):
             if self._borrows_spellings:
                 yield from self._borrowed_votes(context, rows[~votes.any(axis=1)])
 
-    def _measure(self, what: str, rows: Indices, votes: Floats, said: str = "") -> Entries:
+    def _measure(self, what: str, rows: Indices, votes: Floats, said: str = "") -> ListedFeatures:
         """Shares shrunk towards nothing, so that one vote counts for less than many."""
         shares = votes / (votes.sum(axis=1, keepdims=True) + 0.5)
         names = [f"{what} for {label}" for label in ("O", *self.labels)]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from spacy_nonlocal.recogniser.features.base import Context, Family
-from spacy_nonlocal.recogniser.features.blocks import Block, Entries, SharedFeatures
+from spacy_nonlocal.recogniser.features.blocks import Block, ListedFeatures, SharedFeatures
 from spacy_nonlocal.recogniser.text.spelling import key_of, unaccented
 from spacy_nonlocal.recogniser.text.words import MaskLevel
 from spacy_nonlocal.utils.arrays import Keys, distinct, mix
@@ -44,5 +44,5 @@ class LetterNgrams(Family):
             return f'the word has the letters "{spellings[owner[index]][start:][:size]}"'
 
         values = np.full(len(owner), _VALUE, dtype=np.float32)
-        of_words = Entries(owner, keys[owner, place], values, show)
+        of_words = ListedFeatures(owner, keys[owner, place], values, show)
         yield SharedFeatures(of_words, len(keys), rows, word)

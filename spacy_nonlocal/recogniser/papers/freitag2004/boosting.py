@@ -10,7 +10,7 @@ from spacy_nonlocal.recogniser.papers.freitag2004.patterns import (
     NOTHING,
     TIE,
     Detectors,
-    Text,
+    TokenTable,
     first_best,
     last_step,
     score,
@@ -22,7 +22,7 @@ Pattern = dict[int, int]  # elements, by their offsets from the gap
 
 
 def boost(
-    text: Text,
+    text: TokenTable,
     positives: Indices,
     negatives: Indices,
     rounds: int,
@@ -62,7 +62,7 @@ def boost(
 
 
 def best_extension(
-    text: Text, row: Indices, right: Indices, wrong: Indices, weights: Floats, look_ahead: int
+    text: TokenTable, row: Indices, right: Indices, wrong: Indices, weights: Floats, look_ahead: int
 ) -> Pattern:
     """The elements that most raise the score of a pattern which matches these gaps, if any do.
 
@@ -104,7 +104,7 @@ def best_extension(
 
 
 def _choices(
-    text: Text, tokens: Indices, positive: Floats, least: float
+    text: TokenTable, tokens: Indices, positive: Floats, least: float
 ) -> tuple[Indices, Indices]:
     """The elements with more than `least` positive weight, and which tokens satisfy each."""
     cells = text.table.take(tokens, axis=0)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from spacy_nonlocal.recogniser.papers.freitag2004.patterns import ANY, NOTHING, Text
+from spacy_nonlocal.recogniser.papers.freitag2004.patterns import ANY, NOTHING, TokenTable
 from spacy_nonlocal.recogniser.text.batch import Batch
 from spacy_nonlocal.recogniser.text.spelling import fold_digits, keys_of
 from spacy_nonlocal.recogniser.text.words import CAPITAL, NO_WORD, WordTable
@@ -112,10 +112,10 @@ class ElementTable:
         self.places = np.arange(len(batch)) + (batch.sentence + 1) * reach + 1
         word = np.full(len(batch) + len(batch.bounds) * reach + 3, NO_WORD)
         word[self.places] = batch.word
-        self.text = Text(alphabet.rows(batch.words).take(word, axis=0), len(alphabet))
+        self.text = TokenTable(alphabet.rows(batch.words).take(word, axis=0), len(alphabet))
 
-    def marked(self, words: Indices | Mask) -> Text:
+    def marked(self, words: Indices | Mask) -> TokenTable:
         """The text in which these words match the Begin or End wildcard."""
         table = self.text.table.copy()
         table[self.places[words], MARK_COLUMN] = MARK
-        return Text(table, self.text.n_elements)
+        return TokenTable(table, self.text.n_elements)

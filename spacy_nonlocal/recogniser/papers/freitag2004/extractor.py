@@ -9,7 +9,7 @@ import numpy as np
 from spacy_nonlocal.recogniser.learning.platt import calibrated
 from spacy_nonlocal.recogniser.papers.freitag2004.bwi_settings import ExtractionSettings
 from spacy_nonlocal.recogniser.papers.freitag2004.elements import Alphabet, ElementTable
-from spacy_nonlocal.recogniser.papers.freitag2004.patterns import Detectors, Text
+from spacy_nonlocal.recogniser.papers.freitag2004.patterns import Detectors, TokenTable
 from spacy_nonlocal.recogniser.text.batch import Batch
 from spacy_nonlocal.recogniser.text.spans import PredictedSpans
 from spacy_nonlocal.recogniser.text.words import ALL_CAPITALS, STOP_WORD
@@ -39,7 +39,7 @@ class Wrapper:
     ) -> tuple[Indices, Indices, Floats]:
         """The starts, ends and strengths of the spans whose boundaries and length are possible."""
 
-        def detect(text: Text, detectors: Detectors, side: int) -> Floats:
+        def detect(text: TokenTable, detectors: Detectors, side: int) -> Floats:
             allowed = np.zeros(len(text), dtype=bool)
             allowed[page.places + side] = True
             return text.votes(detectors, allowed)[page.places + side]

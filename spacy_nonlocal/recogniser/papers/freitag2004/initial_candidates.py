@@ -12,7 +12,7 @@ from scipy import sparse
 
 from spacy_nonlocal.recogniser.papers.freitag2004.patterns import (
     Shape,
-    Text,
+    TokenTable,
     first_best,
     last_step,
     score,
@@ -71,7 +71,9 @@ def _roots(n_examples: int) -> Pairs:
 class InitialCandidates:
     """The candidates, and the positive and negative weight that each covers. Weights start at 1."""
 
-    def __init__(self, text: Text, positives: Indices, negatives: Indices, look_ahead: int) -> None:
+    def __init__(
+        self, text: TokenTable, positives: Indices, negatives: Indices, look_ahead: int
+    ) -> None:
         self._text = text
         self._stems = self._find_stems(positives, look_ahead - 1)
         self._candidates: dict[Shape, _Branches] = {}

@@ -56,7 +56,7 @@ class Detectors:
         return Detectors(patterns[order], weights[order])
 
 
-class Text:
+class TokenTable:
     """A table of tokens, with an inverted index from elements to the tokens that satisfy them."""
 
     def __init__(self, table: Indices, n_elements: int) -> None:

@@ -34,7 +34,7 @@ from spacy_nonlocal.recogniser.papers.freitag2004.extractor import (
     Wrapper,
     relative,
 )
-from spacy_nonlocal.recogniser.papers.freitag2004.patterns import NOTHING, Detectors, Text
+from spacy_nonlocal.recogniser.papers.freitag2004.patterns import NOTHING, Detectors, TokenTable
 from spacy_nonlocal.recogniser.resources.sources import Sources, clusters_from, has_enough
 from spacy_nonlocal.recogniser.text.batch import Batch
 from spacy_nonlocal.recogniser.text.spelling import keys_of, seen_name_keys
@@ -130,7 +130,7 @@ def _prepare(
         positives, negatives = len(table) - positives, len(table) - negatives
         table = table[::-1].copy()
     limits = training.rounds, training.look_ahead, training.reach, training.smoothing
-    return partial(boost, Text(table, size), positives, negatives, *limits)
+    return partial(boost, TokenTable(table, size), positives, negatives, *limits)
 
 
 def _run(

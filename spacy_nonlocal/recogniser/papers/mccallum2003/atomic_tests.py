@@ -9,7 +9,7 @@ import numpy as np
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.recogniser.features.attributes import Attribute, spelt
 from spacy_nonlocal.recogniser.features.base import Context, Family, FittedState, Windows
-from spacy_nonlocal.recogniser.features.blocks import Block, Entries
+from spacy_nonlocal.recogniser.features.blocks import Block, ListedFeatures
 from spacy_nonlocal.recogniser.features.conjunctions import Part, choice_part
 from spacy_nonlocal.recogniser.features.sentence.gazetteers import (
     CueWords,
@@ -99,14 +99,14 @@ class Passed:
         part = self._parts[self._part[entry]]
         return f"{part.name} {part.show(self._word[entry])}"
 
-    def at(self, where: str, rows: Indices, sources: Indices) -> Entries:
+    def at(self, where: str, rows: Indices, sources: Indices) -> ListedFeatures:
         """For each of some ascending rows, the tests that the word at its source passes."""
         owner, entry = self._entries(sources)
         keys = mix(key_of(where), self._keys[entry])
         ones = np.ones(len(keys), dtype=np.float32)
-        return Entries(rows[owner], keys, ones, lambda i: f"{where}: {self._show(entry[i])}")
+        return ListedFeatures(rows[owner], keys, ones, lambda i: f"{where}: {self._show(entry[i])}")
 
-    def pairs(self, batch: Batch, shift: int, other_shift: int) -> Entries:
+    def pairs(self, batch: Batch, shift: int, other_shift: int) -> ListedFeatures:
         """Every test passed at one shift together with every test passed at another."""
         rows, first = self._entries(neighbours(batch, shift))
         owner, second = self._entries(neighbours(batch, other_shift)[rows])
@@ -118,7 +118,7 @@ class Passed:
         def show(i: int) -> str:
             return f"{here}: {self._show(first[i])}, and {there}: {self._show(second[i])}"
 
-        return Entries(rows, keys, np.ones(len(keys), dtype=np.float32), show)
+        return ListedFeatures(rows, keys, np.ones(len(keys), dtype=np.float32), show)
 
 
 class WordTests(Tests):

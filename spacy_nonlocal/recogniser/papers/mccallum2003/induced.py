@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from spacy_nonlocal.recogniser.features.base import Context, Family, FittedState
-from spacy_nonlocal.recogniser.features.blocks import Block, Entries
+from spacy_nonlocal.recogniser.features.blocks import Block, ListedFeatures
 from spacy_nonlocal.recogniser.learning.linear import FeatureMatrix, Problem
 from spacy_nonlocal.utils.arrays import Indices, Keys, owners
 from spacy_nonlocal.utils.progress import track
@@ -65,4 +65,4 @@ class Induced(Family):
             keys = self.fitted["conjunctions"][which[index]].tolist()
             return ", and ".join(sorted(described[row][key] for key in keys if key)) or "any word"
 
-        return Entries(rows, self.keys[which], np.ones(len(rows), dtype=np.float32), show)
+        return ListedFeatures(rows, self.keys[which], np.ones(len(rows), dtype=np.float32), show)

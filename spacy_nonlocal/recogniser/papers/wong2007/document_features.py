@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from spacy_nonlocal.recogniser.features.base import Context, Family, SecondStageContext, Windows
-from spacy_nonlocal.recogniser.features.blocks import Block, Entries
+from spacy_nonlocal.recogniser.features.blocks import Block, ListedFeatures
 from spacy_nonlocal.recogniser.features.conjunctions import (
     Indicators,
     Part,
@@ -63,7 +63,7 @@ def other_occurrences(context: Context) -> tuple[Indices, Indices]:
     return context.once("other occurrences", find)
 
 
-def _borrowed(whose: str, rows: Indices, others: Indices, features: Indicators) -> Entries:
+def _borrowed(whose: str, rows: Indices, others: Indices, features: Indicators) -> ListedFeatures:
     """The features of the other occurrences, each worth the root of the share that have it.
 
     The paper's features are binary. With the square root, what most occurrences agree on counts
@@ -76,7 +76,9 @@ def _borrowed(whose: str, rows: Indices, others: Indices, features: Indicators) 
     at = first[order]
     values = np.sqrt(counts[order] / np.bincount(rows)[rows[at]])
     salted = mix(key_of(whose), keys[at])
-    return Entries(rows[at], salted, values, lambda i: f"{whose}, {features.show(others[at[i]])}")
+    return ListedFeatures(
+        rows[at], salted, values, lambda i: f"{whose}, {features.show(others[at[i]])}"
+    )
 
 
 class OtherNeighbours(Family):

@@ -45,7 +45,7 @@ class _Vocabulary(dict[str, int]):
         return number
 
 
-class _Tally:
+class _PairCounts:
     def __init__(self, most_pairs: int) -> None:
         self.most_pairs = most_pairs
         self.counts = np.zeros(0, dtype=np.int64)
@@ -73,7 +73,7 @@ class _Tally:
 
 def count_bigrams(sequences: Iterable[Sequence[str]], most_pairs: int = MOST_PAIRS) -> Bigrams:
     """Count the keys of the tokens in `sequences`, passing over white space."""
-    vocabulary, tally = _Vocabulary(), _Tally(most_pairs)
+    vocabulary, tally = _Vocabulary(), _PairCounts(most_pairs)
     batch = [_EDGE]
     for sequence in sequences:
         batch.extend(map(vocabulary.__getitem__, sequence))

@@ -33,7 +33,7 @@ _NUMBER = re.compile(r"[-+]?[\d.,]+")
 
 
 @dataclass
-class Entry:
+class LexiconEntry:
     """A name that was found, with its evidence."""
 
     name: str
@@ -42,7 +42,7 @@ class Entry:
     sources: list[str] = field(default_factory=list)
 
 
-def write_lexicon(path: Path, entries: Iterable[Entry]) -> None:
+def write_lexicon(path: Path, entries: Iterable[LexiconEntry]) -> None:
     """Write a table for a person to edit in a spreadsheet."""
     delimiter = TABLE_DELIMITERS[path.suffix.lower()]
     # Without the byte-order mark, Excel takes UTF-8 for the local code page.

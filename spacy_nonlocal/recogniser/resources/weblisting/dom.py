@@ -36,7 +36,7 @@ _DEEPEST = 200
 class TextRun:
     """A run of text between block boundaries or line breaks."""
 
-    block: "Element"
+    block: "PageElement"
     number: int
     indexed: bool
     text: str = ""
@@ -44,7 +44,7 @@ class TextRun:
 
 
 @dataclass(eq=False)
-class Element:
+class PageElement:
     """An element that holds lines.
 
     `path` is the same for elements that are formatted alike. `ancestry` identifies the blocks
@@ -62,12 +62,12 @@ def read_lines(html: str) -> list[TextRun]:
     body = LexborHTMLParser(html).body
     if body is None:
         return []
-    reader = _Reader(body)
-    reader.read(body, Element((), ()), 0)
+    reader = _PageReader(body)
+    reader.read(body, PageElement((), ()), 0)
     return [line for line in reader.lines if line.text.strip()]
 
 
-class _Reader:
+class _PageReader:
     def __init__(self, body: LexborNode) -> None:
         for node in reversed(body.css(",".join(sorted(_UNSEEN)))):
             node.decompose()
@@ -77,7 +77,7 @@ class _Reader:
         self.indexed = False  # under a heading such as "B" or "A-C"
         self.cells: dict[int, tuple[int, str]] = {}
 
-    def read(self, parent: LexborNode, block: Element, depth: int) -> None:
+    def read(self, parent: LexborNode, block: PageElement, depth: int) -> None:
         for node in parent.iter(include_text=True):
             if node.is_text_node:
                 self._write(node.text_content or "", block)
@@ -92,7 +92,7 @@ class _Reader:
                 self._read_block(node, block, depth + 1)
                 self.open = None
 
-    def _write(self, text: str, block: Element) -> None:
+    def _write(self, text: str, block: PageElement) -> None:
         if self.open is None:
             if not text.strip():
                 return
@@ -101,7 +101,7 @@ class _Reader:
             block.n_lines += 1
         self.open.text += text
 
-    def _read_flat(self, top: LexborNode, block: Element) -> None:
+    def _read_flat(self, top: LexborNode, block: PageElement) -> None:
         """Tags that are never closed nest without limit, so past a depth only text is kept."""
         for node in top.traverse(include_text=True):
             if node.is_text_node:
@@ -109,14 +109,14 @@ class _Reader:
             elif node.tag not in _INLINE:
                 self.open = None
 
-    def _read_inline(self, node: LexborNode, block: Element, depth: int) -> None:
+    def _read_inline(self, node: LexborNode, block: PageElement, depth: int) -> None:
         line, start = self.open, len(self.open.text) if self.open else 0
         n_lines = len(self.lines) + (line is None)
         self.read(node, block, depth)
         if node.tag in _MARKS and self.open and len(self.lines) == n_lines:
             self.open.marks.append((node.tag, start, len(self.open.text)))
 
-    def _read_block(self, node: LexborNode, outer: Element, depth: int) -> None:
+    def _read_block(self, node: LexborNode, outer: PageElement, depth: int) -> None:
         step, series = node.tag or "", outer.series
         if step == "table":
             self.cells.update(_data_cells(node))
@@ -128,7 +128,7 @@ class _Reader:
             series, step = self.cells.pop(node.mem_id)
         elif step in _ITEMS:
             series = node.parent.mem_id if node.parent else None
-        block = Element((*outer.path, step), (*outer.ancestry, node.mem_id), series)
+        block = PageElement((*outer.path, step), (*outer.ancestry, node.mem_id), series)
         if node.tag not in _ITEMS and node.tag not in ("tr", "tbody"):
             classes = _STATE.sub("", node.attributes.get("class") or "").split()
             block.path = (*outer.path, ".".join([step, *classes[:1]]))

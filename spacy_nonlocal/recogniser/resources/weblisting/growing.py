@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from spacy.tokens import Doc
 
-from spacy_nonlocal.recogniser.resources.gazetteers.lexicons import Entry
+from spacy_nonlocal.recogniser.resources.gazetteers.lexicons import LexiconEntry
 from spacy_nonlocal.recogniser.resources.weblisting.lists import Readings, find_patterns
-from spacy_nonlocal.recogniser.resources.weblisting.saved_pages import Page
+from spacy_nonlocal.recogniser.resources.weblisting.saved_pages import SavedPage
 from spacy_nonlocal.recogniser.text.spelling import normalize
 
 
@@ -26,11 +26,11 @@ def annotated_seeds(docs: Iterable[Doc]) -> dict[str, list[str]]:
 
 
 def grow_lists(
-    seeds: Mapping[str, Iterable[str]], pages: Iterable[Page], min_seeds: int = 2
-) -> list[Entry]:
+    seeds: Mapping[str, Iterable[str]], pages: Iterable[SavedPage], min_seeds: int = 2
+) -> list[LexiconEntry]:
     """The strings formatted like at least `min_seeds` seeds of a label, by label and then score."""
     known = _Seeds(seeds)
-    entries: dict[tuple[str, str], Entry] = {}
+    entries: dict[tuple[str, str], LexiconEntry] = {}
     counted: set[bytes] = set()
     for page in pages:
         best: dict[tuple[str, str], float] = {}
@@ -42,7 +42,7 @@ def grow_lists(
                 counted.add(digest)
                 for name in known.others(names):
                     key = label, _key(name)
-                    entry = entries.setdefault(key, Entry(name, label))
+                    entry = entries.setdefault(key, LexiconEntry(name, label))
                     if entry.name.isupper():
                         entry.name = name
                     best[key] = max(best.get(key, 0.0), worth)

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from statistics import median_low
 
-from spacy_nonlocal.recogniser.resources.weblisting.dom import Element, TextRun, read_lines
+from spacy_nonlocal.recogniser.resources.weblisting.dom import PageElement, TextRun, read_lines
 
 # The same items read in different ways, likeliest first. Only seeds can tell which is right.
 Readings = list[list[str]]
@@ -33,7 +33,7 @@ def find_patterns(html: str) -> Iterator[Readings]:
     lines = read_lines(html)
     for series in _series(lines):
         yield from _patterns_across(series)
-    in_block: dict[Element, list[TextRun]] = defaultdict(list)
+    in_block: dict[PageElement, list[TextRun]] = defaultdict(list)
     for line in lines:
         in_block[line.block].append(line)
     for together in in_block.values():
@@ -62,7 +62,7 @@ def _series(lines: list[TextRun]) -> Iterator[list[TextRun]]:
         yield from (group for group in groups.values() if len(group) > 1)
 
 
-def _shared_depth(one: Element, other: Element) -> int:
+def _shared_depth(one: PageElement, other: PageElement) -> int:
     return sum(mine == theirs for mine, theirs in zip(one.ancestry, other.ancestry))
 
 

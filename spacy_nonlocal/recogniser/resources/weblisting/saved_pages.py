@@ -30,12 +30,12 @@ _DAMAGE = (ArchiveLoadFailed, EOFError, gzip.BadGzipFile, zlib.error)
 
 
 @dataclass(frozen=True)
-class Page:
+class SavedPage:
     source: str
     html: str
 
 
-def read_pages(paths: Iterable[Path], encoding: str | None = None) -> Iterator[Page]:
+def read_pages(paths: Iterable[Path], encoding: str | None = None) -> Iterator[SavedPage]:
     """Yield the pages one at a time. `encoding` is for those that do not declare their own."""
     if encoding and not webencodings.lookup(encoding):
         raise InputError(f"{encoding!r} is not an encoding of the web. Try windows-1252 or gbk.")
@@ -85,7 +85,7 @@ def _open(file: Path) -> IO[bytes] | gzip.GzipFile:
     return gzip.open(file) if packed else file.open("rb")
 
 
-def _archived_pages(file: Path, stream: Any, encoding: str | None) -> Iterator[Page]:
+def _archived_pages(file: Path, stream: Any, encoding: str | None) -> Iterator[SavedPage]:
     for record in _records(stream):
         if record.rec_type not in ("response", "resource"):
             continue
@@ -129,7 +129,7 @@ class _Unforgiving:
             raise gzip.BadGzipFile from error
 
 
-def _page(source: str, data: bytes, content_type: str, encoding: str | None) -> Iterator[Page]:
+def _page(source: str, data: bytes, content_type: str, encoding: str | None) -> Iterator[SavedPage]:
     if len(data) > LARGEST_PAGE:
         _warn(f"{source} is over {LARGEST_PAGE // 10**6} MB, and was skipped.")
         return
@@ -137,7 +137,7 @@ def _page(source: str, data: bytes, content_type: str, encoding: str | None) -> 
     if html[:2000].count("\0") > 2 or html.count("\ufffd") > len(html) / 4:
         _warn(f"{source} is not text, or is compressed in a way not known, and was skipped.")
         return
-    yield Page(source, html)
+    yield SavedPage(source, html)
 
 
 def _decode(source: str, data: bytes, content_type: str, fallback: str | None) -> str:
