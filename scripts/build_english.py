@@ -31,6 +31,21 @@ META = {
     "version": VERSION,
     "description": "People, places, organisations and other names in English text",
     "license": "MIT",
+    "sources": [  # of its word lists, as in NOTICE
+        {"name": "GeoNames", "url": "https://www.geonames.org", "license": "CC BY 4.0"},
+        {
+            "name": "Faker",
+            "url": "https://github.com/joke2k/faker",
+            "license": "MIT",
+            "author": "Daniele Faraglia and contributors",
+        },
+        {
+            "name": "spacy-lookups-data",
+            "url": "https://github.com/explosion/spacy-lookups-data",
+            "license": "MIT",
+            "author": "Explosion",
+        },
+    ],
 }
 
 

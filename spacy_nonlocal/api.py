@@ -177,7 +177,7 @@ def evaluate(
 
     Returns:
         What `evaluate --json` prints: `precision`, `recall` and `f1` as fractions, the same for
-        each of the `labels`, and the other keys that docs/evaluation.md lists.
+        each of the `labels`, and the other keys in docs/training/evaluation.md.
 
     Raises:
         NonlocalError: `gold` cannot be read or has no annotation, or another model made

@@ -1,4 +1,4 @@
-"""Regenerate docs/papers.md: each paper's main comparison, published and reproduced.
+"""Regenerate docs/code/papers.md: each paper's main comparison, published and reproduced.
 
 python -m benchmarks.papers DATA [--cache DIR] [--only NAME]
 """
@@ -10,37 +10,21 @@ from benchmarks.runs import make_parser
 from spacy_nonlocal.utils import files
 
 PAPERS = ("dalton2011", "krishnan2006", "wong2007", "mccallum2003", "freitag2004")
-PAGE = Path(__file__).parents[2] / "docs" / "papers.md"
+PAGE = Path(__file__).parents[2] / "docs" / "code" / "papers.md"
 INTRODUCTION = """\
 # The five papers, reproduced
 
-Each published system is a preset, trained and used like `default` (`train --preset NAME`). This
-page compares each with its paper, and says where it departs from the paper and why. To change one
-choice, save the output of `train --show-preset NAME`, edit it, and give it to `train --config`;
-`evaluate --against` then compares the two models.
+Each published system is a preset (`train --preset NAME`). This page compares each with its paper, and
+says where it departs and why. It uses the terms of [Methods](methods.md).
 
-| Term | Meaning |
-|---|---|
-| Scores | F1 over whole entities, in per cent, from the words alone |
-| eng.train, testa, testb | The training, development and test sets of CoNLL-2003's English news |
-| PER, ORG, LOC, MISC | Its labels: person, organisation, location and miscellaneous |
-| Gain | The difference in F1 from the baseline |
-| Fewer errors | The gain as a share of the baseline's `100 - F1` |
-| p | The chance of so large a difference, either way, between equally good systems |
-| CRF | Conditional random field, a linear model of tag sequences |
-| BILOU | Tags for a name's beginning, inside and last word, outside, and a one-word unit |
-| L-BFGS | A standard gradient-based optimiser |
+Scores are F1 on CoNLL-2003's development and test sets, testa and testb, from the words alone. "Fewer
+errors" is the gain as a share of the baseline's `100 - F1`. The
+[p-values](../training/evaluation.md#comparing-two-models) cannot be under 0.0001. Training times are on
+two cores. This command writes the page from the [benchmark data](../benchmarks.md#running-the-benchmarks),
+or prints one section with `--only NAME`:
 
-No preset reads CoNLL-2003's part-of-speech or chunk columns. The p-values come from
-[approximate randomisation](evaluation.md#comparing-two-models) with 10,000 shuffles, so none can
-be under 0.0001. Training times are elapsed times on two cores, with nothing else running.
-
-This command writes the page from the [benchmark data](benchmarks.md#running-the-benchmarks). It
-keeps models and results in the cache, and resumes from there if it is stopped. `--only NAME` prints
-one section instead.
-
-```text
-python -m benchmarks.papers DATA [--cache DIR] [--only NAME]
+```sh
+python -m benchmarks.papers DATA
 ```
 """
 

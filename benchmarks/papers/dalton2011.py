@@ -143,14 +143,9 @@ def section(data: Path, cache: Path) -> str:
     ]
     return paragraphs(
         "## Dalton, Allan and Smith 2011: `dalton2011`",
-        "This system expands a word's features by pseudo-relevance feedback (PRF). A trigger, a "
-        "word that may be part of a name, retrieves the other sentences that hold it, and borrows "
-        "the features of its occurrences there. With ranking, a sentence weighs more the better "
-        "it matches the trigger's own; with exact match, all weigh the same. The preset's file "
-        "lists the [choices](components.md#expansion). The `global` scope searches the whole "
-        "collection, and `collection` only the other documents. `window` searches nearby text, in "
-        "the order in which the documents were indexed. To use external text, give it to `train "
-        "--unlabeled`, and index it alone or with the text to be tagged.",
+        "This system has only [expansion](methods.md#expansion), with the "
+        "[settings](../training/settings.md#expansion) in the preset's file. To use external text, "
+        "give it to `train --unlabeled`, and index it alone or with the text to be tagged.",
         f"The preset trains in {duration(preset.seconds)}. Each test set is its own collection. "
         "The books are the openings of the 25 held-out novels, scored without MISC. The published "
         "figures come from the paper's running text, not its tables. A dash means that the text "

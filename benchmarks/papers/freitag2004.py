@@ -125,7 +125,8 @@ def section(data: Path, cache: Path) -> str:
     rows.append([title, *map(mean_f1, small), mean_gain(small[1], small[0])])
     return paragraphs(
         "## Freitag 2004: `freitag2004`",
-        "[Boosted wrapper induction](bwi.md) learns patterns, called detectors, for where names "
+        "[Boosted wrapper induction](../training/bwi.md) learns patterns, called detectors, for "
+        "where names "
         "start and end. The paper adds wildcards that match any word of a cluster learnt from "
         "unlabelled text. The base system has no clusters.",
         table(["The preset, trained and tested on", "Base", "With clusters", "Gain"], rows),

@@ -42,13 +42,13 @@ def make_prf_ner(
     threshold: leave out entities whose confidence is lower.
     features: the feature families, by name.
     attributes: token attributes or extensions, set by earlier components, to use as features.
-    expansion: how passages are retrieved and ranked, by pseudo-relevance feedback (PRF).
+    expansion: which other passages a name borrows from, and how they are weighed.
     majority: which of the first stage's votes the second stage sees.
     induction: the search for conjunctions, if `features` has "induced".
     unlabeled: what training takes from unlabelled text.
     training: the learner and its settings.
 
-    All but the first two are read in training, and stored. docs/components.md has every key.
+    All but the first two are read in training, and stored. See docs/training/settings.md.
     """
     from spacy_nonlocal.pipeline.prf_ner import PrfNer
 
@@ -80,7 +80,7 @@ def make_bwi_ner(
     training: the rounds of boosting, and what a pattern may be made of.
     extraction: how detected boundaries become entities. These can be changed after training.
 
-    docs/bwi.md has every key.
+    docs/training/bwi.md has every key.
     """
     from spacy_nonlocal.pipeline.bwi_ner import BwiNer
 

@@ -50,7 +50,7 @@ def test_it_is_loaded_by_name():
     assert nlp.meta["name"] == "english"
     allowed = json.loads((models.ENGLISH / "meta.json").read_bytes())["spacy_version"]
     assert f'"spacy{allowed}"' in (CORPUS.parent / "pyproject.toml").read_text("utf-8")
-    assert f"version {nlp.meta['version']}" in (CORPUS.parent / "docs/english.md").read_text(
+    assert f"version {nlp.meta['version']}" in (CORPUS.parent / "docs/archive/models.md").read_text(
         "utf-8"
     )
 

@@ -1,4 +1,4 @@
-"""The tutorial, step by step. With SCREENSHOTS=docs in the environment, it renews its pictures."""
+"""The tutorial, step by step. SCREENSHOTS=docs/archive in the environment renews its pictures."""
 
 import csv
 import os
@@ -14,7 +14,7 @@ from support import CORPUS
 
 from spacy_nonlocal.cli import main
 
-PAGE = (CORPUS.parent / "docs" / "tutorial.md").read_text("utf-8")
+PAGE = (CORPUS.parent / "docs" / "archive" / "tutorial.md").read_text("utf-8")
 
 
 def check_index(rows):
