@@ -14,14 +14,14 @@ PAGE = Path(__file__).parents[2] / "docs" / "code" / "papers.md"
 INTRODUCTION = """\
 # The five papers, reproduced
 
-Each published system is a preset (`train --preset NAME`). This page compares each with its paper, and
-says where it departs and why. It uses the terms of [Methods](methods.md).
+Each published system is a preset (`train --preset NAME`). This page compares each with its paper,
+and says where it departs and why. It uses the terms of [Methods](methods.md).
 
-Scores are F1 on CoNLL-2003's development and test sets, testa and testb, from the words alone. "Fewer
-errors" is the gain as a share of the baseline's `100 - F1`. The
-[p-values](../training/evaluation.md#comparing-two-models) cannot be under 0.0001. Training times are on
-two cores. This command writes the page from the [benchmark data](../benchmarks.md#running-the-benchmarks),
-or prints one section with `--only NAME`:
+Scores are F1 on CoNLL-2003's development and test sets, testa and testb, from the words alone.
+"Fewer errors" is the gain as a share of the baseline's `100 - F1`. The
+[p-values](../training/evaluation.md#comparing-two-models) cannot be under 0.0001. Training times
+are on two cores. This command writes the page from the
+[benchmark data](../benchmarks.md#running-the-benchmarks). With `--only NAME` it prints one section.
 
 ```sh
 python -m benchmarks.papers DATA
