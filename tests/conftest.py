@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 import spacy
+from filelock import FileLock
 from support import corpus_docs, train
 
 OFFLINE_FLAGS = [
@@ -14,12 +15,35 @@ OFFLINE_FLAGS = [
 ]
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time, and all workers must give a test the same name."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
-def model_path(tmp_path_factory):
-    """The default recogniser, trained on the sample corpus. Do not change its files."""
-    path = tmp_path_factory.mktemp("trained") / "model"
-    train(corpus_docs("train")).to_disk(path)
-    return path
+def made_once(request, tmp_path_factory):
+    """Give the path that `make(path)` wrote, whichever worker asked first. Do not change it."""
+    folder = tmp_path_factory.getbasetemp()
+    if hasattr(request.config, "workerinput"):
+        folder = folder.parent
+
+    def made_once(name, make):
+        path, done = folder / "shared" / name, folder / f"{name}.done"
+        with FileLock(folder / f"{name}.lock"):
+            if not done.exists():
+                shutil.rmtree(path, ignore_errors=True)
+                path.parent.mkdir(exist_ok=True)
+                make(path)
+                done.touch()
+        return path
+
+    return made_once
+
+
+@pytest.fixture(scope="session")
+def model_path(made_once):
+    """The default recogniser, trained on the sample corpus."""
+    return made_once("model", lambda path: train(corpus_docs("train")).to_disk(path))
 
 
 @pytest.fixture
@@ -31,6 +55,11 @@ def nlp(model_path):
 def texts():
     """The texts of the sample corpus's test part."""
     return [doc.text for doc in corpus_docs("test")]
+
+
+@pytest.fixture
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture(scope="module")

@@ -3,10 +3,11 @@
 import csv
 import json
 import subprocess
-import sys
 import time
 from http.client import HTTPConnection
 from urllib.parse import parse_qs, urlencode, urlsplit
+
+from support import command_line
 
 
 class Review:
@@ -14,7 +15,7 @@ class Review:
 
     def __init__(self, folder, *arguments):
         self.file, self._log = folder / "decisions.csv", folder / ".log"
-        line = [sys.executable, "-m", "spacy_nonlocal", "review", *map(str, arguments)]
+        line = command_line("review", *arguments)
         line += [] if "--decisions" in line else ["--decisions", "decisions.csv"]
         with self._log.open("w") as log:
             self.process = subprocess.Popen(

@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+import textwrap
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
@@ -13,11 +14,15 @@ from spacy.training import Example
 
 from spacy_nonlocal.cli import main
 from spacy_nonlocal.formats import read_annotated, without_entities
+from spacy_nonlocal.utils.files import checksum
 
-CORPUS = Path(__file__).parent.parent / "corpus"
-STORED = Path(__file__).parent / "stored" / "format-1-presets"  # small models, ready to use
+ROOT = Path(__file__).parent.parent
+CORPUS = ROOT / "corpus"
+STORED = ROOT / "tests" / "stored" / "format-1-presets"  # small models, ready to use
 # The cheapest recogniser, for tests that must train one but are not about its features.
 QUICK = {"features": ["words"], "training": {"iterations": 5, "members": 1}}
+QUICK_FLAGS = ["--set", "features=[words]", "--set", "training.iterations=3"]
+QUICK_FLAGS += ["--set", "training.members=1", "--set", "training.folds=2"]
 
 
 def corpus_docs(part):
@@ -63,6 +68,21 @@ def run_command(*arguments, status=0, own_process=False, encoding="utf-8"):
     printed = Printed(*(each.decode(encoding) for each in streams), ended)
     assert status in (None, ended), f"{arguments} ended with {ended}:\n{printed.err}"
     return printed
+
+
+def run_python(code, *arguments, status=0):
+    """Run code in a new interpreter, as a test of what gets imported must."""
+    __tracebackhide__ = True
+    line = [sys.executable, "-c", textwrap.dedent(code), *map(str, arguments)]
+    done = subprocess.run(line, capture_output=True, text=True)
+    assert done.returncode == status, done.stderr
+    return Printed(done.stdout, done.stderr, done.returncode)
+
+
+def contents(folder):
+    """The checksum of each file, by its path within the folder."""
+    found = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): checksum(path) for path in found}
 
 
 def entities(doc):

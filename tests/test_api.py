@@ -2,50 +2,37 @@
 
 import json
 import random
-import subprocess
-import sys
 from importlib import metadata
 from pathlib import Path
 
 import pytest
 import spacy
-from support import CORPUS, QUICK, corpus_docs, entities, examples_of
+from support import CORPUS, QUICK, corpus_docs, entities, examples_of, run_command, run_python
 
 import spacy_nonlocal
 from spacy_nonlocal import NonlocalError, NonlocalWarning, evaluate, load, read, train
-from spacy_nonlocal.cli import main
 
 DEV, TEST = CORPUS / "dev.jsonl", CORPUS / "test.jsonl"
+pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 LOCAL = {"preset": "local", "settings": QUICK}
 
 
 @pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        assert capsys.readouterr() == ("", ""), "the library printed"
-        with pytest.raises(SystemExit) as end:
-            main([str(argument) for argument in arguments])
-        assert not end.value.code
-        return capsys.readouterr().out
-
-    return run
+def the_library_prints_nothing(capsys):
+    yield
+    assert capsys.readouterr() == ("", "")
 
 
 def weights(nlp):
     return nlp.get_pipe("prf_ner").to_bytes()
 
 
-def test_the_version_is_known_without_spacy(run):
+def test_the_version_is_known_without_spacy():
     code = "import sys, spacy_nonlocal as s; print(s.__version__, 'spacy' in sys.modules)"
-    printed = subprocess.check_output([sys.executable, "-c", code], text=True)
+    printed = run_python(code).out
     version = metadata.version("spacy-nonlocal")
     assert printed.split() == [version, "False"]
-    assert run("--version") == f"spacy-nonlocal {version}\n"
+    assert run_command("--version").out == f"spacy-nonlocal {version}\n"
     assert set(spacy_nonlocal.__all__) <= set(dir(spacy_nonlocal))
 
 
@@ -75,7 +62,7 @@ def test_read_names_numeric_tags(labels):
     assert read("gold.jsonl", spacy.blank("en"), labels=labels)[0].ents[0].label_ == "PER"
 
 
-def test_paths_docs_examples_and_the_command_train_the_same_model(run):
+def test_paths_docs_examples_and_the_command_train_the_same_model():
     docs = corpus_docs("dev")
     examples = examples_of(docs)
     given = [*docs, *(example.predicted for example in examples)]
@@ -84,7 +71,7 @@ def test_paths_docs_examples_and_the_command_train_the_same_model(run):
     assert [doc.to_bytes() for doc in given] == before and random.getstate() == state
     assert not list(Path().iterdir())
     settings = "features=[words]", "training.iterations=5", "training.members=1"
-    run("train", DEV, "-o", "model", "--preset", "local", *(f"--set={s}" for s in settings))
+    run_command("train", DEV, "-o", "model", "--preset", "local", *(f"--set={s}" for s in settings))
     assert set(models) == {weights(load("model"))}
 
 
@@ -146,11 +133,11 @@ def test_a_misspelt_keyword_is_named():
         train(DEV, presets="local")
 
 
-def test_evaluate_returns_what_the_command_prints(run, nlp, model_path):
+def test_evaluate_returns_what_the_command_prints(nlp, model_path):
     keywords = {"ignore": "MISC", "label_map": {"ORG": "LOC"}, "retrieval": True}
     scores = evaluate(nlp, TEST, against=model_path, **keywords)
     flags = "--ignore=MISC", "--map=ORG=LOC", "--retrieval", "--against", model_path, "--json"
-    assert scores == json.loads(run("evaluate", model_path, TEST, *flags))
+    assert scores == json.loads(run_command("evaluate", model_path, TEST, *flags).out)
     assert set(scores["labels"]) == {"LOC", "PER"}
 
 

@@ -6,11 +6,12 @@ import openpyxl
 import pytest
 import spacy
 from selectolax.lexbor import LexborHTMLParser
+from support import run_command
 
 import spacy_nonlocal
-from spacy_nonlocal.cli import main
 from spacy_nonlocal.reports import name_tables
 
+pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 MARKED = re.compile(r"\[([^|]+)\|(\w+)\]")
 LETTER = "[Elizabeth Lee|PER] left [York|LOC]. Mrs. [Lee|PER] and Mr. [Lee|PER] miss [Betsy|PER]."
 
@@ -23,20 +24,9 @@ def record(marked, **fields):
     return {"text": text, "spans": spans, **fields}
 
 
-@pytest.fixture(autouse=True)
-def in_tmp(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def write(*records):
     with open("in.jsonl", "w", encoding="utf-8") as file:
         file.writelines(json.dumps(each) + "\n" for each in records)
-
-
-def run(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(list(map(str, arguments)))
-    return ended.value.code or 0
 
 
 def counts(rows):
@@ -50,7 +40,7 @@ def csv_rows():
 
 def test_the_command_and_the_function_give_the_same_entries(tmp_path):
     write(record(LETTER, id="a"), record("To [YORK|LOC].", id="b"))
-    assert run("names", "in.jsonl", "-o", "out.jsonl") == 0
+    run_command("names", "in.jsonl", "-o", "out.jsonl")
     rows = list(map(json.loads, (tmp_path / "out.jsonl").read_text("utf-8").splitlines()))
     assert counts(rows) == {"Elizabeth Lee": 2, "York": 2, "Mr. Lee": 1, "Mrs. Lee": 1}
     assert rows[1] == {
@@ -78,16 +68,15 @@ def test_pages_are_kept(tmp_path):
     write(record("[York|LOC] . " * 4, id="book", page_starts=pages))
     [row] = spacy_nonlocal.names("in.jsonl")
     assert [mention["page"] for mention in row["mentions"]] == ["ix", 1, 2, 5]
-    assert (
-        run("names", "in.jsonl", "-o", "out.csv") == run("names", "in.jsonl", "-o", "o.html") == 0
-    )
+    for name in ("out.csv", "o.html"):
+        run_command("names", "in.jsonl", "-o", name)
     assert csv_rows()[0]["documents"] == "book (4, pp. ix, 1–2, 5)"
     assert "pp. ix, 1–2, 5" in (tmp_path / "o.html").read_text("utf-8")
 
 
 def test_the_page_runs_from_a_to_z_with_references(tmp_path):
     write(record(LETTER + " [Évora|LOC] [Zug|LOC] [東京|LOC] [the Alps|LOC]"))
-    assert run("names", "in.jsonl", "-o", "out.html") == 0
+    run_command("names", "in.jsonl", "-o", "out.html")
     page = LexborHTMLParser((tmp_path / "out.html").read_text("utf-8"))
     assert [h.text() for h in page.css("h2")] == [*"ABELYZ", "CJK"]
     assert [line.css_first("bdi").text() for line in page.css("li")] == [
@@ -107,7 +96,7 @@ def test_text_stays_text(tmp_path):
         )
     )
     for suffix in ("csv", "xlsx", "html"):
-        assert run("names", "in.jsonl", "-o", f"out.{suffix}") == 0
+        run_command("names", "in.jsonl", "-o", f"out.{suffix}")
     cells = [cell for row in csv_rows() for cell in row.values()]
     assert f"'{formula}" in cells
     assert not [cell for cell in cells if cell.startswith("=") or "\x1b" in cell]
@@ -123,24 +112,23 @@ def test_what_a_sheet_or_a_cell_cannot_hold_is_carried_over_or_counted(monkeypat
     monkeypatch.setattr(name_tables, "_ROWS_PER_SHEET", 2)
     monkeypatch.setattr(name_tables, "_LONGEST_CELL", 15)
     write(*(record("[York|LOC]", id=letter) for letter in "abcde"))
-    assert run("names", "in.jsonl", "-o", "out.xlsx") == 0
+    run_command("names", "in.jsonl", "-o", "out.xlsx")
     names, *others = (list(sheet.values)[1:] for sheet in openpyxl.load_workbook("out.xlsx"))
     assert names == [("York", "LOC", 5, "York (5)", "a (1); b (1); and 3 more", 1)]
     assert [[row[3] for row in rows] for rows in others] == [["a", "b"], ["c", "d"], ["e"]]
 
 
-def test_decisions_overrule(tmp_path, capsys):
+def test_decisions_overrule(tmp_path):
     write(record(LETTER + " The Swift sailed.", id="a"))
     rows = "name,label,group\nMrs. Lee,,Elizabeth Lee\nYork,O,\nSwift,SHIP,\nNobody,PER,\n"
     (tmp_path / "d.csv").write_text(rows)
-    assert run("names", "in.jsonl", "--decisions", "d.csv", "-o", "-") == 0
-    out, err = capsys.readouterr()
+    out, err, _ = run_command("names", "in.jsonl", "--decisions", "d.csv", "-o", "-")
     expected = {"Elizabeth Lee": 3, "Mr. Lee": 1, "Swift": 1}
     assert counts(map(json.loads, out.splitlines())) == expected
     assert "'Nobody' matches nothing" in err
     with pytest.warns(spacy_nonlocal.NonlocalWarning, match="Nobody"):
         assert counts(spacy_nonlocal.names("in.jsonl", decisions="d.csv")) == expected
-    assert run("names", "in.jsonl", "--decisions", "d.csv", "-o", "d.csv") == 1
+    run_command("names", "in.jsonl", "--decisions", "d.csv", "-o", "d.csv", status=1)
     assert (tmp_path / "d.csv").read_text() == rows
 
 
@@ -148,24 +136,21 @@ def test_decisions_overrule(tmp_path, capsys):
 def test_the_groups_that_tag_wrote_are_kept(tagged, model_path, tmp_path):
     (tmp_path / "a.txt").write_text("We saw Eboracum and York.")
     (tmp_path / "d.csv").write_text("name,label,group\nEboracum,LOC,Jorvik\nYork,LOC,Jorvik\n")
-    assert (
-        run("tag", model_path, "a.txt", "--no-collection", "--decisions", "d.csv", "-o", tagged)
-        == 0
-    )
+    run_command("tag", model_path, "a.txt", "--no-collection", "--decisions", "d.csv", "-o", tagged)
     assert counts(spacy_nonlocal.names(tagged))["Jorvik"] == 2
     docs = spacy_nonlocal.read(tagged, spacy.blank("en"))
     assert counts(spacy_nonlocal.names(docs))["Jorvik"] == 2
 
 
-def test_input_without_names_and_input_that_was_never_tagged(tmp_path, capsys):
+def test_input_without_names_and_input_that_was_never_tagged(tmp_path):
     write(record("Nobody came."))
     for suffix in ("csv", "xlsx", "html", "jsonl"):
-        assert run("names", "in.jsonl", "-o", f"out.{suffix}") == 0
+        run_command("names", "in.jsonl", "-o", f"out.{suffix}")
     assert csv_rows() == spacy_nonlocal.names([]) == []
     (tmp_path / "plain.txt").write_text("Ann left.")
-    assert run("names", "plain.txt", "-o", "new.csv") == 1
-    assert "spacy-nonlocal tag" in capsys.readouterr().err
-    assert run("names", "in.jsonl", "-o", "out.pdf") == 1
-    assert "must end in .csv, .xlsx" in capsys.readouterr().err
+    assert "spacy-nonlocal tag" in run_command("names", "plain.txt", "-o", "new.csv", status=1).err
+    assert (
+        "must end in .csv, .xlsx" in run_command("names", "in.jsonl", "-o", "out.pdf", status=1).err
+    )
     with pytest.raises(spacy_nonlocal.NonlocalError, match="not been tagged"):
         spacy_nonlocal.names(spacy.blank("en")("Ann left."))

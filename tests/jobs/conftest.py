@@ -1,13 +1,10 @@
 import json
-from pathlib import Path
 
 import pytest
-from support import CORPUS
+from support import CORPUS, run_command
 
-from spacy_nonlocal.cli import main
 from spacy_nonlocal.jobs import tagging
 from spacy_nonlocal.recogniser.collection import planning
-from spacy_nonlocal.utils import files
 
 
 def _cut_finely(patch):
@@ -20,29 +17,6 @@ def small_tasks(monkeypatch, tmp_path):
     """So that a few documents make several shards and chunks."""
     _cut_finely(monkeypatch)
     monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def run(capsys):
-    """Run a command, check its status, and give what it printed."""
-
-    def run(*arguments, status=0):
-        with pytest.raises(SystemExit) as exit:
-            main([str(each) for each in arguments])
-        printed = capsys.readouterr()
-        assert (exit.value.code or 0) == status, printed.err
-        return printed
-
-    return run
-
-
-@pytest.fixture(scope="session")
-def contents():
-    def contents(folder):
-        found = (path for path in Path(folder).rglob("*") if path.is_file())
-        return {str(path.relative_to(folder)): files.checksum(path) for path in found}
-
-    return contents
 
 
 @pytest.fixture(scope="session")
@@ -62,9 +36,7 @@ def undisturbed(tmp_path_factory, model_path, archive):
     with pytest.MonkeyPatch.context() as patch:
         _cut_finely(patch)
         for verb, name in (("index", "collection"), ("tag", "out.jsonl")):
-            with pytest.raises(SystemExit) as exit:
-                main([verb, str(model_path), str(archive), "-o", str(folder / name)])
-            assert not exit.value.code
+            run_command(verb, model_path, archive, "-o", folder / name)
     return folder
 
 

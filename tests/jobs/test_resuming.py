@@ -6,15 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from support import contents, run_command
 
 from spacy_nonlocal.errors import NonlocalError
-from spacy_nonlocal.formats import Record
-from spacy_nonlocal.jobs.chunks import size_of
 from spacy_nonlocal.jobs.indexing import WriteShard
 from spacy_nonlocal.jobs.tagging import TagChunk
 from spacy_nonlocal.jobs.workspace import workspace_for
 from spacy_nonlocal.recogniser.collection.reader import Collection
-from spacy_nonlocal.utils.chunking import in_tapering_chunks
 
 JOURNAL = Path(".out.jsonl.unfinished/journal")
 
@@ -35,46 +33,48 @@ def stopping(task, after):
         yield calls
 
 
-def test_index_carries_on(run, model_path, archive, undisturbed, contents):
+def test_index_carries_on(model_path, archive, undisturbed):
     with stopping(WriteShard, 2) as done:
-        run("index", model_path, archive, "-o", "collection", status=1)
+        run_command("index", model_path, archive, "-o", "collection", status=1)
     assert (
         "not finished"
-        in run("tag", model_path, archive, "-o", "-", "--collection", "collection", status=1).err
+        in run_command(
+            "tag", model_path, archive, "-o", "-", "--collection", "collection", status=1
+        ).err
     )
-    said = run("index", model_path, archive, "-o", "collection").err
+    said = run_command("index", model_path, archive, "-o", "collection").err
     assert f"An earlier run had done {sum(len(task.records) for task in done)} documents" in said
     assert contents("collection") == contents(undisturbed / "collection")
 
 
-def test_tag_carries_on_through_both_passes(run, model_path, archive, expected):
+def test_tag_carries_on_through_both_passes(model_path, archive, expected):
     line = "tag", model_path, archive, "-o", "out.jsonl"
     Path("out.jsonl").write_text("earlier")
     with stopping(WriteShard, 2) as shards:
-        run(*line, status=1)
+        run_command(*line, status=1)
     first = Path(shards[0].folder, "shards", shards[0].name).stat().st_ino
     with stopping(TagChunk, 2) as chunks:
-        run(*line, status=1)
+        run_command(*line, status=1)
     assert Path(shards[0].folder, "shards", shards[0].name).stat().st_ino == first
     assert Path("out.jsonl").read_text() == "earlier"
     JOURNAL.write_bytes(JOURNAL.read_bytes()[:-5])  # as if killed in writing the second
     with stopping(WriteShard, 0), stopping(TagChunk, None) as rest:
-        run(*line)
+        run_command(*line)
     assert rest[0].key == chunks[1].key
     assert Path("out.jsonl").read_bytes() == expected and os.listdir() == ["out.jsonl"]
 
 
 @pytest.mark.parametrize("change", ["input", "model", "threshold", "collection"])
-def test_stale_work_is_not_taken_up(run, nlp, model_path, archive, change):
+def test_stale_work_is_not_taken_up(nlp, model_path, archive, change):
     lines = archive.read_text().splitlines(keepends=True)
     Path("in.jsonl").write_text("".join(lines[:5]))
     shutil.copytree(model_path, "model")
     line = ["tag", "model", "in.jsonl"]
     if change == "collection":
-        run("index", "model", "in.jsonl", "-o", "collection")
+        run_command("index", "model", "in.jsonl", "-o", "collection")
         line += ["--collection", "collection"]
     with stopping(TagChunk, 1):
-        run(*line, "-o", "out.jsonl", status=1)
+        run_command(*line, "-o", "out.jsonl", status=1)
     if change == "input":  # the first chunk stays, but its collection loses a document
         Path("in.jsonl").write_text("".join(lines[:4]))
     elif change == "model":
@@ -84,24 +84,24 @@ def test_stale_work_is_not_taken_up(run, nlp, model_path, archive, change):
     elif change == "threshold":
         line += ["--threshold", "0.9"]
     else:
-        run("index", "model", archive, "-o", "collection")
-    assert "earlier run" not in run(*line, "-o", "out.jsonl").err
-    assert run(*line, "-o", "-").out.encode() == Path("out.jsonl").read_bytes()
+        run_command("index", "model", archive, "-o", "collection")
+    assert "earlier run" not in run_command(*line, "-o", "out.jsonl").err
+    assert run_command(*line, "-o", "-").out.encode() == Path("out.jsonl").read_bytes()
 
 
-def test_shards_of_renamed_documents_are_written_again(run, model_path, archive):
+def test_shards_of_renamed_documents_are_written_again(model_path, archive):
     shutil.copy(archive, "in.jsonl")
     with stopping(WriteShard, 1):
-        run("index", model_path, "in.jsonl", "-o", "collection", status=1)
+        run_command("index", model_path, "in.jsonl", "-o", "collection", status=1)
     Path("in.jsonl").write_text(archive.read_text().replace(".txt", ".new"))
-    assert "earlier run" not in run("index", model_path, "in.jsonl", "-o", "collection").err
+    assert "earlier run" not in run_command("index", model_path, "in.jsonl", "-o", "collection").err
     shards = Collection.open(Path("collection")).manifest.shards
     assert sorted(os.listdir("collection/shards")) == sorted(shards)
 
 
-def test_a_second_tag_to_the_same_output_is_refused(run, model_path, archive):
+def test_a_second_tag_to_the_same_output_is_refused(model_path, archive):
     with workspace_for(Path("out.jsonl")) as space:
-        said = run("tag", model_path, archive, "-o", "out.jsonl", status=1).err
+        said = run_command("tag", model_path, archive, "-o", "out.jsonl", status=1).err
         assert "Another process is writing out.jsonl" in said and space.folder.exists()
 
 
@@ -118,33 +118,21 @@ def files_of_at_most(size):
 
 
 @pytest.mark.parametrize("size", [2_000, 12_000, 40_000])
-def test_a_full_disk_leaves_a_collection_whole(run, model_path, archive, size):
+def test_a_full_disk_leaves_a_collection_whole(model_path, archive, size):
     Path("one.txt").write_text("Ada Byron left Ulverby.")
-    run("index", model_path, "one.txt", "-o", "collection")
+    run_command("index", model_path, "one.txt", "-o", "collection")
     with files_of_at_most(size):
-        said = run("index", model_path, archive, "-o", "collection", status=1).err
+        said = run_command("index", model_path, archive, "-o", "collection", status=1).err
     assert "collection could not be written" in said
     assert Collection.open(Path("collection")).manifest.documents == 1
     assert not list(Path("collection").rglob("*.tmp"))
-    assert "holds 11" in run("index", model_path, archive, "-o", "collection").err
+    assert "holds 11" in run_command("index", model_path, archive, "-o", "collection").err
 
 
-def test_a_full_disk_leaves_an_output_whole(run, model_path, archive, undisturbed, expected):
+def test_a_full_disk_leaves_an_output_whole(model_path, archive, undisturbed, expected):
     line = "tag", model_path, archive, "-o", "out.jsonl", "--collection", undisturbed / "collection"
     Path("out.jsonl").write_text("earlier")
     with files_of_at_most(len(expected) // 2):
-        assert "out.jsonl could not be written" in run(*line, status=1).err
+        assert "out.jsonl could not be written" in run_command(*line, status=1).err
     assert Path("out.jsonl").read_text() == "earlier"
-    assert "An earlier run" in run(*line).err and Path("out.jsonl").read_bytes() == expected
-
-
-def test_chunks_keep_their_order_stay_bounded_and_taper():
-    records = [Record("x" * 900, source=str(number)) for number in range(1000)]
-    unread = iter(records)
-    chunks = in_tapering_chunks(unread, size_of, 60_000)
-    first = next(chunks)
-    assert unread.__length_hint__() == 1000 - 180
-    chunks = [first, *chunks]
-    sizes = [len(chunk) for chunk in chunks]
-    assert [record for chunk in chunks for record in chunk] == records
-    assert sizes == sorted(sizes, reverse=True) and sizes[0] == 60 and sizes[-2] == 10
+    assert "An earlier run" in run_command(*line).err and Path("out.jsonl").read_bytes() == expected

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
-from support import STORED
+from support import STORED, command_line, contents, run_command
 
 from spacy_nonlocal.jobs import executors
 from spacy_nonlocal.jobs.dask import Cluster
@@ -27,40 +27,45 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
-def test_two_processes_give_the_same_bytes(run, model_path, archive, undisturbed, contents):
-    run("index", model_path, archive, "-o", "collection", "--n-process", 2)
-    run("tag", model_path, archive, "-o", "out.jsonl", "--n-process", 2)
+def test_two_processes_give_the_same_bytes(model_path, archive, undisturbed):
+    run_command("index", model_path, archive, "-o", "collection", "--n-process", 2)
+    run_command("tag", model_path, archive, "-o", "out.jsonl", "--n-process", 2)
     assert contents(".") == contents(undisturbed)
 
 
-def test_a_word_that_is_also_the_id_gives_the_same_bytes(run, contents):
+def test_a_word_that_is_also_the_id_gives_the_same_bytes():
     """A worker gets a one-character id as the very object that the word is."""
     records = [{"id": number, "text": f"Ann Lee left Leeds at {number} ."} for number in range(3)]
     Path("in.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
     for count in (1, 2):
-        run("index", STORED / "default" / "model", "in.jsonl", "-o", count, "--n-process", count)
+        run_command(
+            "index", STORED / "default" / "model", "in.jsonl", "-o", count, "--n-process", count
+        )
     assert contents("1") == contents("2")
 
 
-def test_spawned_processes_give_the_same_bytes(run, model_path, archive, expected, monkeypatch):
+def test_spawned_processes_give_the_same_bytes(model_path, archive, expected, monkeypatch):
     spawn = multiprocessing.get_context("spawn")
     monkeypatch.setattr(executors.multiprocessing, "get_context", lambda _: spawn)
-    assert run("tag", model_path, archive, "-o", "-", "--n-process", 2).out.encode() == expected
+    assert (
+        run_command("tag", model_path, archive, "-o", "-", "--n-process", 2).out.encode()
+        == expected
+    )
 
 
 @forks
-def test_a_dead_worker_is_reported(run, model_path, archive, monkeypatch):
+def test_a_dead_worker_is_reported(model_path, archive, monkeypatch):
     monkeypatch.setattr(TagChunk, "__call__", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
     line = "tag", model_path, archive, "-o", "out.jsonl", "--no-collection", "--n-process", 2
-    assert "A worker process was killed by signal 9" in run(*line, status=1).err
+    assert "A worker process was killed by signal 9" in run_command(*line, status=1).err
     assert not os.listdir() and not multiprocessing.active_children()
 
 
 @forks
-def test_workers_die_with_their_parent(run, model_path, archive, expected):
+def test_workers_die_with_their_parent(model_path, archive, expected):
     psutil = pytest.importorskip("psutil")
-    line = "tag", str(model_path), "-", "-o", "out.jsonl", "--n-process", "2"
-    with subprocess.Popen([sys.executable, "-m", "spacy_nonlocal", *line], stdin=-1) as parent:
+    line = command_line("tag", model_path, "-", "-o", "out.jsonl", "--n-process", 2)
+    with subprocess.Popen(line, stdin=subprocess.PIPE) as parent:
         try:
             wait_until(Path(".out.jsonl.unfinished/streams").exists)
             workers = psutil.Process(parent.pid).children()
@@ -75,24 +80,24 @@ def test_workers_die_with_their_parent(run, model_path, archive, expected):
             return True
 
     wait_until(lambda: all(map(has_ended, workers)))
-    run("tag", model_path, archive, "-o", "out.jsonl")
+    run_command("tag", model_path, archive, "-o", "out.jsonl")
     assert Path("out.jsonl").read_bytes() == expected and os.listdir() == ["out.jsonl"]
 
 
-def test_dask_says_how_to_install_it(run, model_path, archive, monkeypatch):
+def test_dask_says_how_to_install_it(model_path, archive, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     line = "index", model_path, archive, "-o", "collection", "--scheduler", "anywhere"
-    assert "spacy-nonlocal[dask]" in run(*line, status=1).err
+    assert "spacy-nonlocal[dask]" in run_command(*line, status=1).err
 
 
-def test_a_scheduler_that_does_not_answer_is_reported(run, model_path, archive):
+def test_a_scheduler_that_does_not_answer_is_reported(model_path, archive):
     pytest.importorskip("distributed")  # which adds its settings
     dask = pytest.importorskip("dask")
     with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         line = "index", model_path, archive, "-o", "collection", "--scheduler", address
-        assert f"No Dask scheduler answers at {address}" in run(*line, status=1).err
+        assert f"No Dask scheduler answers at {address}" in run_command(*line, status=1).err
 
 
 @pytest.fixture
@@ -126,7 +131,7 @@ def cluster(tmp_path_factory):
 
 
 def test_dask_gives_the_same_bytes_though_workers_are_killed(
-    run, model_path, archive, undisturbed, contents, cluster, monkeypatch
+    model_path, archive, undisturbed, cluster, monkeypatch
 ):
     local, workers = cluster
     killed, result = [], Cluster._result
@@ -144,6 +149,6 @@ def test_dask_gives_the_same_bytes_though_workers_are_killed(
 
     monkeypatch.setattr(Cluster, "_result", kill_then_wait)
     for wanted, (verb, name) in enumerate([("index", "collection"), ("tag", "out.jsonl")], 1):
-        run(verb, model_path, archive, "-o", name, "--scheduler", local.scheduler_address)
+        run_command(verb, model_path, archive, "-o", name, "--scheduler", local.scheduler_address)
         assert len(set(killed)) == wanted
     assert contents(".") == contents(undisturbed)

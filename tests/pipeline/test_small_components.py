@@ -8,10 +8,9 @@ import spacy
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 from spacy.training.initialize import init_nlp
-from support import QUICK, corpus_docs, entities, examples_of
+from support import QUICK, corpus_docs, entities, examples_of, run_command
 
 from spacy_nonlocal import NonlocalError, NonlocalWarning, build_collection, use_collection
-from spacy_nonlocal.cli import main
 
 SMALL = ("doc_majority", "corpus_majority", "prf_expander")
 EXTENSIONS = (
@@ -57,11 +56,6 @@ def guessing(*factories, **configs):
 
 def written(doc):
     return [[token._.get(name) for name in EXTENSIONS] for token in doc]
-
-
-def run(arguments):
-    with pytest.raises(SystemExit, match="0"):
-        main(arguments)
 
 
 def attach(nlp, texts, folder):
@@ -145,17 +139,16 @@ def test_values_survive_batches_processes_and_serialisation(tmp_path):
     assert written(nlp(docs[2])) == written(nlp(texts[2])) != expected[2]
 
 
-def test_undeclared_labels_reach_index_tag_and_search(tmp_path, capsys):
+def test_undeclared_labels_reach_index_tag_and_search(tmp_path):
     model, index, source = (str(tmp_path / name) for name in ("model", "index", "texts.jsonl"))
     guessing("corpus_majority", corpus_majority={"correct": True}).to_disk(model)
     lines = [json.dumps({"text": text}) for text in [*TEXTS, "I met Zed.", "We like Zed a lot."]]
     (tmp_path / "texts.jsonl").write_text("\n".join(lines))
-    run(["index", model, source, "-o", index])
-    run(["tag", model, source, "-o", f"{tmp_path}/out.jsonl", "--collection", index])
+    run_command("index", model, source, "-o", index)
+    run_command("tag", model, source, "-o", f"{tmp_path}/out.jsonl", "--collection", index)
     last = json.loads((tmp_path / "out.jsonl").read_text().splitlines()[-1])
     assert [span["text"] for span in last["spans"]] == ["Zed"]
-    run(["search", index, "Orla"])
-    assert "LUGAR/ñ" in capsys.readouterr().out
+    assert "LUGAR/ñ" in run_command("search", index, "Orla").out
 
 
 def test_a_collection_is_tied_to_the_recogniser_across_saving(neural_path, tmp_path):

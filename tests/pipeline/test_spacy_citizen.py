@@ -3,8 +3,6 @@
 import json
 import os
 import pickle
-import subprocess
-import sys
 import textwrap
 
 import pytest
@@ -14,7 +12,7 @@ from spacy.cli.package import package as spacy_package
 from spacy.cli.train import train as spacy_train
 from spacy.tokens import Doc, DocBin, Span
 from spacy.training import Example
-from support import QUICK, corpus_docs, entities, examples_of, train
+from support import QUICK, corpus_docs, entities, examples_of, run_python, train
 
 from spacy_nonlocal import NonlocalError, NonlocalWarning, build_collection, use_collection
 from spacy_nonlocal.recogniser.presets import preset_path
@@ -30,22 +28,14 @@ def names(doc):
     return [(" ".join(entity.text.split()), entity.label_) for entity in doc.ents]
 
 
-def python(tmp_path, code, *arguments):
-    script = tmp_path / "script.py"
-    script.write_text(textwrap.dedent(code))
-    done = subprocess.run([sys.executable, script, *arguments], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done
-
-
-def test_the_factory_needs_no_import_and_costs_other_pipelines_little(tmp_path):
+def test_the_factory_needs_no_import_and_costs_other_pipelines_little():
     code = """
         import sys, spacy
         nlp = spacy.blank("en")
         print(*sys.modules)
         nlp.add_pipe("prf_ner")
     """
-    modules = python(tmp_path, code).stdout.split()
+    modules = run_python(code).out.split()
     assert "spacy_nonlocal.pipeline.factories" in modules
     ours = {"spacy_nonlocal.recogniser.tagging.tagger", "spacy_nonlocal.formats"}
     assert not {"whoosh", "pycrfsuite", "scipy.sparse", *ours} & set(modules)
@@ -59,7 +49,7 @@ def test_whoosh_compiles_without_a_warning(tmp_path):
         import spacy_nonlocal.recogniser.collection.passage_index
         assert "whoosh" in sys.modules
     """
-    assert "whoosh" not in python(tmp_path, code, tmp_path / "empty").stderr
+    assert "whoosh" not in run_python(code, tmp_path / "empty").err
 
 
 def test_spacy_train_evaluate_and_package(tmp_path):
@@ -143,8 +133,8 @@ def test_several_processes_with_a_collection(nlp, model_path, texts, tmp_path, m
     """
     build_collection(nlp, texts, tmp_path / "index")
     use_collection(nlp, tmp_path / "index")
-    done = python(tmp_path, code, method, model_path, tmp_path / "index", *texts[:5])
-    assert done.stdout.strip() == json.dumps(tagged(nlp, texts[:5]))
+    done = run_python(code, method, model_path, tmp_path / "index", *texts[:5])
+    assert done.out.strip() == json.dumps(tagged(nlp, texts[:5]))
 
 
 def test_as_tuples(nlp, texts):

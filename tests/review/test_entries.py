@@ -2,9 +2,9 @@ import json
 import random
 
 import pytest
+from support import run_command
 
 import spacy_nonlocal
-from spacy_nonlocal.cli import main
 from spacy_nonlocal.entities.decisions import Decision, Decisions
 from spacy_nonlocal.entities.grouping import decided_group
 from spacy_nonlocal.mentions import Mention
@@ -52,8 +52,7 @@ def test_the_exported_index_is_what_tag_and_names_give(review, tmp_path):
     review.answer("Charlotte", "PER")
     review.post("merge", keys=[entry["key"] for entry in index(review, "mary")], name="Mary")
     folder, tagged = review.file.parent, tmp_path / "tagged.jsonl"
-    with pytest.raises(SystemExit):
-        main(["tag", str(folder / "model"), str(folder / "texts"), "-o", str(tagged)])
+    run_command("tag", folder / "model", folder / "texts", "-o", tagged)
     exported = review.send("POST", "/api/export/index.jsonl")[1].splitlines()
     assert [*map(json.loads, exported)] == spacy_nonlocal.names(tagged, decisions=review.file)
     for name in ("index.csv", "index.html", "tagged.csv"):

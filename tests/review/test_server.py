@@ -4,8 +4,7 @@ import sys
 
 import pytest
 from reviewing import Review
-
-from spacy_nonlocal.cli import main
+from support import run_command
 
 ANSWER = {"document": 2, "start": 0, "end": 4, "label": "LOC"}
 
@@ -41,14 +40,7 @@ def test_its_own_page_is_answered_by_either_name(review):
     assert review.send("POST", "/api/export/answers.sqlite")[0] == 404
 
 
-def refusal(capsys, *arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(["review", *map(str, arguments)])
-    assert ended.value.code == 1
-    return capsys.readouterr().err
-
-
-def test_what_cannot_be_served_is_refused(review, tmp_path, capsys, monkeypatch):
+def test_what_cannot_be_served_is_refused(review, tmp_path, monkeypatch):
     monkeypatch.chdir(review.file.parent)
     (tmp_path / "bad.csv").write_text("name,label\nYork,0\n")
     for file, more, message in [
@@ -58,7 +50,8 @@ def test_what_cannot_be_served_is_refused(review, tmp_path, capsys, monkeypatch)
         (tmp_path / "new.json", [], "must end in .csv"),
         ("texts/new.csv", [], "input folder"),
     ]:
-        assert message in refusal(capsys, "model", "texts", "--decisions", file, *more)
+        line = "review", "model", "texts", "--decisions", file, *more
+        assert message in run_command(*line, status=1).err
 
 
 @pytest.fixture

@@ -7,12 +7,9 @@ import shlex
 import shutil
 from pathlib import Path
 
-import pytest
 from openpyxl import load_workbook
 from reviewing import Review
-from support import CORPUS
-
-from spacy_nonlocal.cli import main
+from support import CORPUS, run_command
 
 PAGE = (CORPUS.parent / "docs" / "archive" / "tutorial.md").read_text("utf-8")
 
@@ -75,8 +72,6 @@ def test_from_a_folder_of_texts_to_a_corrected_index(open_tab, tmp_path, monkeyp
 
     assert len(later) == 2
     for arguments in later:
-        with pytest.raises(SystemExit) as ended:
-            main(arguments)
-        assert not ended.value.code
+        run_command(*arguments)
     with open("index.csv", encoding="utf-8-sig") as stream:
         check_index(csv.reader(stream))

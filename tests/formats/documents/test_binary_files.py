@@ -1,7 +1,6 @@
 import datetime
 import io
 import json
-import subprocess
 import sys
 import zipfile
 
@@ -10,6 +9,7 @@ import pyarrow
 import pyarrow.parquet
 import pytest
 from sample_documents import pages_of, pdf, texts, zipped
+from support import run_python
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import Report, read_texts
@@ -253,5 +253,5 @@ def test_archives_have_limits_that_nesting_does_not_escape(write, monkeypatch):
 
 def test_parsers_are_imported_only_when_a_file_needs_them():
     code = "import sys, spacy_nonlocal.formats; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    loaded = run_python(code).out.split()
     assert not {"openpyxl", "pypdfium2", "pyarrow", "selectolax", "markdown_it"} & set(loaded)

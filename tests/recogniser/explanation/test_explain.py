@@ -1,15 +1,15 @@
 """explain: its figures are the model's own, and its passages are the documents' own."""
 
 import json
+from functools import partial
 
 import numpy as np
 import pytest
 import spacy
 from spacy.tokens import Span
-from support import QUICK, corpus_docs, entities, examples_of, train
+from support import QUICK, corpus_docs, entities, examples_of, run_command, train
 
 from spacy_nonlocal import NonlocalError, NonlocalWarning, build_collection, explain, use_collection
-from spacy_nonlocal.cli import main
 from spacy_nonlocal.pipeline.replay import NOT_PREDICTED, explainer
 from spacy_nonlocal.recogniser.explanation.attribution import SEQUENCE
 
@@ -213,35 +213,31 @@ def test_a_pipeline_that_cannot_explain():
 
 
 @pytest.fixture
-def run(capsys, model_path):
-    def run(*arguments, status=0):
-        with pytest.raises(SystemExit) as end:
-            main(["explain", str(model_path), *map(str, arguments)])
-        assert end.value.code == status
-        return capsys.readouterr()
-
-    return run
+def command(model_path):
+    return partial(run_command, "explain", model_path)
 
 
-def test_the_command_explains_a_text(run, collection):
-    out, err = run("--text", TEXT, "--name", "ULVERBY", "--limit", 1, "--collection", collection)
+def test_the_command_explains_a_text(command, collection):
+    out, err, _ = command(
+        "--text", TEXT, "--name", "ULVERBY", "--limit", 1, "--collection", collection
+    )
     assert "They sailed to [Ulverby] on Monday." in out and "Ulverby: LOC" in out
     assert "in the collection" in out and "1 more, of 2" in err
 
 
-def test_the_command_makes_a_collection_of_its_input(run, tmp_path):
+def test_the_command_makes_a_collection_of_its_input(command, tmp_path):
     (tmp_path / "a.txt").write_text("She wrote to Mr. Noah Yarnold today.")
     (tmp_path / "b.txt").write_text("At last Mr. Yar-\nnold said no.")
-    data = json.loads(run(tmp_path, "--name", "yarnold", "--json").out)
+    data = json.loads(command(tmp_path, "--name", "yarnold", "--json").out)
     first, second = data["mentions"]
     assert (data["total"], first["end"], second["text"]) == (2, 29, "Yar-\nnold")
     assert [passage["source"] for passage in first["passages"]] == [second["source"]]
-    data = json.loads(run(tmp_path, "--no-collection", "--json").out)
+    data = json.loads(command(tmp_path, "--no-collection", "--json").out)
     assert [mention["passages"] for mention in data["mentions"]] == [[], []]
 
 
-def test_the_command_explains_a_miss_and_refuses_nonsense(run):
-    assert "They: not a name" in run("--text", TEXT, "--name", "they", "--no-collection").out
-    assert "No mention" in run("--text", "", "--name", "Paris").err
-    assert "either INPUT" in run(status=1).err
-    assert "no letters" in run("--text", TEXT, "--name", " ", status=1).err
+def test_the_command_explains_a_miss_and_refuses_nonsense(command):
+    assert "They: not a name" in command("--text", TEXT, "--name", "they", "--no-collection").out
+    assert "No mention" in command("--text", "", "--name", "Paris").err
+    assert "either INPUT" in command(status=1).err
+    assert "no letters" in command("--text", TEXT, "--name", " ", status=1).err

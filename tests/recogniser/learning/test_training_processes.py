@@ -1,7 +1,6 @@
 """How many processes train, and what they import."""
 
 import os
-import subprocess
 import sys
 from functools import partial
 
@@ -29,8 +28,7 @@ def test_workers_import_nothing_from_the_current_folder(among_scripts, monkeypat
 
 
 def test_nor_does_the_command_when_it_is_run_as_a_module(among_scripts):
-    command = [sys.executable, "-m", "spacy_nonlocal", "train", "--help"]
-    assert b"--n-process" in subprocess.run(command, capture_output=True, check=True).stdout
+    assert "--n-process" in run_command("train", "--help", own_process=True).out
     assert not os.path.exists("imported")
 
 

@@ -9,11 +9,10 @@ from dataclasses import replace
 import pytest
 import spacy
 from spacy.tokens import Doc
-from support import CORPUS, corpus_docs, entities, examples_of
+from support import CORPUS, corpus_docs, entities, examples_of, run_command
 
 import spacy_nonlocal
 from spacy_nonlocal import NonlocalError, build_collection, use_collection
-from spacy_nonlocal.cli import main
 from spacy_nonlocal.recogniser.collection.planning import index_parts
 from spacy_nonlocal.recogniser.evaluation.retrieval_quality import evaluate_retrieval
 from spacy_nonlocal.recogniser.learning.tags import Labelling
@@ -259,11 +258,9 @@ def test_passages_from_both_sides_are_quoted(model, tmp_path):
     assert {passage["text"] for passage in expander(texts[1])[2]._.prf_passages} == expected
 
 
-def test_evaluate_scores_retrieval_on_request(model, capsys):
-    gold = str(CORPUS / "dev.jsonl")
-    with pytest.raises(SystemExit, match="0"):
-        main(["evaluate", str(model), gold, "--no-collection", "--retrieval", "--json"])
-    quality = json.loads(capsys.readouterr().out)["retrieval"]
+def test_evaluate_scores_retrieval_on_request(model):
+    line = "evaluate", model, CORPUS / "dev.jsonl", "--no-collection", "--retrieval", "--json"
+    quality = json.loads(run_command(*line).out)["retrieval"]
     assert 0.5 < quality["triggers"]["precision"] < quality["triggers"]["recall"]
     assert 0.5 < quality["mean_average_precision"] <= 1
 

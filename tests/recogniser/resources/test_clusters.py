@@ -4,6 +4,7 @@ import random
 from collections import Counter
 
 import pytest
+from support import run_command
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.recogniser.resources.clustering import bigrams
@@ -87,22 +88,23 @@ def test_the_pairs_kept_are_bounded_and_rare_words_keep_theirs(monkeypatch):
     assert counted.pairs[[counted.words.index("Rye") + 1]].sum() == 1
 
 
-def test_the_command_writes_and_shows_what_the_library_learns(run, tmp_path):
+def test_the_command_writes_and_shows_what_the_library_learns(tmp_path):
     text = [word for words in sentences(2000) for word in words]
     (tmp_path / "text.txt").write_text(" ".join(text))
-    status, shown, _ = run("clusters", tmp_path / "text.txt", "-o", tmp_path / "out.paths")
+    shown = run_command("clusters", tmp_path / "text.txt", "-o", tmp_path / "out.paths").out
     written = read_paths(tmp_path / "out.paths")
-    assert status == 0
     assert written == learn_clusters([text])
     assert len(shown.splitlines()) == len(set(written.values()))
     assert f"\tspoke\t{text.count('spoke')}\n" in (tmp_path / "out.paths").read_text()
 
 
 @pytest.mark.parametrize("flags, message", [([], "10,000"), (["--n-clusters", 1], "Ask for 2")])
-def test_the_command_explains_and_writes_nothing(run, tmp_path, flags, message):
+def test_the_command_explains_and_writes_nothing(tmp_path, flags, message):
     (tmp_path / "text.txt").write_text("Too short.")
-    status, _, errors = run("clusters", tmp_path / "text.txt", "-o", tmp_path / "out", *flags)
-    assert status == 1 and message in errors
+    errors = run_command(
+        "clusters", tmp_path / "text.txt", "-o", tmp_path / "out", *flags, status=1
+    ).err
+    assert message in errors
     assert not (tmp_path / "out").exists()
 
 

@@ -3,6 +3,7 @@ import gzip
 import socket
 
 import pytest
+from support import run_command
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.recogniser.resources.gazetteers.lexicons import read_lexicon
@@ -196,11 +197,11 @@ def folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "flag, file, label", [("--seeds", "towns.csv", "towns"), ("--seeds-from", "gold.conll", "LOC")]
 )
-def test_the_command_writes_a_lexicon_offline(run, folder, monkeypatch, flag, file, label):
+def test_the_command_writes_a_lexicon_offline(folder, monkeypatch, flag, file, label):
     for name in ("connect", "connect_ex"):
         monkeypatch.setattr(socket.socket, name, lambda *_: pytest.fail("a connection was opened"))
     monkeypatch.setattr(socket, "getaddrinfo", lambda *_: pytest.fail("a host was looked up"))
-    assert run("lexicon", ".", flag, file, "-o", "out.csv")[0] == 0
+    run_command("lexicon", ".", flag, file, "-o", "out.csv")
     assert list(csv.reader((folder / "out.csv").read_text("utf-8-sig").splitlines())) == [
         ["name", "label", "score", "sources"],
         ["Le Mans", label, "1.155", "page.html"],
@@ -218,8 +219,7 @@ def test_the_command_writes_a_lexicon_offline(run, folder, monkeypatch, flag, fi
         ("--seeds towns.csv -o out.csv --encoding nonsense", "not an encoding"),
     ],
 )
-def test_the_command_explains_and_changes_nothing(run, folder, arguments, message):
+def test_the_command_explains_and_changes_nothing(folder, arguments, message):
     before = {file: file.read_bytes() for file in folder.iterdir()}
-    status, _, errors = run("lexicon", "page.html", *arguments.split())
-    assert status == 1 and message in errors
+    assert message in run_command("lexicon", "page.html", *arguments.split(), status=1).err
     assert {file: file.read_bytes() for file in folder.iterdir()} == before

@@ -3,13 +3,13 @@
 import json
 import math
 from collections import Counter
+from functools import partial
 
 import pytest
 import spacy
-from support import QUICK, corpus_docs, train
+from support import QUICK, corpus_docs, run_command, train
 
 from spacy_nonlocal import build_collection
-from spacy_nonlocal.cli import main
 
 DOCUMENTS = {
     "bank": "He left the Bank of England in May. The bank may reopen in England.",
@@ -37,14 +37,8 @@ def collection(model_path, tmp_path_factory):
 
 
 @pytest.fixture
-def run(capsys, collection):
-    def run(*arguments, status=0, folder=collection):
-        with pytest.raises(SystemExit) as end:
-            main(["search", str(folder), *map(str, arguments)])
-        assert end.value.code == status
-        return capsys.readouterr()
-
-    return run
+def search(collection):
+    return partial(run_command, "search", collection)
 
 
 def passages(output):
@@ -81,21 +75,21 @@ def matches(output):
         ("England Bank", []),
     ],
 )
-def test_a_name_matches_whole_words_and_is_never_a_query(run, name, expected):
-    assert matches(run(name, "--json")) == expected
+def test_a_name_matches_whole_words_and_is_never_a_query(search, name, expected):
+    assert matches(search(name, "--json")) == expected
 
 
-def test_every_passage_is_found_though_expansion_samples_only_some(run, monkeypatch):
+def test_every_passage_is_found_though_expansion_samples_only_some(search, monkeypatch):
     monkeypatch.setattr("spacy_nonlocal.recogniser.retrieval.search.PASSAGES_AT_ONCE", 7)
-    found = passages(run("Ulverby", "--json", "--limit", 100))
+    found = passages(search("Ulverby", "--json", "--limit", 100))
     assert [p["source"] for p in found] == [f"many-{n:02}" for n in range(45)]
     assert {p["label"] for p in found} == {"LOC"}
-    out, err = run("Ulverby", "--limit", 2)
+    out, err, _ = search("Ulverby", "--limit", 2)
     assert len(out.splitlines()) == 3 and "many-01" in out and "[Ulverby] again." in out
     assert "43 more, of 45" in err
 
 
-def test_a_context_ranks_by_query_likelihood(run, collection, monkeypatch):
+def test_a_context_ranks_by_query_likelihood(search, collection, monkeypatch):
     monkeypatch.setattr("spacy_nonlocal.recogniser.retrieval.search.PASSAGES_AT_ONCE", 2)
     blank = spacy.blank("en")
     settings = json.loads((collection / "collection.json").read_text())["maker"]["expansion"]
@@ -106,7 +100,7 @@ def test_a_context_ranks_by_query_likelihood(run, collection, monkeypatch):
 
     counts = Counter(term for text in DOCUMENTS.values() for term in terms(text))
     for context, best in [("A ferry in the harbour.", "The ferry"), ("No goals", "Goals")]:
-        found, query = passages(run("Kelmouth", "--json", "--context", context)), terms(context)
+        found, query = passages(search("Kelmouth", "--json", "--context", context)), terms(context)
         assert found[0]["text"].startswith(best)
         likelihoods = []
         for words in (terms(passage["text"]) for passage in found):
@@ -121,24 +115,24 @@ def test_a_context_ranks_by_query_likelihood(run, collection, monkeypatch):
         assert [p["weight"] for p in found] == pytest.approx(expected, rel=1e-3)
 
 
-def test_any_case_finds_a_name_in_a_collection_that_keeps_case(run, tmp_path):
+def test_any_case_finds_a_name_in_a_collection_that_keeps_case(tmp_path):
     config = {**QUICK, "features": ["words", "expansion"], "expansion": {"fold_case": False}}
     nlp = train(corpus_docs("dev")[:2], config)
     folder = index(nlp, tmp_path / "cased", {"a": "We met McKay.", "b": "MCKAY WINS"})
-    assert matches(run("mckay", "--json", folder=folder)) == ["McKay", "MCKAY"]
+    assert matches(run_command("search", folder, "mckay", "--json")) == ["McKay", "MCKAY"]
 
 
-def test_control_characters_do_not_reach_the_terminal(run):
-    out = run("Οδυσσευς").out
+def test_control_characters_do_not_reach_the_terminal(search):
+    out = search("Οδυσσευς").out
     assert "[2J" in out and "\x1b" not in out
 
 
-def test_nothing_found_and_bad_arguments(run, tmp_path):
-    assert tuple(run("Paris")) == (
+def test_nothing_found_and_bad_arguments(search, tmp_path):
+    assert search("Paris")[:2] == (
         "",
         "No passage holds 'Paris'. Only words that look like names are indexed.\n",
     )
-    assert "no letters" in run("*", status=1).err
-    assert "not valid text" in run("Caf\udce9", status=1).err
-    assert "only stop words" in run("Kelmouth", "--context", "the", status=1).err
-    assert "no collection" in run("Kelmouth", status=1, folder=tmp_path).err
+    assert "no letters" in search("*", status=1).err
+    assert "not valid text" in search("Caf\udce9", status=1).err
+    assert "only stop words" in search("Kelmouth", "--context", "the", status=1).err
+    assert "no collection" in run_command("search", tmp_path, "Kelmouth", status=1).err

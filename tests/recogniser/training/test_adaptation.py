@@ -6,18 +6,13 @@ from pathlib import Path
 import pytest
 import spacy
 from spacy.tokens import Span
-from support import CORPUS, QUICK, corpus_docs, entities
+from support import CORPUS, QUICK, corpus_docs, entities, run_command
 from support import train as train_anew
 
 from spacy_nonlocal import NonlocalError, NonlocalWarning, evaluate, load, train
-from spacy_nonlocal.cli import main
 
+pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 FAST = {"training.members": 1, "training.folds": 2}
-
-
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def relabelled(part, labels, default="outside"):
@@ -36,15 +31,13 @@ def f1(nlp, docs):
     return evaluate(nlp, docs, no_collection=True)["f1"]
 
 
-def test_new_labels_take_over_and_the_result_stands_alone(model_path, capsys):
+def test_new_labels_take_over_and_the_result_stands_alone(model_path):
     scheme = {"PER": "PERSON", "LOC": "PLACE"}
     few, gold = relabelled("dev", scheme)[:2], relabelled("test", scheme)
     spacy.tokens.DocBin(docs=few).to_disk("few.spacy")
     shutil.copytree(model_path, "base")
-    with pytest.raises(SystemExit) as ended:
-        main(["train", "few.spacy", "--base", "base", "-o", "mine"])
-    assert not ended.value.code
-    assert "labels are PERSON, PLACE. The base's LOC, MISC, ORG, PER" in capsys.readouterr().err
+    said = run_command("train", "few.spacy", "--base", "base", "-o", "mine").err
+    assert "labels are PERSON, PLACE. The base's LOC, MISC, ORG, PER" in said
     shutil.rmtree("base")
     assert f1(load("mine"), gold) > f1(train(few, settings=FAST), gold) + 0.05
 

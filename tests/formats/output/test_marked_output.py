@@ -5,18 +5,17 @@ import json
 import random
 import re
 import zipfile
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from sample_documents import tei
+from support import STORED, run_command
 
-from spacy_nonlocal.cli import main
 from spacy_nonlocal.errors import NonlocalWarning
 from spacy_nonlocal.formats import ReadOptions, Report, read_annotated, read_texts, write_documents
 from spacy_nonlocal.mentions import Mention
 
-MODEL = Path(__file__).parents[2] / "stored/format-1-presets/default/model"
+MODEL = STORED / "default" / "model"
 ELEMENTS = {"PER": "persName", "LOC": "placeName", "ORG": "orgName", "A&B": "A&B"}
 DOCTYPE = '<!DOCTYPE TEI [<!ENTITY firm "Hale &amp; Sons"><!ENTITY town "Tarn">]>'
 
@@ -121,26 +120,20 @@ def test_random_tei_stays_well_formed_keeps_its_text_and_reads_back(seed, write,
     assert count > 100
 
 
-def run_tag(*arguments):
-    with pytest.raises(SystemExit) as end:
-        main(["tag", str(MODEL), *map(str, arguments)])
-    return end.value.code
-
-
-def test_tag_writes_tei_for_one_file_or_a_folder(write, tmp_path, texts, capsys):
+def test_tag_writes_tei_for_one_file_or_a_folder(write, tmp_path, texts):
     for name, text in zip(("a.xml", "box/b.xml"), texts):
         write(f"in/{name}", tei(f"<p>{text.replace('&', '&amp;')}</p>"))
     folder = tmp_path / "in"
-    assert run_tag(folder / "a.xml", "-o", tmp_path / "a.xml") == 0
+    run_command("tag", MODEL, folder / "a.xml", "-o", tmp_path / "a.xml")
     marked = (tmp_path / "a.xml").read_text("utf-8")
     assert marked.count("<persName>") > 1
-    assert run_tag(folder, "-o", tmp_path / "all.zip") == 0
+    run_command("tag", MODEL, folder, "-o", tmp_path / "all.zip")
     with zipfile.ZipFile(tmp_path / "all.zip") as archive:
         assert archive.namelist() == ["a.xml", "box/b.xml"]
         assert archive.read("box/b.xml").count(b"Name>") > 2
-    assert run_tag(folder, "-o", tmp_path / "no.xml") and ".zip" in capsys.readouterr().err
-    assert run_tag(write("c.txt", "Rye"), "-o", tmp_path / "no.xml")
-    assert "not TEI" in capsys.readouterr().err and not (tmp_path / "no.xml").exists()
+    for source, message in ((folder, ".zip"), (write("c.txt", "Rye"), "not TEI")):
+        assert message in run_command("tag", MODEL, source, "-o", tmp_path / "no.xml", status=1).err
+    assert not (tmp_path / "no.xml").exists()
 
 
 def rows_of(path):

@@ -161,9 +161,8 @@ def reshape(value, rng):
 @pytest.mark.parametrize("seed", range(3))
 def test_damaged_files_give_results_or_our_own_errors(seed, write, blank):
     rng = random.Random(seed)
-    samples = {
-        path.name: path.read_bytes() for path in (Path(__file__).parent / "inputs").glob("*.*")
-    }
+    inputs = Path(__file__).parents[1] / "annotations" / "inputs"
+    samples = {path.name: path.read_bytes() for path in sorted(inputs.glob("*.*"))}
     write("brat.txt", samples.pop("brat.txt"))
     for name in ("own.spacy", "own.jsonl"):
         samples[name] = output_format(name).encode(random_pairs(seed, blank.vocab, False))

@@ -3,11 +3,12 @@ import io
 import json
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
+from support import run_command
 
-from spacy_nonlocal.cli import main
 from spacy_nonlocal.jobs import loading
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -19,16 +20,10 @@ EXPECTED = {
 
 
 @pytest.fixture
-def convert(capsys, monkeypatch, blank):
+def convert(monkeypatch, blank):
     real = loading.blank_pipeline
     monkeypatch.setattr(loading, "blank_pipeline", lambda c: blank if c == "en" else real(c))
-
-    def convert(*arguments):
-        with pytest.raises(SystemExit) as end:
-            main(["convert", *map(str, arguments)])
-        return end.value.code, *capsys.readouterr()
-
-    return convert
+    return partial(run_command, "convert")
 
 
 def names(output):
@@ -39,9 +34,8 @@ def names(output):
 @pytest.mark.parametrize("name", EXPECTED)
 def test_each_kind_of_file(name, convert, tmp_path):
     expected, output = EXPECTED[name], tmp_path / "out.jsonl"
-    code, _, message = convert(INPUTS / name, "-o", output)
+    message = convert(INPUTS / name, "-o", output, status=int("refused" in expected)).err
     if "refused" in expected:
-        assert code == 1
         assert all(word in message.replace(str(INPUTS), "") for word in expected["refused"])
         assert list(tmp_path.iterdir()) == []
     elif "documents" in expected:
@@ -54,25 +48,25 @@ def test_each_kind_of_file(name, convert, tmp_path):
 
 
 def test_repairs_go_to_stderr_with_their_places(convert):
-    code, out, err = convert(INPUTS / "overlap.jsonl", "-o", "-")
-    assert (code, names(out)) == (0, [[["Bank of Chile", "ORG"]]])
+    out, err, _ = convert(INPUTS / "overlap.jsonl", "-o", "-")
+    assert names(out) == [[["Bank of Chile", "ORG"]]]
     assert "overlapping span" in err and "overlap.jsonl, line 1: 'Chile' at 12" in err
     assert "1 document and 1 entity" in err
 
 
 def test_strict_refuses_and_keeps_the_earlier_output(convert, write):
     output = write("out.jsonl", "earlier")
-    code, _, err = convert(
-        INPUTS / "iob2.conll", INPUTS / "overlap.jsonl", "-o", output, "--strict"
-    )
-    assert code == 1 and "overlap.jsonl, line 1" in err
+    err = convert(
+        INPUTS / "iob2.conll", INPUTS / "overlap.jsonl", "-o", output, "--strict", status=1
+    ).err
+    assert "overlap.jsonl, line 1" in err
     assert output.read_text() == "earlier"
     assert list(output.parent.iterdir()) == [output]
 
 
 def test_labels_name_numeric_tags(convert):
     labels = "O,B-PER,I-PER,B-ORG,I-ORG,B-LOC"
-    _, out, _ = convert(INPUTS / "numeric-tags.jsonl", "-o", "-", "--labels", labels)
+    out = convert(INPUTS / "numeric-tags.jsonl", "-o", "-", "--labels", labels).out
     assert names(out) == [[["Oslo", "LOC"]]]
 
 
@@ -81,7 +75,7 @@ def test_labels_name_numeric_tags(convert):
 def test_standard_input(name, pack, convert, monkeypatch):
     data = pack((INPUTS / name).read_bytes())
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
-    assert names(convert("-", "-o", "-")[1]) == names(convert(INPUTS / name, "-o", "-")[1])
+    assert names(convert("-", "-o", "-").out) == names(convert(INPUTS / name, "-o", "-").out)
 
 
 @pytest.mark.parametrize("link", [None, os.link, os.symlink])
@@ -89,15 +83,15 @@ def test_an_input_is_never_replaced(link, convert, write, tmp_path):
     source = output = write("gold.conll", "Oslo B-LOC\n")
     if link:
         link(source, output := tmp_path / "other.conll")
-    code, _, err = convert(source, "-o", output)
-    assert code == 1 and "also an input" in err
+    err = convert(source, "-o", output, status=1).err
+    assert "also an input" in err
     assert output.read_text() == "Oslo B-LOC\n"
 
 
 def test_the_output_may_not_lie_in_an_input_folder(convert, write, tmp_path):
     write("in/gold.conll", "Oslo B-LOC\n")
-    code, _, err = convert(tmp_path / "in", "-o", tmp_path / "in/new/out.jsonl")
-    assert code == 1 and "input folder" in err
+    err = convert(tmp_path / "in", "-o", tmp_path / "in/new/out.jsonl", status=1).err
+    assert "input folder" in err
 
 
 @pytest.mark.parametrize(
@@ -111,5 +105,5 @@ def test_the_output_may_not_lie_in_an_input_folder(convert, write, tmp_path):
     ],
 )
 def test_bad_arguments_are_named(arguments, word, convert):
-    code, out, err = convert(INPUTS / "iob2.conll", *arguments)
-    assert (code, out) == (1, "") and word in err
+    out, err, _ = convert(INPUTS / "iob2.conll", *arguments, status=1)
+    assert out == "" and word in err

@@ -6,10 +6,10 @@ import random
 
 import pytest
 import spacy
+from support import run_command
 
 import spacy_nonlocal
 from spacy_nonlocal import NonlocalError, NonlocalWarning
-from spacy_nonlocal.cli import main
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.jobs.training import sampling
 from spacy_nonlocal.jobs.training.decided import decided_examples
@@ -48,9 +48,7 @@ def test_a_few_names_teach_others_in_a_language_with_no_model(tmp_path):
     text = tmp_path / "text.jsonl"
     text.write_text("".join(json.dumps({"text": each}) + "\n" for each in voyages()))
     line = ["train", text, "--decisions", path, "--lang", "nl", "-o", tmp_path / "model"]
-    with pytest.raises(SystemExit) as ended:
-        main([*map(str, line), "--set", "training.members=1", "--set", "training.folds=2"])
-    assert not ended.value.code
+    run_command(*line, "--set", "training.members=1", "--set", "training.folds=2")
     doc = spacy.load(tmp_path / "model")("Het schip Pelder zeilde uit. Men woont in Orvik graag.")
     assert [(e.text, e.label_) for e in doc.ents] == [("Pelder", "SHIP"), ("Orvik", "LOC")]
 
