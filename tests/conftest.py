@@ -1,9 +1,13 @@
+import pickle
 import shutil
 
 import pytest
 import spacy
 from filelock import FileLock
 from support import corpus_docs, train
+
+from spacy_nonlocal.recogniser.learning.fine_tuning import fine_tune
+from spacy_nonlocal.recogniser.learning.workers import Workers
 
 OFFLINE_FLAGS = [
     "--disable-gpu",
@@ -18,6 +22,29 @@ OFFLINE_FLAGS = [
 def pytest_make_parametrize_id(val, argname):
     """Packed bytes hold the time, and all workers must give a test the same name."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _learning_in_this_process():
+    """A small fit takes less time than starting its process. Only CRFsuite cannot do without."""
+    in_own_process = Workers._run
+
+    def run(self, prepare):
+        job = prepare()
+        algorithms = {getattr(each, "algorithm", None) for each in job.args}
+        if job.func is fine_tune or algorithms & {"adagrad", "maxent"}:
+            return pickle.loads(pickle.dumps(job))()
+        return in_own_process(self, lambda: job)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Workers, "_run", run)
+        yield in_own_process
+
+
+@pytest.fixture
+def learning_in_own_processes(_learning_in_this_process, monkeypatch):
+    """From here on, the test trains as users do."""
+    monkeypatch.setattr(Workers, "_run", _learning_in_this_process)
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import textwrap
 from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,8 +26,13 @@ QUICK_FLAGS = ["--set", "features=[words]", "--set", "training.iterations=3"]
 QUICK_FLAGS += ["--set", "training.members=1", "--set", "training.folds=2"]
 
 
+@cache
+def _reader():
+    return spacy.blank("en")
+
+
 def corpus_docs(part):
-    return [doc for _, doc in read_annotated([CORPUS / f"{part}.jsonl"], spacy.blank("en"))]
+    return [doc for _, doc in read_annotated([CORPUS / f"{part}.jsonl"], _reader())]
 
 
 def examples_of(docs):

@@ -5,7 +5,7 @@ import sys
 from functools import partial
 
 import pytest
-from support import CORPUS, QUICK, corpus_docs, run_command
+from support import CORPUS, QUICK, STORED, corpus_docs, run_command
 
 import spacy_nonlocal
 from spacy_nonlocal.recogniser.learning import workers
@@ -54,6 +54,7 @@ def test_cores_are_counted_within_a_quota(groups, settings, cores, tmp_path, mon
     assert workers.count_cores() == cores
 
 
+@pytest.mark.usefixtures("learning_in_own_processes")
 def test_the_number_of_processes_is_obeyed_and_leaves_the_model_the_same(monkeypatch):
     sizes, pool = [], workers.ThreadPoolExecutor
     monkeypatch.setattr(workers, "ThreadPoolExecutor", lambda n: sizes.append(n) or pool(n))
@@ -61,6 +62,22 @@ def test_the_number_of_processes_is_obeyed_and_leaves_the_model_the_same(monkeyp
     one, three = (spacy_nonlocal.train(docs, settings=QUICK, n_process=n) for n in (1, 3))
     assert sizes == [1, 3]
     assert one.get_pipe("prf_ner").to_bytes() == three.get_pipe("prf_ner").to_bytes()
+
+
+@pytest.mark.parametrize("way", ["adagrad", "maxent", "base"])
+def test_processes_learn_what_the_other_tests_learn_without_them(way, request):
+    def weights():
+        training = {"members": 1, "folds": 2, "iterations": 2}
+        if way == "base":
+            options = {"base": STORED / "local" / "model", "settings": {"training": training}}
+        else:
+            options = {"settings": {**QUICK, "training": {**training, "algorithm": way}}}
+        nlp = spacy_nonlocal.train(corpus_docs("dev")[:2], **options)
+        return nlp.get_pipe("prf_ner").to_bytes()
+
+    here = weights()
+    request.getfixturevalue("learning_in_own_processes")
+    assert weights() == here
 
 
 def test_no_processes_is_refused(tmp_path):
