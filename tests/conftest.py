@@ -1,3 +1,4 @@
+import os
 import pickle
 import shutil
 
@@ -7,7 +8,7 @@ from filelock import FileLock
 from support import corpus_docs, train
 
 from spacy_nonlocal.recogniser.learning.fine_tuning import fine_tune
-from spacy_nonlocal.recogniser.learning.workers import Workers
+from spacy_nonlocal.recogniser.learning.workers import Workers, count_cores
 
 OFFLINE_FLAGS = [
     "--disable-gpu",
@@ -17,6 +18,15 @@ OFFLINE_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+
+
+def pytest_xdist_auto_num_workers(config):
+    """The whole suite is shared among the cores. Tests that are asked for by path run here."""
+    if config.args_source != config.ArgsSource.TESTPATHS or count_cores() == 1:
+        return 0
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    return min(count_cores(), 8)
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -90,6 +90,7 @@ def test_a_trained_pipeline_saves_without_its_texts_and_makes_a_collection(texts
     assert found[0] and found[0] == found[1] == found[2]
 
 
+@pytest.mark.slow
 def test_a_teacher_may_be_a_pipeline_and_its_input_plain_docs():
     teacher = spacy.blank("nl")
     teacher.add_pipe("entity_ruler").add_patterns([{"label": "STAD", "pattern": "Gent"}])

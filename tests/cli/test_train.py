@@ -89,13 +89,15 @@ def test_a_model_keeps_no_text_and_needs_no_source_file():
     run_command("convert", DEV, "-o", "gold.conll")
     features = ["--set", "features=[words,lexicons]"]
     run_command("train", "gold.conll", "-o", "model", *QUICK_FLAGS, *features, *sources)
+    text = corpus_docs("dev")[0].text
+    before = entities(spacy.load("model")(text))
     for path in (name, "plain.csv", "gold.conll"):
         os.remove(path)
     files = [Path("model", path) for path in contents("model") if "prf_ner" not in path]
     plain = b"".join(file.read_bytes() for file in files)
     assert not any(word in plain for word in (b"Zzyzxian", b"Kelmouth", b"$list", b"gold.conll"))
     nlp = spacy.load("model")
-    assert nlp(corpus_docs("dev")[0].text).ents
+    assert entities(nlp(text)) == before != []
     assert any(key.startswith("lexicons/") for key in nlp.get_pipe("prf_ner").stored.arrays())
 
 
@@ -243,7 +245,7 @@ def test_a_student_learns_its_teachers_labels_from_standard_input(ruler, monkeyp
     )
     taught = {(e.start_char, e.end_char, e.label_) for e in spacy.load(ruler)(text).ents}
     fitted = {entity[:3] for entity in entities(spacy.load("model")(text))}
-    assert len(taught & fitted) > 0.6 * len(taught | fitted)
+    assert len(taught & fitted) > 0.95 * len(taught | fitted)
 
 
 def test_a_teacher_gets_a_collection_of_the_input(nlp, tmp_path):

@@ -88,6 +88,7 @@ def test_a_fault_is_reported_with_its_line(script, tmp_path, line, message):
     assert message in fault
 
 
+@pytest.mark.slow
 def test_doubts_finds_a_wrong_label_and_a_missing_one(script, tmp_path, capsys):
     lines = ["Then {Ann|PER} went to {Leeds|LOC} by train."] * 40
     lines[7] = "Then {Ann|LOC} went to Leeds by train."

@@ -51,6 +51,7 @@ def refused(monkeypatch, tmp_path):
     gc.enable()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [

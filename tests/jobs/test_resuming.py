@@ -64,6 +64,7 @@ def test_tag_carries_on_through_both_passes(model_path, archive, expected):
     assert Path("out.jsonl").read_bytes() == expected and os.listdir() == ["out.jsonl"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", ["input", "model", "threshold", "collection"])
 def test_stale_work_is_not_taken_up(nlp, model_path, archive, change):
     lines = archive.read_text().splitlines(keepends=True)
@@ -117,6 +118,7 @@ def files_of_at_most(size):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [2_000, 12_000, 40_000])
 def test_a_full_disk_leaves_a_collection_whole(model_path, archive, size):
     Path("one.txt").write_text("Ada Byron left Ulverby.")

@@ -44,6 +44,7 @@ def test_a_word_that_is_also_the_id_gives_the_same_bytes():
     assert contents("1") == contents("2")
 
 
+@pytest.mark.slow
 def test_spawned_processes_give_the_same_bytes(model_path, archive, expected, monkeypatch):
     spawn = multiprocessing.get_context("spawn")
     monkeypatch.setattr(executors.multiprocessing, "get_context", lambda _: spawn)
@@ -61,6 +62,7 @@ def test_a_dead_worker_is_reported(model_path, archive, monkeypatch):
     assert not os.listdir() and not multiprocessing.active_children()
 
 
+@pytest.mark.slow
 @forks
 def test_workers_die_with_their_parent(model_path, archive, expected):
     psutil = pytest.importorskip("psutil")
@@ -90,6 +92,7 @@ def test_dask_says_how_to_install_it(model_path, archive, monkeypatch):
     assert "spacy-nonlocal[dask]" in run_command(*line, status=1).err
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_does_not_answer_is_reported(model_path, archive):
     pytest.importorskip("distributed")  # which adds its settings
     dask = pytest.importorskip("dask")
@@ -130,6 +133,7 @@ def cluster(tmp_path_factory):
                 worker.wait()
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_bytes_though_workers_are_killed(
     model_path, archive, undisturbed, cluster, monkeypatch
 ):

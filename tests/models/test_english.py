@@ -83,7 +83,7 @@ def test_initialize_trains_anew():
 def test_another_model_is_loaded_without_reading_this_one(model_path, monkeypatch):
     monkeypatch.setattr(models, "ENGLISH", Path("bare").resolve())
     shutil.copytree(model_path, "bare", ignore=shutil.ignore_patterns("*.npz"))
-    assert spacy.load(model_path)(TEXT).ents
+    assert names(spacy.load(model_path)(TEXT))[:2] == NAMES[:2]
     # spaCy asks a new component for these, in an order that differs from process to process.
     component = added().get_pipe("prf_ner")
     assert not any(hasattr(component, name) for name in ListenedToComponent.__annotations__)
@@ -133,6 +133,7 @@ def earlier_release(model_path, monkeypatch):
         yield patch
 
 
+@pytest.mark.slow
 def test_the_commands_go_on_with_an_earlier_release_s_collection(earlier_release):
     letter, gold = TEXTS / "postcard-lina.txt", CORPUS / "dev.jsonl"
 

@@ -41,6 +41,7 @@ def test_the_factory_needs_no_import_and_costs_other_pipelines_little():
     assert not {"whoosh", "pycrfsuite", "scipy.sparse", *ours} & set(modules)
 
 
+@pytest.mark.slow
 def test_whoosh_compiles_without_a_warning(tmp_path):
     code = """
         import sys, warnings, numpy
@@ -52,6 +53,7 @@ def test_whoosh_compiles_without_a_warning(tmp_path):
     assert "whoosh" not in run_python(code, tmp_path / "empty").err
 
 
+@pytest.mark.slow
 def test_spacy_train_evaluate_and_package(tmp_path):
     data = tmp_path / "dev.spacy"
     DocBin(docs=corpus_docs("dev")).to_disk(data)
@@ -60,7 +62,7 @@ def test_spacy_train_evaluate_and_package(tmp_path):
     spacy_train(preset_path("default"), tmp_path / "out", overrides=overrides)
     model = tmp_path / "out" / "model-best"
     f1 = spacy_evaluate(str(model), data, silent=True)["ents_f"]
-    assert f1 > 0.8 and spacy.load(model).meta["performance"]["ents_f"] == pytest.approx(f1)
+    assert f1 > 0.95 and spacy.load(model).meta["performance"]["ents_f"] == pytest.approx(f1)
 
     spacy_package(model, tmp_path, name="x", version="1.0", create_sdist=False, silent=True)
     packaged = spacy.load(tmp_path / "en_x-1.0" / "en_x" / "en_x-1.0")
@@ -115,6 +117,7 @@ def test_round_trips(nlp, texts, tmp_path, copy):
     assert any(expected) and tagged(copy(nlp, tmp_path), texts) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["fork", "spawn"])
 def test_several_processes_with_a_collection(nlp, model_path, texts, tmp_path, method):
     code = """

@@ -62,6 +62,7 @@ def interruptible():
     signal.signal(signal.SIGINT, before)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("interruptible")
 def test_it_carries_on_after_a_kill_until_the_texts_or_the_model_change(furnish, tmp_path):
     store = tmp_path / ".decisions.csv.review" / "mentions.sqlite"

@@ -7,6 +7,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pytest
 from openpyxl import load_workbook
 from reviewing import Review
 from support import CORPUS, run_command
@@ -22,6 +23,7 @@ def check_index(rows):
     assert {name for name, label in variants if label == "SHIP"} == {"Curlew", "Kittiwake"}
 
 
+@pytest.mark.slow
 def test_from_a_folder_of_texts_to_a_corrected_index(open_tab, tmp_path, monkeypatch):
     pictures = Path(os.environ.get("SCREENSHOTS", tmp_path)).resolve()
     shutil.copytree(CORPUS / "unlabeled", tmp_path / "corpus" / "unlabeled")

@@ -54,6 +54,7 @@ def test_cores_are_counted_within_a_quota(groups, settings, cores, tmp_path, mon
     assert workers.count_cores() == cores
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("learning_in_own_processes")
 def test_the_number_of_processes_is_obeyed_and_leaves_the_model_the_same(monkeypatch):
     sizes, pool = [], workers.ThreadPoolExecutor
@@ -64,6 +65,7 @@ def test_the_number_of_processes_is_obeyed_and_leaves_the_model_the_same(monkeyp
     assert one.get_pipe("prf_ner").to_bytes() == three.get_pipe("prf_ner").to_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", ["adagrad", "maxent", "base"])
 def test_processes_learn_what_the_other_tests_learn_without_them(way, request):
     def weights():

@@ -149,8 +149,8 @@ def test_it_learns_its_training_set_and_finds_names_elsewhere(bwi):
     def f1(docs):
         return bwi.evaluate([Example(without_entities(doc), doc) for doc in docs])["ents_f"]
 
-    assert f1(corpus_docs("train")[:12]) > 0.8
-    assert f1(corpus_docs("dev")) > 0.2
+    assert f1(corpus_docs("train")[:12]) > 0.95
+    assert f1(corpus_docs("dev")) > 0.4
 
 
 def test_detectors_are_readable_and_each_list_is_normalised(titled, bwi):
@@ -243,6 +243,7 @@ def test_round_trips(bwi, texts, tmp_path):
     assert entities(pickled(bwi.make_doc(texts[0]))) == expected
 
 
+@pytest.mark.slow
 def test_workers_learn_the_same_model(monkeypatch):
     lines = ["mr Ames/PER went", "old Ames went", "mr Bly_Ray/PER came"]
     alone = taught(lines).get_pipe("bwi_ner").detectors()

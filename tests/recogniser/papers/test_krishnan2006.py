@@ -59,6 +59,7 @@ def test_each_majority_feature_is_a_switch(feature, expected):
         assert block.describe(row)[0].description.endswith(f" {label}")
 
 
+@pytest.mark.slow
 def test_it_tags_with_a_first_stage_that_saw_all_the_data(monkeypatch, tmp_path):
     jobs, submit = [], StackingTrainer.submit
 

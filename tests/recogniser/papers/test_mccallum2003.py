@@ -147,7 +147,7 @@ def test_first_mentions_without_tests_are_refused_with_the_remedy():
 def test_the_preset_is_stored_with_its_conjunctions_and_explains_by_them(mccallum, tmp_path):
     mccallum.to_disk(tmp_path)
     loaded, gold = spacy.load(tmp_path), corpus_docs("test")
-    assert loaded.evaluate(examples_of(gold))["ents_f"] > 0.6
+    assert loaded.evaluate(examples_of(gold))["ents_f"] > 0.85
     docs = list(loaded.pipe(doc.text for doc in gold))
     assert [entities(doc) for doc in docs] == [entities(mccallum(doc.text)) for doc in gold]
     reasons = [explain(loaded, entity) for doc in docs[:3] for entity in doc.ents]

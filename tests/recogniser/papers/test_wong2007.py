@@ -145,7 +145,7 @@ def test_labels_come_from_earlier_occurrences_and_not_later_ones():
 def test_the_preset_learns_a_list_from_unlabelled_text_and_explains_itself(wong, tmp_path):
     wong.to_disk(tmp_path)
     loaded, gold = spacy.load(tmp_path), corpus_docs("test")
-    assert loaded.evaluate(examples_of(gold))["ents_f"] > 0.5
+    assert loaded.evaluate(examples_of(gold))["ents_f"] > 0.7
     docs = list(loaded.pipe(doc.text for doc in gold))
     assert [entities(doc) for doc in docs] == [entities(wong(doc.text)) for doc in gold]
     reasons = [explain(loaded, entity) for doc in docs[:4] for entity in doc.ents]

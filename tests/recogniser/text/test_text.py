@@ -190,7 +190,7 @@ def test_training_for_lower_case_text():
     for share in (0.0, 0.5):
         training = {**QUICK["training"], "members": 2, "lower_case": share}
         recalls.append(recall(train(docs, {**QUICK, "training": training}), docs, str.lower))
-    assert recalls[1] > max(recalls[0] + 0.2, 0.4)
+    assert recalls[1] > max(recalls[0] + 0.3, 0.8)
 
 
 def test_a_script_with_no_case_has_triggers_and_evidence():
@@ -200,7 +200,7 @@ def test_a_script_with_no_case_has_triggers_and_evidence():
     docs = corpus_docs("train")[:5]
     config = {"features": ["words", "expansion"], "training": {"members": 1}}
     nlp = train([respelt(doc, hebrew) for doc in docs], config, lang="xx")
-    assert recall(nlp, docs, hebrew) > 0.5
+    assert recall(nlp, docs, hebrew) > 0.95
     assert len(explain(nlp, nlp(hebrew(PLACE))[3:4]).passages) == 2
 
 

@@ -52,11 +52,13 @@ def test_a_label_that_is_absent_by_chance_stays(nlp, texts):
     assert entities(nlp(texts[0])) == before
 
 
+@pytest.mark.slow
 def test_a_label_that_the_annotations_pass_over_goes(model_path):
     adapted = train(relabelled("test", {"LOC": "LOC"}), base=model_path, settings=FAST)
     assert "LOC" in labels_of(adapted) and "PER" not in labels_of(adapted)
 
 
+@pytest.mark.slow
 def test_unannotated_words_are_not_learnt_as_outside(nlp):
     adapted = train(relabelled("test", {"LOC": "LOC"}, "missing"), base=nlp, settings=FAST)
     before, after = (evaluate(each, corpus_docs("dev"))["labels"] for each in (nlp, adapted))
@@ -82,6 +84,7 @@ def test_the_other_components_stay_and_settings_change(nlp):
     assert adapted.get_pipe("prf_ner").threshold == 0.25
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore", category=NonlocalWarning)
 def test_word_lists_are_added_to_the_base_s_and_survive_new_labels(model_path):
     Path("towns.txt").write_text("Kelmouth\n")
@@ -124,6 +127,7 @@ def quick_base():
     return train_anew(corpus_docs("dev"), QUICK)
 
 
+@pytest.mark.slow
 def test_the_same_input_gives_the_same_model(quick_base):
     models = [train(corpus_docs("test"), base=quick_base).get_pipe("prf_ner") for _ in range(2)]
     assert models[0].to_bytes() == models[1].to_bytes() != quick_base.get_pipe("prf_ner").to_bytes()
