@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,8 @@ class Feature(NamedTuple):
 
 
 class Block:
+    # Classes are added in this order, which decides the rounding of a stored model's scores.
+    order: ClassVar[int] = 5
     turn = 0  # among the blocks of its class, those with the lowest are added first
 
     def feature_matrix(self, size: int) -> FeatureMatrix:
@@ -67,11 +69,11 @@ def add_scores(blocks: Iterable[Block], scores: Floats, scorer: Scorer) -> None:
 
     A row's terms come in the same order whatever else is in the batch, so rounding is the same.
     """
-    by_turn: defaultdict[tuple[str, int], list[tuple[Block, int]]] = defaultdict(list)
+    by_turn: defaultdict[tuple[int, str, int], list[tuple[Block, int]]] = defaultdict(list)
     for block in blocks:
         if size := block.size:
-            by_turn[type(block).__name__, block.turn].append((block, size))
-    for _, turns in groupby(sorted(by_turn), itemgetter(0)):
+            by_turn[block.order, type(block).__name__, block.turn].append((block, size))
+    for _, turns in groupby(sorted(by_turn), itemgetter(0, 1)):
         alike = [sized for turn in turns for sized in by_turn[turn]]
         for some in in_chunks(alike, itemgetter(1), ROWS_AT_ONCE):
             some[0][0].add_together([block for block, _ in some], scores, scorer)
@@ -122,6 +124,8 @@ def _slot_matrix(
 class WordFeatures(Block):
     """For each row, the attributes of one word."""
 
+    order = 4
+
     slot: Slot
     words: WordTable
     word: WordNumbers
@@ -157,6 +161,8 @@ class WordFeatures(Block):
 @dataclass
 class ExpandedFeatures(Block):
     """For each row, a weighted sum of the features around some occurrences."""
+
+    order = 1
 
     slots: Sequence[Slot]
     words: WordTable
@@ -211,6 +217,8 @@ class ExpandedFeatures(Block):
 class ListedFeatures(Block):
     """Any features, listed one by one in ascending order of row."""
 
+    order = 0
+
     rows: Indices
     keys: Keys
     values: Floats
@@ -246,6 +254,8 @@ class ListedFeatures(Block):
 @dataclass
 class SharedFeatures(Block):
     """For each row, the features of one of a few things, such as the distinct words."""
+
+    order = 3
 
     things: Block  # has a row for each thing
     n_things: int

@@ -73,6 +73,8 @@ def choice_part(name: str, choices: Sequence[str], choice: Indices) -> Part:
 class Indicators(Block):
     """At most one feature for each row: the values of some tests together, if all have one."""
 
+    order = 2
+
     def __init__(self, parts: Sequence[Part], rows: Indices | None) -> None:
         self.parts, self.rows, self.turn = parts, rows, -len(parts)
 
