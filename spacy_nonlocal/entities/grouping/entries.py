@@ -81,7 +81,7 @@ def _people(numbered: list[tuple[int, Mention]]) -> list[_Group]:
         person, name = people[mention.document_key, form.name]
         is_fullest = name.words == person.fullest.words
         if name != form.name:  # a misreading, which must not become the entry's name
-            form = form._replace(name=name, is_misread=True)
+            form = form._replace(name=name, changes=1)
         found[person].uses.append(_Use(position, mention, form.variant, form, is_fullest))
     return list(found.values())
 

@@ -1,18 +1,17 @@
 """Choosing a person's name for an entry, and the form under which an index files it."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
-from spacy_nonlocal.entities.grouping.forms import best_spelling, fold
-from spacy_nonlocal.entities.grouping.given_names import FORMAL_NAMES, GIVEN_NAMES
-from spacy_nonlocal.entities.grouping.personal_names import (
-    PARTICLE,
-    SAINT,
-    SUFFIX,
-    PersonalName,
-    WrittenName,
-)
-from spacy_nonlocal.entities.grouping.titles import TITLES, Title
+from spacy_nonlocal.entities.grouping.forms import best_spelling, fold, folded_words
+from spacy_nonlocal.entities.grouping.given_names import FORMAL_NAMES, GIVEN_NAMES, is_given_name
+from spacy_nonlocal.entities.grouping.name_order import PARTICLE, SAINT, is_patronymic
+from spacy_nonlocal.entities.grouping.personal_names import PersonalName, WrittenName, parse_name
+from spacy_nonlocal.entities.grouping.suffixes import split_suffix
+from spacy_nonlocal.entities.grouping.titles import Title, goes_with_given_name
+
+_FINAL_STOP = re.compile(r"(?<=[^\W\d_]{4})[.:]$")
 
 
 def name_person(forms: Mapping[WrittenName, int], with_title: bool = False) -> tuple[str, str]:
@@ -21,18 +20,22 @@ def name_person(forms: Mapping[WrittenName, int], with_title: bool = False) -> t
     for form, count in forms.items():
         counts[form.name.words] += count
     words = min(
-        counts,
-        key=lambda w: (len(w) == 1, len(w[0]) == 1, w[0] in FORMAL_NAMES, -counts[w], -len(w), w),
+        counts, key=lambda words: (*_shortcomings(words), -counts[words], -len(words), words)
     )
-    spellings: Counter[str] = Counter()
-    titles: dict[Title, Counter[str]] = defaultdict(Counter)
     suffix = max(form.name.suffix for form in forms if form.name.words == words)
+    fitting = [form for form in forms if (form.name.words, form.name.suffix) == (words, suffix)]
+    best = min((form.changes, "," in form.proper) for form in fitting)
+    fitting = [form for form in fitting if (form.changes, "," in form.proper) == best]
+    spellings: Counter[str] = Counter()
+    for form in fitting:
+        spellings[_FINAL_STOP.sub("", form.proper)] += forms[form]
+    titles: dict[Title, Counter[str]] = defaultdict(Counter)
     for form, count in forms.items():
-        if (form.name.words, form.name.suffix) == (words, suffix):
-            spellings[form.proper] += 0 if form.is_misread else count
         if form.name.title and (with_title or form.name.words == words):
             titles[form.name.title][form.title] += count
     proper, shown = best_spelling(spellings), ""
+    if best[0]:
+        proper = _mended(proper, words, [form.proper for form in forms])
     if proper.isupper():  # as in a signature or a headline
         proper = _in_usual_case(proper, [form.proper for form in forms])
     if titles:
@@ -46,9 +49,43 @@ def name_person(forms: Mapping[WrittenName, int], with_title: bool = False) -> t
             )
         if with_title or is_needed:
             shown = best_spelling(titles[title])
-            shown = shown[0].upper() + shown[1:]
-    has_surname = bool(titles) or words[-1:] in counts
-    return f"{shown} {proper}".strip(), heading(shown, proper, has_surname)
+            shown = shown[:1].upper() + shown[1:]
+    if fitting[0].name.is_several:
+        return proper, proper
+    surnames = {
+        name.words[0]
+        for name in (form.name for form in forms)
+        if name.words[0] not in GIVEN_NAMES
+        and (len(name.words) == 2 or name.title and not goes_with_given_name(name.title))
+        and name.words in (words[-2:], words[-2:-1])
+    }
+    is_turned = all(form.is_surname_first for form in fitting)
+    filed = heading(shown, proper, surnames if len(words) > 2 else (), is_turned)
+    return f"{shown} {_in_reading_order(proper)}".strip(), filed
+
+
+def _shortcomings(words: tuple[str, ...]) -> tuple[bool, ...]:
+    lacks_surname = len(words[-1]) == 1 or (len(words) == 2 and is_patronymic(words[-1]))
+    is_initials = max(map(len, words)) == 1
+    return is_initials, len(words) == 1, lacks_surname, len(words[0]) == 1, words[0] in FORMAL_NAMES
+
+
+def _mended(proper: str, words: tuple[str, ...], others: list[str]) -> str:
+    """Where the fullest form is inflected or cut short, a shorter one may have the right word."""
+    right = {fold(part): part for other in sorted(others) for part in other.split()}
+    parts = proper.split()
+    if len(parts) != len(words) or "," in proper:
+        return proper
+    return " ".join(
+        part if fold(part) in words or word[0] != fold(part)[:1] else right.get(word, part)
+        for part, word in zip(parts, words)
+    )
+
+
+def _in_reading_order(proper: str) -> str:
+    surname, comma, given = proper.partition(", ")
+    is_turned = comma and "," not in given and not split_suffix(proper)[1] and " of " not in given
+    return f"{given} {surname}" if is_turned else proper
 
 
 def _in_usual_case(capitals: str, others: list[str]) -> str:
@@ -57,35 +94,52 @@ def _in_usual_case(capitals: str, others: list[str]) -> str:
     }
     if not usual:
         return capitals
-    return " ".join(
-        word if SUFFIX.fullmatch(word.lower()) else usual.get(word, word.title())
-        for word in capitals.split()
+    plain = split_suffix(capitals)[0]
+    return (
+        " ".join(usual.get(word, word.title()) for word in plain.split()) + capitals[len(plain) :]
     )
 
 
-def heading(title: str, proper: str, has_surname: bool = False) -> str:
-    """Surname first, where it can be told which word that is."""
-    parts = proper.split()
+def heading(title: str, proper: str, surnames: Container[str] = (), is_turned: bool = False) -> str:
+    """Surname first. `surnames` are words at which a double surname is known to begin."""
+    plain = split_suffix(proper)[0]
+    parts, suffix = plain.split(), proper[len(plain) :].strip(", ")
     keys = [fold(part).strip(".,") for part in parts]
-    suffix = [parts.pop()] if len(parts) > 1 and SUFFIX.fullmatch(keys[-1]) else []
-    if len(parts) < 2 or "," in " ".join(parts)[:-1] or {"of", "the"} & set(keys[1:]):
+    surname, comma, given = plain.partition(", ")
+    if comma:
+        return f"{surname}, {title} {proper[len(surname) + 2 :]}" if title else proper
+    if is_turned:
         return f"{proper}, {title}" if title else proper
-    if keys[0] == "of":
-        return f"{' '.join(parts[1:] + suffix)}, {title} of" if title else proper
+    if keys[:1] == ["of"] and len(parts) > 1:
+        return f"{proper[3:]}, {title} of" if title else proper
+    is_initial = all(len(word) == 1 for word in folded_words(" ".join(parts[-1:])))
+    is_regnal = suffix and all(key in GIVEN_NAMES for key in keys) and suffix[0] in "IVX"
+    if len(parts) < 2 or is_initial or is_regnal or {"of", "the"} & set(keys[1:]):
+        return f"{proper}, {title}" if title else proper
+    if len(parts) == 2 and is_patronymic(keys[1]) and is_given_name(keys[0]):
+        return f"{proper}, {title}" if title else proper
     cut = len(parts) - 1
-    while cut and (PARTICLE.fullmatch(keys[cut - 1]) or SAINT.fullmatch(keys[cut - 1])):
+    if cut > 2 and parts[cut - 1] in ("y", "i"):  # Ortega y Gasset
+        cut -= 2
+    elif cut > 1 and keys[cut - 1] in surnames:
         cut -= 1
-    is_given = keys[0] in GIVEN_NAMES or len(keys[0].split(".")[0]) == 1
-    is_initial = len(keys[len(parts) - 1].split(".")[0]) == 1
-    if not title and (is_initial or not (has_surname or is_given)):
-        return proper
+    # A particle is filed with the surname only if it has a capital: De Quincey, but Gogh, van.
+    while cut and parts[cut - 1][0].isupper() and _is_prefix(keys[cut - 1], cut == 1):
+        cut -= 1
     given = " ".join([title, *parts[:cut]]).strip()
-    return ", ".join(filter(None, [" ".join(parts[cut:]).rstrip(","), given, *suffix]))
+    return ", ".join(filter(None, [" ".join(parts[cut:]), given, suffix]))
+
+
+def _is_prefix(key: str, is_first: bool) -> bool:
+    if len(key) == 1 or (is_first and key in ("della", "di")):
+        return False
+    return bool(PARTICLE.fullmatch(key) or SAINT.fullmatch(key)) or key in ("mac", "mc")
 
 
 def heading_of_group(name: str) -> str:
     """The heading for a name that a user chose, which may end in a note in brackets."""
     name, bracket, note = name.partition(" (")
-    first, _, rest = name.partition(" ")
-    has_title = bool(rest) and fold(first).rstrip(".") in TITLES
-    return (heading(first, rest) if has_title else heading("", name)) + bracket + note
+    form = parse_name(name)
+    if form.name.is_several or name != f"{form.title} {form.proper}".strip():
+        return name + bracket + note
+    return heading(form.title, form.proper, (), form.is_surname_first) + bracket + note

@@ -1,23 +1,46 @@
 """Taking a person's name apart, and telling whether one name is short for another."""
 
 import re
+from collections.abc import Container
 from typing import NamedTuple
 
 from spacy_nonlocal.entities.grouping.forms import fold, folded_words, tidy, without_possessive
-from spacy_nonlocal.entities.grouping.given_names import GIVEN_NAMES, are_one_name
-from spacy_nonlocal.entities.grouping.titles import TITLES, Sex, Title, chief_title
+from spacy_nonlocal.entities.grouping.given_names import (
+    GIVEN_NAMES,
+    are_one_name,
+    is_given_name,
+    sex_of,
+)
+from spacy_nonlocal.entities.grouping.name_order import PARTICLE, SAINT, has_surname_first
+from spacy_nonlocal.entities.grouping.spellings import spelling_key
+from spacy_nonlocal.entities.grouping.suffixes import split_suffix, without_honours
+from spacy_nonlocal.entities.grouping.titles import (
+    TITLES,
+    TITLES_AFTER,
+    Sex,
+    Title,
+    chief_title,
+    is_qualifier,
+    title_of,
+)
 
-PARTICLE = re.compile(r"d[aeiou]|de[lnrs]|della|dos|l[ae]|te[nr]|van|von|zu|of|the")
-SUFFIX = re.compile(r"[js]n?r|junior|senior|i{1,3}|i[vx]|[vx][vx]?i{0,3}|xi[vx]")
-SAINT = re.compile(r"st|saint")
-# Words that a tagger may take in with a name, and that are no part of it.
-_LEADING = re.compile(r"my|dear|dearest|poor|old|young|little|the|and|but|oh")
-_TRAILING = re.compile(r"esq|esquire|phd|md|mp")
+# Words that a tagger or an editor may take in with a name, and that are no part of it.
+_LEADING = re.compile(
+    r"my|our|your|dear|dearest|poor|old|young|little|the|and|but|oh|to|&|mein(e[mnr]?)?"
+    r"|liebe[mnr]?|chere?|querid[oa]|дорог(ои|ая)|мил(ыи|ая)"
+)
 _RUN_ON = re.compile(r"(?<=\.)(?=[^\W\d_]{2})")
+# Initials that touch the surname, and a raised ending that does: CFPalmer, WmElford.
+_TOUCHING = re.compile(r"\b(?:[A-Z]{1,3}|Wm|Mrs?|Dr)(?=[A-Z][a-z]{3})")
+_HYPHEN = re.compile(r"(?<=[\w.])-(?=(\w))")
+_MAC = re.compile(r"\bM(?:ac|c|['’‘ʻ]) ?(?=[A-Z])|\bMAC(?=[A-Z]{4})|\bMac(?=[a-z]{4})")
+_SEVERAL = re.compile(r"\S\s*(?:&|--|[—–/;+]|\s(?:and|und|et|och|og|ja|és|oraz|и|και|or)\s)\s*\w")
+_UNSPACED_TITLE = re.compile(r"(?<=[^\x00-\u2fff])(先生|夫人|女士|小姐|氏|さん|様|さま)$")
+_WIFE = re.compile(r"(?<=\w{3})né(?:t|nak|nek|val|vel|hoz|hez|tól|től)?\b")  # Hungarian
 
 
 class PersonalName(NamedTuple):
-    """A name as it is compared."""
+    """A name as it is compared. Its words are folded, with the surname last."""
 
     words: tuple[str, ...]
     title: Title | None = None
@@ -27,13 +50,15 @@ class PersonalName(NamedTuple):
     def sex(self) -> Sex:
         if self.title and self.title.sex:
             return self.title.sex
+        if len(self.words) > 1:
+            return sex_of(self.words[0])
         # After Dr. or Captain, a lone word is a surname.
-        return "" if self.title and len(self.words) == 1 else GIVEN_NAMES.get(self.words[0], "")
+        return "" if self.title else GIVEN_NAMES.get(self.words[0], "")
 
     @property
     def is_husbands(self) -> bool:
         """As in Mrs. John Smith."""
-        return self.sex == "f" and len(self.words) > 1 and GIVEN_NAMES.get(self.words[0]) == "m"
+        return self.sex == "f" and len(self.words) > 1 and sex_of(self.words[0]) == "m"
 
     @property
     def is_full(self) -> bool:
@@ -42,55 +67,114 @@ class PersonalName(NamedTuple):
         is_surname = len(last) > 1 and GIVEN_NAMES.get(last) != "f"
         return is_surname and sum(map(len, given)) > 1
 
+    @property
+    def is_several(self) -> bool:
+        """As in Pyramus & Thisbe."""
+        return len(self.words) == 1 and "&" in self.words[0][1:-1]
+
 
 class WrittenName(NamedTuple):
     name: PersonalName
     title: str  # as written, or ""
-    proper: str  # the rest, as written
+    proper: str  # the rest, as written, less any honours
     variant: str  # the whole mention, with its titles
-    is_misread: bool = False
+    is_surname_first: bool = False  # and no comma says so
+    changes: int = 0  # the words that had to be mended: misread, inflected or cut short
 
 
-def parse_name(text: str, titles: str) -> WrittenName:
-    """Read a mention, given the titles that stand before it."""
+def parse_name(text: str, titles: str = "", languages: Container[str] = ()) -> WrittenName:
+    """Read a mention, given the titles that stand before it and its document's languages."""
     shown = tidy(text)
-    parts = _RUN_ON.sub(" ", f"{titles} {without_possessive(shown)}").split() or [shown]
-    found: list[Title] = []
-    written = []
-    for at in range(len(parts) - 1):
+    variant = f"{titles} {shown}".strip()
+    whole = _TOUCHING.sub(_spaced, _RUN_ON.sub(" ", f"{titles} {without_possessive(shown)}"))
+    parts = without_honours(whole.strip(" -")).split() or [shown]
+    found, written = _take_titles(parts, len(titles.split()))
+    proper = " ".join(parts).rstrip(",") or shown
+    if _SEVERAL.search(proper) or (proper != whole.strip() and _SEVERAL.search(whole[:9])):
+        joined = "&".join(folded_words(variant.replace("&", " "))) or variant
+        return WrittenName(PersonalName((joined,)), "", without_possessive(variant), variant)
+    plain, suffix = split_suffix(proper)
+    if "," in plain:
+        plain, proper = _turned_at_comma(plain, proper, found, written)
+    if "hu" in languages and _WIFE.search(plain):
+        plain, found = _WIFE.sub("", plain), [TITLES["madame"]]
+    words = _words(plain) or [proper]
+    is_turned = "," not in proper and has_surname_first(words, languages)
+    if is_turned:
+        words = [*words[1:], words[0]]
+    name = PersonalName(_without_particles(words, plain, is_turned), chief_title(found), suffix)
+    return WrittenName(name, " ".join(written), proper, variant, is_turned)
+
+
+def _turned_at_comma(
+    plain: str, proper: str, found: list[Title], written: list[str]
+) -> tuple[str, str]:
+    """The name in reading order, and as it is shown. Titles after the comma join the lists."""
+    first, _, second = plain.partition(",")
+    rest = second.replace(",", " ").split()
+    titles, shown = _take_titles(rest, 0, keep=0)
+    found += titles
+    if titles and rest and PARTICLE.fullmatch(rest[0]):  # Mary, Queen of Scots
+        return " ".join([first, *rest]), proper
+    written += shown
+    opening = folded_words(first)
+    if titles and (not rest or (len(opening) > 1 and is_given_name(opening[0]))):
+        whole = " ".join([first, *rest])  # George Gordon, Lord Byron
+        return whole, whole
+    return " ".join([*rest, first]), f"{first}, {' '.join(rest)}" if titles else proper
+
+
+def _spaced(found: re.Match[str]) -> str:
+    return "".join(f"{letter}. " for letter in found[0]) if found[0].isupper() else f"{found[0]} "
+
+
+def _take_titles(parts: list[str], outside: int, keep: int = 1) -> tuple[list[Title], list[str]]:
+    """Remove the titles from both ends. The first `outside` words stood before the mention."""
+    found, written = [], []
+    at = 0
+    while len(parts) > keep:
         key = fold(parts[0]).strip("._,")
+        before_title = len(parts) > keep + 1 and title_of(parts[1])
         # Inside a mention, M. is as likely to be an initial.
-        if key in TITLES or (key == "m" and at < len(titles.split())):
-            found.append(TITLES.get(key) or TITLES["monsieur"])
+        is_monsieur = key == "m" and (at < outside or parts[1:2] in (["de"], ["le"]))
+        if title := TITLES["monsieur"] if is_monsieur else title_of(parts[0]):
+            if parts[0].endswith(",") and key not in ("mr", "mrs", "dr"):  # King, Stephen
+                break
+            found.append(title)
+            written.append(parts[0])
+        elif before_title and (is_qualifier(key) or (found and key in ("le", "la", "el", "il"))):
             written.append(parts[0])
         elif key and not _LEADING.fullmatch(key):
             break
         del parts[0]
-    while len(parts) > 1 and _TRAILING.fullmatch("".join(folded_words(parts[-1]))):
-        del parts[-1]
-    proper = " ".join(parts).rstrip(",") or shown
-    words, suffix = _words_and_suffix(proper)
-    name = PersonalName(words, chief_title(found), suffix)
-    return WrittenName(name, " ".join(written), proper, f"{titles} {shown}".strip())
+        at += 1
+    if len(parts) > 1 and fold(parts[-1]) in TITLES_AFTER:
+        found.append(TITLES_AFTER[fold(parts.pop())])
+    elif keep and (ending := _UNSPACED_TITLE.search(parts[-1])):
+        parts[-1] = parts[-1][: ending.start()]
+        found += filter(None, [TITLES_AFTER.get(ending[0])])
+    return found, written
 
 
-def _words_and_suffix(proper: str) -> tuple[tuple[str, ...], str]:
-    words = folded_words(proper) or [proper]
-    suffix = ""
-    if len(words) > 1 and SUFFIX.fullmatch(words[-1]):
-        suffix = re.sub(r"^([js]).*", r"\1r", words.pop())
-    surname, comma, given = proper.partition(",")
-    first = folded_words(given)[:1]
-    if comma and first and (first[0] in GIVEN_NAMES or len(first[0]) == 1):
-        turn = len(folded_words(surname))
-        words = words[turn:] + words[:turn]
+def _words(plain: str) -> list[str]:
+    """Both halves of a double name are words, since the hyphen is often left out."""
+    plain = _HYPHEN.sub(lambda found: " " if found[1].isupper() else "-", _MAC.sub("Mc", plain))
+    if 1 < len(plain) < 4 and plain.isupper() and not re.search("[AEIOUY]|[^A-Z]", plain):
+        return list(plain.lower())
+    words = folded_words(re.sub(r"\bd['’](?=\w)", "de ", plain))
+    return [word for word in words if any(map(str.isalnum, word))]
+
+
+def _without_particles(words: list[str], plain: str, is_turned: bool) -> tuple[str, ...]:
     kept: list[str] = []
-    for at, word in enumerate(words, 1):
+    for at, word in enumerate(words):
+        is_name = at == 0 and (is_turned or (word in ("della", "di") and plain[0].isupper()))
+        is_initial = len(word) == 1 and not re.search(rf"(?<!\S){word}[ .]", plain)
         if kept and SAINT.fullmatch(kept[-1]):
             kept[-1] = f"st{word}"
-        elif at == len(words) or not PARTICLE.fullmatch(word):
+        elif at == len(words) - 1 or is_name or is_initial or not PARTICLE.fullmatch(word):
             kept.append(word)
-    return tuple(kept), suffix
+    return tuple(kept)
 
 
 def is_short_for(short: PersonalName, long: PersonalName) -> bool:
@@ -98,16 +182,30 @@ def is_short_for(short: PersonalName, long: PersonalName) -> bool:
     a, b = short.words, long.words
     if short.suffix != long.suffix or len(a) > len(b):
         return False
-    if a == b[: len(a)]:  # Mary Jane for Mary Jane Smith
+    if a == b[: len(a)]:  # Mary Jane for Mary Jane Smith, Ignacio Ferrán for Ignacio Ferrán Olmedo
         return True
     # García Márquez for Gabriel García Márquez, but not Henry James for William Henry James.
     if a == b[-len(a) :] and a[0] not in GIVEN_NAMES:
         return True
-    if a[-1] != b[-1] or not _stands_for(a[0], b[0]):
+    if a[-1] != b[-1]:
+        return False
+    # Ben Lee for B. R. Lee, and Fenwick Lee for C. F. Lee.
+    by_middle = len(a[0]) > 1 and a[0][0] == b[-2] and not is_given_name(a[0])
+    if len(a) == 2 < len(b) and (a[0][0] == b[0] or by_middle):
+        return True
+    if not stands_for(a[0], b[0]):
         return False
     middle = iter(b[1:-1])
-    return all(any(_stands_for(word, other) for other in middle) for word in a[1:-1])
+    return all(any(stands_for(word, other) for other in middle) for word in a[1:-1])
 
 
-def _stands_for(word: str, other: str) -> bool:
-    return word in (other, other[0]) or are_one_name(word, other)
+def stands_for(word: str, given: str) -> bool:
+    """Whether a word is that given name, or its initial, nickname, abbreviation or respelling."""
+    if word in (given, given[0]) or are_one_name(word, given):
+        return True
+    if spelling_key(word) == spelling_key(given):
+        return len(word) > 2
+    if len(word) > min(5, len(given) - 2) or word[0] != given[0] or is_given_name(word):
+        return False
+    letters = iter(given)  # Joh. is cut short, and Fdch. is drawn together
+    return given.startswith(word) or (word[-1] == given[-1] and all(c in letters for c in word))

@@ -136,7 +136,7 @@ def test_a_short_name_means_whoever_its_own_document_names():
         ("[Lizzy], [Lizzy], Miss [Elizabeth Bennet]", "Elizabeth Bennet", "Bennet, Elizabeth"),
         ("Mr. [Bennet], [Bennet's]", "Mr. Bennet", "Bennet, Mr."),
         ("Mrs. [John Lee]", "Mrs. John Lee", "Lee, Mrs. John"),
-        ("Lady [Anne de Vere]", "Lady Anne de Vere", "de Vere, Lady Anne"),
+        ("Lady [Anne de Vere]", "Lady Anne de Vere", "Vere, Lady Anne de"),
         ("[JOHN McKAY], [McKay]", "JOHN McKAY", "McKAY, JOHN"),
         ("[JOHN MCKAY], [McKay]", "John McKay", "McKay, John"),
         ("[Bing1ey], [Bingley]", "Bingley", "Bingley"),

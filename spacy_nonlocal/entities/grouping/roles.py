@@ -1,0 +1,127 @@
+"""Words that say who someone is to the writer, and are no name: Papa, my dear Sir, the Duke."""
+
+import re
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from spacy_nonlocal.entities.grouping.forms import fold, folded_words, tidy, without_possessive
+from spacy_nonlocal.entities.grouping.inflection import base_forms
+from spacy_nonlocal.entities.grouping.titles import TITLES
+from spacy_nonlocal.entities.grouping.types import CONTEXT
+from spacy_nonlocal.entities.grouping.word_lists import sections
+from spacy_nonlocal.mentions import Mention
+
+Owner = Literal["sender", "recipient", "other", ""]
+
+
+class Role(NamedTuple):
+    """`word` is a relation (father), a title (duke), or "" for the owner himself or herself."""
+
+    word: str
+    owner: Owner = ""  # a title has none
+
+
+_LISTS = {
+    heading: {fold(word): line[0] for line in lines for word in line}
+    for (heading,), lines in sections("roles.txt")
+}
+RELATIONS, _ADDRESSES, _ENDEARMENTS = (
+    _LISTS["relations"],
+    _LISTS["addresses"],
+    _LISTS["endearments"],
+)
+_OWNERS: dict[str, Owner] = {
+    fold(word): owner for owner in ("sender", "recipient", "other") for word in _LISTS[owner]
+}
+_ARTICLES, _CLOSINGS = _LISTS["articles"], _LISTS["closings"]
+_POLITE = re.compile(r"Ihr(e[mnrs]?)?")  # "your" with a capital, and "her" without
+_ADJECTIVE = re.compile(r"\w{2,}(ed|ble|ful|ous|ent|est|ing|sten?|\w{2}ly)")
+_CLAUSE = re.compile(r"[\w'’ ]*(?:\n[\w'’ ]*)?\Z")
+_MOST_WORDS = 5
+_OPENING = 400  # characters, within which a letter greets its reader
+
+
+def role_of(text: str, before: str = "", languages: tuple[str, ...] = ()) -> Role | None:
+    """None for a name. Whose father it is, is read from the words in and before the mention."""
+    words = _words(text)
+    word = _role_word(fold(words[-1]), languages) if 0 < len(words) <= _MOST_WORDS else ""
+    if not word:
+        return None
+    if not all(_is_modifier(w) or fold(w) in _OWNERS or fold(w) in _ARTICLES for w in words[:-1]):
+        return None
+    owner, is_dear, has_article = _read_back([*_clause(before), *words[:-1]])
+    # Frau is a wife only if she is somebody's.
+    if word in RELATIONS and (owner or word not in (*_ADDRESSES, "mann", "man", "mari")):
+        is_english = "en" in languages or not languages
+        return Role(RELATIONS[word], owner or ("other" if has_article and is_english else "sender"))
+    if word in _ADDRESSES and owner in ("", "sender") and not has_article:
+        is_greeting = is_dear or TITLES.get(word, TITLES["dr"]).kind != "rank" and word in TITLES
+        if is_greeting:
+            return Role("", "recipient")
+    if word in TITLES and has_article:
+        return Role(TITLES[word].word)
+    if word in _LISTS["pronouns"] or (word in _ADDRESSES and word not in TITLES and owner):
+        return Role(word, "other")
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> list[str]:
+    return re.findall(r"\w+", without_possessive(tidy(text)))
+
+
+@lru_cache(maxsize=4096)
+def _role_word(word: str, languages: tuple[str, ...]) -> str:
+    for form in (word, *base_forms(word, languages)):
+        if form in RELATIONS:
+            return form
+    return word if word in _ADDRESSES or word in TITLES or word in _LISTS["pronouns"] else ""
+
+
+def _clause(before: str) -> list[str]:
+    found = _CLAUSE.search(before[-CONTEXT:])
+    return found[0].split() if found else []
+
+
+def _is_modifier(word: str) -> bool:
+    key = fold(word)
+    return key in _ENDEARMENTS or (key in TITLES and TITLES[key].word in ("monsieur", "madame"))
+
+
+def _read_back(words: list[str]) -> tuple[Owner, bool, bool]:
+    """Whose it is, whether it is called dear, and whether an article stands before it."""
+    is_dear = False
+    for word in reversed(words[-_MOST_WORDS:]):
+        key = fold(word)
+        if _POLITE.fullmatch(word):
+            return "recipient", is_dear, False
+        if key in _OWNERS:
+            return _OWNERS[key], is_dear, False
+        if without_possessive(word) != word and word[0].isupper():
+            return "other", is_dear, False
+        if key in _ARTICLES:
+            return "", is_dear, True
+        if _is_modifier(word):
+            is_dear |= _ENDEARMENTS.get(key) == "dear"
+        elif not (word.islower() and _ADJECTIVE.fullmatch(key)):
+            break
+    return "", is_dear, False
+
+
+def is_greeted(mention: Mention, titles: str = "") -> bool:
+    """Whether a letter opens with it, as in "My dear Kitty"."""
+    if mention.start > _OPENING:
+        return False
+    _, newline, line = mention.before[-CONTEXT:].rpartition("\n")
+    words = folded_words(line.rstrip().removesuffix(titles))
+    return (
+        bool(newline or mention.start <= CONTEXT)
+        and any(_ENDEARMENTS.get(word) == "dear" for word in words)
+        and all(word in _ENDEARMENTS or _OWNERS.get(word) == "sender" for word in words)
+    )
+
+
+def is_signed(mention: Mention) -> bool:
+    """Whether it follows the words with which a letter closes, as in "Ever yours, Kit"."""
+    words = re.findall(r"\w+", mention.before[-CONTEXT:])
+    return bool(words) and fold(words[-1]) in _CLOSINGS and words[-1] != "ihr"
