@@ -29,6 +29,11 @@ def pytest_xdist_auto_num_workers(config):
     return min(count_cores(), 8)
 
 
+def pytest_itemcollected(item):
+    if "browser" in getattr(item, "fixturenames", ()):
+        item.add_marker(pytest.mark.slow)
+
+
 def pytest_make_parametrize_id(val, argname):
     """Packed bytes hold the time, and all workers must give a test the same name."""
     return argname if isinstance(val, bytes) else None

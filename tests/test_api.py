@@ -75,6 +75,7 @@ def test_paths_docs_examples_and_the_command_train_the_same_model():
     assert set(models) == {weights(load("model"))}
 
 
+@pytest.mark.slow
 def test_a_trained_pipeline_saves_without_its_texts_and_makes_a_collection(texts):
     settings = {"training.iterations": 5, "training.members": 1, "training.folds": 2}
     nlp = train(DEV, dev=corpus_docs("test"), output="saved", settings=settings)

@@ -30,6 +30,7 @@ def test_evaluate_agrees_with_spacy_and_knows_seen_names(nlp, model_path):
     assert found["against"] is None and "<html" in Path("errors.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_named_collection_goes_to_the_model_that_made_it(nlp, model_path, quick, texts):
     build_collection(nlp, texts, "index")
     own = scores(model_path, TEST)

@@ -34,6 +34,7 @@ def test_markup_has_no_faults(script):
     assert [fault for path in FILES for fault in script.find_faults(path)] == []
 
 
+@pytest.mark.slow
 def test_corpus_is_large_enough_and_the_readme_gives_its_size(documents):
     docs = spacy.blank("en").tokenizer.pipe(document.text for document in documents)
     tokens = sum(not token.is_space for doc in docs for token in doc)

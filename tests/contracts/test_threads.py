@@ -33,6 +33,7 @@ def test_many_short_calls(texts):
     assert found == [entities(doc) for doc in alone.pipe(pieces)] and any(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", ["default", "small-components"])
 def test_tagging_explaining_and_indexing_at_once(preset, texts, tmp_path):
     def answer(nlp, number, folder):

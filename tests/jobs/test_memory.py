@@ -36,6 +36,7 @@ def exhaust_memory(patch, stage):
     patch.setattr(*STAGES[stage], failing)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stage, n_process", [*((s, 1) for s in STAGES), ("tagging", 2)])
 def test_it_is_named_and_the_others_are_tagged_as_without_it(monkeypatch, stage, n_process):
     if n_process > 1 and not Path("/proc").exists():

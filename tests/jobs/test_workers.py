@@ -27,6 +27,7 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
+@pytest.mark.slow
 def test_two_processes_give_the_same_bytes(model_path, archive, undisturbed):
     run_command("index", model_path, archive, "-o", "collection", "--n-process", 2)
     run_command("tag", model_path, archive, "-o", "out.jsonl", "--n-process", 2)

@@ -180,6 +180,7 @@ def test_a_pipeline_is_the_earlier_english_only_with_its_collection(earlier_rele
     assert entities(nlp(texts[0])) == newer
 
 
+@pytest.mark.slow
 def test_tagging_imports_nothing_that_only_training_needs():
     script = "import sys, spacy_nonlocal as s; s.load('english')('Ann left.'); print(*sys.modules)"
     imported = run_python(script).out.split()

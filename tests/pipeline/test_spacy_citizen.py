@@ -28,6 +28,7 @@ def names(doc):
     return [(" ".join(entity.text.split()), entity.label_) for entity in doc.ents]
 
 
+@pytest.mark.slow
 def test_the_factory_needs_no_import_and_costs_other_pipelines_little():
     code = """
         import sys, spacy

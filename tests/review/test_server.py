@@ -85,6 +85,7 @@ def test_it_carries_on_after_a_kill_until_the_texts_or_the_model_change(furnish,
         assert review.rows() == [(first, "PER")]
 
 
+@pytest.mark.slow
 def test_a_damaged_store_is_made_again_and_records_keep_their_fields(furnish, tmp_path):
     (tmp_path / ".decisions.csv.review").mkdir()
     (tmp_path / ".decisions.csv.review" / "mentions.sqlite").write_bytes(b"not a database" * 99)

@@ -43,6 +43,7 @@ def tags(example):
     return {t.text: t.ent_type_ or t.ent_iob_ for t in example.reference}
 
 
+@pytest.mark.slow
 def test_a_few_names_teach_others_in_a_language_with_no_model(tmp_path):
     path = table(tmp_path, *(f"{x},SHIP" for x in SHIPS[:6]), *(f"{x},LOC" for x in TOWNS[:6]))
     text = tmp_path / "text.jsonl"

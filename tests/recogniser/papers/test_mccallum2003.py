@@ -144,6 +144,7 @@ def test_first_mentions_without_tests_are_refused_with_the_remedy():
         trained(corpus_docs("dev"), **{"components.prf_ner.features": ["first_mention"]})
 
 
+@pytest.mark.slow
 def test_the_preset_is_stored_with_its_conjunctions_and_explains_by_them(mccallum, tmp_path):
     mccallum.to_disk(tmp_path)
     loaded, gold = spacy.load(tmp_path), corpus_docs("test")

@@ -142,6 +142,7 @@ def test_labels_come_from_earlier_occurrences_and_not_later_ones():
     assert seen == [[], ["LOC"], ["LOC", "ORG"]]
 
 
+@pytest.mark.slow
 def test_the_preset_learns_a_list_from_unlabelled_text_and_explains_itself(wong, tmp_path):
     wong.to_disk(tmp_path)
     loaded, gold = spacy.load(tmp_path), corpus_docs("test")

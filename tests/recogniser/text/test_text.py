@@ -184,6 +184,7 @@ def respelt(doc, spell, vocab=BLANK.vocab, keep=True):
     return copy
 
 
+@pytest.mark.slow
 def test_training_for_lower_case_text():
     docs = corpus_docs("train")[:10]
     recalls = []
