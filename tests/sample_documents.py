@@ -32,24 +32,35 @@ def tei(body, prolog=""):
     return f"{prolog}<TEI {namespace}>{header}<text><body>{body}</body></text></TEI>"
 
 
-def pdf(*pages, trailer=""):
-    """Each page is a list of lines as (height, text), in which None stands for a picture."""
+def drawn(line):
+    """A line as (height, text), perhaps with its left edge and its size, or bare operators."""
+    if line is None:
+        return "q 600 0 0 780 0 0 cm BI /W 1 /H 1 /BPC 8 /CS /G ID x EI Q"
+    if isinstance(line, str):
+        return line
+    height, text, left, size = (*line, *(72, 12)[len(line) - 2 :])
+    return f"BT /F {size} Tf {left} {height} Td ({text}) Tj ET"
+
+
+def pdf(*pages, trailer="", entries="", catalogue="", more=()):
+    """Each page is a list of what `drawn` takes, in which None stands for a picture.
+
+    `entries` go into each page's dictionary, and `more` objects are numbered after the pages.
+    """
     kids = " ".join(f"{4 + 2 * i} 0 R" for i in range(len(pages)))
     objects = [
-        "<</Type/Catalog/Pages 2 0 R>>",
+        f"<</Type/Catalog/Pages 2 0 R{catalogue}>>",
         f"<</Type/Pages/Count {len(pages)}/Kids[{kids}]>>",
         "<</Type/Font/Subtype/Type1/BaseFont/Helvetica/Encoding/WinAnsiEncoding>>",
     ]
-    picture = "q 600 0 0 780 0 0 cm BI /W 1 /H 1 /BPC 8 /CS /G ID x EI Q"
     for page in pages:
-        drawn = "\n".join(
-            f"BT /F 12 Tf 72 {line[0]} Td ({line[1]}) Tj ET" if line else picture for line in page
-        )
+        content = "\n".join(map(drawn, page))
         objects += [
             f"<</Type/Page/Parent 2 0 R/MediaBox[0 0 612 792]/Contents {len(objects) + 2} 0 R"
-            "/Resources<</Font<</F 3 0 R>>>>>>",
-            f"<</Length {len(drawn)}>>\nstream\n{drawn}\nendstream",
+            f"/Resources<</Font<</F 3 0 R>>>>{entries}>>",
+            f"<</Length {len(content)}>>\nstream\n{content}\nendstream",
         ]
+    objects += more
     data, table = "%PDF-1.4\n", f"xref\n0 {len(objects) + 1}\n0000000000 65535 f \n"
     for number, content in enumerate(objects, 1):
         table += f"{len(data):010} 00000 n \n"

@@ -61,7 +61,7 @@ ZIPPED_FORMATS = (
 )
 
 BINARY_FORMATS = (
-    Format("documents.pdf:read_pdf", (".pdf",), r"\s*%PDF-"),
+    Format("documents.pdf.reader:read_pdf", (".pdf",), r"\s*%PDF-"),
     Format("documents.parquet:read_parquet", opening="PAR1[\x00-\x1f]"),
     Format(
         "documents.markup:read_markup", (".xml", ".tei", ".sgml", ".sgm", *HTML_SUFFIXES), _MARKUP
@@ -71,10 +71,11 @@ BINARY_FORMATS = (
 # These readers are given a MarkupFile, and `opening` is matched against its first element's name.
 MARKUP_FORMATS = (
     Format("documents.tei:read_tei", opening=r"(TEI|TEI\.2|teiCorpus|teiCorpus\.2)$"),
-    Format("documents.ocr:read_alto", opening="(?i)alto$"),
-    Format("documents.ocr:read_page_xml", opening="PcGts$"),
+    Format("documents.ocr.alto:read_alto", opening="(?i)alto$"),
+    Format("documents.ocr.page_xml:read_page_xml", opening="PcGts$"),
     Format("annotations.bioc:read_bioc", opening="collection$"),
     Format("annotations.enamex:read_sgml"),
+    Format("documents.ocr.hocr:read_hocr", HTML_SUFFIXES, f"{_HTML}$"),
     Format("documents.html_pages:read_html", HTML_SUFFIXES, f"{_HTML}$"),
     Format("documents.markup:read_other_xml"),
 )

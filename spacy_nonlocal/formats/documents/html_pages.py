@@ -1,4 +1,4 @@
-"""HTML, with hOCR, and Markdown by way of HTML: the text that a reader of the page would see."""
+"""HTML, and Markdown by way of HTML: the text that a reader of the page would see."""
 
 import re
 from itertools import accumulate
@@ -23,11 +23,6 @@ _LEFT_OUT = re.compile(
 )
 _ROLES_LEFT_OUT = {"navigation", "banner", "contentinfo", "doc-noteref", "noteref", "doc-backlink"}
 _PAGE_MARKS = {"pagebreak", "doc-pagebreak", "pagenum"}
-_HOCR = {
-    **dict.fromkeys(("ocr_page", "ocr_carea", "ocr_par"), Gap.BLOCK),
-    **dict.fromkeys(("ocr_line", "ocr_header", "ocr_caption", "ocr_textfloat"), Gap.LINE),
-    "ocrx_word": Gap.SPACE,
-}
 _HIDDEN = re.compile(r"display\s*:\s*none")
 _NOTE_MARK = re.compile(r"\s*(\[[^\[\]]{1,20}\]\s*)+")
 # An HTML parser takes XHTML's <title/> or <script/> to enclose the rest of the page.
@@ -58,17 +53,20 @@ def read_markdown(file: TextFile, suffix: str, reading: Reading) -> list[Record]
     return [flow.record(file.name)]
 
 
-def add_html(html: str, flow: Flow) -> None:
+def parse_html(html: str, place: str) -> LexborHTMLParser:
     steps = (-1 if closes else 1 for closes in _NESTING.findall(html))
     # The parser's time grows with the square of the depth.
     if max(accumulate(steps, lambda depth, step: max(0, depth + step)), default=0) > MAX_HTML_DEPTH:
         raise InputError(
-            f"{flow.place}: the HTML is over the limit of {MAX_HTML_DEPTH:,} levels. "
+            f"{place}: the HTML is over the limit of {MAX_HTML_DEPTH:,} levels. "
             "Open it in a browser and save it as text."
         )
-    tree = LexborHTMLParser(_SELF_CLOSED.sub(r"<\1\2></\1>", html.lstrip("\ufeff")))
+    return LexborHTMLParser(_SELF_CLOSED.sub(r"<\1\2></\1>", html.lstrip("\ufeff")))
+
+
+def add_html(html: str, flow: Flow) -> None:
+    tree = parse_html(html, flow.place)
     has_main = tree.css_first("main, article") is not None
-    pages = 0
     # Nodes to visit, each with the elements around it that matter, and the gaps that close them.
     stack: list[tuple[LexborNode, frozenset[str]] | Gap] = []
     stack += [(tree.root, frozenset())] if tree.root else []
@@ -95,10 +93,7 @@ def add_html(html: str, flow: Flow) -> None:
         of_site = tag in ("header", "footer") and has_main and not within & {"main", "article"}
         if of_site or kinds & _ROLES_LEFT_OUT or _is_left_out(node, tag, attributes):
             continue
-        if "ocr_page" in kinds:
-            pages += 1
-            flow.page(str(pages))
-        gap = _gap_around(tag, kinds)
+        gap = _gap_around(tag)
         flow.gap(gap)
         if tag in ("pre", "sup", "main", "article"):
             within |= {tag}
@@ -107,9 +102,7 @@ def add_html(html: str, flow: Flow) -> None:
     flow.gap(Gap.PARAGRAPH)
 
 
-def _gap_around(tag: str, kinds: set[str]) -> Gap:
-    if found := kinds & _HOCR.keys():
-        return max(_HOCR[kind] for kind in found)
+def _gap_around(tag: str) -> Gap:
     if tag == "br":
         return Gap.BREAK
     return Gap.PARAGRAPH if _PARAGRAPHS.fullmatch(tag) else Gap.NONE

@@ -1,0 +1,1 @@
+"""ALTO, PAGE XML and hOCR, in which OCR and handwriting recognition save their pages."""

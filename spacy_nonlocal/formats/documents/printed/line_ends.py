@@ -1,0 +1,115 @@
+"""Whether a line ends because it was full, or because its writer ended it."""
+
+import re
+from itertools import groupby, pairwise
+
+from spacy_nonlocal.formats.documents.flow import HYPHENS
+
+_NARROWEST_PROSE = 30  # characters; in a narrower block, the length of a line says little
+_PROSE_LINE = 45  # characters
+_SHORTEST_LIST = 3  # lines
+_LONGEST_NAME = 6  # words
+_WORD = re.compile(r"[^\W\d_]+")
+_SENTENCE_END = re.compile(r"[.!?:…。！？؟।][\W\d¹²³⁰-⁹]*$")
+_ABBREVIATION = re.compile(
+    r"\b([^\W\d_]|Mrs?|Ms|Messrs|Dr|St|Ste|Rev|Revd|Prof|Capt|Col|Gen|Lt|Hon|Mme|Mlle|Hr|Fr|Sr|Sra"
+    r"|Wm|Thos|Geo|Chas|Jas)\.$"
+)
+_PARTICLES = re.compile(r"((van|von|de[lnr]?|d[aiu]|l[ae]|te[nr]?|zu[mr]?|a[fl]|el)[ -]|d['’])+")
+
+
+def measure(lines: list[str]) -> int:
+    """How many characters a full line holds."""
+    return sorted(map(len, lines))[len(lines) * 3 // 4] if lines else 0
+
+
+def is_broken(line: str) -> bool:
+    return line.endswith((*HYPHENS, "\xad")) and line[-2:-1].isalpha()
+
+
+def is_short(line: str, full: int) -> bool:
+    """Whether it stops well before the margin, as a heading or a paragraph's last line does."""
+    return full > _NARROWEST_PROSE and 2 * len(line) < full and not is_broken(line)
+
+
+def ends_sentence(line: str) -> bool:
+    ending = line[-12:]
+    if found := _ABBREVIATION.search(ending):
+        return found[0].islower()
+    return _SENTENCE_END.search(ending) is not None and not re.search(r"[,;]$|\s\d+$", ending)
+
+
+def has_plain_word(line: str) -> bool:
+    """Whether some word has no capital, as in a sentence and not in a title or a name."""
+    return any(not word[0].isupper() for word in _WORD.findall(line))
+
+
+def list_items(lines: list[str]) -> set[int]:
+    """Which of a block's lines are items of a list."""
+    full = max(map(len, lines))
+    items: set[int] = set()
+    for opens_item, group in groupby(range(len(lines)), lambda i: _may_be_item(lines, i, full)):
+        run = list(group)
+        if opens_item and _is_list([lines[i] for i in run], full, len(run) == len(lines)):
+            # The prose on either side may begin or end with a line that opens with a capital.
+            if run[-1] + 1 < len(lines) and not _is_name(lines[run[-1]]):
+                run.pop()
+            while run and 0.8 * full < len(lines[run[0]]) > 2 * _NARROWEST_PROSE:
+                run.pop(0)
+            items.update(run)
+    return items
+
+
+def _may_be_item(lines: list[str], i: int, full: int) -> bool:
+    line = lines[i]
+    if any(_is_wrapped(*pair, full) for pair in pairwise(lines[max(0, i - 1) : i + 2])):
+        return False
+    if is_broken(line):
+        return False
+    if particles := _PARTICLES.match(line):
+        return _is_name(line[particles.end() :])
+    return not line[0].islower()
+
+
+def _is_wrapped(line: str, following: str, full: int) -> bool:
+    """Whether it is a full line of prose, whose sentence goes on in the next."""
+    if is_broken(line):
+        return True
+    if len(line) < max(_PROSE_LINE, 0.85 * full) or ends_sentence(line):
+        return False
+    entries = _opens_with_name(line) and _opens_with_name(following)
+    return following[0].isalpha() and not (entries or _is_name(following))
+
+
+def _is_list(run: list[str], full: int, whole_block: bool) -> bool:
+    names = sum(map(_is_name, run))
+    if len(run) < _SHORTEST_LIST:
+        return whole_block and names == 2 and all(" " in line and "," not in line for line in run)
+    had_room = sum(
+        len(line) + 1 + len(following.split()[0]) < 0.85 * full
+        for line, following in zip(run, run[1:])
+    )
+    if 2 * had_room >= len(run) and (names or full > _NARROWEST_PROSE):
+        return True
+    # Wrapped lines are all about as long, but so are those of some lists.
+    if any(line.count(",") > 1 for line in run) and not all(map(_opens_with_name, run)):
+        return False
+    if whole_block and all(map(_opens_with_name, run)) and not any(map(ends_sentence, run[-1:])):
+        return True
+    return names >= len(run) - 1 and (whole_block or names > _SHORTEST_LIST)
+
+
+def _is_name(line: str) -> bool:
+    """Whether it has a name's shape: a few words, of which only particles lack a capital."""
+    words = _WORD.findall(line)
+    if not 0 < len(words) <= _LONGEST_NAME:
+        return False
+    if words[0].lower() == words[0].upper():  # a script with no capitals
+        return len(words) <= 3 and len(line) <= (20 if " " in line else 4)
+    plain = [word for word in words if not word[0].isupper()]
+    return words[-1][0].isupper() and all(len(word) <= 3 for word in plain) and len(plain) < 3
+
+
+def _opens_with_name(line: str) -> bool:
+    words = line.split()[:2]
+    return len(words) == 2 and all(word[0].isupper() for word in words) and words[0][-1] != ","
