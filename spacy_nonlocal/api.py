@@ -41,11 +41,12 @@ def read(paths: Paths, nlp: Language, **reading: Any) -> list[Doc]:
         paths: A file or a folder, or several.
         nlp: Tokenises text that comes without tokens. Its components are not run.
         **reading: The reading options: `encoding`, `text_field`, `labels`, `strict`,
-            `token_column`, `tag_column` and `sentences_per_document`.
+            `token_column`, `tag_column`, `sentences_per_document`, `split_tei` and `omit_notes`.
 
     Returns:
         Docs with the file's entities in `doc.ents`, and its tokens and sentences if it has them.
-        `doc.user_data["source"]` says where each came from.
+        `doc.user_data["source"]` says where each came from. What it says of itself is under
+        `title`, `date`, `sender`, `recipient` and `place`.
 
     Raises:
         NonlocalError: A file cannot be read, or needs repair and `strict` is true. Otherwise

@@ -26,6 +26,7 @@ class Mention(NamedTuple):
     confidence: float | None = None
     decided: bool = False
     group: str = ""  # the entry that a decision puts it in
+    ref: str = ""  # the `ref` or `key` that an editor gave it, with no #
 
     # Once mentions of several documents are together:
     document: str = ""

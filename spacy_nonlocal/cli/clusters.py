@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 TOKENIZER_CACHE = 300_000
 
 
-@options.with_reading("encoding", "text_field")
+@options.with_reading("encoding", "text_field", "split_tei", "omit_notes")
 def clusters(
     reading: formats.ReadOptions,
     inputs: options.Inputs,

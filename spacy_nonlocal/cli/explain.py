@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from spacy_nonlocal.reports.explanations import Explanation
 
 
-@options.with_reading("encoding", "text_field")
+@options.with_reading("encoding", "text_field", "split_tei", "omit_notes")
 def explain(
     reading: formats.ReadOptions,
     model: options.Model,

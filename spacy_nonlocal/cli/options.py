@@ -42,7 +42,7 @@ _READING = {
     "text_field": Annotated[
         str | None,
         typer.Option(
-            "--text-field", metavar="NAME", help="The JSON or CSV field that holds the text."
+            "--text-field", metavar="NAME", help="The field or XML element that holds the text."
         ),
     ],
     "labels": Annotated[
@@ -65,6 +65,14 @@ _READING = {
             metavar="N",
             help="The grouping for column files with no document marks; 0 keeps a file whole.",
         ),
+    ],
+    "split_tei": Annotated[
+        bool,
+        typer.Option("--split-tei", help="Read each letter or diary entry of TEI as a document."),
+    ],
+    "omit_notes": Annotated[
+        bool,
+        typer.Option("--omit-notes", help="Leave out the editors' notes and back matter of TEI."),
     ],
 }
 

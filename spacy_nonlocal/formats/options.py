@@ -19,6 +19,7 @@ MAX_MARKUP_BYTES = 256_000_000
 MAX_HTML_DEPTH = 5000
 MAX_XML_DEPTH = 200
 MAX_XML_NODES = 5_000_000
+MAX_INCLUDED_FILES = 100_000
 MAX_SHEET_CELLS = 20_000_000
 MAX_COPIED_BYTES = 2_000_000_000
 MAX_ZIP_DEPTH = 4
@@ -40,6 +41,8 @@ class ReadOptions:
     tag_column: str | int | None = None
     # For column files that mark no documents; 0 makes the file one document.
     sentences_per_document: int = 10
+    split_tei: bool = False
+    omit_notes: bool = False
 
     @classmethod
     def of(cls, labels: str | Iterable[str] | None = None, **others: Any) -> "ReadOptions":

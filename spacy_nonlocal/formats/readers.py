@@ -70,7 +70,7 @@ BINARY_FORMATS = (
 
 # These readers are given a MarkupFile, and `opening` is matched against its first element's name.
 MARKUP_FORMATS = (
-    Format("documents.tei:read_tei", opening=r"(TEI|TEI\.2|teiCorpus|teiCorpus\.2)$"),
+    Format("documents.tei.reader:read_tei", opening=r"(TEI|TEI\.2|teiCorpus|teiCorpus\.2)$"),
     Format("documents.ocr.alto:read_alto", opening="(?i)alto$"),
     Format("documents.ocr.page_xml:read_page_xml", opening="PcGts$"),
     Format("annotations.bioc:read_bioc", opening="collection$"),

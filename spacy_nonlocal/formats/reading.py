@@ -11,6 +11,8 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.annotations.brat import partner, read_brat
 from spacy_nonlocal.formats.annotations.countings import settle_file
 from spacy_nonlocal.formats.annotations.docbin import read_docbin
+from spacy_nonlocal.formats.documents.tei.inclusions import read_as_parts
+from spacy_nonlocal.formats.metadata import complete_fields
 from spacy_nonlocal.formats.opening.archives import Member
 from spacy_nonlocal.formats.opening.byte_files import ByteFile
 from spacy_nonlocal.formats.opening.streams import TextFile, describe, open_bytes
@@ -95,6 +97,7 @@ def input_files(paths: list[Path], reading: Reading) -> Iterator[InputFile]:
         if str(path) != "-" and not path.exists():
             raise InputError(f"{path}: there is no such file or folder.")
     given = set(paths)
+    parts = read_as_parts(((path, path.name) for path in paths), reading)
     for path in paths:
         if str(path) == "-":
             yield InputFile(path, "stdin", False)
@@ -102,12 +105,16 @@ def input_files(paths: list[Path], reading: Reading) -> Iterator[InputFile]:
             walk = _walk(path, reading, set())
             named = ((file, _printable(file.relative_to(path).as_posix())) for file in walk)
             yield from _documents_among(named, reading)
-        elif (annotations := partner(path, ".txt", ".ann")) not in given:
+        elif (annotations := partner(path, ".txt", ".ann")) not in given and path not in parts:
             yield InputFile(annotations or path, _printable(path.name), False)
 
 
 def _documents_among(files: Iterable[tuple[Path, str]], reading: Reading) -> Iterator[InputFile]:
+    files = list(files)
+    parts = read_as_parts(files, reading)
     for file, name in files:
+        if file in parts:
+            continue
         if _NOT_DOCUMENTS.fullmatch(suffix_of(file)):
             reading.note(_NO_DOCUMENTS, str(file))
         elif _SCANS.fullmatch(suffix_of(file)):
@@ -149,7 +156,7 @@ def read_file(source: InputFile, reading: Reading) -> Iterator[Record]:
     suffix = suffix_of(source.path)
     try:
         if suffix == ".spacy":
-            yield from read_docbin(source.path, source.name, reading)
+            yield from _described(read_docbin(source.path, source.name, reading), reading)
         elif suffix == ".ann":
             yield read_brat(source.path, source.name, reading)
         else:
@@ -174,7 +181,13 @@ def _read_by_content(source: InputFile, suffix: str, reading: Reading) -> Iterat
             refuse_by_content(file.path, head, suffix)
             text = TextFile(file.path, file.name, head, stream, reading)
             records = offer(TEXT_FORMATS, text.head, text, suffix, reading)
-        yield from records or ()
+        yield from _described(records, reading)
+
+
+def _described(records: Iterable[Record] | None, reading: Reading) -> Iterator[Record]:
+    for record in records or ():
+        complete_fields(record.fields, record.text, record.place, reading)
+        yield record
 
 
 def _read_zip(file: ByteFile, suffix: str, reading: Reading) -> Iterator[Record]:
@@ -182,7 +195,7 @@ def _read_zip(file: ByteFile, suffix: str, reading: Reading) -> Iterator[Record]
     names = file.archive.names
     for form in ZIPPED_FORMATS:
         if any(form.suits(suffix, name) for name in names):
-            yield from form.load()(file, suffix, reading) or ()
+            yield from _described(form.load()(file, suffix, reading), reading)
             return
     refuse_by_members(file.path, names)
     members = (

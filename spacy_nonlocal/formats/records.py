@@ -8,6 +8,7 @@ from inspect import unwrap
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS
 from spacy_nonlocal.mentions import Mention
 
@@ -19,6 +20,20 @@ if TYPE_CHECKING:
 Range = tuple[int, int]
 
 
+class TeiSelection(NamedTuple):
+    """The reading options that say what a TEI file's documents are."""
+
+    element: str = ""
+    split: bool = False
+    omit_notes: bool = False
+
+
+class IncludedFile(NamedTuple):
+    path: str  # from the folder of the file that was given
+    text: str
+    encoding: str
+
+
 class TeiSource(NamedTuple):
     """The TEI file that a document came from, so that its names can be marked there."""
 
@@ -26,6 +41,8 @@ class TeiSource(NamedTuple):
     part: int  # which of the file's documents this is
     text: str  # the whole file, which only its first document carries
     encoding: str
+    selection: TeiSelection = TeiSelection()
+    included: tuple[IncludedFile, ...] = ()  # likewise
 
 
 @dataclass
@@ -51,6 +68,10 @@ class Record:
         if len(self.text) > MAX_DOCUMENT_CHARACTERS:
             raise too_long(self.place)
 
+    @property
+    def metadata(self) -> Metadata:
+        return Metadata.of(self.fields)
+
     def to_doc(self, nlp: Language) -> Doc:
         """The document with no entities, in the file's tokens and sentences if it has them."""
         if self.tokens is not None:
@@ -64,7 +85,7 @@ class Record:
                 doc = make_doc(nlp.vocab, self.text, tokens)
         if self.sentence_starts is not None:
             set_sentences(doc, self.sentence_starts)
-        doc.user_data["source"] = self.source
+        doc.user_data.update(source=self.source, **self.metadata.fields())
         return doc
 
 

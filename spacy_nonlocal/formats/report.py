@@ -16,23 +16,37 @@ PLACES_KEPT = 10
 class Report:
     """Repairs, which changed the data, and notes, which say how it was understood.
 
-    Both are counted by kind. Only the first few places of each kind are kept.
+    A warning is a note that a program must hear of too. All are counted by kind, and only the first
+    few places of each kind are kept.
     """
 
     def __init__(self) -> None:
         self.repairs: Counter[str] = Counter()
         self.notes: Counter[str] = Counter()
+        self.warnings: Counter[str] = Counter()
         self.places: dict[str, list[str]] = {}
 
     def add(self, kind: str, place: str, *, repair: bool = True) -> None:
         (self.repairs if repair else self.notes)[kind] += 1
+        self._keep(kind, place)
+
+    def warn(self, kind: str, place: str) -> None:
+        self.warnings[kind] += 1
+        self._keep(kind, place)
+
+    @property
+    def is_serious(self) -> bool:
+        return bool(self.repairs or self.warnings)
+
+    def _keep(self, kind: str, place: str) -> None:
         places = self.places.setdefault(kind, [])
         if len(places) < PLACES_KEPT:
             places.append(place)
 
     def __str__(self) -> str:
         lines = []
-        for title, counts in (("Note", self.notes), ("Repaired", self.repairs)):
+        titled = {"Note": self.notes, "Warning": self.warnings, "Repaired": self.repairs}
+        for title, counts in titled.items():
             for kind, count in counts.items():
                 places = self.places[kind]
                 lines.append(f"{title}: {kind} ({count:,})")
@@ -50,7 +64,7 @@ def reporting() -> Iterator[Report]:
         yield report
     finally:
         if summary := str(report):
-            tell(summary, warn=bool(report.repairs))
+            tell(summary, warn=report.is_serious)
 
 
 @dataclass(frozen=True)
@@ -72,6 +86,10 @@ class Reading:
     def note(self, kind: str, place: str) -> None:
         self.report.add(kind, place, repair=False)
 
+    def warn(self, kind: str, place: str) -> None:
+        """For a doubt that changes no data, so that --strict has nothing to refuse."""
+        self.report.warn(kind, place)
+
     def fail(self, error: InputError) -> None:
         """Raise the error, unless the caller asked to hear of it and go on."""
         if self.on_error is None:
@@ -80,7 +98,7 @@ class Reading:
 
     def warn_of_repairs(self) -> None:
         """For callers that keep no report of their own."""
-        if self.report.repairs:
+        if self.report.is_serious:
             warnings.warn(str(self.report), NonlocalWarning, stacklevel=3)
 
 

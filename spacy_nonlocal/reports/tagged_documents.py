@@ -9,6 +9,7 @@ from typing import Any
 
 from spacy.tokens import Doc, Span
 
+from spacy_nonlocal.formats.metadata import KEYS, Metadata
 from spacy_nonlocal.recogniser.evaluation.mentions import confidence_of, name_of
 from spacy_nonlocal.recogniser.explanation.types import Vote
 from spacy_nonlocal.recogniser.learning.tags import OUTSIDE
@@ -123,7 +124,16 @@ class _Report:
             for span, (start, end) in zip(spans, _utf16_offsets(text, spans))
         ]
         source = source_of(doc, self.total["documents"])
-        self.documents.append({"source": source, "text": text, "mentions": mentions, "cut": cut})
+        about = Metadata.of(doc.user_data).fields()
+        self.documents.append(
+            {
+                "source": source,
+                "about": [[key, about[key]] for key in KEYS if key in about],
+                "text": text,
+                "mentions": mentions,
+                "cut": cut,
+            }
+        )
         self.kept.update(characters=len(text), mentions=len(spans))
         self.shown.append((doc, spans))
 

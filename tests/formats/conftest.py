@@ -1,9 +1,10 @@
+import re
 from types import SimpleNamespace
 
 import pytest
 import spacy
 
-from spacy_nonlocal.formats import ReadOptions, Report, read_annotated
+from spacy_nonlocal.formats import ReadOptions, Report, read_annotated, read_texts, write_documents
 
 
 @pytest.fixture(scope="session")
@@ -39,3 +40,20 @@ def read(write, blank):
         )
 
     return read
+
+
+@pytest.fixture
+def mark(blank, tmp_path):
+    """Write a file's documents as if these names had been found in them."""
+
+    def mark(path, output, *names, **options):
+        pairs = []
+        for record in read_texts(path, ReadOptions(**options), report=Report()):
+            doc = record.to_doc(blank)
+            found = [(m, label) for n, label in names for m in re.finditer(n, record.text)]
+            doc.ents = [doc.char_span(*match.span(), label) for match, label in found]
+            pairs.append((record, doc))
+        write_documents(tmp_path / output, pairs)
+        return tmp_path / output
+
+    return mark

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.metadata import ALL_KEYS, Metadata
 from spacy_nonlocal.formats.opening.streams import describe, open_bytes
 from spacy_nonlocal.formats.options import MAX_DOCBIN_BYTES
 from spacy_nonlocal.formats.records import Range, Record, token_ranges
@@ -121,7 +122,14 @@ def _record(doc: Doc, source: str, place: str, annotated: bool) -> Record:
 
 
 def _fields(doc: Doc) -> dict[str, Any]:
-    """The fields that a DocBin written here carries as JSON."""
+    """The fields that a DocBin written here carries as JSON, and what the Doc says of itself."""
+    fields = _saved_fields(doc)
+    saved = Metadata.of(fields).fields()
+    own = Metadata.of({key: doc.user_data.get(key) for key in ALL_KEYS}).fields()
+    return fields | {key: value for key, value in own.items() if value != saved.get(key)}
+
+
+def _saved_fields(doc: Doc) -> dict[str, Any]:
     try:
         fields = json.loads(doc.user_data.get("fields", "{}"))
     except (TypeError, ValueError, RecursionError):

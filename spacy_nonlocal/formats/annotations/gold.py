@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from spacy_nonlocal.errors import InputError, NoAnnotation
 from spacy_nonlocal.formats.annotations.docbin import records_of
 from spacy_nonlocal.formats.annotations.versions import merge_versions
+from spacy_nonlocal.formats.metadata import ALL_KEYS
 from spacy_nonlocal.formats.opening.streams import describe
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import Paths, as_paths, input_files, listed, read_file
@@ -115,8 +116,9 @@ def without_entities(doc: Doc) -> Doc:
     if len(doc):
         values: Any = doc.to_array(kept)
         copy.from_array(kept, values)
-    if "source" in doc.user_data:
-        copy.user_data["source"] = doc.user_data["source"]
+    copy.user_data.update(
+        {key: doc.user_data[key] for key in ("source", *ALL_KEYS) if key in doc.user_data}
+    )
     return copy
 
 

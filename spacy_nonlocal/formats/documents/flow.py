@@ -122,7 +122,7 @@ class Flow:
         if before.gap == Gap.NONE:  # a hyphen may have an element of its own
             ending = earlier.text[-80:] + ending
         if not ending[-1].isalnum() and (broken := _BROKEN_WORD.search(ending)):
-            repeated = broken[2] in "=„" and after.text.startswith(broken[2])
+            repeated = after.text.startswith(broken[2])
             rest = _WORD.match(after.text, repeated)
             if rest and (after.joined or _runs_on(broken[2], rest[0], gap)):
                 if repeated:

@@ -34,7 +34,7 @@ def read_markup(file: ByteFile, suffix: str, reading: Reading) -> Iterable[Recor
     ):
         return None
     text, encoding = decode_markup(file.read(MAX_MARKUP_BYTES), file.path, reading)
-    markup = MarkupFile(file.path, file.name, text, encoding)
+    markup = MarkupFile(file.path, file.name, text, encoding, file.location)
     root = next((found[1] for found in _FIRST_ELEMENT.finditer(text) if found[1]), "")
     return offer(MARKUP_FORMATS, root, markup, suffix, reading)
 

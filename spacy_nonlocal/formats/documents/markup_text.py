@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from pathlib import Path
 from typing import NamedTuple
 
 from spacy_nonlocal.errors import InputError
@@ -21,6 +22,7 @@ class MarkupFile(NamedTuple):
     name: str
     text: str  # with its byte-order mark, so that it encodes to the same bytes again
     encoding: str
+    location: Path = Path("-")
 
 
 def decode_markup(data: bytes, place: str, reading: Reading) -> tuple[str, str]:

@@ -36,6 +36,7 @@ class Element:
     start: int
     closing: int = 0  # where the end tag starts
     children: list["Element | Text"] = field(default_factory=list)
+    included_at: int = 0  # if it is from another file, where the xi:include stands
 
     def get(self, attribute: str) -> str:
         return self.attributes.get(attribute, "")
@@ -53,6 +54,13 @@ class Element:
             else:
                 yield from child.find(*names)
 
+    def ancestors(self) -> Iterator["Element"]:
+        """From its parent outwards."""
+        element = self
+        while element.parent and element.parent.name:
+            element = element.parent
+            yield element
+
     def text(self) -> str:
         return "".join(c.value if isinstance(c, Text) else c.text() for c in self.children)
 
@@ -61,13 +69,14 @@ class Element:
         return any(isinstance(child, Text) and child.value.strip() for child in self.children)
 
 
-def parse_xml(text: str, place: str, reading: Reading) -> Element:
-    return _Builder(text.encode(), place, reading).build()
+def parse_xml(text: str, place: str, reading: Reading, start: int = 0) -> Element:
+    """Positions count from `start`."""
+    return _Builder(text.encode(), place, reading, start).build()
 
 
 class _Builder:
-    def __init__(self, data: bytes, place: str, reading: Reading) -> None:
-        self._data, self._place, self._reading = data, place, reading
+    def __init__(self, data: bytes, place: str, reading: Reading, start: int) -> None:
+        self._data, self._place, self._reading, self._base = data, place, reading, start
         self._open = [Element("", "", {}, None, 0)]
         self._in_cdata = False
         self._nodes = self._characters = 0
@@ -109,7 +118,7 @@ class _Builder:
                 f"{self._line()}: the XML is over the limit of {MAX_XML_NODES:,} elements and "
                 f"pieces of text, or of {MAX_XML_DEPTH} levels. Split it into several files."
             )
-        return self._skipped + self._parser.CurrentByteIndex
+        return self._base + self._skipped + self._parser.CurrentByteIndex
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         prefix, colon, name = name.rpartition(":")
@@ -120,11 +129,11 @@ class _Builder:
         self._open.append(element)
 
     def _end(self, name: str) -> None:
-        self._open.pop().closing = self._skipped + self._parser.CurrentByteIndex
+        self._open.pop().closing = self._base + self._skipped + self._parser.CurrentByteIndex
 
     def _text(self, value: str) -> None:
         start, parent = self._position(len(value)), self._open[-1]
-        reference = not self._in_cdata and self._data.startswith(b"&", start)
+        reference = not self._in_cdata and self._data.startswith(b"&", start - self._base)
         last = parent.children[-1] if reference and parent.children else None
         if isinstance(last, Text) and last.start == start and len(last.value) < _SHORT_ENTITY:
             last.value += value  # an entity that holds others comes in pieces

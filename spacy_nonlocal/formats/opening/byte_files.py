@@ -22,7 +22,7 @@ class ByteFile:
         self.path, self.name, self.head = describe(location), name, head
         self.opening = head.decode(evident_encoding(head) or "latin-1", "replace").lstrip("\ufeff")
         self.is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-        self._location, self._stream, self._stack = location, stream, stack
+        self.location, self._stream, self._stack = location, stream, stack
 
     def read(self, limit: int) -> bytes:
         return read_limited(self._stream, limit, self.path)
@@ -30,7 +30,7 @@ class ByteFile:
     @cached_property
     def seekable(self) -> IO[bytes]:
         """The file itself, or a temporary copy of one that is piped or packed."""
-        location = self._location
+        location = self.location
         if isinstance(location, Path) and str(location) != "-" and location.is_file():
             stream = self._stack.enter_context(location.open("rb"))
             if stream.peek(2)[:2] != b"\x1f\x8b":
@@ -48,5 +48,5 @@ class ByteFile:
 
     @cached_property
     def archive(self) -> Archive:
-        parent = self._location.archive if isinstance(self._location, Member) else None
+        parent = self.location.archive if isinstance(self.location, Member) else None
         return Archive(self.seekable, self.path, parent)

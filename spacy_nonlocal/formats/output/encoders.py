@@ -95,7 +95,7 @@ def _sentence_starts(doc: Doc) -> list[bool]:
 
 
 def docbin_user_data(record: Record, doc: Doc) -> dict[Any, Any]:
-    data: dict[Any, Any] = {"source": record.source}
+    data: dict[Any, Any] = {"source": record.source, **record.metadata.fields()}
     if record.fields:
         data["fields"] = json.dumps(record.fields)
     for span in doc.ents:

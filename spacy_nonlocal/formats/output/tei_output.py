@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
+import posixpath
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import IO, TYPE_CHECKING
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
-from spacy_nonlocal.formats.records import Record, TeiSource
+from spacy_nonlocal.formats.records import IncludedFile, Record, TeiSelection, TeiSource
 from spacy_nonlocal.mentions import Mention
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc
+
+    from spacy_nonlocal.formats.output.tei_marking import MarkedTei
 
 
 def tei_source(record: Record) -> TeiSource:
@@ -37,55 +41,79 @@ def names_line(record: Record, doc: Doc) -> bytes:
 
 
 def join_xml(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    for number, (name, data) in enumerate(_marked_files(chunks)):
+    for number, (file, marked) in enumerate(_marked_files(chunks)):
         if number:
-            raise second_file(name)
-        yield data
+            raise second_file(file.name)
+        if marked.in_included:
+            _warn(
+                f"{file.name}: names in the files that it includes are not marked "
+                f"({marked.in_included:,}). End the output's name in .zip to get those files too."
+            )
+        yield _encoded(marked.text, file.encoding)
 
 
 def join_zip(chunks: Iterable[bytes], stream: IO[bytes]) -> None:
     from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-    taken = set()
+    written: dict[str, tuple[bytes, bool]] = {}
     with ZipFile(stream, "w") as archive:
-        for name, data in _marked_files(chunks):
+        for name, data, is_included in _zip_members(chunks):
             # A name that came from an archive must not lead out of the folder that this unpacks to.
             parts = [part for part in name.replace("\\", "/").split("/") if part.strip(".")]
-            member = "/".join(parts).removesuffix(".gz")
-            if member in taken:
+            member, digest = "/".join(parts).removesuffix(".gz"), hashlib.sha256(data).digest()
+            if member not in written:
+                written[member] = digest, is_included
+                info = ZipInfo(member)
+                info.external_attr = 0o644 << 16
+                archive.writestr(info, data, ZIP_DEFLATED)
+            elif not is_included and not written[member][1]:
                 raise InputError(f"{name}: two inputs have this name. Give their folder instead.")
-            taken.add(member)
-            info = ZipInfo(member)
-            info.external_attr = 0o644 << 16
-            archive.writestr(info, data, ZIP_DEFLATED)
+            elif digest != written[member][0]:
+                _warn(f"{name} is read in several places, and has only the names of the first.")
 
 
-def _marked_files(chunks: Iterable[bytes]) -> Iterator[tuple[str, bytes]]:
+def _zip_members(chunks: Iterable[bytes]) -> Iterator[tuple[str, bytes, bool]]:
+    for file, marked in _marked_files(chunks):
+        yield file.name, _encoded(marked.text, file.encoding), False
+        for path, text, encoding in marked.included:
+            name = posixpath.normpath(posixpath.join(posixpath.dirname(file.name), path))
+            yield name, _encoded(text, encoding), True
+
+
+def _marked_files(chunks: Iterable[bytes]) -> Iterator[tuple[TeiSource, MarkedTei]]:
     file: TeiSource | None = None
     names: dict[int, list[Mention]] = {}
     for line in (line for chunk in chunks for line in chunk.splitlines()):
-        fields, spans = json.loads(line)
-        source = TeiSource(*fields)
-        if source.part == 0:
+        (*fields, selection, included), spans = json.loads(line)
+        files = tuple(map(IncludedFile._make, included))
+        source = TeiSource._make([*fields, TeiSelection(*selection), files])
+        if source.text:
             if file:
-                yield _marked(file, names)
+                yield file, _marked(file, names)
             file, names = source, {}
         elif file is None or file.name != source.name:
             raise InputError(f"{source.name}: its first text was skipped, so it cannot be written.")
         names[source.part] = [Mention(*span) for span in spans]
     if file:
-        yield _marked(file, names)
+        yield file, _marked(file, names)
 
 
-def _marked(file: TeiSource, names: dict[int, list[Mention]]) -> tuple[str, bytes]:
+def _marked(file: TeiSource, names: dict[int, list[Mention]]) -> MarkedTei:
     from spacy_nonlocal.formats.output.tei_marking import mark_names
 
-    text, unmarked = mark_names(file.text, names, file.name)
-    if unmarked:
-        warnings.warn(
-            f"{file.name}: names that begin or end inside the text of an entity such as &ship; "
-            f"are not marked ({unmarked:,}). Write the entities out to have them marked.",
-            NonlocalWarning,
-            stacklevel=1,
+    marked = mark_names(file, names)
+    if marked.unmarked:
+        _warn(
+            f"{file.name}: some names are not marked ({marked.unmarked:,}). They stand where TEI "
+            "allows no name, as in <line> or <idno>, or inside the text of an entity such as "
+            "&ship;. An output that ends in .jsonl or .csv has them all."
         )
-    return file.name, text.encode(file.encoding, "xmlcharrefreplace")
+    return marked
+
+
+def _encoded(text: str, encoding: str) -> bytes:
+    return text.encode(encoding, "xmlcharrefreplace")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, NonlocalWarning, stacklevel=1)

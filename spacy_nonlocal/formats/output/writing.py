@@ -13,6 +13,7 @@ from typing import IO, TYPE_CHECKING
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.annotations.brat import partner
+from spacy_nonlocal.formats.documents.tei.inclusions import included_files
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.output import encoders, mention_table, tei_output
 from spacy_nonlocal.formats.reading import Paths, as_paths, input_files, suffix_of
@@ -47,7 +48,7 @@ class OutputFormat:
     def check(self, records: Iterable[Record]) -> None:
         """Refuse input that cannot be written as TEI, before any time is spent on it."""
         for number, record in enumerate(records):
-            if tei_output.tei_source(record).part == 0 and number and self.suffix == ".xml":
+            if tei_output.tei_source(record).text and number and self.suffix == ".xml":
                 raise tei_output.second_file(record.place)
 
     def encode(self, pairs: Iterable[tuple[Record, Doc]]) -> bytes:
@@ -122,8 +123,10 @@ def check_output(path: str | os.PathLike[str], inputs: Paths) -> None:
                 )
     if not path.exists():
         return
-    for file in input_files(sources, Reading(ReadOptions(), False, on_error=lambda _: None)):
-        for source in filter(None, (file.path, partner(file.path, ".ann", ".txt"))):
+    reading = Reading(ReadOptions(), False, on_error=lambda _: None)
+    for file in input_files(sources, reading):
+        included = (part for part, _ in included_files(file.path, file.name, reading))
+        for source in filter(None, (file.path, partner(file.path, ".ann", ".txt"), *included)):
             if _is_same(path, source):
                 raise InputError(f"{path}: this is also an input. Give the output another name.")
 

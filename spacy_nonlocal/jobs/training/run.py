@@ -108,7 +108,8 @@ def _annotated_examples(
 @contextmanager
 def _plain_files(plain: Documents, options: ReadOptions) -> Iterator[list[Path]]:
     """Files that a component can read several times, with no options: a copy, if need be."""
-    needs_options = options.encoding or options.text_field or Path("-") in plain.paths
+    of_tei = options.split_tei or options.omit_notes
+    needs_options = options.encoding or options.text_field or of_tei or Path("-") in plain.paths
     if not plain.docs and not (plain.paths and needs_options):
         yield plain.paths
         return

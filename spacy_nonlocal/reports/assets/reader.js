@@ -78,6 +78,10 @@ class Reader {
     byId("previous").disabled = doc.index === 0 && this.page === 0;
     byId("next").disabled = doc.index === this.docs.length - 1 && last;
     this.clear(null);
+    if (doc.about.length) {
+      const said = doc.about.map(([key, value]) => element("span", "", `${key}: `, element("bdi", "", value)));
+      byId("content").append(element("p", "note about", ...said));
+    }
     byId("content").append(this.article(doc, pages[this.page]));
     if (last && doc.cut) {
       byId("content").append(element("p", "notice", "The rest of this document is left out."));

@@ -12,29 +12,12 @@ from sample_documents import tei
 from support import STORED, run_command
 
 from spacy_nonlocal.errors import NonlocalWarning
-from spacy_nonlocal.formats import ReadOptions, Report, read_annotated, read_texts, write_documents
+from spacy_nonlocal.formats import Report, read_annotated, write_documents
 from spacy_nonlocal.mentions import Mention
 
 MODEL = STORED / "default" / "model"
 ELEMENTS = {"PER": "persName", "LOC": "placeName", "ORG": "orgName", "A&B": "A&B"}
 DOCTYPE = '<!DOCTYPE TEI [<!ENTITY firm "Hale &amp; Sons"><!ENTITY town "Tarn">]>'
-
-
-@pytest.fixture
-def mark(blank, tmp_path):
-    """Write a file's documents as if these names had been found in them."""
-
-    def mark(path, output, *names, **options):
-        pairs = []
-        for record in read_texts(path, ReadOptions(**options), report=Report()):
-            doc = record.to_doc(blank)
-            found = [(m, label) for n, label in names for m in re.finditer(n, record.text)]
-            doc.ents = [doc.char_span(*match.span(), label) for match, label in found]
-            pairs.append((record, doc))
-        write_documents(tmp_path / output, pairs)
-        return tmp_path / output
-
-    return mark
 
 
 @pytest.mark.parametrize(
@@ -91,6 +74,11 @@ def random_names(rng, doc, taken):
     while words := words[rng.randint(0, 2) :]:
         size = rng.randint(1, 4)
         span, words = doc[words[0] : words[:size][-1] + 1], words[size:]
+        # Two names that touch are read back with a space between them.
+        if span.start_char and re.match(r"\S\w", doc.text[span.start_char - 1 :]):
+            continue
+        if re.match(r"\w", doc.text[span.end_char :]):
+            continue
         if not any(start < span.end_char and span.start_char < end for start, end, *_ in taken):
             yield span.start_char, span.end_char, rng.choice(sorted(ELEMENTS))
 

@@ -1,0 +1,188 @@
+"""The documents in a TEI file: each TEI element, or each of its letters or diary entries."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from spacy_nonlocal.formats.dates import is_ambiguous, parse_date
+from spacy_nonlocal.formats.documents.tei.description import LETTERS, Header, leading_date, own_date
+from spacy_nonlocal.formats.documents.tei.elements import ASIDES, DIVISIONS, is_editorial
+from spacy_nonlocal.formats.documents.tei.text import Pagination, TeiExtract
+from spacy_nonlocal.formats.documents.xml_tree import Element
+from spacy_nonlocal.formats.metadata import Metadata
+from spacy_nonlocal.formats.records import TeiSelection
+
+ROOTS = ("TEI", "TEI.2", "teiCorpus", "teiCorpus.2")
+_ENTRIES = re.compile(r"(?i)(diary|journal)?[-_]?(entry|day)|(tagebuch)?eintrag|tag|jour|document")
+_LONGEST_DAY = 7  # days: a division that is dated to more may hold entries
+
+Part = list[Element]
+
+
+class TeiDocument(NamedTuple):
+    extract: TeiExtract
+    metadata: Metadata
+    part: str = ""  # its id or number, if it is one of several in that element
+
+
+def members(root: Element) -> list[Element]:
+    """The TEI elements of a corpus, or the one that a file is."""
+    inner = root.elements(*ROOTS)
+    own = [root] if not inner or root.elements("text") else []
+    return own + [member for each in inner for member in members(each)]
+
+
+def texts_of(member: Element) -> list[Element]:
+    texts = member.elements("text")
+    has_words = any(text.text().strip() for text in texts)
+    return texts if has_words else member.elements("sourceDoc", "body")
+
+
+def named_elements(member: Element, name: str) -> list[Element]:
+    texts = texts_of(member)
+    return [each for text in texts for each in ([text] if text.name == name else text.find(name))]
+
+
+def documents_of(member: Element, selection: TeiSelection) -> Iterator[TeiDocument]:
+    """When a file is split, what lies outside its parts comes first, so that nothing is lost."""
+    header, texts = Header(member), texts_of(member)
+    whole = TeiExtract(texts, Pagination.above(texts), omit_notes=selection.omit_notes)
+    chosen = [[each] for each in named_elements(member, selection.element)]
+    if chosen and selection.split:
+        parts = [part for one in chosen for part in _split(one, header) or [one]]
+    else:
+        parts = chosen or _split(texts, header)
+    if not chosen and not (parts and selection.split):
+        yield TeiDocument(whole, header.describe(texts, is_single=not parts))
+        return
+    starts, ends = _paginate(whole, {each for part in parts for each in part})
+    if not chosen:
+        rest = whole._replace(taken=ends)
+        yield TeiDocument(rest, header.describe(texts, is_single=False))
+    dates = _Dates()
+    for number, part in enumerate(parts, 1):
+        if selection.omit_notes and any(map(is_editorial, (part[0], *part[0].ancestors()))):
+            continue
+        extract = whole._replace(elements=part, pagination=starts[part[0]])
+        if len(parts) == 1:
+            yield TeiDocument(extract, header.describe(part, not _split(part, header)))
+        else:
+            metadata = header.describe_part(part, dates.of(part))
+            yield TeiDocument(extract, metadata, part[0].get("id") or str(number))
+
+
+def _split(texts: list[Element], header: Header) -> list[Part]:
+    """The letters or entries, or none if there are not several."""
+    # One letter may have been written at several sittings, each with its dateline.
+    by_date = len(header.letters) != 1
+    parts = [part for text in texts for part in _parts_in(text, header, by_date)]
+    return parts if len(parts) > 1 else []
+
+
+def _parts_in(holder: Element, header: Header, by_date: bool) -> list[Part]:
+    parts: list[Part] = []
+    undated: list[int] = []
+    for child in holder.elements():
+        if child.name in ASIDES or (is_editorial(child) and child.name != "back"):
+            continue
+        is_division = DIVISIONS.fullmatch(child.name) is not None
+        if is_division and _is_declared(child, header):
+            parts.append([child])
+            continue
+        inner = _parts_in(child, header, by_date) if is_division or _may_hold_parts(child) else []
+        date = own_date([child]) if is_division and by_date else ""
+        if date and (not inner or (_is_a_day(date) and len(inner) == 1)):
+            parts.append([child])
+        elif inner:
+            parts += inner
+        elif is_division and holder.name not in ("front", "back"):
+            undated.append(len(parts))
+            parts.append([child])
+    if len(parts) > len(undated):  # an undated letter among dated ones is a letter too
+        return parts
+    return (
+        _dated_runs(holder)
+        if by_date and (holder.name == "body" or DIVISIONS.fullmatch(holder.name))
+        else []
+    )
+
+
+def _is_declared(division: Element, header: Header) -> bool:
+    kind = division.get("type")
+    return bool(
+        LETTERS.fullmatch(kind) or _ENTRIES.fullmatch(kind) or header.linked_letter(division)
+    )
+
+
+def _may_hold_parts(element: Element) -> bool:
+    if element.name in ("front", "back"):
+        return any(LETTERS.fullmatch(each.get("type")) for each in element.elements())
+    return element.name in ("body", "group") or any(element.find("floatingText"))
+
+
+def _dated_runs(holder: Element) -> list[Part]:
+    """Entries with no element of their own: each runs from a date to the next."""
+    runs: list[Part] = []
+    heading_only = False
+    for child in holder.elements():
+        is_heading = child.name in ("head", "dateline", "opener")
+        date = own_date([child]) if is_heading else leading_date(child)
+        begins = date and _is_a_day(date) and (is_heading or child.name in ("p", "ab"))
+        if begins and not heading_only:
+            runs.append([])
+        if runs:
+            runs[-1].append(child)
+            heading_only = is_heading and bool(begins or heading_only)
+    return runs if len(runs) > 1 else []
+
+
+def _is_a_day(date: str) -> bool:
+    parsed = parse_date(date)
+    return parsed is None or (parsed.latest - parsed.earliest).days < _LONGEST_DAY
+
+
+class _Dates:
+    """An entry that gives no year, or no date, has that of the division around it."""
+
+    def __init__(self) -> None:
+        self._around: dict[Element, str] = {}
+
+    def of(self, part: Part) -> str:
+        date = own_date(part)
+        if parse_date(date) or is_ambiguous(date):
+            return date
+        for division in part[0].ancestors():
+            if division not in self._around:
+                is_shared = division is part[0].parent and not DIVISIONS.fullmatch(part[0].name)
+                self._around[division] = "" if is_shared else own_date([division])
+            if not (around := parse_date(self._around[division])) or _is_a_day(around.text):
+                continue
+            if around.earliest.year == around.latest.year:
+                day = parse_date(f"{date} {around.earliest.year}")
+                if day and around.earliest <= day.earliest <= day.latest <= around.latest:
+                    return day.text
+            return date or around.text
+        return date
+
+
+def _paginate(
+    whole: TeiExtract, wanted: set[Element]
+) -> tuple[dict[Element, Pagination], dict[Element, Pagination]]:
+    """The page on which each of these elements starts, and that on which it ends."""
+    starts, ends = {}, {}
+
+    def walk(element: Element, at: Pagination) -> Pagination:
+        if element in wanted:
+            starts[element] = at
+        if element.name == "pb":
+            at = at.after(element)
+        for child in element.elements():
+            at = walk(child, at)
+        if element in wanted:
+            ends[element] = at
+        return at
+
+    at = whole.pagination
+    for text in whole.elements:
+        at = walk(text, at)
+    return starts, ends
