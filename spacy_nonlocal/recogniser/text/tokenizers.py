@@ -21,6 +21,7 @@ from spacy_nonlocal.recogniser.text.marks import (
 from spacy_nonlocal.utils.heap import release_heap
 from spacy_nonlocal.utils.locking import PIPELINE_LOCK
 
+_LEFT_ALONE = "spacy_nonlocal_own_tokenizer"  # a key of nlp.meta, which is saved with the model
 _SHORT_TEXT, _PIECE, _HUGE_TEXT = 400, 200_000, 1_000_000  # characters
 _SPLIT_AT_ONCE = re.compile(rf".{{1,{_PIECE}}}\S*", re.DOTALL)
 _SEAM = re.compile(r"\n(?=\S)|(?<=[a-z]) (?=[a-z])")  # no special case is likely to span one
@@ -35,10 +36,25 @@ _JAPANESE_ATTRIBUTES: list[int | str] = ["NORM", "TAG", "POS", "LEMMA", "MORPH"]
 def adapt_tokenizer(nlp: Language) -> None:
     """Wrap the tokenizer if it is one of spaCy's that needs it. A user's own is left alone."""
     kind = type(nlp.tokenizer)
+    meta = nlp._meta  # nlp.meta would forget which components are still to be loaded
     if kind is Tokenizer:
-        nlp.tokenizer = RawTextTokenizer(nlp.tokenizer)
+        # A stored model goes on cutting as it did when it was trained.
+        loading = len(meta.get("components", ())) > len(nlp.component_names)
+        if _is_users_own(nlp) and not loading:
+            meta[_LEFT_ALONE] = True
+        else:
+            nlp.tokenizer = RawTextTokenizer(nlp.tokenizer, meta)
     elif kind.__module__ == "spacy.lang.ja":
         nlp.tokenizer = PiecewiseTokenizer(nlp.tokenizer)
+
+
+def _is_users_own(nlp: Language) -> bool:
+    """One that was built anew lacks kinds of rule. The language's own, however edited, has all."""
+    kinds = {"prefix_search": "prefixes", "suffix_search": "suffixes", "url_match": "url_match"}
+    return any(
+        getattr(nlp.tokenizer, rule) is None and getattr(nlp.Defaults, usual)
+        for rule, usual in kinds.items()
+    )
 
 
 class _Wrapper:
@@ -73,14 +89,20 @@ class RawTextTokenizer(_Wrapper):
     """
 
     _plain: set[str]  # the chunks met so far that have no mark to cut; it only saves time
+    # The pipeline's. A user's own rules are loaded into the language's tokenizer, once wrapped.
+    _meta: dict[str, Any]
 
-    def __init__(self, tokenizer: Any) -> None:
+    def __init__(self, tokenizer: Any, meta: dict[str, Any] | None = None) -> None:
         super().__init__(tokenizer)
-        self.__dict__["_plain"] = set()
+        self.__dict__.update(_plain=set(), _meta={} if meta is None else meta)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.__wrapped__, self._meta)
 
     def __call__(self, text: str) -> Doc:
         tokenizer = self.__wrapped__
-        if tokenizer.infix_finditer is None:  # made for text that is already cut into words
+        # One with no infix rules is made for text that is already cut into words.
+        if tokenizer.infix_finditer is None or self._meta.get(_LEFT_ALONE):
             return tokenizer(text)
         if len(text) > _HUGE_TEXT:
             release_heap()

@@ -161,6 +161,32 @@ def test_the_users_tokenizer_is_left_alone():
         nlp.remove_pipe("prf_ner")
 
 
+def tilde_tokenizer(nlp):
+    return Tokenizer(nlp.vocab, rules={}, infix_finditer=re.compile("~").finditer)
+
+
+def test_the_users_own_rules_are_left_alone_also_once_saved(tmp_path):
+    nlp = spacy.blank("en")
+    own = nlp.tokenizer = tilde_tokenizer(nlp)
+    nlp.add_pipe("prf_ner", source=spacy.load(STORED))
+    assert nlp.tokenizer is own
+    nlp.to_disk(tmp_path)
+    loaded = spacy.load(tmp_path)
+    for each in (nlp, loaded, pickle.loads(pickle.dumps(loaded))):
+        assert cut(each, "Tom[1] a~b") == "Tom[1] a ~ b"
+
+
+@pytest.mark.parametrize("in_config", [False, True])
+def test_own_rules_that_a_release_stored_are_cut_as_they_were_in_training(in_config, tmp_path):
+    spacy.registry.tokenizers.register("tilde", func=lambda: tilde_tokenizer)
+    nlp = spacy.load(STORED)
+    nlp.tokenizer = tilde_tokenizer(nlp)
+    if in_config:
+        nlp.config["nlp"]["tokenizer"] = {"@tokenizers": "tilde"}
+    nlp.to_disk(tmp_path)
+    assert cut(spacy.load(tmp_path), "Tom[1]") == "Tom [ 1 ]"
+
+
 @pytest.mark.parametrize("factory", ["entity_ruler", "span_ruler"])
 def test_an_earlier_rulers_phrases_still_match(factory):
     nlp, phrases = spacy.blank("en"), ["poly(A)tail", "Charles I.", "Vienna"]
