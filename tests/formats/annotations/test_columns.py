@@ -1,7 +1,7 @@
 import pytest
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats import read_texts
+from spacy_nonlocal.formats import Report, read_texts
 
 SENTENCES = [
     [("Ada", "B-PER"), ("Byron", "I-PER"), ("left", "O"), ("Oslo", "B-LOC"), (".", "O")],
@@ -169,10 +169,23 @@ def test_numeric_tags(read):
     assert read("a.conll", content, labels=("O", "B-X", "I-X")).names == [("New York", "X")]
 
 
-@pytest.mark.parametrize("row", ["Rome LOC", "Rome X-LOC", "to O Rome B-LOC"])
-def test_a_broken_row_is_named(row, read):
+@pytest.mark.parametrize("row", ["Rome LOC", "Rome X-LOC", "Rome O to B-LOC", "Rome\t.", "Rome\t3"])
+def test_one_broken_row_is_named_and_left_unannotated(row, read, write):
+    good = "To O\nOslo B-LOC\n".replace(" ", row[4])
+    content = good * 3 + f"{row}\n" + good * 300
+    result, report = read("a.conll", content), Report()
+    assert len(result.names) == 303 and result.docs[0][6].ent_iob_ == ""
+    assert [each.text for each in read_texts(write("a.conll", content), report=report)] == [
+        result.docs[0].text
+    ]
+    assert "line 7" in str(result.report) and report.repairs.total() == 1
     with pytest.raises(InputError, match="a.conll, line 7"):
-        read("a.conll", "To O\nOslo B-LOC\n" * 3 + f"{row}\nand O\n")
+        read("a.conll", content, strict=True)
+
+
+def test_a_stray_sign_is_no_bare_label(read):
+    result = read("a.conll", "To\tO\nOslo\tLOC\n" * 20 + "ii\t.\n")
+    assert {label for _, label in result.names} == {"LOC"} and "line 41" in str(result.report)
 
 
 def test_a_lost_tag_is_not_taken_from_the_chunk_column(read):

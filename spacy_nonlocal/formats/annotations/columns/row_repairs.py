@@ -48,6 +48,8 @@ class RowMender:
             row = shown(self.separator.join(cells))
             self.reading.repair("row with no tag above the data", "skipped", f"{place}: {row}")
             return None
+        if fitted is None and self._has_bad_tag(cells):
+            return self._without_bad_tag(cells, place)
         fitted = fitted or self._without_tag(cells, place)
         if self.has_tags and layout.tag is not None:
             fitted[layout.tag] = self._spell_tag(fitted[layout.tag].strip(), place)
@@ -84,7 +86,7 @@ class RowMender:
             return True
         if sure:
             return cell == "-" or (style == "bare" and cell in self.layout.seen_tags and cell != "")
-        return style == "bare" or cell in UNKNOWN or cell == "0"
+        return cell in UNKNOWN or cell == "0" or (style == "bare" and any(map(str.isalnum, cell)))
 
     def holds_tag(self, cells: Cells, sure: bool = False) -> bool:
         at = self.layout.tag
@@ -168,17 +170,31 @@ class RowMender:
             is_marked(word) and word not in ("B", "I") for word in rest
         )
 
-    def _without_tag(self, cells: Cells, place: str) -> Cells:
-        """A stray row's token, with a blank for its tag. A tag that is unreadable is refused."""
+    def _has_bad_tag(self, cells: Cells) -> bool:
         layout = self.layout
-        short = len(cells) < layout.width
         rest = cells[layout.token + 1 :]
-        if not short and (
+        return len(cells) >= layout.width and (
             self.separator != " "
             or layout.style == "bare"
             or any(is_marked(c) or c in self.labels or _MISSPELT_TAG.fullmatch(c) for c in rest)
-        ):
-            raise self._refusal(f"{place}: {shown(self.separator.join(cells))}")
+        )
+
+    def _without_bad_tag(self, cells: Cells, place: str) -> Cells:
+        layout, where = self.layout, f"{place}: {shown(self.separator.join(cells))}"
+        row, bare = cells[: layout.width], layout.style == "bare" and self.separator == " "
+        # A label that holds a space is no slip. Every name that has it would be lost.
+        if self.has_tags and bare and len(cells) > len(row) and row[-1][:1].isupper():
+            raise self._refusal(where)
+        self._count_misshapen(cells, place)
+        self.reading.repair("row with an unreadable tag", "read as one unannotated token", where)
+        if layout.tag is not None:
+            row[layout.tag] = "-"
+        return row
+
+    def _without_tag(self, cells: Cells, place: str) -> Cells:
+        """A stray row's token, with a blank for its tag."""
+        layout = self.layout
+        short = len(cells) < layout.width
         if not self.blank_is_outside:
             self._count_misshapen(cells, place)
         row = [""] * layout.width
