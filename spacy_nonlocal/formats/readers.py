@@ -44,6 +44,7 @@ def offer(
 
 
 HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml", ".hocr")
+MAIL_SUFFIXES = (".eml", ".emlx", ".mbox", ".mbx")
 _HTML = r"(?i:html|head|body|meta|title|link|script|style|div|p|h[1-6]|span|table|[uo]l|article)"
 _MARKUP = (
     r"\s*(<!--(?s:.*?)-->\s*)?"
@@ -62,6 +63,7 @@ ZIPPED_FORMATS = (
 
 BINARY_FORMATS = (
     Format("documents.pdf.reader:read_pdf", (".pdf",), r"\s*%PDF-"),
+    Format("documents.mail.mailboxes:read_mail", MAIL_SUFFIXES, r"\s*(>?From |[\w.-]+ ?:)"),
     Format("documents.parquet:read_parquet", opening="PAR1[\x00-\x1f]"),
     Format(
         "documents.markup:read_markup", (".xml", ".tei", ".sgml", ".sgm", *HTML_SUFFIXES), _MARKUP
@@ -83,6 +85,11 @@ MARKUP_FORMATS = (
 # These readers are given a TextFile, of which they may look at `head` before they decline.
 TEXT_FORMATS = (
     Format("documents.html_pages:read_markdown", (".md", ".markdown")),
+    Format(
+        "documents.subtitles:read_subtitles",
+        (".srt", ".vtt"),
+        r"\s*(WEBVTT\s|(\d+\s+)?\d+:\d\d[\d:,.]* *-->)",
+    ),
     Format("annotations.json.json_files:read_json"),
     Format("annotations.enamex:read_enamex"),
     Format("annotations.webanno:read_webanno", opening=r'\s*"?#FORMAT=WebAnno TSV 3'),

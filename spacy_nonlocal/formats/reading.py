@@ -11,6 +11,7 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.annotations.brat import partner, read_brat
 from spacy_nonlocal.formats.annotations.countings import settle_file
 from spacy_nonlocal.formats.annotations.docbin import read_docbin
+from spacy_nonlocal.formats.documents.mail.threads import settle_quotations
 from spacy_nonlocal.formats.documents.tei.inclusions import read_as_parts
 from spacy_nonlocal.formats.metadata import complete_fields
 from spacy_nonlocal.formats.opening.archives import Member
@@ -30,8 +31,12 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _NOT_DOCUMENTS = re.compile(
     r"\.(conf|cfg|ini|toml|ya?ml|pyc?|db|gif|ico|svg|mp[34]|wav"
-    r"|css|js|xs[dl]|xslt|rn[gc]|dtd|ent|[ot]tf|woff2?|md5|sha\d+)"
+    r"|css|js|xs[dl]|xslt|rn[gc]|dtd|ent|[ot]tf|woff2?|md5|sha\d+|msf)"
 )
+_MAIL_INDEXES = re.compile(
+    r"dovecot[.-](index|list|mailbox|uid|keywords).*|courierimap\w+|maildir(folder|size)"
+)
+_MAILDIR = ("cur", "new")
 _SCANS = re.compile(r"\.(png|jpe?g|jp2|tiff?|webp|bmp)")
 _NO_DOCUMENTS = "a file that holds no documents was skipped"
 _DEFAULTS = ReadOptions()
@@ -65,19 +70,23 @@ def read_texts(
     reading = Reading(options, False, report or Report(), count_failure if on_error else None)
     paths = as_paths(paths)
     found = False
-    for file in input_files(paths, reading):
-        try:
-            for record in read_file(file, reading):
-                found = True
-                yield record
-        except InputError as error:
-            reading.fail(error)
-        except MemoryError:
-            reading.fail(out_of_memory(file.path))
+    for record in settle_quotations(_read_all(paths, reading), reading):
+        found = True
+        yield record
     if not found and not failures:
         raise InputError(f"{listed(paths)}: there are no documents here.")
     if report is None:
         reading.warn_of_repairs()
+
+
+def _read_all(paths: list[Path], reading: Reading) -> Iterator[Record]:
+    for file in input_files(paths, reading):
+        try:
+            yield from read_file(file, reading)
+        except InputError as error:
+            reading.fail(error)
+        except MemoryError:
+            reading.fail(out_of_memory(file.path))
 
 
 def as_paths(paths: Paths) -> list[Path]:
@@ -115,7 +124,7 @@ def _documents_among(files: Iterable[tuple[Path, str]], reading: Reading) -> Ite
     for file, name in files:
         if file in parts:
             continue
-        if _NOT_DOCUMENTS.fullmatch(suffix_of(file)):
+        if _NOT_DOCUMENTS.fullmatch(suffix_of(file)) or _is_mail_index(file):
             reading.note(_NO_DOCUMENTS, str(file))
         elif _SCANS.fullmatch(suffix_of(file)):
             reading.note("an image was skipped; any text in it needs OCR", str(file))
@@ -123,9 +132,22 @@ def _documents_among(files: Iterable[tuple[Path, str]], reading: Reading) -> Ite
             yield InputFile(file, name, True)
 
 
+def _is_mail_index(file: Path) -> bool:
+    if file.name == "table_of_contents":  # Apple Mail's
+        return file.with_name("mbox").is_file()
+    return _MAIL_INDEXES.fullmatch(file.name) is not None
+
+
 def _is_hidden(name: str) -> bool:
     """Office keeps a lock file, whose name begins with ~$, beside each open document."""
     return name.startswith((".", "~$")) or name == "__MACOSX"
+
+
+def _is_hidden_member(name: str) -> bool:
+    parts = name.split("/")
+    if len(parts) > 2 and parts[-2] in _MAILDIR and parts[-3].startswith("."):
+        del parts[-3]
+    return any(_is_hidden(part) for part in parts if part.strip("."))
 
 
 def _printable(name: str) -> str:
@@ -144,7 +166,8 @@ def _walk(folder: Path, reading: Reading, seen: set[Path]) -> Iterator[Path]:
         return
     for name in names:
         path = folder / name
-        if _is_hidden(name):
+        # The subfolders of a Maildir, such as .Sent, only look hidden.
+        if _is_hidden(name) and not all(os.path.isdir(path / each) for each in _MAILDIR):
             continue
         if path.is_dir():
             yield from _walk(path, reading, seen)
@@ -172,7 +195,7 @@ def read_file(source: InputFile, reading: Reading) -> Iterator[Record]:
 
 def _read_by_content(source: InputFile, suffix: str, reading: Reading) -> Iterator[Record]:
     with open_bytes(source.path) as (head, stream), ExitStack() as stack:
-        file = ByteFile(source.path, source.name, head, stream, stack)
+        file = ByteFile(source.path, source.name, head, stream, stack, reading.options.encoding)
         if file.is_zip:
             yield from _read_zip(file, suffix, reading)
             return
@@ -198,10 +221,12 @@ def _read_zip(file: ByteFile, suffix: str, reading: Reading) -> Iterator[Record]
             yield from _described(form.load()(file, suffix, reading), reading)
             return
     refuse_by_members(file.path, names)
+    if page := file.archive.guessed_code_page:
+        reading.note(f"file names were read as {page}; --encoding names another", file.path)
     members = (
         (cast(Path, Member(file.archive, name)), f"{file.name}/{name}")
         for name in names
-        if not any(_is_hidden(part) for part in name.split("/") if part.strip("."))
+        if not _is_hidden_member(name)
     )
     for member in _documents_among(members, reading):
         try:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from spacy_nonlocal.errors import InputError, NoAnnotation
 from spacy_nonlocal.formats.annotations.docbin import records_of
 from spacy_nonlocal.formats.annotations.versions import merge_versions
+from spacy_nonlocal.formats.documents.mail.threads import settle_quotations
 from spacy_nonlocal.formats.metadata import ALL_KEYS
 from spacy_nonlocal.formats.opening.streams import describe
 from spacy_nonlocal.formats.options import ReadOptions
@@ -48,7 +49,8 @@ def read_annotated(
     """
     reading = Reading(options, True, report or Report())
     spellings: dict[str, str] = {}
-    for record in merge_versions(_records(as_paths(paths), reading, plain), reading):
+    records = settle_quotations(_records(as_paths(paths), reading, plain), reading)
+    for record in merge_versions(records, reading):
         _compare_labels(record, spellings, reading)
         if plain == "expected" and record.spans is None:
             yield record, record.to_doc(nlp)

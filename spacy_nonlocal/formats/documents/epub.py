@@ -5,6 +5,7 @@ from urllib.parse import unquote
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.flow import Flow
+from spacy_nonlocal.formats.documents.gutenberg import without_wrappers
 from spacy_nonlocal.formats.documents.html_pages import add_html
 from spacy_nonlocal.formats.documents.markup_text import decode_markup
 from spacy_nonlocal.formats.documents.xml_tree import Element, parse_xml
@@ -32,8 +33,8 @@ def read_epub(file: ByteFile, suffix: str, reading: Reading) -> list[Record]:
     if {unquote(each.get("URI")) for each in locked} & set(chapters):
         raise Unsupported(file.path, "an EPUB encrypted by DRM", "Get a copy without DRM.")
     flow = Flow(file.path)
-    for chapter in chapters:
-        add_html(text(chapter), flow)
+    for chapter in without_wrappers([*map(text, chapters)], file.path, reading):
+        add_html(chapter, flow)
     if not flow.pieces:
         raise Unsupported(file.path, "an EPUB that holds only pictures", OCR)
     return [flow.record(file.name)]

@@ -7,6 +7,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.flow import Flow, Gap, raised
+from spacy_nonlocal.formats.documents.gutenberg import without_wrappers
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile
 from spacy_nonlocal.formats.opening.streams import TextFile
 from spacy_nonlocal.formats.options import MAX_HTML_DEPTH
@@ -23,7 +24,11 @@ _LEFT_OUT = re.compile(
 )
 _ROLES_LEFT_OUT = {"navigation", "banner", "contentinfo", "doc-noteref", "noteref", "doc-backlink"}
 _PAGE_MARKS = {"pagebreak", "doc-pagebreak", "pagenum"}
-_HIDDEN = re.compile(r"display\s*:\s*none")
+_PAGE_NUMBER = re.compile(
+    r"(?i)\W*(?:(?:page|pag|pg|p|seite|s|fol|f|blz|стр|с)\b\W*|p(?=\d))?"
+    r"(?:[a-z]{0,2}\W?\d[\d\W]*[a-z]?|(?-i:[ivxlcdm]+|[IVXLCDM]+))?\W*"
+)
+_HIDDEN = re.compile(r"(?i)(?<![\w-])(display\s*:\s*none|visibility\s*:\s*hidden)")
 _NOTE_MARK = re.compile(r"\s*(\[[^\[\]]{1,20}\]\s*)+")
 # An HTML parser takes XHTML's <title/> or <script/> to enclose the rest of the page.
 _SELF_CLOSED = re.compile(r"<(?!br\b)([a-zA-Z][\w:]*)(\s[^<>]*)?/>")
@@ -34,7 +39,8 @@ _MARKDOWN_NOTE = re.compile(r"^\[\^[^\s\[\]]+\]:|(\[\^[^\s\[\]]+\])", re.M)
 
 def read_html(file: MarkupFile, suffix: str, reading: Reading) -> list[Record]:
     flow = Flow(file.path)
-    add_html(file.text, flow)
+    for part in without_wrappers([file.text], file.path, reading):
+        add_html(part, flow)
     if not flow.pieces:
         reading.note("a web page holds no text; scripts are not run", file.path)
     return [flow.record(file.name)]
@@ -64,7 +70,7 @@ def parse_html(html: str, place: str) -> LexborHTMLParser:
     return LexborHTMLParser(_SELF_CLOSED.sub(r"<\1\2></\1>", html.lstrip("\ufeff")))
 
 
-def add_html(html: str, flow: Flow) -> None:
+def add_html(html: str, flow: Flow, lines_in_pre: bool = False) -> None:
     tree = parse_html(html, flow.place)
     has_main = tree.css_first("main, article") is not None
     # Nodes to visit, each with the elements around it that matter, and the gaps that close them.
@@ -79,19 +85,21 @@ def add_html(html: str, flow: Flow) -> None:
         tag = node.tag or "-"
         if tag == "-text":
             text = node.text_content or ""
-            add = flow.add_lines if "pre" in within else flow.add
-            add(raised(text) if "sup" in within else text)
+            text = raised(text) if "sup" in within else text
+            _add_text(text, "pre" in within, lines_in_pre, flow)
         if tag.startswith("-"):
             continue
         attributes = {key: value or "" for key, value in node.attributes.items()}
-        kinds = {
-            k for key in ("class", "role", "epub:type") for k in attributes.get(key, "").split()
-        }
-        if kinds & _PAGE_MARKS and (label := _page_label(node, attributes)):
+        # A role has a fixed meaning. A class is only a name that the page's author chose.
+        roles = {role for key in ("role", "epub:type") for role in attributes.get(key, "").split()}
+        classes = set(attributes.get("class", "").split())
+        kinds = roles | classes
+        if kinds & _PAGE_MARKS and (label := _page_label(node, attributes, kinds)):
             flow.page(label)
             continue
         of_site = tag in ("header", "footer") and has_main and not within & {"main", "article"}
-        if of_site or kinds & _ROLES_LEFT_OUT or _is_left_out(node, tag, attributes):
+        no_text = roles & _ROLES_LEFT_OUT or _is_as_its_class_says(node, classes)
+        if of_site or no_text or _is_left_out(node, tag, attributes):
             continue
         gap = _gap_around(tag)
         flow.gap(gap)
@@ -111,16 +119,38 @@ def _gap_around(tag: str) -> Gap:
 def _is_left_out(node: LexborNode, tag: str, attributes: dict[str, str]) -> bool:
     if tag in ("sup", "a") and _NOTE_MARK.fullmatch(node.text()):
         return True
-    hidden = attributes.get("hidden") in ("", "hidden") or _HIDDEN.search(
-        attributes.get("style", "")
-    )
-    return bool(hidden or _LEFT_OUT.fullmatch(tag))
+    # Any other value hides it, even "false".
+    hidden = attributes.get("hidden", "until-found").lower() != "until-found"
+    return bool(hidden or _HIDDEN.search(attributes.get("style", "")) or _LEFT_OUT.fullmatch(tag))
 
 
-def _page_label(node: LexborNode, attributes: dict[str, str]) -> str:
-    """The number in a printed page's mark, such as [Pg 12]. A long text is no such mark."""
+def _is_as_its_class_says(node: LexborNode, classes: set[str]) -> bool:
+    """Whether it is a menu or a footnote's mark, and not text that is only styled as one."""
+    if "navigation" in classes:
+        linked = sum(len("".join(link.text().split())) for link in node.css("a[href]"))
+        return 2 * linked >= len("".join(node.text().split()))
+    if classes & {"noteref", "doc-noteref", "doc-backlink"}:
+        return len(node.text().split()) < 2
+    return "pg-boilerplate" in classes
+
+
+def _add_text(text: str, preformatted: bool, keep_lines: bool, flow: Flow) -> None:
+    if not preformatted:
+        flow.add(text)
+    elif not keep_lines:
+        flow.add_lines(text)
+    else:
+        for number, line in enumerate(text.split("\n")):
+            flow.gap(Gap.NONE if not number else Gap.BREAK if line.strip() else Gap.PARAGRAPH)
+            flow.add(line)
+
+
+def _page_label(node: LexborNode, attributes: dict[str, str], kinds: set[str]) -> str:
+    """The number in a printed page's mark, such as [Pg 12]. A heading may start a page too."""
     text = node.text().strip()
-    if len(text) > 20:
+    if len(text) > 20 or (text and re.fullmatch("h[1-6]", node.tag or "")):
+        return ""
+    if not _PAGE_NUMBER.fullmatch(text) and not ("pagenum" in kinds and re.search(r"\d", text)):
         return ""
     label = attributes.get("title") or attributes.get("aria-label") or text
     return "".join(re.findall(r"[^\W_]+", label or attributes.get("id", ""))[-1:])

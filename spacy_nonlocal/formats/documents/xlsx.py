@@ -7,6 +7,7 @@ import warnings
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from typing import Any
 
 from openpyxl import load_workbook
 from openpyxl.utils.escape import unescape
@@ -14,6 +15,9 @@ from openpyxl.utils.escape import unescape
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.annotations.columns.row_files import read_rows
 from spacy_nonlocal.formats.annotations.columns.text_tables import find_text_header
+from spacy_nonlocal.formats.dates import parse_date
+from spacy_nonlocal.formats.documents.cell_formats import formatted
+from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.formats.opening.byte_files import ByteFile
 from spacy_nonlocal.formats.opening.streams import TextFile, count_lines
 from spacy_nonlocal.formats.options import MAX_SHEET_CELLS
@@ -28,6 +32,8 @@ _SKIPPED = ("sheet with no column of texts", "skipped")
 def read_xlsx(file: ByteFile, suffix: str, reading: Reading) -> Iterator[Record]:
     """Sheets with no column of texts, such as notes or lists of codes, are passed over."""
     sheets = {title: rows for title, rows in read_sheets(file, reading) if any(rows)}
+    for rows in sheets.values():
+        _show_formats(rows, reading)
     unread: list[tuple[str, InputError]] = []
     headed = {title for title, rows in sheets.items() if find_text_header(rows, reading)}
     for title, rows in sheets.items():
@@ -60,7 +66,7 @@ def read_sheets(file: ByteFile, reading: Reading) -> list[tuple[str, Table]]:
                         reading.note("a hidden sheet was skipped", f"{file.path}: {sheet.title}")
                         continue
                     sheet.reset_dimensions()  # some programs state the wrong size
-                    sheets.append((sheet.title, sheet_cells(sheet.values, file.path)))
+                    sheets.append((sheet.title, sheet_cells(map(_values, sheet.rows), file.path)))
     except InputError:
         raise
     except Exception as error:  # openpyxl raises errors of many types for bad data
@@ -87,7 +93,43 @@ def sheet_cells(rows: Iterable[Iterable[object]], path: str) -> Table:
     return table
 
 
+class _Formatted(str):
+    """A cell's plain value, and what its format makes of it."""
+
+    shown: str
+
+
+def _values(row: Iterable[Any]) -> Iterator[object]:
+    for cell in row:
+        value = cell.value
+        if value is not None and not isinstance(value, str):
+            text = formatted(value, cell.number_format or "General")
+            if text is not None:
+                value = _Formatted(_cell_text(value))
+                value.shown = text
+        yield value
+
+
+def _show_formats(rows: Table, reading: Reading) -> None:
+    """Numbered tags stay numbers, and a document's date stays one that cannot be misread."""
+    if reading.options.labels is not None:
+        return
+    header = find_text_header(rows, reading) or []
+    dates = {at for at, name in enumerate(header) if Metadata.of({name: "1900"}).date}
+    for cells in rows:
+        for at, cell in enumerate(cells):
+            if isinstance(cell, _Formatted):
+                cells[at] = str(cell) if at in dates and _hides_date(cell) else cell.shown
+
+
+def _hides_date(cell: _Formatted) -> bool:
+    value, seen = parse_date(cell), parse_date(cell.shown)
+    return value is not None and not (seen and seen.earliest <= value.earliest <= seen.latest)
+
+
 def _cell_text(value: object) -> str:
+    if isinstance(value, _Formatted):
+        return value
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
     if isinstance(value, float) and value.is_integer():

@@ -4,11 +4,12 @@ import posixpath
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import IO
 
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.opening.zip_names import entry_names
 from spacy_nonlocal.formats.options import (
     MAX_MARKUP_BYTES,
     MAX_ZIP_DEPTH,
@@ -24,7 +25,9 @@ _UNPACK = "Unpack it yourself if you trust it, and give the folder."
 class Archive:
     """One that lies in another counts towards the limits of the outermost."""
 
-    def __init__(self, stream: IO[bytes], path: str, parent: "Archive | None") -> None:
+    def __init__(
+        self, stream: IO[bytes], path: str, parent: "Archive | None", encoding: str | None
+    ) -> None:
         self.path = path
         self._depth: int = parent._depth + 1 if parent else 1
         self._outermost: Archive = parent._outermost if parent else self
@@ -36,7 +39,8 @@ class Archive:
             raise _damaged(path) from None
         entries = [entry for entry in self._zip.infolist() if not entry.filename.endswith("/")]
         self._check_limits(entries)
-        self._entries = {_name_of(entry): entry for entry in entries}
+        names, self.guessed_code_page = entry_names(entries, encoding)
+        self._entries = dict(zip(names, entries))
         if len(self._entries) < len(entries):
             raise InputError(f"{path}: two files in it have the same name. {_UNPACK}")
         self.names = sorted(self._entries, key=lambda name: name.split("/"))
@@ -114,14 +118,6 @@ def read_limited(stream: IO[bytes], limit: int, place: str) -> bytes:
         if (size := size + len(block)) > limit:
             raise InputError(f"{place}: this is over the limit of {limit:,} bytes. Split it.")
     return b"".join(blocks)
-
-
-def _name_of(entry: zipfile.ZipInfo) -> str:
-    name = entry.filename.replace("\\", "/")
-    if not entry.flag_bits & 0x800:  # macOS writes UTF-8 without saying so
-        with suppress(UnicodeError):
-            name = name.encode("cp437").decode()
-    return name.removeprefix("./")
 
 
 def _damaged(place: str) -> InputError:

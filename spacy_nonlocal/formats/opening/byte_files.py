@@ -17,15 +17,22 @@ class ByteFile:
     """`head` is its first bytes, and `opening` is roughly what they say as text."""
 
     def __init__(
-        self, location: Path, name: str, head: bytes, stream: io.BufferedReader, stack: ExitStack
+        self,
+        location: Path,
+        name: str,
+        head: bytes,
+        stream: io.BufferedReader,
+        stack: ExitStack,
+        encoding: str | None = None,
     ) -> None:
         self.path, self.name, self.head = describe(location), name, head
         self.opening = head.decode(evident_encoding(head) or "latin-1", "replace").lstrip("\ufeff")
         self.is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-        self.location, self._stream, self._stack = location, stream, stack
+        self.stream = stream
+        self.location, self._stack, self._encoding = location, stack, encoding
 
     def read(self, limit: int) -> bytes:
-        return read_limited(self._stream, limit, self.path)
+        return read_limited(self.stream, limit, self.path)
 
     @cached_property
     def seekable(self) -> IO[bytes]:
@@ -36,7 +43,7 @@ class ByteFile:
             if stream.peek(2)[:2] != b"\x1f\x8b":
                 return stream
         copy = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        while block := self._stream.read(BLOCK):
+        while block := self.stream.read(BLOCK):
             copy.write(block)
             if copy.tell() > MAX_COPIED_BYTES:
                 raise InputError(
@@ -49,4 +56,4 @@ class ByteFile:
     @cached_property
     def archive(self) -> Archive:
         parent = self.location.archive if isinstance(self.location, Member) else None
-        return Archive(self.seekable, self.path, parent)
+        return Archive(self.seekable, self.path, parent, self._encoding)

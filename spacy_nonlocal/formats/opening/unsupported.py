@@ -36,6 +36,7 @@ _BY_FIRST_BYTES = (
     (rb"7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|BZh\d1AY|\x28\xb5\x2f\xfd", "packed, not as zip", _UNPACK),
     (rb"WARC/\d", "a web archive (WARC)", "Take its pages out, as `warcio extract` does."),
     (rb"(?i)(.{0,500}\n)?Content-Type: multipart/related", "MHTML", "Save it as HTML."),
+    (rb"!BDN....S[MO]", "an Outlook mailbox", "Convert it to mbox, as `readpst FILE` does."),
     (rb"SQLite format 3\0", "a database", "Export the table of texts as CSV."),
     (rb"ARROW1\0", "an Arrow table", "Save it as Parquet."),
 )
@@ -53,6 +54,8 @@ def refuse_by_content(path: str, head: bytes, suffix: str) -> None:
     """For a file that is about to be read as text."""
     if _IMAGE.match(head):
         raise Unsupported(path, "an image", OCR, has_text=False)
+    if suffix == ".msg" and head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise Unsupported(path, "an Outlook message", "Save it as .eml, as `msgconvert FILE` does.")
     for pattern, kind, remedy in _BY_FIRST_BYTES:
         if re.match(pattern, head, re.DOTALL):
             raise Unsupported(path, kind, remedy)

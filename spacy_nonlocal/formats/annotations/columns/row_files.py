@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.annotations.columns.cells import Rows
 from spacy_nonlocal.formats.annotations.columns.sniffing import (
+    TITLE_ROWS,
     Cells,
     ColumnLayout,
     find_layout,
@@ -17,12 +18,13 @@ from spacy_nonlocal.formats.annotations.columns.token_rows import ColumnReader
 from spacy_nonlocal.formats.annotations.tag_schemes import is_marked
 from spacy_nonlocal.formats.opening.streams import TextFile, split_lines
 from spacy_nonlocal.formats.records import Record
-from spacy_nonlocal.formats.report import Reading
+from spacy_nonlocal.formats.report import Reading, shown
 
 _COLUMNS = (".conll", ".conllu", ".iob", ".iob2", ".bio", ".bioes", ".bmes")
 _TABLES = (".csv", ".tsv")
 TABULAR = (*_COLUMNS, *_TABLES)
 _BLANKS, _PUNCTUATION = "\t ", ",;\t|"
+_COLUMNS_LISTED = 30
 _COLUMN_MARKS = ("-DOCSTART-", "# newdoc", "# sent_id")
 _TEXT_HEADER = re.compile(r'(?=.*[,;\t])("?\w+"?[,;\t])*"?text"?([,;\t]"?\w+"?)*')
 _TAGGED_LINE = re.compile(
@@ -139,7 +141,10 @@ def _without_tags(
                 ColumnLayout(width, token=1, number=0) if numbered else ColumnLayout(width, token=0)
             )
             return ColumnReader(file, rows, layout, reading).records()
+    # A title above the header fills fewer cells than it does.
+    first = max(content[:TITLE_ROWS], key=lambda cells: sum(map(bool, cells)), default=[])
     raise InputError(
-        f"{file.path}: no column of tags was found. Name the columns with --token-column and "
-        "--tag-column, or a column of whole texts with --text-field."
+        f"{file.path}: no column of texts or of tags was found. Name the one that holds the text "
+        "with --text-field, or those of tokens and tags with --token-column and --tag-column. "
+        f"The columns are: {', '.join(map(shown, first[:_COLUMNS_LISTED])) or 'none'}."
     )

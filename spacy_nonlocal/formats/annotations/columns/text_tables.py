@@ -6,10 +6,12 @@ from typing import Any
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.annotations.columns.cells import Rows
+from spacy_nonlocal.formats.annotations.columns.html_cells import shown_text
 from spacy_nonlocal.formats.annotations.columns.sniffing import Cells
-from spacy_nonlocal.formats.annotations.json.fields import WORD_KEYS, unpack
+from spacy_nonlocal.formats.annotations.json.fields import WORD_KEYS, unpack, unpack_fields
 from spacy_nonlocal.formats.annotations.json.json_records import TEXT_NAMES, make_record
 from spacy_nonlocal.formats.annotations.json.json_tokens import split_tags
+from spacy_nonlocal.formats.annotations.json.span_fields import holds_spans
 from spacy_nonlocal.formats.opening.streams import TextFile
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
@@ -63,9 +65,21 @@ def read_table(file: TextFile, rows: Rows, header: Cells, reading: Reading) -> I
             place = file.place(line)
             data = _as_object(names, header, cells, place, reading)
             if record := make_record(data, file.source(line), place, reading):
+                _read_html(record, data, reading)
                 yield record
         except InputError as error:
             reading.fail(error)
+
+
+def _read_html(record: Record, data: dict[str, Any], reading: Reading) -> None:
+    """Where a row has spans or tokens, their offsets count the cell as it was typed."""
+    if record.tokens is not None or not ("<" in record.text or "&" in record.text):
+        return
+    if not holds_spans(unpack_fields(data)):
+        text = shown_text(record.text, record.place)
+        if text != record.text:
+            reading.note("HTML in a cell was read as a browser shows it", record.place)
+            record.text = text
 
 
 def _filled(cells: Cells) -> int:

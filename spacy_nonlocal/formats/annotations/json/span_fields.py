@@ -45,6 +45,11 @@ def sign_older_annotation(data: dict[str, Any]) -> None:
         data[SIGNATURE] = _signature(unpacked, others)
 
 
+def holds_spans(data: dict[str, Any]) -> bool:
+    """Whether the record has a field for spans, empty or not."""
+    return key_like(data, "spans") is not None or bool(_other_fields(data))
+
+
 def find_spans(data: dict[str, Any], reading: Reading, place: str) -> SpanFields:
     own = key_like(data, "spans")
     spans = data.get(own or "")
