@@ -1,6 +1,6 @@
 """XML as a tree that knows where each part stands in the file. Nothing outside the file is read."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field
 from html.entities import html5
 from xml.parsers import expat
@@ -74,6 +74,17 @@ def parse_xml(text: str, place: str, reading: Reading, start: int = 0) -> Elemen
     return _Builder(text.encode(), place, reading, start).build()
 
 
+def stream_xml(
+    text: str,
+    place: str,
+    reading: Reading,
+    names: Container[str],
+    take: Callable[[Element, str], object],
+) -> None:
+    """Hand over each element with one of these names, and its place, and then forget it."""
+    _Streamer(text.encode(), place, reading, names, take).build()
+
+
 class _Builder:
     def __init__(self, data: bytes, place: str, reading: Reading, start: int) -> None:
         self._data, self._place, self._reading, self._base = data, place, reading, start
@@ -82,6 +93,7 @@ class _Builder:
         self._nodes = self._characters = 0
         # Some programs write blank lines above the declaration, which XML does not allow.
         self._skipped = len(data) - len(data.removeprefix("\ufeff".encode()).lstrip())
+        self._lines_skipped = data.count(b"\n", 0, self._skipped)
         self._parser = parser = expat.ParserCreate("utf-8")
         parser.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_ALWAYS)
         parser.StartElementHandler = self._start
@@ -102,8 +114,7 @@ class _Builder:
         return self._open[0].elements()[0]
 
     def _line(self) -> str:
-        above = self._data.count(b"\n", 0, self._skipped)
-        return f"{self._place}, line {above + self._parser.CurrentLineNumber}"
+        return f"{self._place}, line {self._lines_skipped + self._parser.CurrentLineNumber}"
 
     def _position(self, characters: int) -> int:
         self._nodes += 1
@@ -159,3 +170,31 @@ class _Builder:
         else:
             self._reading.repair("entity that stands for another file", "left out", self._line())
         return 1
+
+
+class _Streamer(_Builder):
+    def __init__(
+        self,
+        data: bytes,
+        place: str,
+        reading: Reading,
+        names: Container[str],
+        take: Callable[[Element, str], object],
+    ) -> None:
+        super().__init__(data, place, reading, 0)
+        self._parser.buffer_text = True
+        self._names, self._take = names, take
+        self._begun: list[tuple[str, int]] = []
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        super()._start(name, attributes)
+        if self._open[-1].name in self._names:
+            self._begun.append((self._line(), self._nodes))
+
+    def _end(self, name: str) -> None:
+        element = self._open.pop()
+        if element.name in self._names:
+            place, self._nodes = self._begun.pop()
+            self._take(element, place)
+            if len(self._open) > 1:
+                self._open[-1].children.pop()

@@ -1,0 +1,98 @@
+"""From files to one register. Nothing that an entry points to is fetched."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from spacy_nonlocal.entities.registers.ids import made_id
+from spacy_nonlocal.entities.registers.register import Register
+from spacy_nonlocal.entities.registers.tables import entries_in_sheets, entries_in_text
+from spacy_nonlocal.entities.registers.tei_lists import entries_in_tei
+from spacy_nonlocal.entities.registers.types import RegisterEntry
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.opening.byte_files import ByteFile
+from spacy_nonlocal.formats.opening.streams import TextFile, open_bytes
+from spacy_nonlocal.formats.options import MAX_REGISTER_ENTRIES, ReadOptions
+from spacy_nonlocal.formats.reading import as_paths, suffix_of
+from spacy_nonlocal.formats.report import Reading, reporting, shown
+
+GEONAMES = "geonames"
+RegisterPaths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
+
+
+def register_files(paths: RegisterPaths) -> list[Path]:
+    """Those that are files. A file called geonames is one."""
+    given = dict.fromkeys(as_paths(paths or ()))
+    return [path for path in given if str(path) != GEONAMES or path.is_file()]
+
+
+def read_registers(paths: RegisterPaths, strict: bool = False) -> Register:
+    """Where two files have the same id for the same kind of thing, the earlier one holds."""
+    given = as_paths(paths or ())
+    files = register_files(given)
+    entries: dict[object, RegisterEntry] = {}
+    with reporting() as report:
+        reading = Reading(ReadOptions(strict=strict), False, report)
+        for rank, path in enumerate(files):
+            for place, entry in _with_ids(_entries_in(path, reading), path, reading):
+                entry = entry._replace(rank=rank) if rank else entry
+                first = entries.setdefault((entry.id, entry.kind), entry)
+                if first.names != entry.names:
+                    fault = "register entry whose id an earlier register or sheet has"
+                    reading.repair(fault, "left out", f"{place}: {shown(entry.id)}")
+    return Register(entries.values(), has_geonames=bool({*given} - {*files}))
+
+
+def _entries_in(path: Path, reading: Reading) -> Iterator[tuple[str, RegisterEntry]]:
+    if str(path) == "-" or not path.exists() or path.is_dir():
+        raise InputError(
+            f"{path}: there is no such register. Give a TEI file, a table or the word {GEONAMES}."
+        )
+    with open_bytes(path) as (head, stream), ExitStack() as stack:
+        file = ByteFile(path, path.name, head, stream, stack)
+        if file.is_zip and "xl/workbook.xml" in file.archive.names:
+            yield from entries_in_sheets(file, reading)
+        elif file.opening.lstrip().startswith("<"):
+            yield from entries_in_tei(file, reading)
+        else:
+            text = TextFile(file.path, file.name, head, stream, reading)
+            yield from entries_in_text(text, suffix_of(path), reading)
+
+
+def _with_ids(
+    found: Iterable[tuple[str, RegisterEntry]], path: Path, reading: Reading
+) -> Iterable[tuple[str, RegisterEntry]]:
+    """Check one file's ids, and make one for each entry that has none."""
+    known: dict[object, tuple[str, RegisterEntry]] = {}
+    for place, entry in found:
+        sheet = place.rpartition(",")[0]
+        key: object = (entry.id, sheet) if entry.id else entry
+        earlier, other = known.setdefault(key, (place, entry))
+        if other is not entry and other == entry:
+            reading.repair("register entry that is there twice", "read once", place)
+        elif other is not entry:
+            raise InputError(
+                f"{place}: the id {shown(entry.id)} is also that of {shown(other.name)} "
+                f"({earlier}). Give each entry an id of its own."
+            )
+        if len(known) > MAX_REGISTER_ENTRIES:
+            raise InputError(
+                f"{place}: the register is over the limit of {MAX_REGISTER_ENTRIES:,} entries. "
+                "Keep those that your documents may name."
+            )
+    if not known:
+        raise InputError(
+            f"{path}: this register has no entries. It needs TEI `person`, `place` or `org` "
+            "elements, or rows under a column called `name`."
+        )
+    taken = Counter(entry.id for _, entry in known.values())
+    for key, (place, entry) in known.items():
+        if not entry.id:
+            # The first of several namesakes keeps its id when another is added below it.
+            plain = made_id(entry.name, entry.kind)
+            own = made_id(entry.name, entry.kind, str(taken[plain])) if taken[plain] else plain
+            taken[plain] += 1
+            known[key] = place, entry._replace(id=own)
+    return known.values()
