@@ -11,7 +11,12 @@ from spacy_nonlocal.entities.grouping.forms import folded_words
 from spacy_nonlocal.entities.grouping.word_lists import sections
 
 OUTPUT = Path(__file__).parents[1] / "spacy_nonlocal/entities/grouping/given_names.json.gz"
-LISTS = {"m": "first_names_male", "f": "first_names_female", "surnames": "last_names"}
+LISTS = {
+    "m": "first_names_male",
+    "f": "first_names_female",
+    "either": "first_names",
+    "surnames": "last_names",
+}
 # Languages that share a section of languages.txt with another.
 RELATIVES = {"no": "da", "sk": "cs", "sl": "hr"}
 

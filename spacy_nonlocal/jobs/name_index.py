@@ -19,6 +19,7 @@ from spacy_nonlocal.entities.decisions import (
 from spacy_nonlocal.entities.grouping import CONTEXT, Entry, decided_group, group_mentions
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Record, Report
+from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.formats.pagination import Pages
 from spacy_nonlocal.jobs.inputs import Data, Documents, Item
 from spacy_nonlocal.mentions import Mention
@@ -39,7 +40,7 @@ def index_names(data: Data, options: ReadOptions, decisions_file: Path | None) -
 def entries_of(
     records: Iterable[Record], decisions: Decisions, unmatched: UnmatchedRows | None = None
 ) -> list[Entry]:
-    mentions, groups = [], {}
+    mentions, groups, metadata = [], {}, {}
     seen: Counter[str] = Counter()
     for record in records:
         source, text, pages = record.source, record.text, Pages(record.fields)
@@ -63,8 +64,9 @@ def entries_of(
             mentions.append(mention)
             if group := decided_group(decisions, mention) or written.get(mention.labelled_range):
                 groups[mention] = group
+        metadata[source, seen[source]] = Metadata.of(record.fields)
         seen[source] += 1
-    return group_mentions(mentions, groups)
+    return group_mentions(mentions, groups, metadata)
 
 
 def _records(data: Data, options: ReadOptions, report: Report) -> Iterator[Record]:

@@ -8,11 +8,13 @@ from functools import cache
 
 from spacy_nonlocal.entities.grouping.forms import best_spelling, in_order, tidy, without_possessive
 from spacy_nonlocal.entities.grouping.headings import heading_of_group, name_person
+from spacy_nonlocal.entities.grouping.languages import Languages, languages_of
 from spacy_nonlocal.entities.grouping.other_names import find_things
 from spacy_nonlocal.entities.grouping.people import find_people
-from spacy_nonlocal.entities.grouping.personal_names import PersonalName, WrittenName, parse_name
-from spacy_nonlocal.entities.grouping.titles import titles_before
-from spacy_nonlocal.entities.grouping.types import CONTEXT, Entry
+from spacy_nonlocal.entities.grouping.person import Person
+from spacy_nonlocal.entities.grouping.personal_names import WrittenName
+from spacy_nonlocal.entities.grouping.types import Entry
+from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.mentions import DocumentKey, Mention, kind_of
 
 
@@ -31,6 +33,9 @@ class _Use:
 class _Group:
     uses: list[_Use] = field(default_factory=list)
     fixed_name: str = ""
+    # A person's names, with those that the metadata gives, and without Papa or Sir.
+    forms: Counter[WrittenName] = field(default_factory=Counter)
+    note: str = ""  # whose Papa it is
 
     @property
     def label(self) -> str:
@@ -43,7 +48,9 @@ class _Group:
 
 
 def group_mentions(
-    mentions: Iterable[Mention], groups: Mapping[Mention, str] | None = None
+    mentions: Iterable[Mention],
+    groups: Mapping[Mention, str] | None = None,
+    metadata: Mapping[DocumentKey, Metadata] | None = None,
 ) -> list[Entry]:
     """Put each mention in one entry. The entry with most mentions comes first.
 
@@ -53,13 +60,18 @@ def group_mentions(
             takes that name, and those with different names are not. Other mentions join a group
             if they would have been an entry of its name, or if every mention of their fullest
             name is in it.
+        metadata: The senders, recipients and dates of the documents that have them.
     """
     by_label = defaultdict(list)
     for position, mention in enumerate(mentions):
         by_label[mention.label].append((position, mention))
+    languages = languages_of(mention for found in by_label.values() for _, mention in found)
     found = []
     for label, numbered in by_label.items():
-        found += (_people if kind_of(label) == "person" else _things)(numbered)
+        if kind_of(label) == "person":
+            found += _people(numbered, metadata or {}, languages)
+        else:
+            found += _things(numbered, languages)
     if groups:
         found = _with_fixed_groups(found, groups)
     entries = [_entry(group) for group in found]
@@ -69,27 +81,39 @@ def group_mentions(
     )
 
 
-def _people(numbered: list[tuple[int, Mention]]) -> list[_Group]:
-    parse = cache(parse_name)
-    written = [parse(m.text, titles_before(m.before[-CONTEXT:])) for _, m in numbered]
-    names: dict[DocumentKey, Counter[PersonalName]] = defaultdict(Counter)
-    for (_, mention), form in sorted(zip(numbered, written), key=lambda pair: pair[0][1].start):
-        names[mention.document_key][form.name] += 1
-    people = find_people(names)
-    found: dict[object, _Group] = defaultdict(_Group)
-    for (position, mention), form in zip(numbered, written):
-        person, name = people[mention.document_key, form.name]
-        is_fullest = name.words == person.fullest.words
-        if name != form.name:  # a misreading, which must not become the entry's name
-            form = form._replace(name=name, changes=1)
-        found[person].uses.append(_Use(position, mention, form.variant, form, is_fullest))
+def _people(
+    numbered: list[tuple[int, Mention]],
+    metadata: Mapping[DocumentKey, Metadata],
+    languages: Mapping[DocumentKey, Languages],
+) -> list[_Group]:
+    namings = find_people([mention for _, mention in numbered], metadata, languages)
+    found: dict[Person, _Group] = defaultdict(_Group)
+    for (position, mention), naming in zip(numbered, namings):
+        person, form = naming.person, naming.written
+        use = _Use(position, mention, form.variant, form, form.name.words == person.fullest.words)
+        found[person].uses.append(use)
+    names: dict[Person, Counter[WrittenName]] = defaultdict(Counter)
+    for naming in namings:
+        if not naming.role:
+            names[naming.person][naming.written] += 1
+    for person, group in found.items():
+        group.forms = names.get(person, Counter())
+        if person.relation and (owner := names.get(person.relation[1])):
+            group.note = f" ({person.relation[0]} of {name_person(owner)[0]})"
+        if not any(use.is_fullest for use in group.uses):  # only the metadata has that name
+            most = max(len(use.written.name.words) for use in group.uses if use.written)
+            for use in group.uses:
+                use.is_fullest = bool(use.written and len(use.written.name.words) == most)
     return list(found.values())
 
 
-def _things(numbered: list[tuple[int, Mention]]) -> list[_Group]:
+def _things(
+    numbered: list[tuple[int, Mention]], languages: Mapping[DocumentKey, Languages]
+) -> list[_Group]:
     shown = cache(tidy)
     found: dict[str, _Group] = defaultdict(_Group)
-    for (position, mention), (key, is_full) in zip(numbered, find_things([m for _, m in numbered])):
+    things = find_things([mention for _, mention in numbered], languages)
+    for (position, mention), (key, is_full) in zip(numbered, things):
         found[key].uses.append(_Use(position, mention, shown(mention.text), None, is_full))
     return list(found.values())
 
@@ -100,12 +124,12 @@ def _with_fixed_groups(found: list[_Group], groups: Mapping[Mention, str]) -> li
     for group in found:
         of_fullest = {groups.get(use.mention) for use in group.uses if use.is_fullest}
         followed = of_fullest.pop() if len(of_fullest) == 1 else None
-        rest = _Group()
+        rest = _Group(note=group.note)
         for use in group.uses:
             name = groups.get(use.mention) or followed
             (fixed.setdefault(name, _Group([], name)) if name else rest).uses.append(use)
         if rest.uses:
-            free.append(rest)
+            free.append(group if len(rest.uses) == len(group.uses) else rest)
     places = {name: (group.label, group.documents) for name, group in fixed.items()}
     kept = []
     for group in free:
@@ -124,8 +148,11 @@ def _names(group: _Group, with_title: bool = False) -> tuple[str, str]:
     """The name and the heading."""
     if name := group.fixed_name:
         return name, heading_of_group(name) if kind_of(group.label) == "person" else name
-    if people := Counter(use.written for use in group.uses if use.written):
-        return name_person(people, with_title)
+    if people := group.forms or Counter(use.written for use in group.uses if use.written):
+        name, heading = name_person(people, with_title)
+        if group.note:
+            name = heading = name[0].upper() + name[1:] + group.note
+        return name, heading
     forms = Counter(use.variant for use in group.uses if use.is_fullest)
     forms = forms or Counter(use.variant for use in group.uses)
     plain = {form: count for form, count in forms.items() if without_possessive(form) == form}

@@ -45,7 +45,7 @@ def name_person(forms: Mapping[WrittenName, int], with_title: bool = False) -> t
             is_needed = is_usual or words[0] not in GIVEN_NAMES
         else:
             is_needed = PersonalName(words, title).is_husbands or (
-                is_usual and title.kind == "noble"
+                is_usual and (title.kind == "noble" or (title.sex == "f" and len(words[0]) == 1))
             )
         if with_title or is_needed:
             shown = best_spelling(titles[title])
@@ -56,6 +56,7 @@ def name_person(forms: Mapping[WrittenName, int], with_title: bool = False) -> t
         name.words[0]
         for name in (form.name for form in forms)
         if name.words[0] not in GIVEN_NAMES
+        and len(name.words[0]) > 1
         and (len(name.words) == 2 or name.title and not goes_with_given_name(name.title))
         and name.words in (words[-2:], words[-2:-1])
     }

@@ -82,16 +82,19 @@ def find_base_forms(
                 base
                 for base in seen
                 if counts[word] <= 2 * counts[base] + 2
-                and not (preceding[word] and preceding[base].isdisjoint(preceding[word]))
+                and (preceding[word] & preceding[base] or not (preceding[word] and preceding[base]))
             ]
         if seen:
             steps[word, languages] = max(seen, key=lambda base: (counts[base], -len(base), base))
     steps |= _by_unseen_bases({u: b for u, b in proposed.items() if u not in steps}, counts)
+    # Where each form is a case of the other, the base is the one beside an uninflected word.
+    plain = {w[-1] for w, languages in names if len(w) > 1 and (w[0], languages) not in steps}
+    rank = {word: (word in plain, count, len(word), word) for word, count in counts.items()}
     whole = {words for words, _ in names}
     found = {}
     for words, languages in names:
         start = len(words) - 1 if _GENITIVE_ONLY.issuperset(languages) else 0
-        bases = [*words[:start], *(_root(w, languages, steps, counts) for w in words[start:])]
+        bases = [*words[:start], *(_root(w, languages, steps, rank) for w in words[start:])]
         # Petra is a woman, but Petra Nováka is a case of Petr Novák.
         if len(words) == 1 or (bases[-1] == words[-1] and tuple(bases) not in whole) or start:
             bases = [
@@ -123,11 +126,11 @@ def _by_unseen_bases(proposed: Mapping[_Use, list[str]], counts: Counter[str]) -
 
 
 def _root(
-    word: str, languages: tuple[str, ...], steps: Mapping[_Use, str], counts: Counter[str]
+    word: str, languages: tuple[str, ...], steps: Mapping[_Use, str], rank: Mapping[str, tuple]
 ) -> str:
     path = [word]
     while (word := steps.get((word, languages), "")) and word not in path:
         path.append(word)
     if word:  # each is a case of the other
-        return min(path[path.index(word) :], key=lambda word: (-counts[word], word))
+        return max(path[path.index(word) :], key=rank.__getitem__)
     return path[-1]

@@ -9,7 +9,9 @@ _SWAPS += [(b, a) for a, b in _SWAPS]
 _NOT_LETTERS = [("0", "o"), ("1", "l"), ("1", "i"), ("5", "s"), ("3", "e"), ("8", "b"), ("|", "l")]
 _SHORTEST = 5  # shorter names are too often one letter apart by right
 _LONGEST = 40
-_TIMES_COMMONER = 2  # for letters that look alike
+# For letters that look alike. Halton and Hatton are two names, unless a scanner was at work.
+_TIMES_COMMONER, _TIMES_COMMONER_IN_SCANS = 5, 2
+_SCANNED = 0.005  # the share of the words that have a digit for a letter
 _TIMES_COMMONER_FOR_ANY_SLIP = 10
 
 
@@ -29,12 +31,18 @@ def find_misreadings(
         if count >= _TIMES_COMMONER_FOR_ANY_SLIP and any_slip_from <= len(word) <= _LONGEST:
             for shorter in _less_a_letter(word):
                 frequent[shorter].add(word)
+    damaged = sum(
+        not word.isalpha() and any(other in counts for other in _with_letters(word))
+        for word in counts
+        if len(word) <= _LONGEST
+    )
+    times = _TIMES_COMMONER_IN_SCANS if damaged >= _SCANNED * len(counts) else _TIMES_COMMONER
     meant = {}
     for word, count in counts.items():
         if not _SHORTEST <= len(word) <= _LONGEST or word in known:
             continue
         if word.isalpha():
-            least = _TIMES_COMMONER * count
+            least = times * count
             found = {other for other in _swapped(word) if counts.get(other, 0) >= least}
             if not found and count == 1:
                 found = {other for key in _less_a_letter(word) for other in frequent.get(key, ())}

@@ -6,12 +6,15 @@ document, since the full name that stands beside it says what it means.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from spacy_nonlocal.entities.grouping.forms import folded_words, tidy, without_possessive
+from spacy_nonlocal.entities.grouping.inflection import Inflected, Words, find_base_forms
+from spacy_nonlocal.entities.grouping.languages import Languages
+from spacy_nonlocal.entities.grouping.mending import find_respellings
 from spacy_nonlocal.entities.grouping.misreadings import find_misreadings
-from spacy_nonlocal.mentions import DocumentKey, Mention
+from spacy_nonlocal.mentions import DocumentKey, Mention, kind_of
 
 _BODY_LABEL = re.compile(r"org.*|corp.*|company|group|institution", re.IGNORECASE)
 _SPELT_OUT = {
@@ -45,8 +48,6 @@ _ESTATE = re.compile(r"park|hall|manor|grange")
 _HYPHEN = re.compile(r"(?<=[^\W\d])-(?=[^\W\d])")
 _AFTER_THE = re.compile(r"\bthe\s+\Z", re.IGNORECASE)
 
-Words = tuple[str, ...]
-
 
 @dataclass
 class _Uses:
@@ -57,18 +58,20 @@ class _Uses:
     always_capitals: bool = True
 
 
-def find_things(mentions: Sequence[Mention]) -> list[tuple[str, bool]]:
+def find_things(
+    mentions: Sequence[Mention], languages: Mapping[DocumentKey, Languages]
+) -> list[tuple[str, bool]]:
     """For mentions of one label: a key for the thing meant, and whether this is its full name."""
-    texts = Counter(mention.text for mention in mentions)
-    words = {text: _words(text) for text in texts}
-    counts: Counter[str] = Counter()
-    for text, count in texts.items():
-        counts.update(dict.fromkeys(words[text], count))
-    meant = find_misreadings(counts, (), any_slip_from=9)
-    mended = {text: tuple(meant.get(word, word) for word in words[text]) for text in texts}
+    words = {text: _words(text) for text in {mention.text for mention in mentions}}
+    written = [(words[mention.text], languages[mention.document_key]) for mention in mentions]
+    documents = defaultdict(set)
+    for mention in mentions if kind_of(mentions[0].label) == "place" else ():
+        for word in words[mention.text]:
+            documents[word].add(mention.document_key)
+    mended = _mended(Counter(written), documents)
     uses: dict[str, _Uses] = {}
-    for mention in mentions:
-        own = mended[mention.text]
+    for mention, form in zip(mentions, written):
+        own = mended[form]
         use = uses.setdefault("".join(own), _Uses(own))
         use.words = max(use.words, own, key=lambda words: (len(words), words))
         document = mention.document_key
@@ -79,18 +82,38 @@ def find_things(mentions: Sequence[Mention]) -> list[tuple[str, bool]]:
         use.always_capitals &= without_possessive(text).removeprefix("the ").isupper()
     longer = _longer_names(uses, bool(_BODY_LABEL.fullmatch(mentions[0].label)))
     found = []
-    for mention in mentions:
-        key = own_key = "".join(mended[mention.text])
+    for mention, form in zip(mentions, written):
+        key = own_key = "".join(mended[form])
         seen = set()
         while key not in seen:
             seen.add(key)
             key = longer.get((key, mention.document_key)) or longer.get((key, None), key)
-        found.append((key, key == own_key and mended[mention.text] == words[mention.text]))
+        found.append((key, key == own_key and mended[form] == form[0]))
     return found
+
+
+def _mended(
+    names: Counter[Inflected], documents: Mapping[str, set[DocumentKey]]
+) -> dict[Inflected, Words]:
+    """Each name in its base form, and as it was meant if it was misread.
+
+    The words for which `documents` are given are also brought to their commonest spelling.
+    """
+    bases = find_base_forms(names, {})
+    plain = {name: bases.get(name, name[0]) for name in names}
+    counts: Counter[str] = Counter()
+    for name, count in names.items():
+        counts.update(dict.fromkeys(plain[name], count))
+    meant = find_misreadings(counts, (), any_slip_from=9)
+    meant |= find_respellings(
+        Counter({w: n for w, n in counts.items() if w in documents}), documents, {}
+    )
+    return {name: tuple(meant.get(word, word) for word in plain[name]) for name in names}
 
 
 def _words(text: str) -> Words:
     words = folded_words(_HYPHEN.sub(" ", without_possessive(tidy(text))))
+    words = [f"{word}asse" if word.endswith("str") else word for word in words]  # Hauptstr.
     if len(words) > 1 and words[0] == "the":
         del words[0]
     if len(words) > 1:

@@ -35,6 +35,7 @@ _TOUCHING = re.compile(r"\b(?:[A-Z]{1,3}|Wm|Mrs?|Dr)(?=[A-Z][a-z]{3})")
 _HYPHEN = re.compile(r"(?<=[\w.])-(?=(\w))")
 _MAC = re.compile(r"\bM(?:ac|c|['’‘ʻ]) ?(?=[A-Z])|\bMAC(?=[A-Z]{4})|\bMac(?=[a-z]{4})")
 _SEVERAL = re.compile(r"\S\s*(?:&|--|[—–/;+]|\s(?:and|und|et|och|og|ja|és|oraz|и|και|or)\s)\s*\w")
+_STRAY_MARK = re.compile(r'[^"“”!?]+ ?["“”!?] ?[^"“”!?]+')
 _UNSPACED_TITLE = re.compile(r"(?<=[^\x00-\u2fff])(先生|夫人|女士|小姐|氏|さん|様|さま)$")
 _WIFE = re.compile(r"(?<=\w{3})né(?:t|nak|nek|val|vel|hoz|hez|tól|től)?\b")  # Hungarian
 
@@ -90,10 +91,16 @@ def parse_name(text: str, titles: str = "", languages: Container[str] = ()) -> W
     parts = without_honours(whole.strip(" -")).split() or [shown]
     found, written = _take_titles(parts, len(titles.split()))
     proper = " ".join(parts).rstrip(",") or shown
-    if _SEVERAL.search(proper) or (proper != whole.strip() and _SEVERAL.search(whole[:9])):
+    if (
+        _SEVERAL.search(proper)
+        or _STRAY_MARK.fullmatch(proper)
+        or (proper != whole.strip() and _SEVERAL.search(whole[:9]))
+    ):
         joined = "&".join(folded_words(variant.replace("&", " "))) or variant
         return WrittenName(PersonalName((joined,)), "", without_possessive(variant), variant)
     plain, suffix = split_suffix(proper)
+    if suffix == "i" and found and found[0].word in ("mr", "mrs", "miss"):  # the pronoun
+        proper, suffix = plain, ""
     if "," in plain:
         plain, proper = _turned_at_comma(plain, proper, found, written)
     if "hu" in languages and _WIFE.search(plain):
@@ -205,7 +212,7 @@ def stands_for(word: str, given: str) -> bool:
         return True
     if spelling_key(word) == spelling_key(given):
         return len(word) > 2
-    if len(word) > min(5, len(given) - 2) or word[0] != given[0] or is_given_name(word):
+    if len(word) > min(5, len(given) - 2) or word[0] != given[0] or word in GIVEN_NAMES:
         return False
     letters = iter(given)  # Joh. is cut short, and Fdch. is drawn together
     return given.startswith(word) or (word[-1] == given[-1] and all(c in letters for c in word))

@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from spacy_nonlocal.entities.grouping.forms import fold, folded_words, tidy, without_possessive
+from spacy_nonlocal.entities.grouping.given_names import GIVEN_NAMES
 from spacy_nonlocal.entities.grouping.inflection import base_forms
-from spacy_nonlocal.entities.grouping.titles import TITLES
+from spacy_nonlocal.entities.grouping.titles import TITLES, titles_before
 from spacy_nonlocal.entities.grouping.types import CONTEXT
 from spacy_nonlocal.entities.grouping.word_lists import sections
 from spacy_nonlocal.mentions import Mention
@@ -49,9 +50,12 @@ def role_of(text: str, before: str = "", languages: tuple[str, ...] = ()) -> Rol
         return None
     if not all(_is_modifier(w) or fold(w) in _OWNERS or fold(w) in _ARTICLES for w in words[:-1]):
         return None
+    if len(words) > 1 and words[0].istitle() and fold(words[0]) in GIVEN_NAMES:  # Hans is "his"
+        return None
     owner, is_dear, has_article = _read_back([*_clause(before), *words[:-1]])
-    # Frau is a wife only if she is somebody's.
-    if word in RELATIONS and (owner or word not in (*_ADDRESSES, "mann", "man", "mari")):
+    # Frau is a wife only if she is somebody's, and Mr. Frere is nobody's brother.
+    is_used_as_name = word in _LISTS["relations-used-as-names"] and not titles_before(before)
+    if word in RELATIONS and (owner or is_used_as_name):
         is_english = "en" in languages or not languages
         return Role(RELATIONS[word], owner or ("other" if has_article and is_english else "sender"))
     if word in _ADDRESSES and owner in ("", "sender") and not has_article:

@@ -1,30 +1,10 @@
 import random
-import re
 
 import pytest
 
 from spacy_nonlocal.entities.grouping import group_mentions
 from spacy_nonlocal.mentions import Mention
-
-MARKED = re.compile(r"\[([^\]]+)\]")
-
-
-def mentions_in(text, document="a", label="PER"):
-    return [
-        Mention(*found.span(1), label, found[1], document=document, before=text[: found.start()])
-        for found in MARKED.finditer(text)
-    ]
-
-
-def pattern(mentions):
-    """A letter for each mention, the same for those of one entry."""
-    entry_of = {m: n for n, entry in enumerate(group_mentions(mentions)) for m in entry.mentions}
-    order = list(dict.fromkeys(entry_of[mention] for mention in mentions))
-    return "".join(chr(ord("a") + order.index(entry_of[mention])) for mention in mentions)
-
-
-def collection(texts, label="PER"):
-    return [m for document, text in texts.items() for m in mentions_in(text, document, label)]
+from tests.entities.grouping.marking import collection, mentions_in, pattern
 
 
 @pytest.mark.parametrize(
