@@ -16,10 +16,12 @@ import time
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from pathlib import Path
+from typing import TypeVar
 
 from spacy_nonlocal.entities.grouping import CONTEXT, group_mentions
 from spacy_nonlocal.mentions import Mention
 
+T = TypeVar("T")
 PARTS = {"dev": slice(25), "test": slice(25, None), "all": slice(None)}
 CAPITALISED = re.compile(r"(?<=[a-z,] )(?:Mrs?\. )?([A-Z][a-z]{2,}(?: [A-Z][a-z]+)*)")
 
@@ -48,11 +50,16 @@ def gold_people(data: Path, part: str) -> dict[Mention, Hashable]:
     }
 
 
-def b_cubed(gold: Mapping[Mention, Hashable], found: Mapping[Mention, Hashable]) -> str:
-    gold_sizes, sizes = Counter(gold.values()), Counter(found.values())
+def b_cubed(gold: Mapping[T, Hashable], found: Mapping[T, Hashable]) -> tuple[float, float]:
+    """Precision and recall, over the mentions that have an answer."""
+    gold_sizes, sizes = Counter(gold.values()), Counter(found[mention] for mention in gold)
     both = Counter((gold[mention], found[mention]) for mention in gold)
     precision = 100 * sum(n * n / sizes[entry] for (_, entry), n in both.items()) / len(gold)
     recall = 100 * sum(n * n / gold_sizes[person] for (person, _), n in both.items()) / len(gold)
+    return precision, recall
+
+
+def described(precision: float, recall: float) -> str:
     f1 = 2 * precision * recall / (precision + recall)
     return f"precision {precision:.1f}  recall {recall:.1f}  F1 {f1:.1f}"
 
@@ -62,8 +69,8 @@ def score(data: Path, part: str, mistakes: bool) -> None:
     entries = group_mentions(gold)
     found = {mention: n for n, entry in enumerate(entries) for mention in entry.mentions}
     print(f"{part}: {len(gold):,} mentions of {len(set(gold.values())):,} people")
-    print("equal strings ", b_cubed(gold, {m: (m.document, m.text) for m in gold}))
-    print("names         ", b_cubed(gold, found))
+    print("equal strings ", described(*b_cubed(gold, {m: (m.document, m.text) for m in gold})))
+    print("names         ", described(*b_cubed(gold, found)))
     sizes = Counter(gold.values())
     for entry in entries if mistakes else ():
         people = Counter(gold[mention] for mention in entry.mentions)

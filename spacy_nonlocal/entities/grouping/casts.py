@@ -11,12 +11,13 @@ from dataclasses import dataclass
 
 from spacy_nonlocal.entities.grouping.given_names import GIVEN_NAMES, formal_names, is_given_name
 from spacy_nonlocal.entities.grouping.person import Naming
+from spacy_nonlocal.entities.grouping.personal_names import PersonalName
 from spacy_nonlocal.mentions import DocumentKey
 
 _SOME, _MOST = 0.2, 0.5  # shares of the mentions that two sets of documents have in common
 _BOOK = 500  # words in names; a document of so many is a work of its own unless most are shared
 _SURNAMES = 5  # in common, to join documents that are unlike or in different folders
-_MINGLED = 0.3  # the mean share of a set's surnames that the other sets match
+_MINGLED = 0.25  # the mean share of a set's surnames that the other sets match
 _WORDS_LOOKED_UP, _CASTS_PER_WORD = 8, 8  # these keep the time linear
 
 
@@ -24,6 +25,7 @@ _WORDS_LOOKED_UP, _CASTS_PER_WORD = 8, 8  # these keep the time linear
 class _Cast:
     documents: list[DocumentKey]
     words: Counter[str]
+    surnames: Counter[str]
     size: int
 
     @property
@@ -37,6 +39,7 @@ class _Cast:
     def take(self, other: "_Cast") -> None:
         self.documents += other.documents
         self.words.update(other.words)
+        self.surnames.update(other.surnames)
         self.size += other.size
 
 
@@ -49,11 +52,13 @@ def find_casts(namings: Mapping[DocumentKey, list[Naming]]) -> list[list[Documen
     casts = []
     for documents in _correspondences(namings):
         words: Counter[str] = Counter()
+        surnames: Counter[str] = Counter()
         found = (naming for document in documents for naming in namings[document])
         names = Counter(n.name for n in found if not n.role and (n.mention or len(documents) > 1))
         for name, count in names.items():
             words.update({min(formal_names(word)): count for word in name.words if len(word) > 1})
-        casts.append(_Cast(documents, words, words.total()))
+            surnames.update(dict.fromkeys(_surnames(name), count))
+        casts.append(_Cast(documents, words, surnames, words.total()))
     for _ in range(3):
         casts = _join_alike(casts)
     by_folder = defaultdict(list)
@@ -63,6 +68,16 @@ def find_casts(namings: Mapping[DocumentKey, list[Naming]]) -> list[list[Documen
     if len(by_folder) > 1:
         casts = _join_mingled(casts, False)
     return [cast.documents for cast in casts]
+
+
+def _surnames(name: PersonalName) -> list[str]:
+    """Byron is a given name too, but not in Lord Byron."""
+    last = name.words[-1] if name.title or len(name.words) > 1 else ""
+    return [
+        word
+        for word in name.words
+        if len(word) > 1 and word not in GIVEN_NAMES and (word == last or not is_given_name(word))
+    ]
 
 
 def _correspondences(namings: Mapping[DocumentKey, list[Naming]]) -> list[list[DocumentKey]]:
@@ -95,37 +110,41 @@ def _correspondences(namings: Mapping[DocumentKey, list[Naming]]) -> list[list[D
     return sets
 
 
-def _join_mingled(casts: list[_Cast], in_one_folder: bool) -> list[_Cast]:
-    """Letters are too short to be alike, but the same surnames run through them all.
+def _are_mingled(casts: list[_Cast]) -> bool:
+    """Whether the same surnames run through these sets, as they do through a correspondence.
 
     A story's chief names are matched by few mentions elsewhere, however many stories there are.
     """
-    short = [cast for cast in casts if not cast.is_book]
-    books = [cast for cast in casts if cast.is_book]
     totals: Counter[str] = Counter()
-    for cast in short:
-        totals.update({word: n for word, n in cast.words.items() if not is_given_name(word)})
+    for cast in casts:
+        totals.update(cast.surnames)
     shares, recurring = [], set()
-    for cast in short:
-        own = {word: count for word, count in cast.words.items() if word in totals}
+    for own in filter(None, (cast.surnames for cast in casts)):
         matched = {word: min(count, totals[word] - count) for word, count in own.items()}
         recurring |= {word for word in own if matched[word]}
-        if own:
-            shares.append(sum(matched.values()) / sum(own.values()))
-    if len(recurring) < _SURNAMES or sum(shares) < _MINGLED * len(shares):
+        shares.append(sum(matched.values()) / sum(own.values()))
+    return len(recurring) >= _SURNAMES and sum(shares) >= _MINGLED * len(shares)
+
+
+def _join_mingled(casts: list[_Cast], in_one_folder: bool) -> list[_Cast]:
+    """Letters are too short to be alike, so each goes to the set that has most of its surnames."""
+    short = [cast for cast in casts if not cast.is_book]
+    books = [cast for cast in casts if cast.is_book]
+    if not _are_mingled(short):
         return casts
     largest, *others = sorted(short, key=lambda cast: -cast.size)
     kept = [largest]
+    holders = Counter(word for cast in short for word in cast.surnames)
     holder = dict.fromkeys(largest.words, largest)
     for cast in others:
-        own = {word: count for word, count in cast.words.items() if word in totals}
+        own = cast.surnames
         matched: Counter[_Cast] = Counter()
         for word in own.keys() & holder.keys():
             matched[holder[word]] += min(own[word], holder[word].words[word])
         best = max(matched, key=lambda c: (matched[c], c.size, c.documents[0]), default=largest)
         # Pages of several books mingle too, but then there are large sets with little in common.
         is_work = cast.size > _BOOK and matched[best] < _MINGLED * sum(own.values())
-        if is_work or not (matched or in_one_folder):
+        if is_work or not (in_one_folder or any(holders[word] > 1 for word in own)):
             kept.append(best := cast)
         else:
             best.take(cast)

@@ -1,4 +1,4 @@
-"""Bringing the ways in which one word of a name is written to one: respelt, misread or cut short."""
+"""Mending the words of names that are respelt, misread or cut short."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -32,7 +32,7 @@ def mend_names(
                 given[name.words[-1]].add(name.words[0])
     meant = find_respellings(counts, documents, given)
     meant = find_misreadings(counts, GIVEN_NAMES, any_slip_from=7) | meant
-    cut = {word for word, count in counts.items() if 1 < len(word) and with_stop[word] >= count}
+    cut = {word for word, count in counts.items() if len(word) > 1 and with_stop[word] >= count}
     wholes: dict[str, set[str]] = defaultdict(set)
     for word in counts.keys() - cut:
         for length in range(2, min(len(word) - 1, _LONGEST_CUT + 1)):

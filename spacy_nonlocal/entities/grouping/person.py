@@ -9,7 +9,7 @@ from spacy_nonlocal.entities.grouping.personal_names import (
     is_short_for,
     stands_for,
 )
-from spacy_nonlocal.entities.grouping.roles import Owner, Role
+from spacy_nonlocal.entities.grouping.roles import Owner, SocialRole
 from spacy_nonlocal.entities.grouping.titles import Sex, Title, are_opposite
 from spacy_nonlocal.mentions import DocumentKey, Mention
 
@@ -67,7 +67,7 @@ class Naming:
 
     written: WrittenName
     mention: Mention | None = None
-    role: Role | None = None
+    role: SocialRole | None = None
     part: Owner = ""  # in the document's metadata
     person: Person = field(init=False)
 

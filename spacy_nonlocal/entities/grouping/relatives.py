@@ -3,10 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
 
-from spacy_nonlocal.entities.grouping.candidates import DOMINANT
+from spacy_nonlocal.entities.grouping.fitting import DOMINANT
 from spacy_nonlocal.entities.grouping.person import Naming, Person
 from spacy_nonlocal.entities.grouping.personal_names import PersonalName
-from spacy_nonlocal.entities.grouping.roles import Role, is_greeted, is_signed
+from spacy_nonlocal.entities.grouping.roles import SocialRole, is_greeted, is_signed
 from spacy_nonlocal.entities.grouping.titles import TITLES, are_opposite
 from spacy_nonlocal.mentions import DocumentKey
 
@@ -62,7 +62,7 @@ def _the(namings: list[Naming], part: str) -> Person | None:
     return people[0] if len(people) == 1 else None
 
 
-def _key(role: Role, document: DocumentKey) -> Hashable:
+def _key(role: SocialRole, document: DocumentKey) -> Hashable:
     """With no metadata, one cast is taken to have one writer, but any number of readers."""
     return role if role.owner in ("sender", "") else (role, document)
 
@@ -100,7 +100,7 @@ def _parent(
 
 
 def follow_greetings(cast: Cast) -> None:
-    """Someone with no full name, whom letters to one reader greet, is that reader. So for signers."""
+    """A short name that greets one reader is that reader's, and one that signs is the writer's."""
     votes: dict[Person, Counter[Person]] = defaultdict(Counter)
     correspondents = {n.person for found in cast.values() for n in found if n.part}
     for found in cast.values():

@@ -9,13 +9,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable, Mapping
 from typing import NamedTuple
 
-from spacy_nonlocal.entities.grouping.candidates import (
-    DOMINANT,
-    Candidates,
-    has_initials,
-    is_initials,
-)
-from spacy_nonlocal.entities.grouping.given_names import FORMAL_NAMES
+from spacy_nonlocal.entities.grouping.fitting import DOMINANT, NameFitter, has_initials, is_initials
+from spacy_nonlocal.entities.grouping.given_names import FORMAL_NAMES, GIVEN_NAMES
 from spacy_nonlocal.entities.grouping.inflection import Words
 from spacy_nonlocal.entities.grouping.person import Person
 from spacy_nonlocal.entities.grouping.personal_names import PersonalName
@@ -51,7 +46,7 @@ class Resolver:
             for name, count in documents[document].names.items():
                 uses[name][document] = count
         self._counts = {name: sum(found.values()) for name, found in uses.items()}
-        self._candidates = Candidates(self._counts)
+        self._fitter = NameFitter(self._counts)
         self._circles = {document: _circle(known) for document, known in documents.items()}
         self._correspondents: set[Person] = set()
         self._apart: dict[Words, Person] = {}
@@ -71,12 +66,13 @@ class Resolver:
                     self._note(person, document, uses[name][document])
                 person.add(name, document, uses[name][document])
             for person in () if is_apart else dict.fromkeys(chosen.values()):
-                self._candidates.add(name, person)
+                self._fitter.add(name, person)
 
     def _fullest_first(self, name: PersonalName) -> tuple[object, ...]:
         words = name.words
         initials = sum(len(word) == 1 for word in words)
-        is_nickname = words[0] in FORMAL_NAMES
+        is_cut = len(words) > 1 and len(words[0]) < 5 and words[0] not in GIVEN_NAMES  # Joh.
+        is_nickname = is_cut or words[0] in FORMAL_NAMES
         specific = (-len(words), initials, not name.suffix, is_nickname, not name.title)
         return (
             is_initials(name),
@@ -99,7 +95,7 @@ class Resolver:
     def _choose_for_all(
         self, name: PersonalName, documents: Mapping[DocumentKey, int]
     ) -> dict[DocumentKey, Person]:
-        candidates, new = dict.fromkeys(self._candidates.of(name)), Person(name)
+        candidates, new = dict.fromkeys(self._fitter.of(name)), Person(name)
         if len(self._documents) > _LARGE_CAST and len(name.words) == 1:
             candidates = {p: None for p in candidates if self._is_vouched_for(name, p, documents)}
         overall = _dominant(candidates, lambda person: person.count)
@@ -178,7 +174,7 @@ class Resolver:
             return {document: person or Person(name) for document, person in chosen.items()}
         usual = _dominant(found, found.__getitem__) if len(name.words) > 1 else None
         if not found and len(name.words) > 1:
-            usual = _dominant(self._candidates.with_initials(name), lambda person: person.count)
+            usual = _dominant(self._fitter.with_initials(name), lambda person: person.count)
             usual = usual if usual and (len(name.words) > 2 or usual.count >= _WELL_KNOWN) else None
         usual = usual or Person(name)
         return {document: person or usual for document, person in chosen.items()}

@@ -15,7 +15,7 @@ from spacy_nonlocal.mentions import Mention
 Owner = Literal["sender", "recipient", "other", ""]
 
 
-class Role(NamedTuple):
+class SocialRole(NamedTuple):
     """`word` is a relation (father), a title (duke), or "" for the owner himself or herself."""
 
     word: str
@@ -42,7 +42,7 @@ _MOST_WORDS = 5
 _OPENING = 400  # characters, within which a letter greets its reader
 
 
-def role_of(text: str, before: str = "", languages: tuple[str, ...] = ()) -> Role | None:
+def role_of(text: str, before: str = "", languages: tuple[str, ...] = ()) -> SocialRole | None:
     """None for a name. Whose father it is, is read from the words in and before the mention."""
     words = _words(text)
     word = _role_word(fold(words[-1]), languages) if 0 < len(words) <= _MOST_WORDS else ""
@@ -57,15 +57,17 @@ def role_of(text: str, before: str = "", languages: tuple[str, ...] = ()) -> Rol
     is_used_as_name = word in _LISTS["relations-used-as-names"] and not titles_before(before)
     if word in RELATIONS and (owner or is_used_as_name):
         is_english = "en" in languages or not languages
-        return Role(RELATIONS[word], owner or ("other" if has_article and is_english else "sender"))
+        return SocialRole(
+            RELATIONS[word], owner or ("other" if has_article and is_english else "sender")
+        )
     if word in _ADDRESSES and owner in ("", "sender") and not has_article:
         is_greeting = is_dear or TITLES.get(word, TITLES["dr"]).kind != "rank" and word in TITLES
         if is_greeting:
-            return Role("", "recipient")
+            return SocialRole("", "recipient")
     if word in TITLES and has_article:
-        return Role(TITLES[word].word)
+        return SocialRole(TITLES[word].word)
     if word in _LISTS["pronouns"] or (word in _ADDRESSES and word not in TITLES and owner):
-        return Role(word, "other")
+        return SocialRole(word, "other")
     return None
 
 

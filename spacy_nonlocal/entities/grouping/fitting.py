@@ -25,7 +25,7 @@ _CHIEF_CHARACTER, _SELDOM = 25, 2  # mentions
 _NICKNAME_LIMIT = 20  # a much-used Jack is not a John who is named in passing
 
 
-class Candidates:
+class NameFitter:
     def __init__(self, counts: Mapping[PersonalName, int]) -> None:
         """`counts` has every name of the cast, in the order of their first appearance."""
         self._counts = counts
