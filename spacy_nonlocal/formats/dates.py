@@ -15,6 +15,7 @@ _TIME = re.compile(
     r"(?:(?<=\d)t|\b(?:at |um )?)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\b\.?|uhr)?"
     r" ?(z\b|utc|gmt|[a-z]{1,3}[sd]?t\b(?<!oct)(?<!sept)(?<!okt))? ?([+-]\d\d:?\d\d)?( ?\(\w+\))?"
 )
+_ISO_DAY = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th|d|er|e|s?ten?|de|o|-?го)\b")
 _WORD = re.compile(r"\d+|[^\W\d_]+")
 _RANGE_SIGN = re.compile(rf"\.\.|-+|/|\b(?:{'|'.join(sorted(date_words.UNTIL))})\b")
@@ -74,8 +75,11 @@ def date_range(first: str, last: str) -> DateRange | None:
     return parse_date(f"{first or '..'}/{last or '..'}")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1024)
 def _readings(text: str) -> list[DateRange]:
+    if _ISO_DAY.fullmatch(text):  # by far the commonest, and so worth a short cut
+        day = _bounds(tuple(map(int, text.split("-"))))
+        return [DateRange(text, *day)] if day else []
     if len(text) > _LONGEST or not re.search(r"\d{3}", text) or re.match(r"-\d{4}", text):
         return []
     text = re.sub(r"[\[\]()]", "", _TIME.sub("", re.sub("[‐-―−]", "-", folded(text))))

@@ -144,6 +144,8 @@ def _as_text(value: Any, key: str) -> str:
 
 
 def _named(names: str, refs: str) -> tuple[Named, ...]:
+    if not names and not refs:
+        return ()
     pairs = zip(names.split(";"), chain(refs.split(";"), repeat("")))
     named = (Named(name.strip(), ref.strip().removeprefix("#")) for name, ref in pairs)
     return tuple(each for each in named if any(each))

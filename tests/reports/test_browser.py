@@ -35,6 +35,12 @@ def test_highlights_and_index(visit, docs, explain):
     assert texts(page, "mark") == ["Ely", "Acme\nMills"]
 
 
+def test_what_a_document_says_of_itself_is_shown_as_text(visit, docs, explain):
+    docs[0].user_data.update(title=SCRIPT, date="3 May 1852")
+    page = visit(write_tagging_report, docs, explain)
+    assert texts(page, ".about span") == [f"title: {SCRIPT}", "date: 1852-05-03"]
+
+
 def test_search_and_filters(visit, docs, explain):
     page = visit(write_tagging_report, docs, explain)
     page.fill("#search", "ZOE")

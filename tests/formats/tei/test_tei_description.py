@@ -4,14 +4,16 @@ import json
 import re
 
 import pytest
+from reviewing import Review
 from sample_documents import tei
 from support import run_command
 
 import spacy_nonlocal
-from spacy_nonlocal.errors import NonlocalWarning
+from spacy_nonlocal.errors import NonlocalError, NonlocalWarning
 from spacy_nonlocal.formats import ReadOptions, Report, read_texts
 from spacy_nonlocal.formats.metadata import Metadata, Named
 from spacy_nonlocal.formats.pagination import Pages
+from spacy_nonlocal.jobs import tagging
 
 SENT = """<correspDesc xml:id="c1"><correspAction type="sent">
 <persName ref="#venn"><forename>Orla</forename><surname>Venn</surname></persName>
@@ -77,6 +79,9 @@ def test_a_letters_header_comes_back_from_the_tagged_output(write, mark):
           </particDesc>"""},
          {"sender": "Orla", "sender_ref": "o"}),
         ({"body": LETTERS}, {}),
+        ({"title": "<title>Papers</title><title>3. Mai 1852</title>"}, {"date": "1852-05-03"}),
+        ({"title": "<title>Papers</title><author>Orla</author>",
+          "body": '<div><head><date when="1852-05-03"/></head>So</div>'}, {"date": "1852-05-03"}),
     ],
 )  # fmt: skip
 def test_the_places_in_which_editions_say_it(parts, said, write):
@@ -133,6 +138,8 @@ DAYS = ["1852-05-03", "1852-05-04"]
         ("<dateline>{0} May 1852</dateline><p>Rye</p>", "{}", DAYS),
         ('<floatingText><body><opener><date when="1852-05-0{0}"/></opener></body></floatingText>',
          "<div><p>She wrote: {}</p></div>", ["", *DAYS]),
+        ("<div><head>{0} May 1852</head></div>", '<div type="document">{}</div>', DAYS),
+        ('<p><date when="1852-05-0{0}"/>Rye</p>', "<div>{}<closer>Orla</closer></div>", [""]),
         ("<div><head>Chapter {0}</head><p>Rye</p></div>", "{}", [""]),
     ],
 )  # fmt: skip
@@ -146,6 +153,11 @@ def test_one_letter_written_on_two_days_stays_whole(write):
     report = Report()
     [record] = records(write("a.xml", edition(body, profile=SENT)), report, split_tei=True)
     assert record.source == "a.xml" and "stays whole" in str(report)
+
+
+def test_an_address_is_not_split_from_its_letter(write):
+    path = write("a.xml", tei('<div type="letter">Rye</div><div type="address">Deal</div>'))
+    assert len(records(path, split_tei=True)) == 1
 
 
 def test_text_field_names_the_elements_that_are_documents(write, blank):
@@ -167,6 +179,37 @@ def test_the_options_work_with_tei_output(options, write, tmp_path):
     names = {span["text"] for line in lines for span in line["spans"]}
     assert {"John Smith", "Mary Jones"} <= names & set(re.findall("<persName>(.*?)<", marked))
     assert "<note>See Mr. Peter Brown.</note>" in marked and "Peter Brown" not in names
+
+
+@pytest.mark.parametrize("then", [[], ["--omit-notes"]])
+def test_a_split_run_carries_on_with_the_present_options(then, write, tmp_path, monkeypatch):
+    line = "tag", "english", write("a.xml", edition(LETTERS)), "--split-tei", "--no-collection"
+    real = tagging.TagChunk.__call__
+
+    def stop_at_the_last(task, pipeline):
+        if task.records[0].source == "a.xml:2":
+            raise NonlocalError("stopped")
+        return real(task, pipeline)
+
+    monkeypatch.setattr(tagging, "LETTERS_IN_CHUNK", 1)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tagging.TagChunk, "__call__", stop_at_the_last)
+        run_command(*line, "-o", tmp_path / "resumed.xml", status=1)
+    for output in ("resumed.xml", "fresh.xml"):
+        run_command(*line, *then, "-o", tmp_path / output)
+    marked = (tmp_path / "resumed.xml").read_text("utf-8")
+    assert marked == (tmp_path / "fresh.xml").read_text("utf-8")
+    assert ("<persName>Peter Brown" in marked) == (not then)
+
+
+@pytest.mark.slow
+def test_the_review_reads_with_the_options(write, tmp_path):
+    source = write("in/a.xml", edition(LETTERS))
+    with Review(tmp_path, "english", source, "--split-tei", "--omit-notes") as review:
+        review.get("question")
+        exported = review.send("POST", "/api/export/tagged.jsonl")[1]
+    dates = [json.loads(line).get("date") for line in exported.splitlines()]
+    assert dates == [None, "1852-05-03", "1852-06-09"] and b"Peter Brown" not in exported
 
 
 def test_the_report_shows_what_a_document_says_of_itself(write, tmp_path):

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from spacy_nonlocal.formats.dates import is_ambiguous, parse_date
-from spacy_nonlocal.formats.documents.tei.description import LETTERS, Header, leading_date, own_date
+from spacy_nonlocal.formats.documents.tei.dating import leading_date, own_date
+from spacy_nonlocal.formats.documents.tei.description import LETTERS, Header
 from spacy_nonlocal.formats.documents.tei.elements import ASIDES, DIVISIONS, is_editorial
 from spacy_nonlocal.formats.documents.tei.text import Pagination, TeiExtract
 from spacy_nonlocal.formats.documents.xml_tree import Element
@@ -48,24 +50,23 @@ def documents_of(member: Element, selection: TeiSelection) -> Iterator[TeiDocume
     header, texts = Header(member), texts_of(member)
     whole = TeiExtract(texts, Pagination.above(texts), omit_notes=selection.omit_notes)
     chosen = [[each] for each in named_elements(member, selection.element)]
-    if chosen and selection.split:
-        parts = [part for one in chosen for part in _split(one, header) or [one]]
-    else:
-        parts = chosen or _split(texts, header)
-    if not chosen and not (parts and selection.split):
-        yield TeiDocument(whole, header.describe(texts, is_single=not parts))
+    parts = chosen
+    if selection.split:
+        inside_chosen = [each for one in chosen for each in _split(one, header) or [one]]
+        parts = inside_chosen or _split(texts, header)
+    if not parts:
+        yield TeiDocument(whole, header.describe(texts, lambda: not _split(texts, header)))
         return
     starts, ends = _paginate(whole, {each for part in parts for each in part})
     if not chosen:
-        rest = whole._replace(taken=ends)
-        yield TeiDocument(rest, header.describe(texts, is_single=False))
+        yield TeiDocument(whole._replace(taken=ends), header.describe(texts, lambda: False))
     dates = _Dates()
     for number, part in enumerate(parts, 1):
         if selection.omit_notes and any(map(is_editorial, (part[0], *part[0].ancestors()))):
             continue
         extract = whole._replace(elements=part, pagination=starts[part[0]])
         if len(parts) == 1:
-            yield TeiDocument(extract, header.describe(part, not _split(part, header)))
+            yield TeiDocument(extract, header.describe(part, lambda: not _split(parts[0], header)))
         else:
             metadata = header.describe_part(part, dates.of(part))
             yield TeiDocument(extract, metadata, part[0].get("id") or str(number))
@@ -76,12 +77,18 @@ def _split(texts: list[Element], header: Header) -> list[Part]:
     # One letter may have been written at several sittings, each with its dateline.
     by_date = len(header.letters) != 1
     parts = [part for text in texts for part in _parts_in(text, header, by_date)]
-    return parts if len(parts) > 1 else []
+    if len(parts) == 1:  # the division around them all may have the same type as they
+        outer = parts[0][0]
+        parts = _parts_in(outer, header, by_date and not LETTERS.fullmatch(outer.get("type")))
+    if len(header.letters) > 1:
+        return parts if parts[1:] else []
+    certain = (part for part in parts if _is_declared(part[0], header) or own_date(part))
+    return parts if len([*islice(certain, 2)]) == 2 else []
 
 
 def _parts_in(holder: Element, header: Header, by_date: bool) -> list[Part]:
     parts: list[Part] = []
-    undated: list[int] = []
+    undated = 0
     for child in holder.elements():
         if child.name in ASIDES or (is_editorial(child) and child.name != "back"):
             continue
@@ -96,15 +103,13 @@ def _parts_in(holder: Element, header: Header, by_date: bool) -> list[Part]:
         elif inner:
             parts += inner
         elif is_division and holder.name not in ("front", "back"):
-            undated.append(len(parts))
+            undated += 1
             parts.append([child])
-    if len(parts) > len(undated):  # an undated letter among dated ones is a letter too
+    if len(parts) > undated:  # an undated letter among dated ones is a letter too
         return parts
-    return (
-        _dated_runs(holder)
-        if by_date and (holder.name == "body" or DIVISIONS.fullmatch(holder.name))
-        else []
-    )
+    is_one_letter = len(holder.elements("closer")) == 1
+    holds_paragraphs = holder.name == "body" or DIVISIONS.fullmatch(holder.name)
+    return _dated_runs(holder) if by_date and holds_paragraphs and not is_one_letter else []
 
 
 def _is_declared(division: Element, header: Header) -> bool:
