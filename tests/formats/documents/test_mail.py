@@ -102,6 +102,7 @@ def test_a_wrong_charset_is_seen_through(label, actual, write):
         ("text/html", "<p>She says:<blockquote>To Rye</blockquote>", "She says:\n\nTo Rye"),
         ("text/enriched", "<bold>Orla</bold>\nVenn", "Orla Venn"),
         ("text/plain\nContent-Transfer-Encoding: BASE64 ", "VG8gUnll", "To Rye"),
+        ("text/plain\nContent-Transfer-Encoding: quoted-printable", "Kel=  \nmouth", "Kelmouth"),
         ("text/plain\nSubject: badly\nfolded\nTo: x@example", "To Rye", "To Rye"),
         ("text/plain", "Orla Venn<mailto:o@example> [cid:image001.png]", "Orla Venn"),
     ],
@@ -272,9 +273,9 @@ def test_the_writers_own_words_are_not_taken_for_a_programs(own, write):
 
 def test_answers_among_and_inside_quoted_lines_are_kept(write):
     between = "> Tobias Quill has sailed [...]\nTo Rye?\n> the survey of the north\n> pier.\nGood."
-    inside = f"See below.\n\n{OUTLOOK}\n\n{FIRST} Ask Ada Lorne."
+    inside = f"See below.\n\n{OUTLOOK}\n\n{FIRST} Ask Ada\nQuill."
     found = texts(write("box", mbox(raw(FIRST), raw(between), raw(inside))))
-    assert found == [FIRST, "To Rye?\n\nGood.", "See below.", "Ask Ada Lorne."]
+    assert found == [FIRST, "To Rye?\n\nGood.", "See below.", "Ask Ada\nQuill."]
 
 
 def test_words_below_a_marked_forward_are_the_writers(write):

@@ -1,6 +1,7 @@
 """One message: the text of its MIME parts, and the fields from its headers."""
 
 import re
+from binascii import a2b_qp
 from collections.abc import Iterator
 from email import errors
 from email.message import Message
@@ -176,7 +177,12 @@ def _is_attached(part: Message) -> bool:
 
 
 def _bytes(part: Message) -> bytes:
-    if method := part.get("content-transfer-encoding"):  # the parser allows no space after it
-        part.replace_header("content-transfer-encoding", "".join(str(method).split()).strip('";'))
+    # Spaces may be added to a line's end on the way, and the parser allows for none.
+    method = "".join(str(part.get("content-transfer-encoding", "")).split()).strip('";').lower()
+    del part["content-transfer-encoding"]
+    if method != "quoted-printable":
+        part["content-transfer-encoding"] = method
     data = part.get_payload(decode=True)
-    return data if isinstance(data, bytes) else b""
+    if not isinstance(data, bytes):
+        return b""
+    return a2b_qp(re.sub(rb"=[ \t]+\n", b"=\n", data)) if method == "quoted-printable" else data

@@ -11,7 +11,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from spacy_nonlocal.errors import InputError
@@ -95,10 +95,12 @@ def _unread_pieces(paragraph: str, mail: "_ReadMail") -> str:
     words = _words(paragraph)
     if mail.holds(words):
         return ""
-    pieces = _PIECE.split(paragraph)
-    unread = [piece for piece in pieces if not mail.holds(_words(piece))]
-    read = len(words) - len(_words("".join(unread)))
-    return "".join(unread).strip() if read >= min(2 * _TELLING, len(words) / 2) else paragraph
+    runs = groupby(_PIECE.split(paragraph), lambda piece: mail.holds(_words(piece)))
+    joined = ((read, "".join(pieces)) for read, pieces in runs)
+    # A few words that were read elsewhere may be half of a name here.
+    enough = min(2 * _TELLING, len(words) / 2)
+    kept = [run for read, run in joined if not read or len(_words(run)) < enough]
+    return "".join(kept).strip() if len("".join(kept)) < len(paragraph) else paragraph
 
 
 def _words(text: str) -> list[str]:
