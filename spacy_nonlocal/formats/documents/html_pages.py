@@ -127,8 +127,9 @@ def _is_left_out(node: LexborNode, tag: str, attributes: dict[str, str]) -> bool
 def _is_as_its_class_says(node: LexborNode, classes: set[str]) -> bool:
     """Whether it is a menu or a footnote's mark, and not text that is only styled as one."""
     if "navigation" in classes:
-        linked = sum(len("".join(link.text().split())) for link in node.css("a[href]"))
-        return 2 * linked >= len("".join(node.text().split()))
+        links = [len("".join(link.text().split())) for link in node.css("a[href]")]
+        is_bar = bool(links) and node.tag in ("div", "table", "td", "ul", "ol")
+        return is_bar or 2 * sum(links) >= len("".join(node.text().split()))
     if classes & {"noteref", "doc-noteref", "doc-backlink"}:
         return len(node.text().split()) < 2
     return "pg-boilerplate" in classes

@@ -23,6 +23,7 @@ from spacy_nonlocal.formats import ReadOptions, Report, read_texts
         ('<p class="contentinfo">Rye<p role="contentinfo">Us', "Rye"),
         ('<p class="navigation">By <a href="a">Rye</a> we steer', "By Rye we steer"),
         ('<p class="navigation"><a href="a">Home</a> | <a href="b">Next</a><p>Rye', "Rye"),
+        ('<div class="navigation">The Trust Papers <a href="a">Up</a></div><p>Rye', "Rye"),
         ('Rye<a class="noteref">1</a> <i class="noteref">See Mary Jones</i>', "Rye See Mary Jones"),
         ('<p hidden="false">A<p style="VISIBILITY:hidden">B<p hidden="until-found">Rye', "Rye"),
     ],

@@ -125,6 +125,7 @@ def test_alternatives_are_read_once_and_attachments_are_named(write):
     "header, body, told",
     [
         ("multipart/mixed; boundary=b", "--b\n\nTo Rye", "cut-off"),
+        ("text/plain; name*0=a; name*=b", "To Rye", "damaged"),
         ("multipart/encrypted; boundary=b", "--b\n\nhQEMA\n--b--", "encrypted"),
         ("text/plain; charset=utf-8", "Málaga".encode() + b"\xff", "declared encoding"),
     ],

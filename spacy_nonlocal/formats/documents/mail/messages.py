@@ -7,6 +7,7 @@ from email import errors
 from email.message import Message
 from email.parser import Parser
 from itertools import count
+from typing import Any
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.mail.bodies import html_text, plain_text, unflow, unmark
@@ -22,6 +23,7 @@ _ENCLOSED = ("message/rfc822", "message/global", "message/news")
 _FOR_PROGRAMS = re.compile(r".*-signature|.*(delivery-status|-notification|rfc822-headers)")
 _ENCRYPTED = re.compile(r"multipart/encrypted|application/(x-)?pkcs7-mime")
 _DAMAGE = (
+    errors.InvalidHeaderDefect,
     errors.CloseBoundaryNotFoundDefect,
     errors.StartBoundaryNotFoundDefect,
     errors.NoBoundaryInMultipartDefect,
@@ -46,13 +48,22 @@ def read_message(raw: str, name: str, place: str, reading: Reading) -> Iterator[
     yield MailRecord(own.text, name, place, {"id": name, **own.fields}, quotations=quotations)
 
 
+class _MimePart(Message):
+    def get_param(self, param: str, failobj: Any = None, *others: Any, **named: Any) -> Any:
+        try:
+            return super().get_param(param, failobj, *others, **named)
+        except TypeError:  # how the library fails on `name*0=a; name*=b`
+            self.defects.append(errors.InvalidHeaderDefect())
+            return failobj
+
+
 def _parse(raw: str, place: str) -> Message:
     parts = count(1)
 
     def new_part() -> Message:
         if next(parts) > MAX_MAIL_PARTS:
             raise _too_intricate(place)
-        return Message()
+        return _MimePart()
 
     head, gap, body = raw.partition("\n\n")
     text = (_mend_head(head) + gap + body).encode("latin-1").decode("ascii", "surrogateescape")
