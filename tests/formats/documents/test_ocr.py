@@ -100,6 +100,19 @@ def test_wrapped_prose_full_of_names_is_no_list(prose, text_of):
         assert text_of(page_xml(region(*textwrap.wrap(prose, width)))) == prose, width
 
 
+def test_dialogue_in_a_narrow_column_is_no_list(text_of):
+    lines = ["and so they went down to", "the quay, where the boat", "lay ready for the tide."]
+    lines += [
+        "“Good.”",
+        "“Well.”",
+        "“And what of Captain Orla",
+        "Venn?”",
+        "He did not know what to",
+        "say.",
+    ]
+    assert "Orla Venn" in text_of(page_xml(region(*lines)))
+
+
 @each_format
 def test_an_empty_page_says_that_it_needs_ocr(document, block, text_of):
     report = Report()

@@ -67,7 +67,11 @@ class Axes(NamedTuple):
         return x * self.cos + y * self.sin, x * self.sin - y * self.cos - self.top
 
     def box(self, left: float, bottom: float, right: float, top: float) -> Box:
-        (x1, y1), (x2, y2) = self.point(left, bottom), self.point(right, top)
+        cos, sin, head = self
+        x1, x2 = left * cos + bottom * sin, right * cos + top * sin
+        y1, y2 = right * sin - top * cos - head, left * sin - bottom * cos - head
+        if x1 <= x2 and y1 <= y2:
+            return Box(x1, y1, x2, y2)
         return Box(min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2))
 
 
@@ -81,6 +85,7 @@ class TextLayer:
             codes = (raw.FPDFText_GetUnicode(self._layer, i) for i in range(count))
             self._text = "".join(chr(min(code, 0x10FFFF)) for code in codes)
         self._characters = list(self._text)
+        self._glyphs: dict[int, _Glyph] = {}
         starts = [found.start() for found in re.finditer(r"\S{1,8}", self._text)]
         sample = starts[:: 1 + len(starts) // 60]
         angles = Counter(round(self._glyph(i).angle / 90) * 90 % 360 for i in sample)
@@ -213,6 +218,11 @@ class TextLayer:
         return abs(step) < 0.5 * second.size
 
     def _glyph(self, i: int) -> _Glyph:
+        if i not in self._glyphs:
+            self._glyphs[i] = self._read_glyph(i)
+        return self._glyphs[i]
+
+    def _read_glyph(self, i: int) -> _Glyph:
         matrix = self._matrix
         raw.FPDFText_GetMatrix(self._layer, i, matrix)
         raw.FPDFText_GetCharOrigin(self._layer, i, self._x, self._y)

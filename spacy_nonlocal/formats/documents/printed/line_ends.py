@@ -47,8 +47,14 @@ def has_plain_word(line: str) -> bool:
 def list_items(lines: list[str]) -> set[int]:
     """Which of a block's lines are items of a list."""
     full = max(map(len, lines))
+    is_prose = sum(map(_opens_low, lines)) > max(1, len(lines) / 4)
+    wrapped = [_is_wrapped(*pair, full, is_prose) for pair in pairwise(lines)]
+    candidates = [
+        not (_opens_low(line) or is_broken(line) or any(wrapped[max(0, i - 1) : i + 1]))
+        for i, line in enumerate(lines)
+    ]
     items: set[int] = set()
-    for opens_item, group in groupby(range(len(lines)), lambda i: _may_be_item(lines, i, full)):
+    for opens_item, group in groupby(range(len(lines)), candidates.__getitem__):
         run = list(group)
         if opens_item and _is_list([lines[i] for i in run], full, len(run) == len(lines)):
             # The prose on either side may begin or end with a line that opens with a capital.
@@ -60,25 +66,24 @@ def list_items(lines: list[str]) -> set[int]:
     return items
 
 
-def _may_be_item(lines: list[str], i: int, full: int) -> bool:
-    line = lines[i]
-    if any(_is_wrapped(*pair, full) for pair in pairwise(lines[max(0, i - 1) : i + 2])):
-        return False
-    if is_broken(line):
-        return False
+def _opens_low(line: str) -> bool:
+    """Whether it begins in lower case, and not as "de Vries" does."""
     if particles := _PARTICLES.match(line):
-        return _is_name(line[particles.end() :])
-    return not line[0].islower()
+        return not _is_name(line[particles.end() :])
+    return line.lstrip("\"'“‘«„(")[:1].islower()
 
 
-def _is_wrapped(line: str, following: str, full: int) -> bool:
-    """Whether it is a full line of prose, whose sentence goes on in the next."""
+def _is_wrapped(line: str, following: str, full: int, in_prose: bool) -> bool:
+    """Whether it is a full line, whose sentence goes on in the next."""
     if is_broken(line):
         return True
-    if len(line) < max(_PROSE_LINE, 0.85 * full) or ends_sentence(line):
+    if ends_sentence(line):
         return False
+    if in_prose:
+        return len(line) + 1 + len(following.split()[0]) > 0.7 * full and not _is_name(line)
     entries = _opens_with_name(line) and _opens_with_name(following)
-    return following[0].isalpha() and not (entries or _is_name(following))
+    long = len(line) >= max(_PROSE_LINE, 0.85 * full)
+    return long and following[0].isalpha() and not (entries or _is_name(following))
 
 
 def _is_list(run: list[str], full: int, whole_block: bool) -> bool:

@@ -95,10 +95,11 @@ class _Margins:
         # "Letter 1" and "Letter 2" in large type are headings.
         if numbered and line.box.height * _SMALLER > self._size:
             return False
-        if not row.in_margin or not (row.apart or numbered):
+        smaller = line.box.height < _SMALLER * self._size
+        if not row.in_margin or not (row.apart or numbered or smaller):
             return False
         # Two letters may well begin alike, so two pages are enough only with another sign.
-        sign = self._paginated or line.box.height < _SMALLER * self._size
+        sign = self._paginated or smaller
         return count >= (self._needed if sign else _RECURRING)
 
     def may_run(self, line: PrintedLine, row: _OuterRow) -> bool:
