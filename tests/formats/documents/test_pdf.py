@@ -58,6 +58,29 @@ def test_prose_runs_through_three_columns_drawn_by_rows(width, text_of):
     assert text_of(by_rows(*columns)).replace(".\n\n", ". ") == f"{FIRST} {SECOND} {FIRST}"
 
 
+def test_columns_whose_lines_all_open_with_capitals_are_no_table(text_of):
+    left = [
+        "A letter was read from Captain Orla",
+        "Venn who had sailed for North",
+        "Kelmouth in May.",
+    ]
+    right = ["The market was let by Lord", "Dunmarrow to the firm of Edwin", "Marlock for a year."]
+    text = text_of(by_rows(column(left), column(right, 330)))
+    assert text == f"{' '.join(left)}\n\n{' '.join(right)}"
+
+
+def test_a_telegram_is_no_list(text_of):
+    lines = ["MRS ORLA VENN SAILED WITH EDWIN", "MARLOCK FROM THE PORT OF NORTH", "KELMOUTH TODAY."]
+    assert text_of(column(lines)) == " ".join(lines)
+
+
+def test_a_loosely_justified_line_is_no_row_of_cells(text_of):
+    loose = [(638, "the", 72, 10), (638, "Captain", 146.2, 10)]
+    body = column(["It was a long time before", None, "Venn came back to them."])
+    stops = [(400 - 40 * i, "Rye.", 146.2, 10) for i in range(2)]
+    assert "before the Captain Venn came" in text_of([body[0], *loose, body[2], *stops])
+
+
 def test_a_table_is_read_by_rows_with_its_cells_apart(text_of):
     remarks = ["widow of this parish", "farmer at the north end", "of no settled abode", "clerk"]
     columns = column(NAMES), column(NAMES[::-1], 200), column(remarks, 330)
@@ -92,6 +115,17 @@ def test_a_turned_page_reads_as_an_upright_one(matrix, turn, declared, text_of):
 )
 def test_accents_marks_and_spaced_letters(operators, text, text_of):
     assert text_of([f"BT /F 12 Tf 72 600 Td {operators} ET"]) == text
+
+
+@pytest.mark.parametrize("from_the_right", [True, False])
+def test_hebrew_is_read_from_the_right_however_it_is_drawn(from_the_right, write):
+    # The codes of a to j draw the first ten Hebrew letters.
+    names = "".join(f"/uni{0x5D0 + i:04X}" for i in range(10))
+    encoding = f"/Encoding<</Differences[97{names}]>>/FirstChar 32/Widths[{'500 ' * 90}]"
+    words = [(600, "dfd", 300), (600, "efj", 278), (600, "1921", 247), (600, "cb", 231)]
+    data = pdf(words if from_the_right else words[::-1])
+    data = data.replace(b"/Encoding/WinAnsiEncoding", encoding.encode())
+    assert texts(write("a.pdf", data)) == ["דוד יוה 1921 בג"]
 
 
 def test_a_drop_capital_begins_its_word(text_of):
@@ -141,6 +175,12 @@ def test_the_numbers_of_a_list_stay(first, entries, text_of):
     numbers = column(range(first, first + 4), 30)
     expected = [f"{first + i} {entry}" for i, entry in enumerate(entries)]
     assert text_of(by_rows(numbers, column(entries))).split() == " ".join(expected).split()
+
+
+def test_the_short_lines_of_a_deposition_lose_their_numbers(text_of):
+    lines = ["Q. Who was master?", "A. It was Captain Orla", "Venn, I believe.", "Q. Where?"]
+    text = text_of(by_rows(column(range(1, 5), 40), column(lines)))
+    assert "Captain Orla Venn" in text and text.split() == " ".join(lines).split()
 
 
 def test_running_heads_that_alternate_are_left_out_and_named(text_of):

@@ -117,7 +117,7 @@ def _is_counted(
     )
     full = max(map(len, texts))
     run_on = [
-        len(text) > max(30, 0.75 * full) and has_plain_word(text) and not ends_sentence(text)
+        len(text) > max(20, 0.75 * full) and has_plain_word(text) and not ends_sentence(text)
         for text in texts
     ]
     # The entries of a list either all end with a stop, or none does.

@@ -10,7 +10,11 @@ from statistics import median
 
 from spacy_nonlocal.formats.documents.pdf.direction import RIGHT_TO_LEFT, in_logical_order
 from spacy_nonlocal.formats.documents.pdf.words import PlacedWord
-from spacy_nonlocal.formats.documents.printed.line_ends import ends_sentence, is_broken
+from spacy_nonlocal.formats.documents.printed.line_ends import (
+    ends_sentence,
+    has_plain_word,
+    is_broken,
+)
 from spacy_nonlocal.formats.documents.printed.model import Box, PrintedLine
 
 Row = list[PlacedWord]
@@ -54,8 +58,12 @@ def lines_of(words: list[PlacedWord], right_to_left: bool) -> list[PrintedLine]:
         rows = _part_columns(rows, middle, wide * size, right_to_left)
     return [
         PrintedLine(_text(cell), _box(cell))
-        for row in rows
-        for cell in _cells(row, wide, stops, right_to_left)
+        for i, row in enumerate(rows)
+        for cell in (
+            [row]
+            if _is_justified(row, rows[max(0, i - 2) : i + 3], wide)
+            else _cells(row, wide, stops, right_to_left)
+        )
     ]
 
 
@@ -156,6 +164,11 @@ def _is_prose(rows: list[Row]) -> bool:
         # With no capitals to go by, a stop within a line shows that sentences ignore the rows.
         stops = any(re.search(r"[^\W\d_][.,،。，、] ?[^\W\d_]", text) for text in texts)
         return stops and median(widths) > 10 * rows[0][0].box.height
+    # The cells of a table either all end with a stop, or none does.
+    unfinished = sum(has_plain_word(text) and not ends_sentence(text) for text in texts)
+    wordy = median(text.count(" ") for text in texts) >= 3
+    if wordy and ends_sentence(texts[-1]) and 2 * unfinished >= len(texts):
+        return True
     # A column of remarks in a table may be all in lower case, but then it has no stops.
     sentences = any(text[0].isupper() or "." in text or "," in text for text in texts)
     return sentences and 4 * sum(_runs_on(*pair) for pair in pairs) >= len(pairs)
@@ -169,6 +182,20 @@ def _runs_on(above: str, below: str) -> bool:
     return last.isalpha() and (ends_clause or (last.islower() and len(last) < 4))
 
 
+def _is_justified(row: Row, around: list[Row], wide: float) -> bool:
+    """Whether its spaces are alike, and it ends where a nearby line with narrower ones does."""
+    size, end = row[0].box.height, max(word.box.right for word in row)
+    spaces = [b.left - a.right for a, b in _neighbours(row)]
+    if not spaces or max(spaces) <= wide * size or max(spaces) > 1.5 * min(spaces):
+        return False
+    return any(
+        abs(max(word.box.right for word in other) - end) < 2 * _ALIGNED * size
+        and min(word.box.left for word in other) < min(word.box.right for word in row)
+        and all(b.left - a.right < 0.8 * max(spaces) for a, b in _neighbours(other))
+        for other in around
+    )
+
+
 def _cells(row: Row, wide: float, stops: list[float], right_to_left: bool) -> list[Row]:
     """Parted at spaces that are far wider than the row's others, or that end at a tab stop."""
     size, pairs = _box(row).height, list(_neighbours(row))
@@ -180,7 +207,6 @@ def _cells(row: Row, wide: float, stops: list[float], right_to_left: bool) -> li
             near = bisect_right(stops, stop + _ALIGNED * size) - bisect_left(
                 stops, stop - _ALIGNED * size
             )
-            # The spaces of a justified line are all alike.
             uneven = space > 1.5 * least
             far, alone = space > _FAR * size, len(pairs) == 1
             at_stop = near > 2 and (uneven or far or alone)

@@ -107,7 +107,8 @@ def _is_list(run: list[str], full: int, whole_block: bool) -> bool:
 def _is_name(line: str) -> bool:
     """Whether it has a name's shape: a few words, of which only particles lack a capital."""
     words = _WORD.findall(line)
-    if not 0 < len(words) <= _LONGEST_NAME:
+    # In capitals throughout, only its length tells a name from a line of a telegram.
+    if not 0 < len(words) <= _LONGEST_NAME - 2 * line.isupper():
         return False
     if words[0].lower() == words[0].upper():  # a script with no capitals
         return len(words) <= 3 and len(line) <= (20 if " " in line else 4)

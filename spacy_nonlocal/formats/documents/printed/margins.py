@@ -96,7 +96,8 @@ class _Margins:
         if numbered and line.box.height * _SMALLER > self._size:
             return False
         smaller = line.box.height < _SMALLER * self._size
-        if not row.in_margin or not (row.apart or numbered or smaller):
+        by_number = any(self._has_page_number(each, row) for each in row.lines)
+        if not row.in_margin or not (row.apart or by_number or smaller):
             return False
         # Two letters may well begin alike, so two pages are enough only with another sign.
         sign = self._paginated or smaller

@@ -137,7 +137,7 @@ def _runs_on(before: _Paragraph, after: _Paragraph) -> bool:
         if len(before.lines) > 1:  # OCR may cut a paragraph in two
             step = last.box.bottom - before.lines[-2].box.bottom
             close = first.box.bottom - last.box.bottom < 1.3 * step
-            return close and len(last.text) > 0.85 * before.measure and _is_prose(before, after)
+            return close and _is_prose(before, after)
         # Where each line is a block, only the middle of a sentence is enough.
         midway = len(last.text) > max(45, 0.85 * after.measure) and last.text[0].islower()
         return midway and _is_prose(before, after)
