@@ -95,6 +95,7 @@ def add_to_collection(
     on_fault: Callable[[str], None],
 ) -> Indexed:
     summary, shards, planned = Indexed(), [], 0
+    source.watch_language(pipeline.nlp)
     with CollectionWriter(folder, pipeline.indexer.signature) as writer:
         outcomes = executor.map(_plan(pipeline, source, folder, writer.claim))
         for written in with_progress(outcomes, "Indexing", source.total):

@@ -3,13 +3,17 @@
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Record, Report, read_texts
 from spacy_nonlocal.utils import files
+
+if TYPE_CHECKING:
+    from spacy.language import Language
 
 _STDIN = Path("-")
 HOW_TO_SKIP = "To pass over it, add --skip-unreadable."
@@ -37,8 +41,17 @@ class Source:
         self.skip_unreadable = skip_unreadable
         self._copies: dict[Path, Path] = {}
         self._read_before = False
+        self._hear_text: Callable[[str, str], None] | None = None
         self.skipped = 0
         self.total: int | None = None  # documents, once they have all been read
+
+    def watch_language(self, nlp: "Language") -> None:
+        """Have the first reading warn of text that the pipeline's recognisers are not made for."""
+        from spacy_nonlocal.pipeline.recogniser import Recogniser  # slow to import
+        from spacy_nonlocal.recogniser.text.language_watch import LanguageWatch
+
+        if any(isinstance(component, Recogniser) for _, component in nlp.pipeline):
+            self._hear_text = LanguageWatch(nlp.lang or "xx", nlp.Defaults.stop_words).see_text
 
     def keep_streams(self, folder: Path) -> None:
         """Copy standard input and named pipes, which can be read only once."""
@@ -68,6 +81,8 @@ class Source:
             try:
                 for record in read_texts(paths, self._options, hear, report):
                     count += 1
+                    if first and self._hear_text:
+                        self._hear_text(record.text, record.source)
                     yield record
             except InputError as error:
                 if self.skip_unreadable or str(error).endswith("no documents here."):

@@ -106,6 +106,7 @@ def tag_to_output(
     decisions: Decisions | None = None,
 ) -> TagSummary:
     summary, form = TagSummary(), chunk_format(output)
+    source.watch_language(pipeline.nlp)
     with workspace_for(output) as space, ExitStack() as opened:
         opened.callback(pipeline.close_collection)  # before the workspace is removed
         indexes = collection is None and not no_collection and wants_collection(pipeline.nlp)

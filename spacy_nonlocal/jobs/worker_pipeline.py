@@ -19,6 +19,7 @@ from spacy_nonlocal.pipeline.indexing import Indexer, use_collection
 from spacy_nonlocal.recogniser.collection.manifest import Manifest
 from spacy_nonlocal.recogniser.collection.reader import Collection
 from spacy_nonlocal.recogniser.collection.tables import release_pages
+from spacy_nonlocal.recogniser.text.language_watch import watch_of
 
 T = TypeVar("T")
 Task = Callable[["WorkerPipeline"], T]
@@ -71,6 +72,7 @@ class WorkerPipeline:
             self._nlp = self.origin.load()
         if self._strings is None:
             self._strings = len(self._nlp.vocab.strings)
+            watch_of(self._nlp).stop()  # the process that reads the input keeps watch for all
             if hasattr(self._nlp.tokenizer, "max_cache_size"):
                 self._nlp.tokenizer.max_cache_size = _TOKENIZER_CACHE
         return self._nlp

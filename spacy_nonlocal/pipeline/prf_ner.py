@@ -92,4 +92,5 @@ class PrfNer(CrfRecogniser):
         return model.tagger.featuriser.signature(self.stored.fingerprint, model.lang)
 
     def shard_part(self, docs: Sequence[Doc]) -> ShardPart:
+        self.language_watch.see_docs(docs)
         return self.trained_model.tagger.shard_part(docs, keep=not self.overwrite)

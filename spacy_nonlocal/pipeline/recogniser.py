@@ -20,6 +20,7 @@ from spacy_nonlocal.pipeline.host import prepare_host
 from spacy_nonlocal.pipeline.indexing import attached, run_for_training
 from spacy_nonlocal.pipeline.upstream import components_before, run_through, warn_of_untrained
 from spacy_nonlocal.recogniser.settings import TrainingSettings
+from spacy_nonlocal.recogniser.text.language_watch import watch_of
 from spacy_nonlocal.recogniser.text.languages import warn_of_other_language
 from spacy_nonlocal.recogniser.text.spans import PredictedSpans
 from spacy_nonlocal.utils.storage import UNTRAINED, StoredModel
@@ -42,6 +43,7 @@ class Recogniser(BatchPipe):
         self.decisions: Decisions | None = None
         self.overwrite: bool = checked(bool, overwrite, "overwrite")
         self.threshold: float = checked(Share, threshold, "threshold")
+        self.language_watch = watch_of(nlp)
         prepare_host(nlp)
 
     @property
@@ -115,6 +117,7 @@ class Recogniser(BatchPipe):
         return TrainingSettings()
 
     def set_annotations(self, docs: Sequence[Doc], predictions: PredictedSpans) -> None:
+        self.language_watch.see_docs(docs)
         write_entities(predictions, self.labels, not self.overwrite, self.threshold)
         if self.decisions:
             for doc in docs:

@@ -74,6 +74,7 @@ def prepare(
     indexes = collection is None and not no_collection and wants_collection(pipeline.nlp)
     given = files.seal(asdict(Manifest.read(collection))) if collection else indexes
     collection = own if indexes else collection and collection.resolve()
+    source.watch_language(pipeline.nlp)
     source.keep_streams(folder / "scratch")
     context = repr((LAYOUT, pipeline.origin.fingerprint, given))
     fingerprint = work_key(context, track(source, "Reading", "documents"))

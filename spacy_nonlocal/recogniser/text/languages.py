@@ -5,6 +5,7 @@ import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 
 import spacy
@@ -25,20 +26,22 @@ _UNSPACED = {"HIRAGANA": "ja", "KATAKANA": "ja", "CJK": "zh", "THAI": "th"}
 def warn_of_other_language(nlp: Language, docs: Sequence[Doc]) -> None:
     words = Counter(word.lower() for word in _sample(docs))
     stop_words = nlp.Defaults.stop_words
-    scripts = _scripts(words.elements())
-    unspaced = [lang for script, lang in _UNSPACED.items() if _share(scripts, [script]) > 0.1]
+    scripts = count_scripts(words.elements())
+    unspaced = [lang for script, lang in _UNSPACED.items() if share_of(scripts, [script]) > 0.1]
     if scripts.total() < _FEWEST_LETTERS or nlp.lang in unspaced[:1]:
         return
     words = Counter({word: n for word, n in words.items() if len(word) > 1 and word.isalpha()})
-    own_share = _share(words, stop_words)
-    if _share(scripts, _UNSPACED) > 0.5:
+    own_share = share_of(words, stop_words)
+    if share_of(scripts, _UNSPACED) > 0.5:
         _warn(nlp, unspaced[0])
     elif stop_words and own_share < _MANY_STOP_WORDS:
-        share, likeliest = max((_share(words, stops), lang) for lang, stops in _stop_lists())
+        share, likeliest = max(
+            (share_of(words, stops), lang) for lang, stops in stop_lists().items()
+        )
         plain = words.total() >= _FEWEST_WORDS and share > max(
             _MANY_STOP_WORDS, _MUCH_MORE * own_share
         )
-        if plain or _share(scripts, _scripts(stop_words)) < _SOME_LETTERS:
+        if plain or share_of(scripts, count_scripts(stop_words)) < _SOME_LETTERS:
             _warn(nlp, likeliest if plain else None)
 
 
@@ -61,7 +64,7 @@ def _sample(docs: Sequence[Doc]) -> Iterator[str]:
         yield from (doc[i].text for i in range(0, len(doc), step))
 
 
-def _scripts(words: Iterable[str]) -> Counter[str]:
+def count_scripts(words: Iterable[str]) -> Counter[str]:
     """How many letters each script has, under the first word of their Unicode names."""
     scripts: Counter[str] = Counter()
     for letter, count in Counter("".join(words)).items():
@@ -70,11 +73,12 @@ def _scripts(words: Iterable[str]) -> Counter[str]:
     return scripts
 
 
-def _share(counts: Counter[str], among: Collection[str]) -> float:
+def share_of(counts: Counter[str], among: Collection[str]) -> float:
     return sum(count for key, count in counts.items() if key in among) / max(counts.total(), 1)
 
 
-def _stop_lists() -> Iterator[tuple[str, Collection[str]]]:
+@cache
+def stop_lists() -> dict[str, frozenset[str]]:
     """Importing every language would compile all their tokenizers, which takes seconds."""
-    for path in sorted(Path(spacy.__file__).parent.glob("lang/*/stop_words.py")):
-        yield path.parent.name, runpy.run_path(str(path))["STOP_WORDS"]
+    paths = sorted(Path(spacy.__file__).parent.glob("lang/*/stop_words.py"))
+    return {path.parent.name: frozenset(runpy.run_path(str(path))["STOP_WORDS"]) for path in paths}
