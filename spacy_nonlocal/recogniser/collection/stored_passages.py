@@ -43,7 +43,7 @@ class Passages:
     """Each field is a column of the Whoosh index, with a value for each passage."""
 
     words: list[bytes]
-    written: list[bytes]  # the same with respelt names as the document has them, if there are any
+    written: list[bytes]  # the same with respelt words as the document has them, if there are any
     marks: list[bytes]  # a byte of flags for each word
     tags: list[bytes]  # those of the words that are marked as tagged, in eight bytes each
     place: list[bytes]  # the document's digest, and the offset of the first word in it
@@ -87,10 +87,9 @@ class Passages:
         )
 
         written = [b""] * len(words)
-        respelt = matchable & (batch.word != batch.written)
-        own = np.where(respelt, batch.written, batch.word)
-        for number in sentences.searchsorted(np.unique(batch.sentence[respelt])).tolist():
-            spelt = b"".join(encoded[own[starts[number] : ends[number]]].tolist())
+        respelt = batch.sentence[batch.word != batch.written]
+        for number in np.flatnonzero(np.isin(sentences, respelt)).tolist():
+            spelt = b"".join(encoded[batch.written[starts[number] : ends[number]]].tolist())
             if spelt != words[number]:  # training conceals words under their own spelling
                 written[number] = spelt
 

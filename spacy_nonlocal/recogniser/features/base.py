@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from spacy_nonlocal.recogniser.collection.tallies import Tally
@@ -13,7 +15,7 @@ from spacy_nonlocal.recogniser.learning.tags import Labelling
 from spacy_nonlocal.recogniser.retrieval.feedback import Feedback, Retriever
 from spacy_nonlocal.recogniser.retrieval.occurrences import CollectionView
 from spacy_nonlocal.recogniser.settings import Settings
-from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.batch import Batch, Joining
 from spacy_nonlocal.recogniser.text.sentences import Place
 from spacy_nonlocal.recogniser.text.words import WordTable
 from spacy_nonlocal.utils.arrays import (
@@ -130,8 +132,8 @@ class Family:
 
     uses_other_passages: ClassVar[bool] = False
     uses_first_stage: ClassVar[bool] = False
-    joins_broken_words: ClassVar[bool] = False
-    respells: ClassVar[bool] = False  # whether `respell` can change anything
+    joins: ClassVar[Joining] = Joining.NONE
+    respells: ClassVar[bool] = False  # whether `respell` takes spellings from other mentions
     learns_from_text: ClassVar[bool] = False  # fitted again once a first model has labelled some
     takes: ClassVar[str] = ""  # the option whose word lists it keeps: --lexicon or --clusters
 
@@ -240,6 +242,10 @@ class Family:
 
     def polls(self, context: SecondStageContext) -> Iterable[Poll]:
         return ()
+
+
+def joins_of(families: Iterable[Family | type[Family]]) -> Joining:
+    return reduce(or_, (family.joins for family in families), Joining.NONE)
 
 
 def merge_windows(windows: Iterable[Windows]) -> dict[Place, list[Attribute]]:

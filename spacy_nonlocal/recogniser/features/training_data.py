@@ -8,7 +8,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_nonlocal.recogniser.learning.gold_tags import gold_tags, labels_in
-from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.batch import Batch, Joining
 from spacy_nonlocal.recogniser.text.words import WordTable
 from spacy_nonlocal.utils.arrays import AnyArray, Tags
 
@@ -39,11 +39,11 @@ class TrainingData:
         sources: "Sources",
         labels: Sequence[str] | None = None,
         *,
-        join_broken: bool = False,
+        joins: Joining = Joining.NONE,
     ) -> "TrainingData":
         """`docs` are as tagging would see them; `references` hold their entities."""
         labels = labels_in(references) if labels is None else labels
-        batch = Batch(docs, WordTable(set(nlp.Defaults.stop_words)), join_marked=join_broken)
+        batch = Batch(docs, WordTable(set(nlp.Defaults.stop_words)), joins)
         return cls(
             nlp.lang or "xx",
             lambda text: [token.text for token in nlp.make_doc(text) if not token.is_space],

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection as Container
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 from spacy.tokens import Doc
@@ -17,6 +17,7 @@ from spacy_nonlocal.recogniser.features.base import (
     FittedState,
     Pooled,
     SecondStageContext,
+    joins_of,
     merge_windows,
 )
 from spacy_nonlocal.recogniser.features.blocks import Block, WordFeatures
@@ -55,7 +56,7 @@ class Featuriser:
             self.families["attributes"] = TokenAttributes(settings, labels, {})
         families = self.families.values()
         self.words = WordTable(stop_words, _first(family.ordinary_words() for family in families))
-        self._joins = any(family.joins_broken_words for family in families)
+        self._joins = joins_of(families)
         self.has_two_stages = any(family.uses_first_stage for family in families)
         self.uses_collection = any(family.uses_collection for family in families)
         windows = merge_windows(family.windows() for family in families)
@@ -73,13 +74,14 @@ class Featuriser:
     def read(self, docs: Sequence[Doc]) -> Batch:
         if len(self.words) > CACHED_WORDS:
             self.words, self._sample = self.words.emptied(), None
-        return Batch(docs, self.words, join_marked=self._joins)
+        return Batch(docs, self.words, self._joins)
 
     def context(self, batch: Batch) -> Context:
-        words = batch.words
-        familiar = words.column("familiar", lambda new: self._familiar(words, new))
+        find_familiar = partial(self._familiar, batch.words)
+        familiar = batch.words.column("familiar", find_familiar)
         for family in self.families.values():
-            batch = family.respell(batch, familiar)
+            if (respelt := family.respell(batch, familiar)) is not batch:  # it may have new words
+                batch, familiar = respelt, batch.words.column("familiar", find_familiar)
         return self.context_as_written(batch, familiar)
 
     def _familiar(self, words: WordTable, new: slice) -> Mask:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
+from enum import Flag, auto
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from spacy_nonlocal.recogniser.text import words as flag
 from spacy_nonlocal.recogniser.text.footnotes import find_footnote_marks
 from spacy_nonlocal.recogniser.text.layout import find_layout_breaks
 from spacy_nonlocal.recogniser.text.sentences import Sentences
+from spacy_nonlocal.recogniser.text.shortened_words import find_shortened
 from spacy_nonlocal.recogniser.text.words import WordTable
 from spacy_nonlocal.utils.arrays import (
     Counts,
@@ -68,11 +70,20 @@ class Types(NamedTuple):
         return np.bincount(self.number[words], minlength=len(self.keys))
 
 
+class Joining(Flag):
+    """Which further tokens make one word."""
+
+    NONE = 0
+    MARKED_BREAKS = auto()  # around the OCR mark "¬", where the line break is lost
+    SHORTENED_WORDS = auto()  # a title or an initial, and its full stop
+
+
 class Batch(Sentences):
     """A word is one token, or several where a hyphen breaks it at the end of a line."""
 
-    def __init__(self, docs: Sequence[Doc], words: WordTable, join_marked: bool = False) -> None:
-        """With `join_marked`, the OCR mark "¬" joins a word where the line break is lost."""
+    def __init__(
+        self, docs: Sequence[Doc], words: WordTable, joins: Joining = Joining.NONE
+    ) -> None:
         self.docs = docs
         self._token_bounds = bounds_of([len(doc) for doc in docs])
         token_doc = narrowed(owners(self._token_bounds))
@@ -87,8 +98,11 @@ class Batch(Sentences):
             aside |= notes & (iob != BEGIN) & (iob != INSIDE)
         first = narrowed(positions(~aside))
         first, last, word = self._join_broken_words(
-            words, first, token_doc, space, iob, join_marked
+            words, first, token_doc, space, iob, Joining.MARKED_BREAKS in joins
         )
+        if Joining.SHORTENED_WORDS in joins:
+            parts = opens_doc | (start == 1) | (token_flags & flag.BLANK_LINE != 0)
+            first, last, word = _join_stops(words, first, last, word, parts, iob)
 
         self.written = word  # stays when the words are respelt
         self.doc = token_doc[first]
@@ -218,6 +232,20 @@ def _read_tokens(
     word = narrowed(words.number_tokens(orth, stores))
     offset = narrowed(offset.astype(np.int64))
     return word, start.astype(np.int8), space.astype(bool), iob.astype(np.uint8), offset
+
+
+def _join_stops(
+    words: WordTable, first: Indices, last: Indices, word: WordNumbers, parts: Mask, iob: Integers
+) -> tuple[Indices, Indices, WordNumbers]:
+    """Make one word of "Capt" and ".", which then ends no sentence."""
+    at = find_shortened(words, word, np.append(False, ~_any_between(parts, last[:-1], first[1:])))
+    head, stop = iob[first[at]], iob[first[at + 1]]
+    at = at[(stop == INSIDE) | ~(np.isin(head, (BEGIN, INSIDE)) | (stop == BEGIN))]
+    if not len(at):
+        return first, last, word
+    word[at] = words.number([f"{words.texts[w]}." for w in word[at].tolist()])
+    last[at] = last[at + 1]
+    return np.delete(first, at + 1), np.delete(last, at + 1), np.delete(word, at + 1)
 
 
 def _any_between(marks: Mask, after: Indices, upto: Indices) -> Mask:

@@ -8,7 +8,7 @@ from pathlib import Path
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonlocal.recogniser.features.base import FittedState
+from spacy_nonlocal.recogniser.features.base import FittedState, joins_of
 from spacy_nonlocal.recogniser.features.training_data import TrainingData
 from spacy_nonlocal.recogniser.learning.linear import Problem
 from spacy_nonlocal.recogniser.learning.workers import Workers
@@ -51,8 +51,8 @@ def training_data(
     sources: Sources,
     labels: Sequence[str] | None = None,
 ) -> TrainingData:
-    joins = any(find_family(name).joins_broken_words for name in settings.features)
-    return TrainingData.of(nlp, docs, references, sources, labels, join_broken=joins)
+    joins = joins_of(map(find_family, settings.features))
+    return TrainingData.of(nlp, docs, references, sources, labels, joins=joins)
 
 
 def fit_stages(

@@ -1,7 +1,7 @@
 """Families that change how words are read, and give no features of their own."""
 
 from spacy_nonlocal.recogniser.features.base import Family
-from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.batch import Batch, Joining
 from spacy_nonlocal.recogniser.text.headlines import recase
 from spacy_nonlocal.recogniser.text.misspellings import respell
 from spacy_nonlocal.recogniser.text.triggers import find_triggers
@@ -11,7 +11,7 @@ from spacy_nonlocal.utils.arrays import Mask
 class BrokenWords(Family):
     """Reads "Zü ¬ rich" as one word. See Batch."""
 
-    joins_broken_words = True
+    joins = Joining.MARKED_BREAKS
 
 
 class Spelling(Family):

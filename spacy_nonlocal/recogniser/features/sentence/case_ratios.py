@@ -84,6 +84,14 @@ class CaseRatios(Family):
         level = self.ratio.keys(words)[word]
         return (level > 0) & (level <= len(_RATIOS) // 2)
 
+    def is_nearly_always_lower(self, words: WordTable, word: WordNumbers) -> Mask:
+        level = self.ratio.keys(words)[word]
+        return (level > 0) & (level <= _RATIOS.count(_RATIOS[0]))
+
+    def frequencies_of(self, forms: Iterable[str]) -> Integers:
+        """Each word's level, whatever its case, or zero if it is not listed."""
+        return self._values[keys_of(map(str.lower, forms))][:, 1]
+
     def windows(self) -> Windows:
         return dict.fromkeys((-1, 0, 1), [self.ratio]) if self.fitted else {}
 
