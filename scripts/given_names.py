@@ -40,7 +40,7 @@ def main() -> None:
             # Scripts without capitals do not part their names by spaces.
             words = {word for word in words if word.isalpha() and word.islower()}
             found[kind] |= words
-            if kind != "surnames" and language in inflecting:
+            if kind != "surnames" and language in {*inflecting, "es"}:
                 languages[language] |= words
     men, women = found["m"] - found["surnames"], found["f"] - found["surnames"]
     sexes = {"m": men - women, "f": women - men, "": men & women}

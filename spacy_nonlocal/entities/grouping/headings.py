@@ -60,6 +60,7 @@ def name_person(forms: Mapping[WrittenName, int], with_title: bool = False) -> t
         and (len(name.words) == 2 or name.title and not goes_with_given_name(name.title))
         and name.words in (words[-2:], words[-2:-1])
     }
+    surnames |= {words[-2] for form in fitting if form.has_two_surnames and len(words) > 2}
     is_turned = all(form.is_surname_first for form in fitting)
     filed = heading(shown, proper, surnames if len(words) > 2 else (), is_turned)
     return f"{shown} {_in_reading_order(proper)}".strip(), filed
@@ -114,7 +115,7 @@ def heading(title: str, proper: str, surnames: Container[str] = (), is_turned: b
     if keys[:1] == ["of"] and len(parts) > 1:
         return f"{proper[3:]}, {title} of" if title else proper
     is_initial = all(len(word) == 1 for word in folded_words(" ".join(parts[-1:])))
-    is_regnal = suffix and all(key in GIVEN_NAMES for key in keys) and suffix[0] in "IVX"
+    is_regnal = suffix and all(map(is_given_name, keys)) and suffix[0] in "IVX"
     if len(parts) < 2 or is_initial or is_regnal or {"of", "the"} & set(keys[1:]):
         return f"{proper}, {title}" if title else proper
     if len(parts) == 2 and is_patronymic(keys[1]) and is_given_name(keys[0]):

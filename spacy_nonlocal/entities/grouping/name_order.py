@@ -63,5 +63,13 @@ def has_surname_first(words: Sequence[str], languages: Container[str] = ()) -> b
     return False
 
 
+def has_two_surnames(words: Sequence[str], languages: Container[str]) -> bool:
+    """As Spanish names have, after a Spanish given name."""
+    if len(words) < 3 or "es" not in languages or len(words[-2]) == 1:
+        return False
+    given = given_names_by_language()["es"]
+    return words[0] in given and words[-2] not in given and words[-2] not in GIVEN_NAMES
+
+
 def is_patronymic(word: str) -> bool:
     return bool(_PATRONYMIC.fullmatch(word))

@@ -11,7 +11,12 @@ from spacy_nonlocal.entities.grouping.given_names import (
     is_given_name,
     sex_of,
 )
-from spacy_nonlocal.entities.grouping.name_order import PARTICLE, SAINT, has_surname_first
+from spacy_nonlocal.entities.grouping.name_order import (
+    PARTICLE,
+    SAINT,
+    has_surname_first,
+    has_two_surnames,
+)
 from spacy_nonlocal.entities.grouping.spellings import spelling_key
 from spacy_nonlocal.entities.grouping.suffixes import split_suffix, without_honours
 from spacy_nonlocal.entities.grouping.titles import (
@@ -81,16 +86,20 @@ class WrittenName(NamedTuple):
     variant: str  # the whole mention, with its titles
     is_surname_first: bool = False  # and no comma says so
     changes: int = 0  # the words that had to be mended: misread, inflected or cut short
+    has_two_surnames: bool = False
 
 
 def parse_name(text: str, titles: str = "", languages: Container[str] = ()) -> WrittenName:
     """Read a mention, given the titles that stand before it and its document's languages."""
     shown = tidy(text)
     variant = f"{titles} {shown}".strip()
-    whole = _TOUCHING.sub(_spaced, _RUN_ON.sub(" ", f"{titles} {without_possessive(shown)}"))
-    parts = without_honours(whole.strip(" -")).split() or [shown]
-    found, written = _take_titles(parts, len(titles.split()))
-    proper = " ".join(parts).rstrip(",") or shown
+    whole = _untokenised(f"{titles} {without_possessive(shown)}")
+    whole = _TOUCHING.sub(_spaced, _RUN_ON.sub(" ", whole))
+    parts = _without_description(without_honours(whole.strip(" -"))).split() or [shown or "?"]
+    # Inside a mention, M. is as likely to be an initial, unless the text is French.
+    outside = 1 if "fr" in languages and len(parts) > 1 else len(titles.split())
+    found, written = _take_titles(parts, outside)
+    proper = " ".join(parts).rstrip(",") or shown or "?"
     if (
         _SEVERAL.search(proper)
         or _STRAY_MARK.fullmatch(proper)
@@ -110,7 +119,8 @@ def parse_name(text: str, titles: str = "", languages: Container[str] = ()) -> W
     if is_turned:
         words = [*words[1:], words[0]]
     name = PersonalName(_without_particles(words, plain, is_turned), chief_title(found), suffix)
-    return WrittenName(name, " ".join(written), proper, variant, is_turned)
+    is_double = has_two_surnames(name.words, languages)
+    return WrittenName(name, " ".join(written), proper, variant, is_turned, 0, is_double)
 
 
 def _turned_at_comma(
@@ -131,18 +141,47 @@ def _turned_at_comma(
     return " ".join([*rest, first]), f"{first}, {' '.join(rest)}" if titles else proper
 
 
+def _untokenised(text: str) -> str:
+    """Files of tokens have a space before every mark: "Hr . Guyer - Zeller"."""
+    text = re.sub(r"(?<=\w) ?¬ | - (?=[a-zà-ÿ])", "", re.sub(r" (?=[.,](?: |$))", "", text))
+    return re.sub(r"(?<=[\w.]) - (?=\w)", "-", text)
+
+
+def _without_description(name: str) -> str:
+    """Editors may mark all of "Otto Venn, president of the club"."""
+    name = re.sub(r"(?<=[\w.]) \([^()]*\)?", "", name)
+    first, _, rest = name.partition(", ")
+    words = rest.split()
+    is_prose = any(word.islower() and not PARTICLE.fullmatch(word.strip(".,")) for word in words)
+    is_whole = len(first.split()) > 1 and not first.islower()
+    is_suffix = len(words) == 1 and split_suffix(name)[1]
+    if is_whole and not is_suffix and (is_prose or len(words) > 4):
+        return first
+    return name
+
+
+def _is_description(parts: list[str]) -> bool:
+    """Whether the first word only says who it is: "goldsmith Otto Venn", "Referent Dr. Venn"."""
+    first, rest = parts[0], parts[1:]
+    if PARTICLE.fullmatch(first.strip(".")) or len(first) < 4 or not first[-1].isalpha():
+        return False
+    if first.islower():
+        return any(part[0].isupper() for part in rest[:3])
+    is_titled = len(rest) > 1 and rest[0].endswith(".") and len(rest[0]) > 2 and title_of(rest[0])
+    return bool(is_titled) and not is_given_name(fold(first))
+
+
 def _spaced(found: re.Match[str]) -> str:
     return "".join(f"{letter}. " for letter in found[0]) if found[0].isupper() else f"{found[0]} "
 
 
 def _take_titles(parts: list[str], outside: int, keep: int = 1) -> tuple[list[Title], list[str]]:
-    """Remove the titles from both ends. The first `outside` words stood before the mention."""
+    """Remove the titles from both ends. Among the first `outside` words, M. is a title."""
     found, written = [], []
     at = 0
     while len(parts) > keep:
         key = fold(parts[0]).strip("._,")
         before_title = len(parts) > keep + 1 and title_of(parts[1])
-        # Inside a mention, M. is as likely to be an initial.
         is_monsieur = key == "m" and (at < outside or parts[1:2] in (["de"], ["le"]))
         if title := TITLES["monsieur"] if is_monsieur else title_of(parts[0]):
             if parts[0].endswith(",") and key not in ("mr", "mrs", "dr"):  # King, Stephen
@@ -151,7 +190,7 @@ def _take_titles(parts: list[str], outside: int, keep: int = 1) -> tuple[list[Ti
             written.append(parts[0])
         elif before_title and (is_qualifier(key) or (found and key in ("le", "la", "el", "il"))):
             written.append(parts[0])
-        elif key and not _LEADING.fullmatch(key):
+        elif key and not (_LEADING.fullmatch(key) or _is_description(parts)):
             break
         del parts[0]
         at += 1
@@ -176,7 +215,7 @@ def _without_particles(words: list[str], plain: str, is_turned: bool) -> tuple[s
     kept: list[str] = []
     for at, word in enumerate(words):
         is_name = at == 0 and (is_turned or (word in ("della", "di") and plain[0].isupper()))
-        is_initial = len(word) == 1 and not re.search(rf"(?<!\S){word}[ .]", plain)
+        is_initial = len(word) == 1 and not re.search(rf"(?<!\S){re.escape(word)}[ .]", plain)
         if kept and SAINT.fullmatch(kept[-1]):
             kept[-1] = f"st{word}"
         elif at == len(words) - 1 or is_name or is_initial or not PARTICLE.fullmatch(word):

@@ -7,6 +7,7 @@ import pytest
 
 import spacy_nonlocal
 from spacy_nonlocal.entities.grouping import group_mentions
+from spacy_nonlocal.mentions import Mention
 from tests.entities.grouping.marking import collection, mentions_in, names, pattern
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -145,6 +146,12 @@ def test_titles_honours_and_short_forms(text, expected):
         ("[Антон Павлович Чехов]", "Чехов, Антон Павлович"),
         ("[Duke of Marlborough]", "Marlborough, Duke of"),
         ("Mrs. [E. Venn]", "Venn, Mrs. E."),
+        ("El señor [Ignacio Ferrán Olmedo] y su", "Ferrán Olmedo, Ignacio"),
+        ("Il est chez [M. Henri Venn], et avec [M. Venn]", "Venn, Henri"),
+        ("[Hr . Adolf Venn - Cole]", "Venn-Cole, Adolf"),
+        ("[Otto Venn, president of the club]", "Venn, Otto"),
+        ("[goldsmith Otto Venn (her nephew)]", "Venn, Otto"),
+        ("[Berichterstatter Dr. Venn]", "Venn, Dr."),
         ("[Pyramus & Thisbe]", "Pyramus & Thisbe"),
     ],
 )
@@ -171,6 +178,14 @@ def test_one_wrong_span_does_not_join_two_people(first, second, span):
     texts = dict.fromkeys("abc", f"[{first}] came. [{second}] left. " * 4)
     texts["c"] += f"[{span}]"
     assert names(collection(texts))[:-1] == [first, second] * 12
+
+
+@pytest.mark.parametrize(
+    "text", ["", " ", "-", ".", ", ,", "Bart", "Mr.", "X, Sir", "of", "úr", "(", ")"]
+)
+def test_a_span_that_holds_no_name_still_gets_an_entry(text):
+    mentions = [Mention(0, 1, "PER", text, before="az és Mr. "), Mention(3, 4, "PER", text)]
+    assert sum(len(entry.mentions) for entry in group_mentions(mentions)) == 2
 
 
 def test_a_stray_word_does_not_rename_someone():
