@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
+from spacy_nonlocal.entities.registers.geonames import geonames
 from spacy_nonlocal.entities.registers.ids import authority, spellings_of
 from spacy_nonlocal.entities.registers.types import RegisterEntry
 from spacy_nonlocal.mentions import Kind
@@ -27,7 +28,8 @@ class Register:
         for key in (*spellings_of(ref), authority(ref)):
             if found := self._by_id.get(key):
                 return next((entry for entry in found if entry.kind == kind), found[0])
-        return None
+        scheme, number = authority(ref) or ("", "")
+        return geonames().find(number) if self.has_geonames and scheme == "geonames" else None
 
     @cached_property
     def _by_id(self) -> dict[object, list[RegisterEntry]]:

@@ -32,7 +32,7 @@ def cached_list(pack: Callable[[str], FittedState]) -> Callable[[str], FittedSta
         try:
             path = _path(pack, lang)
         except (OSError, RuntimeError) as error:  # no home folder, or no source files
-            tell(f"Note: a word list cannot be kept ({error}), so every training packs it again.")
+            tell(f"Note: a word list cannot be kept ({error}), so it is packed again each time.")
             return pack(lang)
         with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), np.load(path) as stored:
             return dict(stored)
@@ -42,8 +42,8 @@ def cached_list(pack: Callable[[str], FittedState]) -> Callable[[str], FittedSta
                 np.savez(stream, **fitted)  # type: ignore[arg-type]
         except OSError as error:
             tell(
-                f"Note: a word list cannot be kept in {path.parent} ({error.strerror}), so every "
-                "training packs it again. Set XDG_CACHE_HOME to a folder that can be written to."
+                f"Note: a word list cannot be kept in {path.parent} ({error.strerror}), so it is "
+                "packed again each time. Set XDG_CACHE_HOME to a folder that can be written to."
             )
         return fitted
 
