@@ -63,7 +63,9 @@ def explain(
     nlp = load_pipeline(model)
     if (explain_all := explainer(nlp)) is None:
         raise ModelError(f"{model}: {CANNOT_EXPLAIN}")
-    decided = decision_users.open_decisions(decisions, nlp) if decisions else None
+    decided = (
+        decision_users.open_decisions(decisions, nlp, inputs or (), reading) if decisions else None
+    )
     decision_users.use_decisions(nlp, decided)
     shown: list[tuple[Span, Explanation]] = []
     total = 0

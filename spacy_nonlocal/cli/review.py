@@ -53,7 +53,7 @@ def review(
     from spacy_nonlocal.pipeline.decision_users import open_decisions
     from spacy_nonlocal.review.background import background
     from spacy_nonlocal.review.decisions_file import DecisionsFile
-    from spacy_nonlocal.review.preparing import folder_for, locking, prepare
+    from spacy_nonlocal.review.preparing import folder_for, follow_mentions, locking, prepare
     from spacy_nonlocal.review.routes import Routes
     from spacy_nonlocal.review.server import serve
 
@@ -69,6 +69,8 @@ def review(
             ):
                 workers = [serving.enter_context(background(pipeline)) for _ in range(2)]
                 serving.enter_context(locking(folder, decisions))
+                file = DecisionsFile(decisions, folder)
+                follow_mentions(file, inputs, reading)
                 prepared = prepare(pipeline, executor, source, folder, collection, no_collection)
         about = prepared.store.about
         found = f"Found {count_of(about.mentions, 'mention')} in {count_of(about.documents)}."
@@ -80,7 +82,7 @@ def review(
             if not no_browser and _has_desktop():
                 webbrowser.open(address)
 
-        serve(Routes(prepared, DecisionsFile(decisions, folder), *workers), port, announce)
+        serve(Routes(prepared, file, *workers), port, announce)
 
 
 def _has_desktop() -> bool:

@@ -51,7 +51,9 @@ def tag(
         source = Source(inputs, reading, report, skip_unreadable)
         starting = running.workers(model, n_process, scheduler, output, collection)
         with starting as (pipeline, executor):
-            decided = open_decisions(decisions, pipeline.nlp) if decisions else None
+            decided = (
+                open_decisions(decisions, pipeline.nlp, inputs, reading) if decisions else None
+            )
             done = tag_to_output(
                 pipeline, executor, source, output, collection, no_collection, threshold, decided
             )

@@ -1,7 +1,7 @@
 """The table of formats. To add one, write a reader and give it a line here."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from importlib import import_module
 from typing import NamedTuple
 
@@ -9,6 +9,15 @@ from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
 
 SNIFFED = 4096
+# The module of earlier/ that has each reader's forerunner. With none, the format was not known.
+_EARLIER = {
+    "read_docx": "docx",
+    "read_pdf": "pdf",
+    "read_tei": "tei",
+    **dict.fromkeys(("read_alto", "read_page_xml"), "ocr"),
+    **dict.fromkeys(("read_html", "read_markdown", "read_epub"), "html"),
+    **dict.fromkeys(("read_hocr", "read_mail", "read_subtitles"), ""),
+}
 
 
 class Format(NamedTuple):
@@ -28,9 +37,13 @@ class Format(NamedTuple):
             return not self.suffixes or suffix in self.suffixes
         return suffix in self.suffixes or re.match(self.opening, head[:SNIFFED]) is not None
 
-    def load(self) -> Callable[..., Iterable[Record] | None]:
+    def read(self, file: object, suffix: str, reading: Reading) -> Iterable[Record] | None:
         module, _, function = self.reader.partition(":")
-        return getattr(import_module(f"{__package__}.{module}"), function)
+        if reading.earlier and function in _EARLIER:
+            if not _EARLIER[function]:
+                return None
+            module = f"earlier.{_EARLIER[function]}"
+        return getattr(import_module(f"{__package__}.{module}"), function)(file, suffix, reading)
 
 
 def offer(
@@ -38,7 +51,7 @@ def offer(
 ) -> Iterable[Record] | None:
     """The records from the first of the formats that takes the file."""
     for form in formats:
-        if form.suits(suffix, head) and (found := form.load()(file, suffix, reading)) is not None:
+        if form.suits(suffix, head) and (found := form.read(file, suffix, reading)) is not None:
             return found
     return None
 

@@ -218,7 +218,7 @@ def _read_zip(file: ByteFile, suffix: str, reading: Reading) -> Iterator[Record]
     names = file.archive.names
     for form in ZIPPED_FORMATS:
         if any(form.suits(suffix, name) for name in names):
-            yield from _described(form.load()(file, suffix, reading), reading)
+            yield from _described(form.read(file, suffix, reading), reading)
             return
     refuse_by_members(file.path, names)
     if page := file.archive.guessed_code_page:

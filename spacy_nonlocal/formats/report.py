@@ -75,6 +75,7 @@ class Reading:
     annotated: bool
     report: Report = field(default_factory=Report)
     on_error: Callable[[InputError], object] | None = None
+    earlier: bool = False  # whether to read the text that earlier releases did
 
     def repair(self, fault: str, remedy: str, place: str) -> None:
         if self.options.strict:

@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 
 from spacy_nonlocal.errors import NonlocalWarning
 from spacy_nonlocal.formats import ReadOptions, reporting
-from spacy_nonlocal.jobs.inputs import Data, Documents
+from spacy_nonlocal.jobs.inputs import Data, Documents, paths_in
 from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.predictions import predict
 from spacy_nonlocal.jobs.source import check_collection_flags
@@ -71,7 +71,9 @@ def evaluate_pipeline(
     check_collection_flags(collection, no_collection)
     models = [model] if against is None else [model, against]
     pipelines = [each if isinstance(each, Language) else load_pipeline(each) for each in models]
-    decided = open_decisions(decisions, pipelines[0]) if decisions else None
+    decided = (
+        open_decisions(decisions, pipelines[0], paths_in(gold), options) if decisions else None
+    )
     with english_of(pipelines[0], collection), english_of(pipelines[-1], collection):
         makers = _makers_of(collection, pipelines) if collection else []
         for given, nlp in zip(models, pipelines):

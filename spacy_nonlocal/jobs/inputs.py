@@ -19,6 +19,12 @@ Item = str | os.PathLike[str] | Doc | Example
 Data = Item | Iterable[Item]
 
 
+def paths_in(data: Data) -> list[Path]:
+    """The files, if that is what they are. An iterator is left unread."""
+    items = data if isinstance(data, list | tuple) else [data]
+    return [Path(item) for item in items if isinstance(item, str | os.PathLike)]
+
+
 class Documents:
     def __init__(self, data: Data) -> None:
         self.paths: list[Path] = []

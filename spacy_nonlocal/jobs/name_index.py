@@ -10,29 +10,29 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.entities.decisions import (
-    Decisions,
-    UnmatchedRows,
-    apply_decisions,
-    read_decisions,
-)
+from spacy_nonlocal.entities.decisions import Decisions, UnmatchedRows, apply_decisions
 from spacy_nonlocal.entities.grouping import CONTEXT, Entry, decided_group, group_mentions
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Record, Report
 from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.formats.pagination import Pages
-from spacy_nonlocal.jobs.inputs import Data, Documents, Item
+from spacy_nonlocal.jobs.inputs import Data, Documents, Item, paths_in
 from spacy_nonlocal.mentions import Mention
+from spacy_nonlocal.pipeline.decision_users import open_decisions
 from spacy_nonlocal.utils.progress import tell, track
 
 
 def index_names(data: Data, options: ReadOptions, decisions_file: Path | None) -> list[Entry]:
-    decisions = read_decisions(decisions_file) if decisions_file else Decisions()
+    decisions = (
+        open_decisions(decisions_file, None, paths_in(data), options)
+        if decisions_file
+        else Decisions()
+    )
     unmatched = UnmatchedRows(decisions)
     with formats.reporting() as report:
         records = track(_records(data, options, report), "Reading", "documents")
         entries = entries_of(records, decisions, unmatched)
-    for message in [*decisions.contradictions, *unmatched.messages()]:
+    for message in unmatched.messages():
         tell(message, warn=True)
     return entries
 

@@ -1,6 +1,6 @@
 """Attaching decisions to a pipeline."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -8,8 +8,9 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_nonlocal.entities.decisions import Decisions, UnmatchedRows, read_decisions
+from spacy_nonlocal.entities.decisions.moving import find_moves
 from spacy_nonlocal.errors import ModelError
-from spacy_nonlocal.formats import Record
+from spacy_nonlocal.formats import ReadOptions, Record
 from spacy_nonlocal.pipeline.deciding import write_decisions
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.utils.progress import tell
@@ -52,9 +53,19 @@ def using_decisions(nlp: Language, decisions: Decisions | None) -> Iterator[None
             component.decisions = own
 
 
-def open_decisions(path: str | Path, nlp: Language | None = None) -> Decisions:
-    """Read a file, and tell the user of contradictions and of labels that look mistyped."""
+def open_decisions(
+    path: str | Path,
+    nlp: Language | None = None,
+    inputs: Sequence[Path] = (),
+    options: ReadOptions | None = None,
+) -> Decisions:
+    """Read a file, and tell the user of contradictions and of labels that look mistyped.
+
+    Rows follow their mentions in any of the `inputs` that earlier releases read differently.
+    """
     decisions = read_decisions(path)
+    moves = find_moves(Path(path), decisions, inputs, options or ReadOptions())
+    decisions = moves.applied_to(decisions)
     pipeline = nlp.pipeline if nlp else []
     known = {x.lower(): x for _, c in pipeline if isinstance(c, Recogniser) for x in c.labels}
     mistyped = {
@@ -63,7 +74,7 @@ def open_decisions(path: str | Path, nlp: Language | None = None) -> Decisions:
         for row, place in reversed(list(zip(decisions.rows, decisions.places)))
         if known.get(row.label.lower(), row.label) != row.label
     }
-    _tell_of([*decisions.contradictions, *mistyped.values()])
+    _tell_of([*moves.doubts, *moves.notes, *decisions.contradictions, *mistyped.values()])
     return decisions
 
 

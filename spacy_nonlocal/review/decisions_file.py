@@ -3,11 +3,13 @@
 import json
 import sqlite3
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from spacy_nonlocal.entities.decisions import Decision, Decisions, change_decisions, read_decisions
+from spacy_nonlocal.entities.decisions.table import Scope
+from spacy_nonlocal.entities.decisions.table_file import move_decisions
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.review.database import transaction
 
@@ -80,6 +82,18 @@ class DecisionsFile:
             restored = [row for row in change.removed if row.scope not in edited]
             self.change(restored, [row for row in change.added if row.scope not in edited])
             return len(edited)
+
+    def move(self, starts: Mapping[Scope, int]) -> None:
+        """Give some rows a new `start`, in the file and in the record."""
+
+        def moved(row: Decision) -> Decision:
+            return row._replace(start=starts.get(row.scope, row.start))
+
+        with self.lock:
+            move_decisions(self.path, starts)
+            old = [pair for scope, pair in self._given.items() if scope in starts]
+            new = [(moved(given), earlier and moved(earlier)) for given, earlier in old]
+            self._note(new, forget=[given for given, _ in old])
 
     def lost(self) -> list[Decision]:
         """Answers that the file no longer has, as when a spreadsheet saves an older copy."""

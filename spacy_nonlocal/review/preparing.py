@@ -9,8 +9,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from spacy_nonlocal.entities.decisions.moving import find_moves
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats import Record
+from spacy_nonlocal.formats import ReadOptions, Record
 from spacy_nonlocal.jobs.chunks import work_key
 from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.indexing import make_own_collection
@@ -23,6 +24,7 @@ from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.recogniser.collection.manifest import Manifest
 from spacy_nonlocal.recogniser.collection.reader import Collection
 from spacy_nonlocal.recogniser.collection.writer import discard
+from spacy_nonlocal.review.decisions_file import DecisionsFile
 from spacy_nonlocal.review.store import LAYOUT, Store, write_store
 from spacy_nonlocal.utils import files
 from spacy_nonlocal.utils.progress import tell, track
@@ -103,6 +105,17 @@ def prepare(
     write_store(path, fingerprint, found, [label for each in recognisers for label in each.labels])
     files.remove(tagged)
     return _opened(folder, collection)
+
+
+def follow_mentions(file: DecisionsFile, inputs: list[Path], options: ReadOptions) -> None:
+    """Mend the file's offsets, where earlier releases read a document differently."""
+    moves = find_moves(file.path, file.read(), inputs, options)
+    if moves.doubts:
+        raise InputError("\n".join(moves.doubts))
+    if starts := {scope: start for scope, start in moves.starts.items() if start is not None}:
+        file.move(starts)
+    if moves.notes:
+        tell("\n".join(moves.notes))
 
 
 def _opened(folder: Path, collection: Path | None) -> Prepared:

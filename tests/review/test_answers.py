@@ -52,7 +52,7 @@ def test_an_answer_holds_as_widely_as_it_is_meant(review):
     assert review.rows() == [
         ("Charlotte", "PER"),
         ("Charlotte", "SHIP", "two.txt"),
-        ("Charlotte", "O", "one.txt", "33"),
+        ("Charlotte", "O", "one.txt", "33", "yes"),
         ("Dear Anna", "PER", "Anna"),
     ]
     assert names_on(review, 1)[2:5] == [("Charlotte", "PER"), ("York", "LOC"), ("Anna", "PER")]
@@ -62,7 +62,7 @@ def test_an_answer_holds_as_widely_as_it_is_meant(review):
 
 def test_marked_words_get_their_label_where_a_wide_row_would_not_reach(review):
     review.post("answer", **place_of(review, 2, "Will"), label="PER", marked=True)
-    assert review.rows() == [("Will", "PER"), ("Will", "PER", "two.txt", "39")]
+    assert review.rows() == [("Will", "PER"), ("Will", "PER", "two.txt", "39", "yes")]
     for words in ("zephyr queen ", "queen"):
         place = place_of(review, 1, words)
         review.post("answer", **place, label="SHIP", scope="mention", marked=True)

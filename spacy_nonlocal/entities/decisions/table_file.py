@@ -2,19 +2,22 @@
 
 import re
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
+from typing import TypeVar
 
 from filelock import FileLock, Timeout
 
 from spacy_nonlocal.entities.decisions.matching import plain_name
 from spacy_nonlocal.entities.decisions.sheets import Cells, WorkbookSheet, open_sheet
-from spacy_nonlocal.entities.decisions.table import NOT_A_NAME, Decision, Decisions
+from spacy_nonlocal.entities.decisions.table import NOT_A_NAME, Decision, Decisions, Scope
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.report import shown
 from spacy_nonlocal.utils import files
 
+T = TypeVar("T")
+CHECKED = "start_checked"  # this column says that `start` counts the text as it is read today
 _LOCK_SECONDS = 20
 _OFFSET = re.compile(r"([0-9]{1,12})(?:\.0+)?")  # pandas writes 12.0 in a column that has gaps
 
@@ -25,6 +28,11 @@ def read_decisions(path: str | Path, *, missing_ok: bool = False) -> Decisions:
         raise InputError(f"{path}: there is no such decisions file. Check the path.")
     table = _Table(Path(path))
     return Decisions(table.decisions.values(), [table.sheet.place(n) for n in table.decisions])
+
+
+def checked_scopes(path: Path) -> set[Scope]:
+    table = _Table(path)
+    return {row.scope for number, row in table.decisions.items() if table.is_checked(number)}
 
 
 def change_decisions(
@@ -38,15 +46,24 @@ def change_decisions(
 
     Returns the decisions that were replaced, so `add=replaced, remove=added` undoes a change.
     """
-    path, added, removed = Path(path).resolve(), [*map(_tidied, add)], {*map(_tidied, remove)}
+    added, removed = [*map(_tidied, add)], {*map(_tidied, remove)}
     for decision in added:
         if fault := decision.fault():
             raise InputError(f"The decision on {shown(decision.name)} cannot be saved: {fault}.")
+    return _edit(Path(path).resolve(), lambda table: table.change(added, removed))
+
+
+def move_decisions(path: Path, starts: Mapping[Scope, int]) -> None:
+    """Give the rows of these scopes a new `start`, and leave them where they are in the file."""
+    _edit(path.resolve(), lambda table: table.move(starts))
+
+
+def _edit(path: Path, change: Callable[["_Table"], T]) -> T:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_name(f".{path.name}.lock"), timeout=_LOCK_SECONDS):
             table = _Table(path)
-            replaced = table.change(added, removed)
+            result = change(table)
             with files.replacing(path) as scratch:
                 table.sheet.save(scratch)
                 if path.exists():
@@ -57,7 +74,7 @@ def change_decisions(
         raise InputError(
             f"{path}: cannot be written ({error.strerror}). If a spreadsheet has it open, close it."
         ) from None
-    return replaced
+    return result
 
 
 @lru_cache(maxsize=1 << 14)  # a review reads the same rows again with every answer
@@ -86,7 +103,9 @@ class _Table:
             )
         self._header = header
         names = [cell.strip().lower() for cell in sheet.rows[header]]
-        self._columns = {name: names.index(name) for name in Decision._fields if name in names}
+        self._columns = {
+            name: names.index(name) for name in (*Decision._fields, CHECKED) if name in names
+        }
         if twice := [name for name in self._columns if names.count(name) > 1]:
             raise InputError(f"{sheet.place(header)}: two columns are `{twice[0]}`. Rename one.")
         self._rows = {n: self._read(n) for n in range(header + 1, len(sheet.rows))}
@@ -98,6 +117,7 @@ class _Table:
     def _read(self, row: int) -> Decision:
         cells = {name: self.sheet.get(row, column) for name, column in self._columns.items()}
         start = cells.pop("start", "")
+        cells.pop(CHECKED, "")
         offset = _OFFSET.fullmatch(start)
         if start and not offset:
             raise InputError(
@@ -105,6 +125,15 @@ class _Table:
                 "a whole number, or leave it empty."
             )
         return _tidied(Decision(**cells, start=int(offset[1]) if offset else None))
+
+    def is_checked(self, row: int) -> bool:
+        return CHECKED in self._columns and self.sheet.get(row, self._columns[CHECKED]) != ""
+
+    def move(self, starts: Mapping[Scope, int]) -> None:
+        self._refuse_formulas()
+        for number, row in self.decisions.items():
+            if row.scope in starts:
+                self._write(number, row._replace(start=starts[row.scope]))
 
     def change(self, added: list[Decision], removed: set[Decision]) -> list[Decision]:
         self._refuse_formulas()
@@ -132,7 +161,8 @@ class _Table:
                     )
 
     def _write(self, row: int, decision: Decision) -> None:
-        for name, value in decision._asdict().items():
+        checked = {CHECKED: "" if decision.start is None else "yes"}
+        for name, value in (decision._asdict() | checked).items():
             text = "" if value is None else str(value)
             if text and name not in self._columns:
                 self._columns[name] = max(map(len, self.sheet.rows))

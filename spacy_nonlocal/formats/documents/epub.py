@@ -18,6 +18,15 @@ _ENCRYPTION = "META-INF/encryption.xml"
 
 
 def read_epub(file: ByteFile, suffix: str, reading: Reading) -> list[Record]:
+    flow = Flow(file.path)
+    for chapter in without_wrappers(chapter_texts(file, reading), file.path, reading):
+        add_html(chapter, flow)
+    if not flow.pieces:
+        raise Unsupported(file.path, "an EPUB that holds only pictures", OCR)
+    return [flow.record(file.name)]
+
+
+def chapter_texts(file: ByteFile, reading: Reading) -> list[str]:
     def text(name: str) -> str:
         return decode_markup(file.archive.read(name), f"{file.path}/{name}", reading)[0]
 
@@ -32,12 +41,7 @@ def read_epub(file: ByteFile, suffix: str, reading: Reading) -> list[Record]:
     locked = tree(_ENCRYPTION).find("CipherReference") if _ENCRYPTION in file.archive.names else ()
     if {unquote(each.get("URI")) for each in locked} & set(chapters):
         raise Unsupported(file.path, "an EPUB encrypted by DRM", "Get a copy without DRM.")
-    flow = Flow(file.path)
-    for chapter in without_wrappers([*map(text, chapters)], file.path, reading):
-        add_html(chapter, flow)
-    if not flow.pieces:
-        raise Unsupported(file.path, "an EPUB that holds only pictures", OCR)
-    return [flow.record(file.name)]
+    return [*map(text, chapters)]
 
 
 def _chapters(package: Element, folder: str) -> list[str]:

@@ -53,6 +53,8 @@ def raised(text: str) -> str:
 class Flow:
     """Collapses whitespace and joins broken words, and remembers where each piece came from."""
 
+    repeatable = f"{HYPHENS}=„"  # the marks that may stand on both sides of a break
+
     def __init__(self, place: str) -> None:
         self.place = place
         self.pieces: list[Piece] = []
@@ -122,7 +124,7 @@ class Flow:
         if before.gap == Gap.NONE:  # a hyphen may have an element of its own
             ending = earlier.text[-80:] + ending
         if not ending[-1].isalnum() and (broken := _BROKEN_WORD.search(ending)):
-            repeated = after.text.startswith(broken[2])
+            repeated = broken[2] in self.repeatable and after.text.startswith(broken[2])
             rest = _WORD.match(after.text, repeated)
             if rest and (after.joined or _runs_on(broken[2], rest[0], gap)):
                 if repeated:

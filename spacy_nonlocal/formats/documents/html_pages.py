@@ -47,16 +47,20 @@ def read_html(file: MarkupFile, suffix: str, reading: Reading) -> list[Record]:
 
 
 def read_markdown(file: TextFile, suffix: str, reading: Reading) -> list[Record]:
+    flow = Flow(file.path)
+    add_html(markdown_as_html(file.text()), flow)
+    return [flow.record(file.name)]
+
+
+def markdown_as_html(text: str) -> str:
     from markdown_it import MarkdownIt
 
-    text = _FRONT_MATTER.sub("", re.sub("\r\n?", "\n", file.text()))
+    text = _FRONT_MATTER.sub("", re.sub("\r\n?", "\n", text))
     text = _MARKDOWN_NOTE.sub(lambda mark: "" if mark[1] else "\n", text)
     parser = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
     # Fenced text that names its language is program code.
     tokens = [t for t in parser.parse(text) if t.type != "fence" or t.info.strip() in ("", "text")]
-    flow = Flow(file.path)
-    add_html(parser.renderer.render(tokens, parser.options, {}), flow)
-    return [flow.record(file.name)]
+    return parser.renderer.render(tokens, parser.options, {})
 
 
 def parse_html(html: str, place: str) -> LexborHTMLParser:

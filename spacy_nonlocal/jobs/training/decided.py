@@ -17,7 +17,7 @@ from spacy_nonlocal.jobs.predictions import predict
 from spacy_nonlocal.jobs.training.sampling import Excerpt, sample_pieces
 from spacy_nonlocal.jobs.training.teacher import taught_reference
 from spacy_nonlocal.pipeline.deciding import settle, write_decisions
-from spacy_nonlocal.pipeline.decision_users import checking_matches, open_decisions, using_decisions
+from spacy_nonlocal.pipeline.decision_users import checking_matches, using_decisions
 from spacy_nonlocal.recogniser.learning.tags import MISSING, decode, encode
 from spacy_nonlocal.recogniser.text.batch import Batch
 from spacy_nonlocal.recogniser.text.words import CAPITAL, WordTable
@@ -29,10 +29,14 @@ _PIECES_FOR_A_NAME = 3  # that are kept, where the input is too long to use whol
 
 
 def decided_examples(
-    nlp: Language, path: Path, records: Iterable[Record], adapting: bool, teacher: Language | None
+    nlp: Language,
+    path: Path,
+    given: Decisions,
+    records: Iterable[Record],
+    adapting: bool,
+    teacher: Language | None,
 ) -> list[Example]:
     """When `adapting`, `nlp` is the base model, and has yet to learn anything new."""
-    given = open_decisions(path, nlp if adapting else None)
     pieces = sample_pieces(checking_matches(given, records), _Needed(given))
     records, decisions = _as_documents(pieces, given)
     docs = [record.to_doc(nlp) for record in records]

@@ -21,6 +21,7 @@ from spacy_nonlocal.jobs.training.base_model import load_base
 from spacy_nonlocal.jobs.training.decided import decided_examples
 from spacy_nonlocal.jobs.training.fitting import Adapting, Fitting, Training
 from spacy_nonlocal.jobs.training.teacher import load_teacher, taught_examples
+from spacy_nonlocal.pipeline.decision_users import open_decisions
 from spacy_nonlocal.recogniser.presets import preset_path
 from spacy_nonlocal.utils.progress import count_of, tell
 
@@ -80,7 +81,8 @@ def train_pipeline(
         records, gold = ([], []) if dev is None else held_out.annotated(nlp, options, report)
         if decisions:
             texts_in, adapting = training.texts(options, report), base is not None
-            examples = decided_examples(nlp, decisions, texts_in, adapting, teacher)
+            given = open_decisions(decisions, nlp if adapting else None, training.paths, options)
+            examples = decided_examples(nlp, decisions, given, texts_in, adapting, teacher)
         elif teacher:
             examples = taught_examples(nlp, teacher, training.texts(options, report))
         else:

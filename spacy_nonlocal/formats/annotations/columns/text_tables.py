@@ -73,7 +73,11 @@ def read_table(file: TextFile, rows: Rows, header: Cells, reading: Reading) -> I
 
 def _read_html(record: Record, data: dict[str, Any], reading: Reading) -> None:
     """Where a row has spans or tokens, their offsets count the cell as it was typed."""
-    if record.tokens is not None or not ("<" in record.text or "&" in record.text):
+    if (
+        reading.earlier
+        or record.tokens is not None
+        or not ("<" in record.text or "&" in record.text)
+    ):
         return
     if not holds_spans(unpack_fields(data)):
         text = shown_text(record.text, record.place)

@@ -36,7 +36,7 @@ _STAMP_LINES = 3
 _FOOT = 0.88  # of the page's height
 _OUTLINES = 20  # drawn shapes, that may be letters
 # PDFium crashes if two threads use it at once, even for different files.
-_PDFIUM = threading.Lock()
+PDFIUM_LOCK = threading.Lock()
 
 
 class _Content(NamedTuple):
@@ -87,7 +87,7 @@ def _is_unreadable(lines: list[PrintedLine]) -> bool:
 def _read_pages(file: ByteFile, line_numbers: LineNumbers) -> list[_Content]:
     contents, size, stream = [], 0, file.seekable
     try:
-        with _PDFIUM, closing(pdfium.PdfDocument(stream)) as document:
+        with PDFIUM_LOCK, closing(pdfium.PdfDocument(stream)) as document:
             document.init_forms()
             for i in range(len(document)):
                 with closing(document[i]) as page, closing(page.get_textpage()) as text:
