@@ -21,7 +21,7 @@ from spacy_nonlocal.entities.grouping.types import CONTEXT
 from spacy_nonlocal.entities.grouping.wrong_spans import (
     Pair,
     find_joins,
-    has_stray_word,
+    find_wrong_edges,
     named_together,
 )
 from spacy_nonlocal.formats.metadata import Metadata
@@ -103,12 +103,13 @@ def _resolve(cast: Namings, years: Mapping[DocumentKey, int | None]) -> None:
         together.update(named_together([(n.mention, n.name) for n in found if n.mention]))
     counts = Counter(naming.name.words for found in named.values() for naming in found)
     joins = find_joins(Counter(n.name for found in named.values() for n in found), together)
-    too_long = {words for words in counts.keys() - joins if has_stray_word(words, counts)}
+    meant = find_wrong_edges(counts)
     documents = {}
     for document, found in named.items():
         for naming in found:
-            if naming.mention and naming.name.words in too_long:
-                naming.mend(naming.name.words[:-1])
+            words = naming.name.words
+            if naming.mention and words in meant and words not in joins:
+                naming.mend(meant[words])
         documents[document] = Circumstances(
             Counter(naming.name for naming in found),
             tuple(naming.name for naming in found if naming.part == "sender"),

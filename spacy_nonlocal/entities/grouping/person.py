@@ -77,6 +77,6 @@ class Naming:
 
     def mend(self, words: tuple[str, ...]) -> None:
         if words != self.name.words:
-            changes = self.written.changes + len(set(self.name.words) - set(words))
+            changes = self.written.changes + max(1, len(set(self.name.words) - set(words)))
             name = self.name._replace(words=words)
             self.written = self.written._replace(name=name, changes=changes)

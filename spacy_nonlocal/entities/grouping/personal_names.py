@@ -34,7 +34,7 @@ _LEADING = re.compile(
     r"my|our|your|dear|dearest|poor|old|young|little|the|and|but|oh|to|&|mein(e[mnr]?)?"
     r"|liebe[mnr]?|chere?|querid[oa]|дорог(ои|ая)|мил(ыи|ая)"
 )
-_RUN_ON = re.compile(r"(?<=\.)(?=[^\W\d_]{2})")
+_RUN_ON = re.compile(r"(?<=\.)(?=[^\W\d_]{2})|(?<=[a-z]{3})(?=Bart\b|Esq)")
 # Initials that touch the surname, and a raised ending that does: CFPalmer, WmElford.
 _TOUCHING = re.compile(r"\b(?:[A-Z]{1,3}|Wm|Mrs?|Dr)(?=[A-Z][a-z]{3})")
 _HYPHEN = re.compile(r"(?<=[\w.])-(?=(\w))")

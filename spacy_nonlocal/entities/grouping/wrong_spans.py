@@ -1,4 +1,4 @@
-"""Finding the rare names in which a tagger has run on, into another name or a stray word."""
+"""Finding the rare names in which a tagger has run on into another name, or missed an edge."""
 
 import re
 from collections import Counter
@@ -61,11 +61,19 @@ def find_joins(names: Counter[PersonalName], together: Counter[Pair]) -> set[Wor
     }
 
 
-def has_stray_word(words: Words, counts: Counter[Words]) -> bool:
-    """As "Ann Lee Write" has, where a postscript follows the signature."""
-    return (
-        len(words) > 2
-        and counts[words[:-1]] >= _TIMES_COMMONER_WITHOUT_LAST_WORD * counts[words]
-        and len(words[-2]) > 1
-        and not (is_given_name(words[-2]) or is_patronymic(words[-2]) or counts[words[-2:]])
-    )
+def find_wrong_edges(counts: Counter[Words]) -> dict[Words, Words]:
+    """What is meant by a rare "Ann Lee Write", or by a rare "R. Lee" beside many "A. R. Lee"."""
+    meant = {}
+    for words, count in sorted(counts.items(), key=lambda item: (item[1], item[0])):
+        if len(words) < 3:
+            continue
+        is_surname = not (
+            len(words[-2]) == 1 or is_given_name(words[-2]) or is_patronymic(words[-2])
+        )
+        is_rarer = counts[words[:-1]] >= _TIMES_COMMONER_WITHOUT_LAST_WORD * count
+        if is_surname and is_rarer and not counts[words[-2:]]:
+            meant[words] = words[:-1]
+        lacking = counts[words[1:]] if len(words[1]) == 1 else 0
+        if 0 < lacking <= _RARE and count >= _TIMES_COMMONER_IF_USUAL * lacking:
+            meant[words[1:]] = words
+    return meant

@@ -126,6 +126,7 @@ def test_titles_honours_and_short_forms(text, expected):
     "text, heading",
     [
         ("[Sir William Elford Bart]", "Elford, Sir William"),
+        ("[Sir Wm ElfordBart]", "Elford, Sir Wm"),
         ("[B. R. Haydon Esqre]", "Haydon, B. R."),
         ("[Benvenuto Cellini]", "Cellini, Benvenuto"),
         ("[Thomas Quill, F.R.S.]", "Quill, Thomas"),
@@ -188,9 +189,10 @@ def test_a_span_that_holds_no_name_still_gets_an_entry(text):
     assert sum(len(entry.mentions) for entry in group_mentions(mentions)) == 2
 
 
-def test_a_stray_word_does_not_rename_someone():
+def test_a_span_with_a_wrong_edge_does_not_rename_someone():
     found = names(mentions_in("[Ann Rose Venn] " * 3 + "[Ann Rose Venn Write], [A. R. Venn]"))
     assert found == ["Ann Rose Venn"] * 5
+    assert names(mentions_in("[A. R. Venn]. " * 10 + "[R. Venn]")) == ["A. R. Venn"] * 11
 
 
 def test_places_are_respelt_between_documents_but_not_within_one():
