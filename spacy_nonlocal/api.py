@@ -9,10 +9,12 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span
 
 from spacy_nonlocal import formats
+from spacy_nonlocal.entities.registers import read_registers
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.reading import Paths, as_paths
 from spacy_nonlocal.jobs.evaluating import evaluate_pipeline
 from spacy_nonlocal.jobs.inputs import Data
+from spacy_nonlocal.jobs.linking import link_docs
 from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.name_index import index_names
 from spacy_nonlocal.pipeline import decision_users, indexing, replay
@@ -201,7 +203,11 @@ def evaluate(
 
 
 def names(
-    docs: Data, *, decisions: str | Path | None = None, **reading: Any
+    docs: Data,
+    *,
+    decisions: str | Path | None = None,
+    register: Paths | None = None,
+    **reading: Any,
 ) -> list[dict[str, Any]]:
     """Group the mentions in tagged documents into people, places and other entities.
 
@@ -209,12 +215,15 @@ def names(
         docs: Docs with `doc.ents`, which are read once and not changed, or tagged or annotated
             files or folders. `doc.user_data["source"]` names a Doc.
         decisions: A decisions file. It corrects the mentions, and its groups overrule grouping.
+        register: What to link the names to, as for `link`.
         **reading: The reading options, as for `read`.
 
     Returns:
         A dict for each entity, the most mentioned first, with `name`, `label`, `count`,
-        `variants`, `documents` and `mentions`. A mention has `document`, `start`, `end` and
-        `text`, and `page` where a file gives one.
+        `variants`, `documents` and `mentions`, and with `id`, `latitude`, `longitude`,
+        `first_date`, `last_date` and `new_id`, which may be None. A mention has `document`,
+        `start`, `end` and `text`, and `page` where a file gives one. With a register or refs, it
+        also has `link_confidence`, `link_reason` and `candidates`.
 
     Raises:
         NonlocalError: A file cannot be read, or nothing has been tagged.
@@ -222,7 +231,34 @@ def names(
     >>> pandas.DataFrame(spacy_nonlocal.names(nlp.pipe(texts)))
     """
     table = None if decisions is None else Path(decisions)
-    return [as_row(entry) for entry in index_names(docs, formats.ReadOptions.of(**reading), table)]
+    entries = index_names(docs, formats.ReadOptions.of(**reading), table, register)
+    return [as_row(entry) for entry in entries]
+
+
+def link(
+    docs: Iterable[Doc], register: Paths | None = None, decisions: str | Path | None = None
+) -> list[Doc]:
+    """Set `span.kb_id_` to the register's id for each entity of tagged Docs, where that is sure.
+
+    All the Docs are evidence for each, so give a whole collection at once. An id that an entity
+    already has is kept, and teaches the others. `span._.ner_link` has the details.
+
+    Args:
+        docs: Docs with `doc.ents`. They are changed in place. `doc.user_data` may have `source`,
+            `date`, `sender`, `recipient` and `place`.
+        register: A TEI file, a table or "geonames", or several.
+        decisions: A decisions file. It corrects the entities, and its refs are kept and teach.
+
+    Returns:
+        The same Docs, as a list.
+
+    Raises:
+        NonlocalError: A file cannot be read, or the Docs have not been tagged.
+
+    >>> docs = spacy_nonlocal.link(nlp.pipe(texts), register="people.xml")
+    """
+    table = None if decisions is None else Path(decisions)
+    return link_docs([docs] if isinstance(docs, Doc) else docs, read_registers(register), table)
 
 
 def build_collection(nlp: Language, texts: Iterable[str | Doc], path: str | Path) -> None:

@@ -27,6 +27,8 @@ class Mention(NamedTuple):
     decided: bool = False
     group: str = ""  # the entry that a decision puts it in
     ref: str = ""  # the `ref` or `key` that an editor gave it, with no #
+    ref_confidence: float | None = None  # only where the ref is a link that we made earlier
+    point: tuple[float, float] | None = None  # the latitude and longitude that came with the ref
 
     # Once mentions of several documents are together:
     document: str = ""

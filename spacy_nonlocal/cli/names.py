@@ -18,18 +18,30 @@ def names(
     reading: formats.ReadOptions,
     inputs: options.Inputs,
     output: Annotated[
-        Path, typer.Option("--output", "-o", help="A .csv, .xlsx, .jsonl or .html file, or -.")
+        Path,
+        typer.Option(
+            "--output",
+            "-o",
+            help="A .csv, .xlsx, .jsonl or .html file, or -. For marked TEI, also .zip.",
+        ),
     ],
     decisions: options.Decisions = None,
+    register: options.Registers = None,
 ) -> None:
     """Make an index of the people and places in tagged files."""
+    from spacy_nonlocal.entities.registers import read_registers
+    from spacy_nonlocal.jobs.linking import link_tei
     from spacy_nonlocal.jobs.name_index import index_names
     from spacy_nonlocal.reports.name_tables import writer_for
 
-    write = writer_for(output)
-    formats.check_output(output, [*inputs, decisions] if decisions else inputs)
-    entries = index_names(inputs, reading, decisions)
-    write(output, entries)
+    write = None if output.suffix.lower() == ".zip" else writer_for(output)
+    formats.check_output(output, [*inputs, *options.existing(decisions, register)])
+    if write:
+        entries = index_names(inputs, reading, decisions, register)
+        write(output, entries)
+    else:
+        known = read_registers(register, reading.strict)
+        entries = link_tei(inputs, output, reading, decisions, known)
     labels = Counter(entry.label for entry in entries)
     by_label = ", ".join(f"{printable(label)} {count:,}" for label, count in labels.most_common(20))
     print(
@@ -38,3 +50,11 @@ def names(
         f"to {'standard output' if str(output) == '-' else output}.",
         file=sys.stderr,
     )
+    if links := [link for entry in entries for link in entry.links]:
+        linked = sum(link.entry is not None for link in links)
+        doubtful = sum(link.entry is None and bool(link.candidates) for link in links)
+        print(
+            f"Linked {count_of(linked, 'mention')}, left {doubtful:,} open with candidates, and "
+            f"found no entry for {len(links) - linked - doubtful:,}.",
+            file=sys.stderr,
+        )

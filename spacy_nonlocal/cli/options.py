@@ -30,6 +30,14 @@ Decisions = Annotated[
     Path | None,
     typer.Option("--decisions", metavar="FILE", help="A table of names and their right labels."),
 ]
+Registers = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--register",
+        metavar="FILE",
+        help="People, places and bodies to link to: TEI, a table or geonames. May be repeated.",
+    ),
+]
 Lang = Annotated[str, typer.Option("--lang", metavar="CODE", help="spaCy's code for the language.")]
 
 _READING = {
@@ -101,6 +109,11 @@ def with_reading(*only: str) -> Callable[[Command], Command]:
         return run
 
     return decorate
+
+
+def existing(decisions: Path | None, registers: list[Path] | None) -> list[Path]:
+    """The files beside the input that an output must not replace."""
+    return [path for path in (decisions, *(registers or ())) if path and path.is_file()]
 
 
 def check_text(arguments: dict[str, str | None]) -> None:

@@ -29,6 +29,7 @@ def review(
             "--decisions", metavar="FILE", help="The .csv, .tsv or .xlsx file for your answers."
         ),
     ],
+    register: options.Registers = None,
     collection: options.Collection = None,
     no_collection: options.NoCollection = False,
     port: Annotated[
@@ -48,8 +49,9 @@ def review(
     check_collection_flags(collection, no_collection)
     if decisions.suffix.lower() not in _TABLES:
         raise InputError(f"{decisions}: the decisions file must end in .csv, .tsv or .xlsx.")
-    formats.check_output(decisions, inputs)
+    formats.check_output(decisions, [*inputs, *options.existing(None, register)])
     running.use_one_thread()
+    from spacy_nonlocal.entities.registers import read_registers
     from spacy_nonlocal.pipeline.decision_users import open_decisions
     from spacy_nonlocal.review.background import background
     from spacy_nonlocal.review.decisions_file import DecisionsFile
@@ -59,6 +61,7 @@ def review(
 
     if decisions.exists():
         open_decisions(decisions)  # a fault in it is told before any time is spent
+    known = read_registers(register, reading.strict)
     folder = folder_for(decisions)
     with ExitStack() as serving:
         with formats.reporting() as report:
@@ -82,7 +85,8 @@ def review(
             if not no_browser and _has_desktop():
                 webbrowser.open(address)
 
-        serve(Routes(prepared, file, *workers), port, announce)
+        routes = Routes(prepared, file, workers[0], workers[1], known)
+        serve(routes, port, announce)
 
 
 def _has_desktop() -> bool:

@@ -27,6 +27,7 @@ def tag(
     collection: options.Collection = None,
     no_collection: options.NoCollection = False,
     decisions: options.Decisions = None,
+    register: options.Registers = None,
     threshold: Annotated[
         float, typer.Option("--threshold", metavar="P", help="Drop entities less sure than this.")
     ] = 0.0,
@@ -41,12 +42,15 @@ def tag(
     check_collection_flags(collection, no_collection)
     if not 0 <= threshold <= 1:
         raise InputError("--threshold needs a probability, from 0 to 1.")
-    _check_output(output, [*inputs, decisions] if decisions else inputs)
+    _check_output(output, [*inputs, *options.existing(decisions, register)])
     running.use_one_thread()
     with running.importing():
+        from spacy_nonlocal.entities.registers import read_registers
+        from spacy_nonlocal.jobs.name_index import warn_of_unknown_refs
         from spacy_nonlocal.jobs.tagging import tag_to_output
         from spacy_nonlocal.pipeline.decision_users import open_decisions
 
+    known = read_registers(register, reading.strict)
     with formats.reporting() as report:
         source = Source(inputs, reading, report, skip_unreadable)
         starting = running.workers(model, n_process, scheduler, output, collection)
@@ -54,8 +58,17 @@ def tag(
             decided = (
                 open_decisions(decisions, pipeline.nlp, inputs, reading) if decisions else None
             )
+            warn_of_unknown_refs(decided, known)
             done = tag_to_output(
-                pipeline, executor, source, output, collection, no_collection, threshold, decided
+                pipeline,
+                executor,
+                source,
+                output,
+                collection,
+                no_collection,
+                threshold,
+                decided,
+                known,
             )
     if done.unscored:
         warnings.warn(

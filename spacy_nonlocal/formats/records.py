@@ -63,6 +63,7 @@ class Record:
     # One value for each of `tokens`, under the name of an argument of Doc: tags, pos and so on.
     attributes: dict[str, list[str]] = field(default_factory=dict)
     tei: TeiSource | None = None
+    marked: list[Mention] = field(default_factory=list)  # in TEI that is read as plain text
 
     def __post_init__(self) -> None:
         if len(self.text) > MAX_DOCUMENT_CHARACTERS:

@@ -1,4 +1,4 @@
-"""From tagged documents and decisions to the entries of an index of names."""
+"""From tagged documents, decisions and registers to the entries of an index of names."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -10,63 +10,115 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.entities.decisions import Decisions, UnmatchedRows, apply_decisions
-from spacy_nonlocal.entities.grouping import CONTEXT, Entry, decided_group, group_mentions
+from spacy_nonlocal.entities.decisions import NO_ENTRY, Decisions, UnmatchedRows, apply_decisions
+from spacy_nonlocal.entities.grouping import CONTEXT, Entry, decided_group, decided_ref
+from spacy_nonlocal.entities.linking import make_index
+from spacy_nonlocal.entities.registers import Register, RegisterPaths, read_registers
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Record, Report
-from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.formats.pagination import Pages
+from spacy_nonlocal.formats.report import shown
 from spacy_nonlocal.jobs.inputs import Data, Documents, Item, paths_in
-from spacy_nonlocal.mentions import Mention
+from spacy_nonlocal.mentions import DocumentKey, Kind, Mention, kind_of
 from spacy_nonlocal.pipeline.decision_users import open_decisions
 from spacy_nonlocal.utils.progress import tell, track
 
+_USUAL_LABELS: dict[Kind | None, str] = {"person": "PER", "place": "LOC", "body": "ORG"}
 
-def index_names(data: Data, options: ReadOptions, decisions_file: Path | None) -> list[Entry]:
-    decisions = (
-        open_decisions(decisions_file, None, paths_in(data), options)
-        if decisions_file
-        else Decisions()
-    )
-    unmatched = UnmatchedRows(decisions)
+
+def index_names(
+    data: Data, options: ReadOptions, decisions_file: Path | None, registers: RegisterPaths = None
+) -> list[Entry]:
+    decisions = decisions_for(data, options, decisions_file)
+    register = read_registers(registers, options.strict)
     with formats.reporting() as report:
         records = track(_records(data, options, report), "Reading", "documents")
-        entries = entries_of(records, decisions, unmatched)
+        return checked_entries(records, decisions, register)
+
+
+def decisions_for(data: Data, options: ReadOptions, path: Path | None) -> Decisions:
+    return open_decisions(path, None, paths_in(data), options) if path else Decisions()
+
+
+def checked_entries(
+    records: Iterable[Record], decisions: Decisions, register: Register
+) -> list[Entry]:
+    """As `entries_of`, with a warning for each decision that cannot do what it says."""
+    unmatched = UnmatchedRows(decisions)
+    entries = entries_of(records, decisions, register, unmatched)
     for message in unmatched.messages():
         tell(message, warn=True)
+    warn_of_unknown_refs(decisions, register)
     return entries
 
 
+def warn_of_unknown_refs(decisions: Decisions | None, register: Register) -> None:
+    for row, place in zip(decisions.rows, decisions.places) if decisions else ():
+        if register.entries and row.ref not in ("", NO_ENTRY) and not register.find(row.ref):
+            tell(
+                f"{place}: no register has the id {shown(row.ref)}, so it is a new one.", warn=True
+            )
+
+
 def entries_of(
-    records: Iterable[Record], decisions: Decisions, unmatched: UnmatchedRows | None = None
+    records: Iterable[Record],
+    decisions: Decisions,
+    register: Register | None = None,
+    unmatched: UnmatchedRows | None = None,
 ) -> list[Entry]:
-    mentions, groups, metadata = [], {}, {}
+    """The one way from documents with `spans` to an index, for every command, function and page."""
+    mentions: list[Mention] = []
+    metadata = {}
+    for key, record in keyed(records):
+        if unmatched and decisions:
+            unmatched.see(record.source, record.text)
+        mentions += _mentions_of(record, key, decisions)
+        metadata[key] = record.metadata
+    return make_index(mentions, metadata, register or Register())
+
+
+def keyed(records: Iterable[Record]) -> Iterator[tuple[DocumentKey, Record]]:
     seen: Counter[str] = Counter()
     for record in records:
-        source, text, pages = record.source, record.text, Pages(record.fields)
-        tagged = [span._replace(text=text[span.start : span.end]) for span in record.spans or ()]
-        written = {mention.labelled_range: mention.group for mention in tagged}
-        if decisions:
-            if unmatched:
-                unmatched.see(source, text)
-            tagged = apply_decisions(decisions, source, text, tagged)
-        for start, end, label, name, *_ in tagged:
-            mention = Mention(
-                start,
-                end,
-                label,
-                name,
-                document=source,
-                repeat=seen[source],
-                page=pages.at(start),
-                before=text[max(0, start - CONTEXT) : start],
-            )
-            mentions.append(mention)
-            if group := decided_group(decisions, mention) or written.get(mention.labelled_range):
-                groups[mention] = group
-        metadata[source, seen[source]] = Metadata.of(record.fields)
-        seen[source] += 1
-    return group_mentions(mentions, groups, metadata)
+        yield (record.source, seen[record.source]), record
+        seen[record.source] += 1
+
+
+def _mentions_of(record: Record, key: DocumentKey, decisions: Decisions) -> Iterator[Mention]:
+    text, pages = record.text, Pages(record.fields)
+    spans = _with_marked(record.spans or [], record.marked)
+    spans = [span._replace(text=text[span.start : span.end]) for span in spans]
+    written = {span[:2]: span for span in spans}
+    for span in apply_decisions(decisions, key[0], text, spans) if decisions else spans:
+        before = text[max(0, span.start - CONTEXT) : span.start]
+        mention = Mention(
+            *span[:4], document=key[0], repeat=key[1], page=pages.at(span.start), before=before
+        )
+        old = written.get(span[:2], mention)
+        group = decided_group(decisions, mention) or (old.group if old.label == span.label else "")
+        ref, confidence = old.ref, old.ref_confidence
+        # A decision overrules a link of ours, but not an editor's.
+        if not ref or confidence is not None:
+            if decided := decided_ref(decisions, mention) or (span.ref if span.decided else ""):
+                ref, confidence = decided, 1.0
+            elif kind_of(old.label) != kind_of(span.label):
+                ref, confidence = "", None
+        point = old.point if ref == old.ref else None
+        yield mention._replace(group=group, ref=ref, ref_confidence=confidence, point=point)
+
+
+def _with_marked(found: list[Mention], marked: list[Mention]) -> list[Mention]:
+    """The names that an editor marked, in place of any that a model found there."""
+    if not marked:
+        return found
+    taken = {at for span in marked for at in range(span.start, span.end)}
+    return sorted(
+        [span for span in found if taken.isdisjoint(range(span.start, span.end))]
+        + [
+            span._replace(label=_USUAL_LABELS.get(kind_of(span.label), span.label))
+            for span in marked
+        ]
+    )
 
 
 def _records(data: Data, options: ReadOptions, report: Report) -> Iterator[Record]:
@@ -78,7 +130,10 @@ def _records(data: Data, options: ReadOptions, report: Report) -> Iterator[Recor
         yield from formats.read_spans(Documents([*first, *items]).paths, options, report)
         return
     # Beside the first Doc, a path or anything else is refused.
-    docs = (Documents([*first, item]).docs[1] for item in chain(first, items))
+    yield from records_of_docs(Documents([*first, item]).docs[1] for item in chain(first, items))
+
+
+def records_of_docs(docs: Iterable[Doc]) -> Iterator[Record]:
     has_text = is_tagged = False
     for record in formats.records_of(docs, annotated=True):
         has_text |= bool(record.text)

@@ -12,12 +12,14 @@ import numpy as np
 from spacy.tokens import Doc
 
 from spacy_nonlocal.entities.decisions import Decisions
+from spacy_nonlocal.entities.registers import Register
 from spacy_nonlocal.formats import OutputFormat, Record
 from spacy_nonlocal.formats.output.encoders import confidence
 from spacy_nonlocal.jobs.chunks import size_of, with_progress, work_key
 from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.indexing import make_own_collection
 from spacy_nonlocal.jobs.journal import Journal, Tagged
+from spacy_nonlocal.jobs.linking import linked_chunks, wants_links
 from spacy_nonlocal.jobs.outputs import chunk_format, write_output
 from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
@@ -104,13 +106,17 @@ def tag_to_output(
     no_collection: bool,
     threshold: float,
     decisions: Decisions | None = None,
+    register: Register | None = None,
 ) -> TagSummary:
     summary, form = TagSummary(), chunk_format(output)
+    # Who a name is depends on all the documents, so they wait as Docs. Columns hold no links.
+    links = wants_links(register, decisions) and form.suffix != ".conll"
+    passed = OutputFormat(".spacy") if links else form
     source.watch_language(pipeline.nlp)
     with workspace_for(output) as space, ExitStack() as opened:
         opened.callback(pipeline.close_collection)  # before the workspace is removed
         indexes = collection is None and not no_collection and wants_collection(pipeline.nlp)
-        if indexes or form.is_tei:
+        if indexes or links or form.is_tei:
             source.keep_streams(space.streams)
         if form.is_tei:
             form.check(source)
@@ -118,10 +124,10 @@ def tag_to_output(
             make_own_collection(pipeline, executor, source, space.collection)
             collection = space.collection
         snapshot, state = _open(pipeline, collection) if collection else (None, "")
-        context = repr((pipeline.origin.fingerprint, state, form.suffix, threshold))
+        context = repr((pipeline.origin.fingerprint, state, passed.suffix, threshold))
         context += decisions.fingerprint if decisions else ""
-        records_in = source if form.is_tei else (replace(each, tei=None) for each in source)
-        options = snapshot, form, threshold, decisions, source.skip_unreadable
+        records_in = source if passed.is_tei else (replace(each, tei=None) for each in source)
+        options = snapshot, passed, threshold, decisions, source.skip_unreadable
         tasks = (
             TagChunk(work_key(context, records), records, *options)
             for records in in_chunks(
@@ -135,6 +141,9 @@ def tag_to_output(
             for _ in chunks:
                 pass
             chunks = journal
+        if links:
+            given = register or Register(), decisions or Decisions()
+            chunks = linked_chunks(journal or list(chunks), source, form, *given)
         use_decisions(pipeline.nlp, decisions, required=False)  # for a report's evidence
         write_output(output, chunks, space.draft, pipeline, snapshot, summary.documents)
         executor.close_collection()

@@ -4,7 +4,7 @@ from typing import Any
 
 from spacy.tokens import Span, Token
 
-from spacy_nonlocal.utils.user_data import decision_key
+from spacy_nonlocal.utils.user_data import decision_key, link_key, link_of
 
 DOC_MAJORITY = ("doc_majority", "doc_votes")
 CORPUS_MAJORITY = ("corpus_majority", "corpus_votes")
@@ -60,6 +60,14 @@ def set_decision(span: Span, decided: bool, group: str) -> None:
     span.doc.user_data[_decision_key(span)] = _label(span), decided, group
 
 
+def set_link(span: Span, kb_id: str, details: dict[str, Any]) -> None:
+    for token in span:
+        token.ent_kb_id_ = kb_id
+    span.doc.user_data[link_key(span.start_char, span.end_char)] = details
+
+
+if not Span.has_extension("ner_link"):
+    Span.set_extension("ner_link", getter=link_of)
 if not Span.has_extension("ner_confidence"):
     Span.set_extension("ner_confidence", getter=get_confidence, setter=set_confidence)
 if not Span.has_extension("ner_decided"):

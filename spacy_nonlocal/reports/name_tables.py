@@ -7,11 +7,12 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import Any
 
 from spacy_nonlocal.entities.grouping import Entry
+from spacy_nonlocal.entities.registers import Link
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.output.mention_table import encode_rows
 from spacy_nonlocal.mentions import Mention
@@ -20,10 +21,16 @@ from spacy_nonlocal.utils.files import replacing
 from spacy_nonlocal.utils.terminal import printable
 
 # Each column's name, and its width in a workbook.
-_ENTRY_COLUMNS = {"name": 32, "label": 9, "count": 9, "variants": 60, "documents": 60, "entry": 9}
-_MENTION_COLUMNS = {
-    "name": 32, "label": 9, "text": 28, "document": 32, "page": 8, "start": 9, "end": 9, "entry": 9
+_POINT_COLUMNS = {"id": 20, "latitude": 11, "longitude": 11}
+_ENTRY_COLUMNS = {
+    "name": 32, "label": 9, "count": 9, "variants": 60, "documents": 60, "entry": 9,
+    **_POINT_COLUMNS, "first_date": 12, "last_date": 12, "new_id": 28, "candidates": 40,
 }  # fmt: skip
+_MENTION_COLUMNS = {
+    "name": 32, "label": 9, "text": 28, "document": 32, "page": 8, "start": 9, "end": 9, "entry": 9,
+    **_POINT_COLUMNS, "link_confidence": 16, "link_reason": 60,
+}  # fmt: skip
+_MOST_CANDIDATES = 5
 _LONGEST_CELL = 30_000  # Excel's limit is 32,767 characters
 _ROWS_PER_SHEET = 1_048_575  # below the header
 _NOT_IN_XML = re.compile("[\ufffe\uffff]")
@@ -43,7 +50,7 @@ def writer_for(path: Path) -> Writer:
         return writer
     raise InputError(
         f"{path}: the output's name must end in .csv, .xlsx, .jsonl or .html, "
-        "or be - for standard output."
+        "or be - for standard output. To write marked TEI again with refs, end it in .zip."
     )
 
 
@@ -54,13 +61,32 @@ def as_row(entry: Entry) -> dict[str, Any]:
         "count": len(entry.mentions),
         "variants": list(entry.variants),
         "documents": list(dict.fromkeys(mention.document for mention in entry.mentions)),
-        "mentions": list(map(_mention_object, entry.mentions)),
+        "mentions": [_mention_object(*pair) for pair in zip_longest(entry.mentions, entry.links)],
+        **{field: getattr(entry, field) for field in (*_POINT_COLUMNS, "first_date", "last_date")},
+        "new_id": entry.new_id or None,
     }
 
 
-def _mention_object(mention: Mention) -> dict[str, Any]:
+def link_details(mention: Mention, link: Link) -> dict[str, Any]:
+    """An editor's link has no confidence. An open one has that of its best candidate."""
+    is_editors = mention.ref and mention.ref_confidence is None
+    candidates = [
+        {"id": entry.id, "name": entry.name, "confidence": confidence}
+        for entry, confidence in (() if link.entry else link.candidates)
+    ]
+    return {
+        "link_confidence": link.confidence
+        if (link.entry or candidates) and not is_editors
+        else None,
+        "link_reason": link.reason,
+        "candidates": candidates,
+    }
+
+
+def _mention_object(mention: Mention, link: Link | None) -> dict[str, Any]:
     shown = ["document", "start", "end", "text", *(() if mention.page is None else ["page"])]
-    return {field: getattr(mention, field) for field in shown}
+    details = link_details(mention, link) if link else {}
+    return {field: getattr(mention, field) for field in shown} | details
 
 
 def _write_jsonl(path: Path, entries: list[Entry]) -> None:
@@ -85,7 +111,27 @@ def _entry_rows(entries: list[Entry]) -> Iterator[list[Any]]:
             for document, count, pages in documents_of(entry)
         ]
         cells = [_listed(_with_counts(entry.variants)), _listed(documents)]
-        yield [entry.name, entry.label, len(entry.mentions), *cells, number]
+        linked = [entry.id, entry.latitude, entry.longitude, entry.first_date, entry.last_date]
+        linked += [entry.new_id or None, _listed(_candidates(entry)) or None]
+        yield [entry.name, entry.label, len(entry.mentions), *cells, number, *linked]
+
+
+def _candidates(entry: Entry) -> list[str]:
+    """Those of its open mentions, the likeliest first."""
+    weights: Counter[str] = Counter()
+    for link in () if entry.id else entry.links:
+        for candidate, confidence in link.candidates:
+            weights[f"{candidate.id} ({candidate.name})"] += round(100 * confidence)
+    return sorted(weights, key=lambda shown: (-weights[shown], shown))[:_MOST_CANDIDATES]
+
+
+def _mention_rows(entries: list[Entry]) -> Iterator[list[Any]]:
+    for number, entry in enumerate(entries, 1):
+        for m, link in zip_longest(entry.mentions, entry.links):
+            details = link_details(m, link) if link else {}
+            cells = [entry.name, entry.label, m.text, m.document, m.page, m.start, m.end, number]
+            cells += [entry.id, entry.latitude, entry.longitude]
+            yield [*cells, details.get("link_confidence"), details.get("link_reason")]
 
 
 def _with_counts(counts: Counter[str]) -> list[str]:
@@ -112,18 +158,13 @@ def _write_csv(path: Path, entries: list[Entry]) -> None:
 def _write_workbook(path: Path, entries: list[Entry]) -> None:
     from xlsxwriter import Workbook
 
-    mentions = (
-        [entry.name, entry.label, m.text, m.document, m.page, m.start, m.end, number]
-        for number, entry in enumerate(entries, 1)
-        for m in entry.mentions
-    )
     with (
         replacing(path) as scratch,
         scratch.open("wb") as stream,
         Workbook(stream, {"constant_memory": True}) as book,
     ):
         _add_sheets(book, "Names", _ENTRY_COLUMNS, _entry_rows(entries))
-        _add_sheets(book, "Mentions", _MENTION_COLUMNS, mentions)
+        _add_sheets(book, "Mentions", _MENTION_COLUMNS, _mention_rows(entries))
 
 
 def _add_sheets(book: Any, title: str, columns: dict[str, int], rows: Iterator[list[Any]]) -> None:

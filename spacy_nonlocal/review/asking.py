@@ -96,7 +96,9 @@ def rows_for(
         where = "" if scope == "everywhere" else document.source.strip()
         start = answer.start if scope == "mention" else None
         old = decisions.row(name, where, start)  # which may have a group
-        return Decision(name, label, where, start, becomes, old.group if old else "")
+        return (old or Decision(name, "", where, start))._replace(
+            name=name, label=label, becomes=becomes
+        )
 
     added = [row_for(answer.scope)]
     if fault := added[0].fault():

@@ -17,6 +17,7 @@ from typing import Any
 
 from spacy_nonlocal.entities.decisions import Decisions, plain_name
 from spacy_nonlocal.entities.grouping import decided_group
+from spacy_nonlocal.entities.registers import Register
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
 from spacy_nonlocal.mentions import Mention
@@ -55,12 +56,15 @@ def _restored(stored: str) -> Mention:
     return Mention(**dict(zip(_FIELDS, json.loads(stored))))
 
 
-def _add_entry(db: sqlite3.Connection, name: str, mentions: list[Mention]) -> None:
+def _add_entry(
+    db: sqlite3.Connection, name: str, mentions: list[Mention], entry_id: str | None = None
+) -> None:
     forms = Counter(map(form_of, mentions))
     documents = Counter(mention.document for mention in mentions)
     shown = {
         "key": _key(mentions[0]),
         "name": name,
+        "id": entry_id,
         "label": Counter(mention.label for mention in mentions).most_common(1)[0][0],
         "text": Counter(plain_name(mention.text) for mention in mentions).most_common(1)[0][0],
         "count": len(mentions),
@@ -86,22 +90,32 @@ class _Regroup:
     store: Store
     decisions: Decisions
     path: Path
+    register: Register
 
     def __call__(self, _: WorkerPipeline) -> str:
         with files.replacing(self.path) as scratch, transaction(scratch) as db:
             db.executescript(_SCHEMA)
-            for entry in index_entries(self.store, self.decisions):
-                _add_entry(db, entry.name, entry.mentions)
-            db.execute("INSERT INTO about VALUES (?)", [self.decisions.fingerprint])
-        return self.decisions.fingerprint
+            for entry in index_entries(self.store, self.decisions, self.register):
+                _add_entry(db, entry.name, entry.mentions, entry.id)
+            made_with = self.decisions.fingerprint + self.register.fingerprint
+            db.execute("INSERT INTO about VALUES (?)", [made_with])
+        return made_with
 
 
 class LiveIndex:
-    def __init__(self, store: Store, file: DecisionsFile, folder: Path, worker: Background) -> None:
+    def __init__(
+        self,
+        store: Store,
+        file: DecisionsFile,
+        folder: Path,
+        worker: Background,
+        register: Register,
+    ) -> None:
+        self._register = register
         self._store, self._file, self._worker = store, file, worker
         self._path, self._draft = folder / "index.sqlite", folder / "scratch" / "index.sqlite"
         self._running: Future[str] | None = None
-        self._made_with: str | None = None  # the fingerprint of the decisions
+        self._made_with: str | None = None  # the fingerprint of the decisions and the register
         with suppress(sqlite3.DatabaseError), transaction(self._path) as db:
             (self._made_with,) = db.execute("SELECT decisions FROM about").fetchone()
 
@@ -123,16 +137,18 @@ class LiveIndex:
     def _update(self) -> "Future[str] | None":
         with self._file.lock:
             decisions = self._file.read()
+            wanted = decisions.fingerprint + self._register.fingerprint
             if self._running and self._running.done():
                 outcome, self._running = self._running, None
                 # One made before the latest merge would seem to undo it.
-                if outcome.result() == decisions.fingerprint or self._made_with is None:
+                if outcome.result() == wanted or self._made_with is None:
                     os.replace(self._draft, self._path)
                     self._made_with = outcome.result()
-            if self._made_with == decisions.fingerprint:
+            if self._made_with == wanted:
                 return None
             if self._running is None:
-                self._running = self._worker.submit(_Regroup(self._store, decisions, self._draft))
+                task = _Regroup(self._store, decisions, self._draft, self._register)
+                self._running = self._worker.submit(task)
             return self._running
 
     def merge(self, keys: list[str], name: str) -> Change:

@@ -10,9 +10,11 @@ from spacy.vocab import Vocab
 from spacy_nonlocal import formats
 from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decisions, apply_decisions
 from spacy_nonlocal.entities.grouping import Entry
+from spacy_nonlocal.entities.registers import Register
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.formats.records import make_doc
-from spacy_nonlocal.jobs.name_index import entries_of
+from spacy_nonlocal.jobs.linking import DocumentLinks, wants_links
+from spacy_nonlocal.jobs.name_index import entries_of, keyed
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
 from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.pipeline.extensions import set_confidence, set_decision
@@ -29,9 +31,13 @@ def _tagged(store: Store) -> Iterator[tuple[Record, list[Mention]]]:
         yield record, [m for m in found if m.label != NOT_A_NAME]
 
 
-def index_entries(store: Store, decisions: Decisions) -> list[Entry]:
-    records = (replace(r, spans=found) for r, found in _tagged(store))
-    return entries_of(records, decisions)
+def index_entries(
+    store: Store, decisions: Decisions, register: Register | None = None
+) -> list[Entry]:
+    """As in `tag`, an editor's names count only where names are linked."""
+    links = wants_links(register, decisions)
+    records = (replace(r, spans=found, marked=r.marked * links) for r, found in _tagged(store))
+    return entries_of(records, decisions, register)
 
 
 @dataclass(frozen=True)
@@ -39,12 +45,23 @@ class Export:
     store: Store
     decisions: Decisions
     path: Path  # whose name is one of EXPORTS
+    register: Register | None = None
 
     def __call__(self, _: WorkerPipeline) -> None:
         if self.path.stem == "index":
-            writer_for(self.path)(self.path, index_entries(self.store, self.decisions))
+            writer_for(self.path)(self.path, self._entries())
         else:
-            formats.write_documents(self.path, (self._pair(*each) for each in _tagged(self.store)))
+            formats.write_documents(self.path, self._pairs())
+
+    def _entries(self) -> list[Entry]:
+        return index_entries(self.store, self.decisions, self.register)
+
+    def _pairs(self) -> Iterator[tuple[Record, Doc]]:
+        links = DocumentLinks(self._entries() if wants_links(self.register, self.decisions) else ())
+        for document, record in keyed(replace(r, spans=found) for r, found in _tagged(self.store)):
+            record, doc = self._pair(record, record.spans or [])
+            links.set_on(doc, document)
+            yield record, doc
 
     def _pair(self, record: Record, found: list[Mention]) -> tuple[Record, Doc]:
         """These formats hold offsets, so the Doc needs no tokens but the mentions."""

@@ -1,6 +1,6 @@
 """What the page can ask of the server. Everything but the page itself and an export is JSON."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Annotated, Any
 
@@ -8,6 +8,7 @@ from flask import Blueprint, Response, abort, request, send_file
 from pydantic import BaseModel, Field
 
 from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, name_key
+from spacy_nonlocal.entities.registers import Register
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.mentions import KINDS, kind_of
 from spacy_nonlocal.reports.templates import colours_in_order
@@ -72,11 +73,14 @@ class Routes:
     file: DecisionsFile
     explaining: Background
     grouping: Background
+    register: Register = field(default_factory=Register)
 
     def __post_init__(self) -> None:
         self.store = self.prepared.store
         self._evidence = EvidenceCache(self.store, self.prepared.collection, self.explaining)
-        self._entries = LiveIndex(self.store, self.file, self.prepared.folder, self.grouping)
+        self._entries = LiveIndex(
+            self.store, self.file, self.prepared.folder, self.grouping, self.register
+        )
 
     def blueprint(self) -> Blueprint:
         api = Blueprint("api", __name__, url_prefix="/api")
@@ -187,7 +191,7 @@ class Routes:
         if name not in EXPORTS:
             abort(404, f"The exports are {', '.join(EXPORTS)}.")
         path = self.prepared.folder / "scratch" / name
-        self.grouping.submit(Export(self.store, self.file.read(), path)).result()
+        self.grouping.submit(Export(self.store, self.file.read(), path, self.register)).result()
         return send_file(path, "application/octet-stream", as_attachment=True)
 
 

@@ -34,7 +34,7 @@ _SCHEMA = """
 _MENTION = "SELECT start, stop, label, text, confidence FROM mentions"
 _SAMPLE = "SELECT document, before, after, start, stop, label, text, confidence FROM mentions"
 _QUESTION = "SELECT rank, key, name, label, tagged, missed FROM questions"
-_DETAILS = ("fields", "tokens", "sentence_starts", "attributes")
+_DETAILS = ("fields", "tokens", "sentence_starts", "attributes", "marked")
 _WORD_BEFORE, _WORD_AFTER = re.compile(r"\S*\s*\Z"), re.compile(r"\s*\S{0,20}")
 
 
@@ -192,7 +192,9 @@ class Store:
         ((details,),) = self._rows("SELECT record FROM details WHERE document = ?", document)
         pages = self._rows("SELECT text FROM pages WHERE document = ? ORDER BY start", document)
         text = "".join(page for (page,) in pages)
-        return Record(text, self.document(document).source, **json.loads(details))
+        record = Record(text, self.document(document).source, **json.loads(details))
+        record.marked = [*starmap(Mention, record.marked)]
+        return record
 
     def mentions_in(self, document: int, start: int, end: int) -> list[Mention]:
         """Those that begin in this range."""

@@ -53,6 +53,8 @@ def test_the_command_and_the_function_give_the_same_entries(tmp_path):
             {"document": "a", "start": 19, "end": 23, "text": "York"},
             {"document": "b", "start": 3, "end": 7, "text": "YORK"},
         ],
+        **dict.fromkeys(["id", "latitude", "longitude", "first_date", "last_date"]),
+        "new_id": "place-york",
     }
     docs = spacy_nonlocal.read("in.jsonl", spacy.blank("en"))
     assert spacy_nonlocal.names(iter(docs)) == spacy_nonlocal.names("in.jsonl") == rows
@@ -114,7 +116,9 @@ def test_what_a_sheet_or_a_cell_cannot_hold_is_carried_over_or_counted(monkeypat
     write(*(record("[York|LOC]", id=letter) for letter in "abcde"))
     run_command("names", "in.jsonl", "-o", "out.xlsx")
     names, *others = (list(sheet.values)[1:] for sheet in openpyxl.load_workbook("out.xlsx"))
-    assert names == [("York", "LOC", 5, "York (5)", "a (1); b (1); and 3 more", 1)]
+    assert [row[:6] for row in names] == [
+        ("York", "LOC", 5, "York (5)", "a (1); b (1); and 3 more", 1)
+    ]
     assert [[row[3] for row in rows] for rows in others] == [["a", "b"], ["c", "d"], ["e"]]
 
 

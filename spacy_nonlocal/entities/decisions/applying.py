@@ -40,8 +40,8 @@ def apply_decisions(
     result = [mention for mention in found if not settled.overlapping(mention.start, mention.end)]
     for start, end, label, decision in rulings:
         if label != NOT_A_NAME:
-            group = decision.group if decision.start is not None else ""
-            result.append(Mention(start, end, label, text[start:end], 1.0, True, group))
+            group, ref = (decision.group, decision.ref) if decision.start is not None else ("", "")
+            result.append(Mention(start, end, label, text[start:end], 1.0, True, group, ref))
     return [
         m._replace(group=group)
         if not m.group and (group := decisions.group_of(m.text, document, m.start))

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from itertools import chain
+from typing import Literal, NamedTuple
 
 from spacy_nonlocal.entities.decisions.matching import NameFinder, name_key
 from spacy_nonlocal.formats.report import shown
 from spacy_nonlocal.utils import files
 
 NOT_A_NAME = "O"
+NO_ENTRY = "none"
 _SHORTEST_IN_CAPITALS = 4
 Scope = tuple[str, str, int | None]  # a name's key, a document or "", an offset or None
+WhoColumn = Literal["group", "ref"]
 
 
 class Decision(NamedTuple):
@@ -22,6 +25,7 @@ class Decision(NamedTuple):
     start: int | None = None  # only at this character offset of that document
     becomes: str = ""  # the name with its boundaries mended
     group: str = ""  # names with the same group are one entry of the index
+    ref: str = ""  # the id of the register's entry that is meant, or NO_ENTRY
 
     @property
     def scope(self) -> Scope:
@@ -30,6 +34,10 @@ class Decision(NamedTuple):
     @property
     def narrowness(self) -> int:
         return bool(self.document) + (self.start is not None)
+
+    @property
+    def says_something(self) -> bool:
+        return bool(self.label or self.becomes or self.group or self.ref)
 
     def fault(self) -> str | None:
         """What makes the row unusable, with the remedy."""
@@ -73,7 +81,7 @@ class Decisions:
                 self._at_mentions.setdefault(row.document, {})[row.scope] = None
 
     def _compare(self, first: int, second: int) -> None:
-        for column in ("label", "becomes", "group"):
+        for column in ("label", "becomes", "group", "ref"):
             old, new = getattr(self.rows[first], column), getattr(self.rows[second], column)
             if old and new and old != new:
                 self.contradictions.append(
@@ -122,14 +130,25 @@ class Decisions:
 
     def group_of(self, name: str, document: str = "", start: int | None = None) -> str:
         """The group of a mention, or "". A row that mends a name also groups what it becomes."""
-        given = next((r.group for r in self.fitting(name, document, start) if r.group), "")
-        mended, key = self._mended_groups, name_key(name)
-        return given or mended.get((key, document)) or mended.get((key, ""), "")
+        return self.value_of("group", name, document, start)
+
+    def value_of(self, column: WhoColumn, name: str, document: str, start: int | None) -> str:
+        given = (getattr(row, column) for row in self.fitting(name, document, start))
+        mended = (self._mended.get((column, name_key(name), each)) for each in (document, ""))
+        return next(filter(None, chain(given, mended)), "")
 
     @cached_property
-    def _mended_groups(self) -> dict[tuple[str, str], str]:
-        rows = [row for row in self.rows if row.becomes and row.group and row.start is None]
-        return {(name_key(row.becomes), row.document): row.group for row in rows}
+    def _mended(self) -> dict[tuple[str, str, str], str]:
+        return {
+            (column, name_key(row.becomes), row.document): value
+            for row in self.rows
+            for column, value in (("group", row.group), ("ref", row.ref))
+            if row.becomes and value and row.start is None
+        }
+
+    @cached_property
+    def has_refs(self) -> bool:
+        return any(row.ref for row in self.rows)
 
     @cached_property
     def _finder(self) -> NameFinder:
@@ -149,7 +168,8 @@ class Decisions:
 def _merged(old: Decision, new: Decision) -> Decision:
     becomes = "" if new.label == NOT_A_NAME else new.becomes or old.becomes
     label = new.label or ("" if becomes and old.label == NOT_A_NAME else old.label)
-    return new._replace(label=label, becomes=becomes, group=new.group or old.group)
+    group, ref = new.group or old.group, new.ref or old.ref
+    return new._replace(label=label, becomes=becomes, group=group, ref=ref)
 
 
 class UnmatchedRows:

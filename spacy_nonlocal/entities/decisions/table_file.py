@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 from spacy_nonlocal.entities.decisions.matching import plain_name
 from spacy_nonlocal.entities.decisions.sheets import Cells, WorkbookSheet, open_sheet
-from spacy_nonlocal.entities.decisions.table import NOT_A_NAME, Decision, Decisions, Scope
+from spacy_nonlocal.entities.decisions.table import NO_ENTRY, NOT_A_NAME, Decision, Decisions, Scope
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.report import shown
 from spacy_nonlocal.utils import files
@@ -81,19 +81,21 @@ def _edit(path: Path, change: Callable[["_Table"], T]) -> T:
 def _tidied(row: Decision) -> Decision:
     label = NOT_A_NAME if row.label.strip() == "o" else row.label.strip()
     name, becomes, group = map(plain_name, (row.name, row.becomes, row.group))
-    return Decision(name, label, row.document.strip(), row.start, becomes, group)
+    ref = " ".join(pointer.removeprefix("#") for pointer in row.ref.split())
+    ref = NO_ENTRY if ref.lower() == NO_ENTRY else ref
+    return Decision(name, label, row.document.strip(), row.start, becomes, group, ref)
 
 
 def _is_header(cells: Cells) -> bool:
     names = {cell.strip().lower() for cell in cells}
-    return "name" in names and not names.isdisjoint({"label", "group", "becomes"})
+    return "name" in names and not names.isdisjoint({"label", "group", "becomes", "ref"})
 
 
 class _Table:
     def __init__(self, path: Path) -> None:
         self.sheet = sheet = open_sheet(path, _is_header)
         if not any(sheet.rows):
-            for column, name in enumerate(Decision._fields):
+            for column, name in enumerate(Decision._fields[:-1]):  # `ref` is added when it is used
                 sheet.put(0, column, name)
         header = next((n for n, cells in enumerate(sheet.rows) if _is_header(cells)), None)
         if header is None:
@@ -109,7 +111,7 @@ class _Table:
         if twice := [name for name in self._columns if names.count(name) > 1]:
             raise InputError(f"{sheet.place(header)}: two columns are `{twice[0]}`. Rename one.")
         self._rows = {n: self._read(n) for n in range(header + 1, len(sheet.rows))}
-        self.decisions = {n: r for n, r in self._rows.items() if r.label or r.becomes or r.group}
+        self.decisions = {n: r for n, r in self._rows.items() if r.says_something}
         for number, decision in self.decisions.items():
             if fault := decision.fault():
                 raise InputError(f"{sheet.place(number)}: {fault}.")
@@ -174,6 +176,6 @@ class _Table:
         """A row with the user's own notes stays, undecided."""
         cells = self.sheet.rows[row]
         if any(cell.strip() for at, cell in enumerate(cells) if at not in self._columns.values()):
-            self._write(row, self._rows[row]._replace(label="", becomes="", group=""))
+            self._write(row, self._rows[row]._replace(label="", becomes="", group="", ref=""))
         else:
             self.sheet.delete(row)

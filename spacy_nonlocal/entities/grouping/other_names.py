@@ -62,7 +62,7 @@ def find_things(
     mentions: Sequence[Mention], languages: Mapping[DocumentKey, Languages]
 ) -> list[tuple[str, bool]]:
     """For mentions of one label: a key for the thing meant, and whether this is its full name."""
-    words = {text: _words(text) for text in {mention.text for mention in mentions}}
+    words = {text: words_of_thing(text) for text in {mention.text for mention in mentions}}
     written = [(words[mention.text], languages[mention.document_key]) for mention in mentions]
     documents = defaultdict(set)
     for mention in mentions if kind_of(mentions[0].label) == "place" else ():
@@ -111,7 +111,7 @@ def _mended(
     return {name: tuple(meant.get(word, word) for word in plain[name]) for name in names}
 
 
-def _words(text: str) -> Words:
+def words_of_thing(text: str) -> Words:
     words = folded_words(_HYPHEN.sub(" ", without_possessive(tidy(text))))
     words = [f"{word}asse" if word.endswith("str") else word for word in words]  # Hauptstr.
     if len(words) > 1 and words[0] == "the":

@@ -15,7 +15,7 @@ _OTHER = (
     "|geburts|former|historical|old|nick|pen|pet|spitz|short"
 )
 _COLUMNS = {
-    "id": rf"(xml|entry|record|register|entity|kb|{_PERSON}|{_PLACE}|{_BODY})?"
+    "id": rf"(xml|new|entry|record|register|entity|kb|{_PERSON}|{_PLACE}|{_BODY})?"
     "(id|identifier|key|ref|uri)|kennung|identifiant|sigle",
     "name": rf"(full|preferred|pref|display|standard|main|canonical|authori[sz]ed|{_PERSON}"
     rf"|{_PLACE}|{_BODY})?({_NAME})|nomcomplet|nombrecompleto",

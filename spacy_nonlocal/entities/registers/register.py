@@ -8,6 +8,7 @@ from spacy_nonlocal.entities.registers.geonames import geonames
 from spacy_nonlocal.entities.registers.ids import authority, spellings_of
 from spacy_nonlocal.entities.registers.types import RegisterEntry
 from spacy_nonlocal.mentions import Kind
+from spacy_nonlocal.utils import files
 
 
 class Register:
@@ -19,6 +20,10 @@ class Register:
 
     def __bool__(self) -> bool:
         return bool(self.entries) or self.has_geonames
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return files.seal({"entries": self.entries, "geonames": self.has_geonames}) if self else ""
 
     def find(self, ref: str, kind: Kind | None = None) -> RegisterEntry | None:
         """The entry that a `ref` points to, by its id or its id in an authority file.

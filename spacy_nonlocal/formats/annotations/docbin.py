@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.annotations.links import read_link
 from spacy_nonlocal.formats.metadata import ALL_KEYS, Metadata
 from spacy_nonlocal.formats.opening.streams import describe, open_bytes
 from spacy_nonlocal.formats.options import MAX_DOCBIN_BYTES
 from spacy_nonlocal.formats.records import Range, Record, token_ranges
 from spacy_nonlocal.formats.report import Reading
 from spacy_nonlocal.mentions import Mention
-from spacy_nonlocal.utils.user_data import decision_key
+from spacy_nonlocal.utils.user_data import decision_key, link_of
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc
@@ -102,14 +103,10 @@ def _record(doc: Doc, source: str, place: str, annotated: bool) -> Record:
             record.attributes[argument] = [str(getattr(token, getter)) for token in doc]
     if annotated and doc.has_annotation("ENT_IOB"):
         try:
-            record.spans = [Mention(e.start_char, e.end_char, e.label_) for e in doc.ents]
+            record.spans = spans_of(doc)
         except (ValueError, KeyError):
             raise InputError(f"{place}: the entity tags are damaged. Make it again.") from None
         record.unannotated = unannotated_ranges(doc)
-        for i, span in enumerate(record.spans):
-            match doc.user_data.get(decision_key(span.start, span.end)):
-                case (span.label, _, str(group)) if group:
-                    record.spans[i] = span._replace(group=group)
     groups = [name for name in doc.spans if holds_names(name)]
     if annotated and groups and not record.spans:
         record.spans = [
@@ -119,6 +116,20 @@ def _record(doc: Doc, source: str, place: str, annotated: bool) -> Record:
         ]
         record.unannotated = []
     return record
+
+
+def spans_of(doc: Doc) -> list[Mention]:
+    """The entities, with their groups and links. NIL is what spaCy's own linker says for none."""
+    spans = []
+    for entity in doc.ents:
+        span = Mention(entity.start_char, entity.end_char, entity.label_)
+        match doc.user_data.get(decision_key(span.start, span.end)):
+            case (span.label, _, str(group)) if group:
+                span = span._replace(group=group)
+        if entity.kb_id and entity.kb_id_ != "NIL":
+            span = span._replace(**read_link({**(link_of(entity) or {}), "kb_id": entity.kb_id_}))
+        spans.append(span)
+    return spans
 
 
 def _fields(doc: Doc) -> dict[str, Any]:

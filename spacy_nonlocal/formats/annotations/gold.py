@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from spacy_nonlocal.errors import InputError, NoAnnotation
 from spacy_nonlocal.formats.annotations.docbin import records_of
+from spacy_nonlocal.formats.annotations.links import written_link
 from spacy_nonlocal.formats.annotations.versions import merge_versions
 from spacy_nonlocal.formats.documents.mail.threads import settle_quotations
 from spacy_nonlocal.formats.metadata import ALL_KEYS
@@ -18,7 +19,7 @@ from spacy_nonlocal.formats.reading import Paths, as_paths, input_files, listed,
 from spacy_nonlocal.formats.records import Range, Record, make_doc, set_sentences, token_ranges
 from spacy_nonlocal.formats.report import Reading, Report, shown
 from spacy_nonlocal.mentions import Mention
-from spacy_nonlocal.utils.user_data import decision_key
+from spacy_nonlocal.utils.user_data import decision_key, link_key
 
 if TYPE_CHECKING:
     from spacy.language import Language
@@ -60,10 +61,15 @@ def read_annotated(
         reading.warn_of_repairs()
 
 
-def read_spans(paths: Paths, options: ReadOptions, report: Report) -> Iterator[Record]:
+def read_spans(
+    paths: Paths,
+    options: ReadOptions,
+    report: Report,
+    plain: Literal["refused", "expected"] = "refused",
+) -> Iterator[Record]:
     """As `read_annotated`, for a caller that needs no Docs and so no time spent on tokenising."""
     reading = Reading(options, True, report)
-    records = _records(as_paths(paths), reading, "refused", _TAG_FIRST)
+    records = _records(as_paths(paths), reading, plain, _TAG_FIRST)
     for record in merge_versions(records, reading):
         record.spans = _disjoint(record, _trimmed(record, record.spans or [], reading), reading)
         yield record
@@ -159,6 +165,10 @@ def _gold_doc(record: Record, nlp: Language, reading: Reading) -> Doc:
         marks[first:last, 1] = nlp.vocab.strings.add(label)
         if span.group:
             doc.user_data[decision_key(start, end)] = label, False, span.group
+        if span.ref:
+            doc.user_data[link_key(start, end)] = written_link(span)
+            for token in doc[first:last]:
+                token.ent_kb_id_ = span.ref
     return doc.from_array(["ENT_IOB", "ENT_TYPE"], marks)
 
 

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.report import Reading, shown
@@ -24,6 +24,7 @@ class Claim(NamedTuple):
     quoted: str | None
     place: str
     group: str = ""
+    link: tuple[tuple[str, Any], ...] = ()  # further fields of its Mention
 
 
 def settle(text: str, claims: list[Claim], reading: Reading, place: str) -> list[Mention]:
@@ -61,7 +62,7 @@ def misfits(text: str, claims: list[Claim]) -> list[bool]:
 
 def _best_fit(text: str, claims: list[Claim]) -> tuple[list[Mention], str]:
     """The spans, and the name of the counting that they were converted from, if any."""
-    best = spans = [Mention(*claim[:3], group=claim.group) for claim in claims]
+    best = spans = [Mention(*claim[:3], group=claim.group, **dict(claim.link)) for claim in claims]
     doubt, fault = _doubt(text, claims, spans), ""
     if any(doubt):
         for name, convert in _other_countings(text):

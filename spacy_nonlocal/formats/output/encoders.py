@@ -10,7 +10,7 @@ from spacy_nonlocal.formats.annotations.docbin import unannotated_ranges
 from spacy_nonlocal.formats.annotations.json.span_fields import sign_older_annotation
 from spacy_nonlocal.formats.pagination import Pages
 from spacy_nonlocal.formats.records import Record, token_ranges
-from spacy_nonlocal.utils.user_data import decision_key
+from spacy_nonlocal.utils.user_data import decision_key, link_key, link_of
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc, Span
@@ -30,6 +30,13 @@ def decision_marks(span: Span) -> dict[str, Any]:
         return {}
     marks = {"decided": span._.ner_decided, "group": span._.ner_group}
     return {name: value for name, value in marks.items() if value}
+
+
+def link_marks(span: Span) -> dict[str, Any]:
+    """`kb_id`, the coordinates, and how sure the link is and why, as far as they are known."""
+    details = link_of(span) or {}
+    marks = {"kb_id": span.kb_id_, **{key: details[key] for key in sorted(details.keys() - {"id"})}}
+    return {name: value for name, value in marks.items() if value not in (None, "", [], ())}
 
 
 def jsonl_line(record: Record, doc: Doc) -> bytes:
@@ -64,7 +71,7 @@ def _span_object(span: Span, text: str, pages: Pages) -> dict[str, Any]:
         data["confidence"] = value
     if (page := pages.at(start)) is not None:
         data["page"] = page
-    return data | decision_marks(span)
+    return data | decision_marks(span) | link_marks(span)
 
 
 def conll_lines(record: Record, doc: Doc) -> bytes:
@@ -102,7 +109,6 @@ def docbin_user_data(record: Record, doc: Doc) -> dict[Any, Any]:
         if (value := confidence(span)) is not None:
             # This is where spaCy keeps the value of a span's extension.
             data["._.", "ner_confidence", span.start_char, span.end_char] = value
-        key = decision_key(span.start_char, span.end_char)
-        if key in doc.user_data:
-            data[key] = doc.user_data[key]
+        keys = (key(span.start_char, span.end_char) for key in (decision_key, link_key))
+        data |= {key: doc.user_data[key] for key in keys if key in doc.user_data}
     return data

@@ -13,7 +13,7 @@ import tempfile
 from collections.abc import Container, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from spacy_nonlocal.formats.output.encoders import confidence, decision_marks
+from spacy_nonlocal.formats.output.encoders import confidence, decision_marks, link_marks
 from spacy_nonlocal.formats.pagination import Pages
 from spacy_nonlocal.formats.records import Record
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from spacy.tokens import Doc
 
 _COLUMNS = ("document", "start", "end", "label", "text", "confidence", "before", "after")
+_LINK_COLUMNS = ("kb_id", "latitude", "longitude", "link_confidence", "link_reason", "candidates")
 _CONTEXT = 80
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _GAPS = re.compile(r"[\s\x00-\x1f]+")
@@ -35,7 +36,10 @@ def mentions_line(record: Record, doc: Doc) -> bytes:
         cells = [record.source, start, end, span.label_, text[start:end], confidence(span)]
         marks = decision_marks(span)
         added |= dict.fromkeys(("decided", "group") if marks else ())
-        values = {"page": pages.at(start), **marks}
+        links = link_marks(span)
+        added |= dict.fromkeys(_LINK_COLUMNS if links else ())
+        links["candidates"] = "; ".join(each["id"] for each in links.get("candidates", ())) or None
+        values = {"page": pages.at(start), **marks, **links}
         rows.append([*cells, before, after, values])
     return json.dumps([list(added), _other_columns(record, added), rows]).encode() + b"\n"
 

@@ -13,6 +13,7 @@ from spacy_nonlocal.formats.documents.tei.parts import documents_of, members
 from spacy_nonlocal.formats.documents.tei.text import TeiText
 from spacy_nonlocal.formats.documents.xml_tree import Element, Text
 from spacy_nonlocal.formats.options import ReadOptions
+from spacy_nonlocal.formats.output.tei_links import Edit, link_attributes, link_elements, written
 from spacy_nonlocal.formats.output.tei_schema import HOLD_NAMES, HOLD_NO_NAMES, NOT_IN_NAMES
 from spacy_nonlocal.formats.records import IncludedFile, TeiSource
 from spacy_nonlocal.formats.report import Reading
@@ -45,10 +46,13 @@ class MarkedTei(NamedTuple):
     in_included: int  # names that were marked in an included file
 
 
-def mark_names(file: TeiSource, names: dict[int, list[Mention]]) -> MarkedTei:
+def mark_names(
+    file: TeiSource, names: dict[int, list[Mention]], is_signed: bool = False
+) -> MarkedTei:
     """The file, and those that it includes, with the names of each of its documents marked.
 
-    A name that overlaps one that the file already marks is passed over.
+    A name that overlaps one that the file already marks is passed over, but for its ref.
+    If `is_signed`, what is added has `resp` and `cert`.
     """
     load = {each.path: each for each in file.included}.get
     assembly = Assembly(file.text, file.name, file.name, load, Reading(ReadOptions(), False))
@@ -59,29 +63,35 @@ def mark_names(file: TeiSource, names: dict[int, list[Mention]]) -> MarkedTei:
         for member in members(assembly.root)
         for document in documents_of(member, file.selection)
     )
-    tags: list[tuple[int, str]] = []
+    tags: list[Edit] = []
     unmarked = in_included = 0
     for part, (extract, *_) in enumerate(documents):
-        document = _Document(TeiText(extract, file.name), data, names.get(part, []))
+        read = TeiText(extract, file.name)
+        document = _Document(read, data, names.get(part, []))
+        if is_signed:
+            edits = list(link_elements(read, names.get(part, []), data, is_p4))
+            in_included += sum(edit.position >= len(sources[0]) for edit in edits)
+            tags += edits
         for name in document.new_names:
             stretches = document.stretches(name)
             unmarked += not stretches
             in_included += any(start.position >= len(sources[0]) for start, _ in stretches)
-            tags += _tags(stretches, name, data, is_p4)
+            signature = link_attributes(name, is_p4) if is_signed else {}
+            tags += _tags(stretches, name, data, is_p4, written(signature))
     text, *others = _inserted(sources, tags)
     included = [each._replace(text=marked) for each, marked in zip(assembly.files, others)]
     return MarkedTei(text, included, unmarked, in_included)
 
 
-def _inserted(sources: list[bytes], tags: list[tuple[int, str]]) -> Iterator[str]:
-    waiting = deque(sorted(tags, key=lambda tag: tag[0]))
+def _inserted(sources: list[bytes], tags: list[Edit]) -> Iterator[str]:
+    waiting = deque(sorted(tags, key=lambda tag: (tag.position, tag.replaces)))
     start = 0
     for data in sources:
         pieces, done = [], 0
         while waiting and waiting[0][0] < start + len(data):
-            position, tag = waiting.popleft()
+            position, tag, replaces = waiting.popleft()
             pieces += [data[done : position - start].decode(), tag]
-            done = position - start
+            done = position - start + replaces
         yield "".join(pieces) + data[done:].decode()
         start += len(data)
 
@@ -98,8 +108,8 @@ def _element_for(name: Mention) -> tuple[str, str]:
 
 
 def _tags(
-    stretches: list[Stretch], name: Mention, data: bytes, is_p4: bool
-) -> Iterator[tuple[int, str]]:
+    stretches: list[Stretch], name: Mention, data: bytes, is_p4: bool, link: str
+) -> Iterator[Edit]:
     element, attributes = _element_for(name)
     ids = [_new_id(start.position, data) for start, _ in stretches] if stretches[1:] else []
     key, pointer = ("id", "") if is_p4 else ("xml:id", "#")
@@ -107,9 +117,9 @@ def _tags(
         links = f' {key}="{ids[i]}"' if ids else ""
         links += f' prev="{pointer}{ids[i - 1]}"' if i else ""
         links += f' next="{pointer}{ids[i + 1]}"' if i + 1 < len(ids) else ""
-        written = start.parent.prefix + element
-        for point, tag in ((start, f"<{written}{attributes}{links}>"), (end, f"</{written}>")):
-            yield point.position, f"]]>{tag}<![CDATA[" if point.in_cdata else tag
+        full = start.parent.prefix + element
+        for point, tag in ((start, f"<{full}{attributes}{link}{links}>"), (end, f"</{full}>")):
+            yield Edit(point.position, f"]]>{tag}<![CDATA[" if point.in_cdata else tag)
 
 
 def _new_id(position: int, data: bytes) -> str:

@@ -37,7 +37,12 @@ def second_file(name: str) -> InputError:
 
 def names_line(record: Record, doc: Doc) -> bytes:
     names = [(span.start_char, span.end_char, span.label_) for span in doc.ents]
-    return json.dumps([tei_source(record), names]).encode() + b"\n"
+    return json.dumps([tei_source(record), names, False]).encode() + b"\n"
+
+
+def linked_names_line(record: Record, names: list[Mention]) -> bytes:
+    """Each `ref` is as the attribute will have it. What is added is marked as ours."""
+    return json.dumps([tei_source(record), names, True]).encode() + b"\n"
 
 
 def join_xml(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -83,25 +88,26 @@ def _zip_members(chunks: Iterable[bytes]) -> Iterator[tuple[str, bytes, bool]]:
 def _marked_files(chunks: Iterable[bytes]) -> Iterator[tuple[TeiSource, MarkedTei]]:
     file: TeiSource | None = None
     names: dict[int, list[Mention]] = {}
+    is_signed = False
     for line in (line for chunk in chunks for line in chunk.splitlines()):
-        (*fields, selection, included), spans = json.loads(line)
+        (*fields, selection, included), spans, is_signed = json.loads(line)
         files = tuple(map(IncludedFile._make, included))
         source = TeiSource._make([*fields, TeiSelection(*selection), files])
         if source.text:
             if file:
-                yield file, _marked(file, names)
+                yield file, _marked(file, names, is_signed)
             file, names = source, {}
         elif file is None or file.name != source.name:
             raise InputError(f"{source.name}: its first text was skipped, so it cannot be written.")
         names[source.part] = [Mention(*span) for span in spans]
     if file:
-        yield file, _marked(file, names)
+        yield file, _marked(file, names, is_signed)
 
 
-def _marked(file: TeiSource, names: dict[int, list[Mention]]) -> MarkedTei:
+def _marked(file: TeiSource, names: dict[int, list[Mention]], is_signed: bool) -> MarkedTei:
     from spacy_nonlocal.formats.output.tei_marking import mark_names
 
-    marked = mark_names(file, names)
+    marked = mark_names(file, names, is_signed)
     if marked.unmarked:
         _warn(
             f"{file.name}: some names are not marked ({marked.unmarked:,}). They stand where TEI "

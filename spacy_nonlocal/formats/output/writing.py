@@ -96,6 +96,11 @@ def write_documents(path: str | os.PathLike[str], pairs: Iterable[tuple[Record, 
     remaining = iter(pairs)
     size = 256 if form.suffix == ".spacy" else 1
     chunks = (form.encode(chain([first], islice(remaining, size - 1))) for first in remaining)
+    write_chunks(path, chunks)
+
+
+def write_chunks(path: Path, chunks: Iterable[bytes]) -> None:
+    form = output_format(path)
     if str(path) == "-":
         form.join(chunks, sys.stdout.buffer)
         sys.stdout.buffer.flush()

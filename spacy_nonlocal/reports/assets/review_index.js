@@ -41,7 +41,7 @@ views.index = new (class {
       "line",
       prose("b", "", entry.name),
       badge(entry.label),
-      element("small", "", extent),
+      element("small", "", entry.id ? `${extent} · ${entry.id}` : extent),
       button("link push", () => goTo("questions", entry.text), "Contexts and label"),
     );
     const parts = [this.parts(entry, "form", entry.forms), this.parts(entry, "document", entry.documents)];

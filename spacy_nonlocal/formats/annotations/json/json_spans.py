@@ -4,6 +4,7 @@ from typing import Any
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.annotations.json.fields import key_like, whole_number
+from spacy_nonlocal.formats.annotations.links import read_link
 from spacy_nonlocal.formats.annotations.offsets import Claim
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, shown
@@ -139,7 +140,8 @@ def read_claim(item: Any, record: Record, reading: Reading) -> Claim:
         label = ""
     group = item.get("group") if isinstance(item, dict) else None
     quoted = quoted if isinstance(quoted, str) and quoted else None
-    return Claim(start, end, label, quoted, place, group if isinstance(group, str) else "")
+    link = tuple(read_link(item).items()) if isinstance(item, dict) else ()
+    return Claim(start, end, label, quoted, place, group if isinstance(group, str) else "", link)
 
 
 def _name_at(item: dict[str, Any], label: Any, text: str, start: int, end: int) -> str | None:

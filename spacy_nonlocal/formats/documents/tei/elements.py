@@ -6,6 +6,7 @@ from itertools import pairwise
 from spacy_nonlocal.formats.documents.flow import Gap
 from spacy_nonlocal.formats.documents.xml_tree import Element, Text
 
+OUR_RESP = "#spacy-nonlocal"
 NAMES = re.compile(
     "(pers|place|org|geog|object|event)Name|name|rs|forename|surname|settlement|country|region"
     "|district|bloc"
@@ -121,6 +122,14 @@ def may_be_letters(gap: Element) -> bool:
 def ref_of(element: Element) -> str:
     pointers = (element.get("ref") or element.get("key")).split()
     return " ".join(pointer.removeprefix("#") for pointer in pointers)
+
+
+def own_link_confidence(element: Element) -> float | None:
+    """None unless the element says that its ref is ours."""
+    is_ours = element.get("resp") == OUR_RESP and re.fullmatch(
+        r"1|0(\.[0-9]+)?", element.get("cert")
+    )
+    return float(element.get("cert")) if is_ours else None
 
 
 def _is_restored(deletion: Element) -> bool:

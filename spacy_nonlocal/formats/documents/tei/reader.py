@@ -39,6 +39,8 @@ def read_tei(file: MarkupFile, suffix: str, reading: Reading) -> Iterator[Record
             source = whole._replace(text="", included=())
             if reading.annotated:
                 record.spans = text.names() or None
+            else:
+                record.marked = text.names()
             if not record.text:
                 reading.note("a TEI document holds no text outside its header", record.place)
             yield record

@@ -19,6 +19,7 @@ from spacy_nonlocal.formats.documents.tei.elements import (
     is_editorial,
     is_left_out,
     may_be_letters,
+    own_link_confidence,
     read_children,
     ref_of,
 )
@@ -101,9 +102,15 @@ class TeiText:
             if link and previous and link == previous.get("id"):
                 earlier = names.pop()
                 start, ref = earlier.start, earlier.ref or ref
-            names.append(Mention(start, end, _label(element), ref=ref))
+            sureness = own_link_confidence(element) if ref else None
+            names.append(Mention(start, end, _label(element), ref=ref, ref_confidence=sureness))
             previous = element
         return names
+
+    def name_elements(self) -> list[tuple[Element, int, int]]:
+        """The elements of `names` that may take a ref of ours, each with its range."""
+        free = (e for e in self._names if not self._ref(e) or own_link_confidence(e) is not None)
+        return [(element, *self.flow.range_of(*self.extents[element])) for element in free]
 
     def _ref(self, name: Element) -> str:
         """Its own, or that of a name around or inside it that has the very same words."""

@@ -1,0 +1,133 @@
+"""What the sure links of a collection say about the others.
+
+A wording is not its own evidence: a hundred doubtful Smiths do not make one sure.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+
+from spacy_nonlocal.entities.linking.occasions import Occasion
+from spacy_nonlocal.entities.registers import RegisterEntry
+from spacy_nonlocal.formats.metadata import Metadata
+from spacy_nonlocal.mentions import DocumentKey
+from spacy_nonlocal.utils.progress import count_of
+
+SURE = 0.75
+Factor = tuple[float, str]  # what the odds are multiplied by, and why
+
+_ADDRESSED, _IN_DOCUMENT, _BESIDE = 50.0, 12.0, 2.0
+_CORRESPONDENTS = {"sender": 2.0, "recipient": 8.0}  # writers seldom name themselves
+_PER_DOCUMENT, _MOST_DOCUMENTS = 2.0, 30
+_PER_LETTER_OF_PAIR, _MOST_LETTERS_OF_PAIR = 0.5, 6
+_OUTNUMBERED = 3
+_RIVALS, _RIVAL_TITLE = {"mrs": "miss", "miss": "mrs", "mr": "sir"}, 0.02
+_NEAR = 0.3  # degrees, of the squares in which places are taken to be near each other
+
+
+class _Sightings:
+    """In how many documents an entry is named, in all and by each wording alone."""
+
+    def __init__(self) -> None:
+        self._all: Counter[Hashable] = Counter()
+        self._alone: Counter[Hashable] = Counter()
+
+    def add(self, key: Hashable, wordings: set[Hashable]) -> None:
+        self._all[key] += 1
+        if len(wordings) == 1:
+            self._alone[key, next(iter(wordings))] += 1
+
+    def besides(self, key: Hashable, wording: Hashable) -> int:
+        return self._all[key] and self._all[key] - self._alone[key, wording]
+
+
+class LinkEvidence:
+    def __init__(self, occasions: Iterable[Occasion], metadata: Mapping[DocumentKey, Metadata]):
+        self.here: dict[DocumentKey, dict[RegisterEntry, set[Hashable]]] = defaultdict(dict)
+        self._parts: dict[tuple[DocumentKey, str], list[RegisterEntry]] = defaultdict(list)
+        self._metadata = metadata
+        self._titles: Counter[tuple[RegisterEntry, str | None]] = Counter()
+        self._spread: Counter[Hashable] = Counter()
+        for occasion in occasions:
+            self._spread[_source(occasion)] += 1
+            # Whoever is called Mama is no likelier to be called by her name.
+            is_name = not (occasion.wording.role and occasion.wording.role.owner)
+            if is_name and (entry := occasion.link.entry) and occasion.link.confidence >= SURE:
+                self.here[occasion.document].setdefault(entry, set()).add(_source(occasion))
+                if title := occasion.wording.name.title:
+                    self._titles[entry, title.word] += 1
+                if occasion.group is None:
+                    self._parts[occasion.document, occasion.part].append(entry)
+        self._sightings = _Sightings()
+        self._pointed_to: dict[tuple[DocumentKey, str], list[RegisterEntry]] = defaultdict(list)
+        self._ids: dict[tuple[DocumentKey, str], RegisterEntry] = {}
+        self._squares: dict[Hashable, list[RegisterEntry]] = defaultdict(list)
+        for document, found in self.here.items():
+            for entry, wordings in found.items():
+                self._sightings.add(entry, wordings)
+                self._sightings.add((entry, self._pair(document)), wordings)
+                self._ids[document, entry.id] = entry
+                for ref in entry.related:
+                    self._pointed_to[document, ref].append(entry)
+                if square := _square(entry):
+                    self._squares[document, square].append(entry)
+        self.known = {id(entry): entry for found in self.here.values() for entry in found}
+
+    def with_part(self, document: DocumentKey, part: str) -> list[RegisterEntry]:
+        return self._parts.get((document, part), [])
+
+    def correspondents(self, document: DocumentKey) -> list[RegisterEntry]:
+        return self.with_part(document, "sender") + self.with_part(document, "recipient")
+
+    def _pair(self, document: DocumentKey) -> Hashable:
+        said = self._metadata.get(document, Metadata())
+        return frozenset(each.ref or each.name for each in said.senders + said.recipients)
+
+    def factors(self, occasion: Occasion, entry: RegisterEntry) -> Iterator[Factor]:
+        document, source = occasion.document, _source(occasion)
+        is_here = bool(self.here.get(document, {}).get(entry, set()) - {source})
+        part = next(
+            (p for p in ("sender", "recipient") if entry in self.with_part(document, p)), ""
+        )
+        if part and occasion.group is not None:
+            odds = _ADDRESSED if occasion.part == part else _CORRESPONDENTS[part]
+            yield odds, f"is the {part}"
+        elif is_here:
+            yield _IN_DOCUMENT, "is named more plainly in this document"
+        elif other := self._neighbour(document, entry, source):
+            yield _BESIDE, f"goes with {other.name}, named in this document"
+        if others := self._sightings.besides(entry, source) - is_here:
+            odds = 1 + _PER_DOCUMENT * min(others, _MOST_DOCUMENTS)
+            if pair := self._pair(document):
+                letters = self._sightings.besides((entry, pair), source) - is_here
+                odds *= 1 + _PER_LETTER_OF_PAIR * min(letters, _MOST_LETTERS_OF_PAIR)
+            # The Lee of twenty letters is seldom the one whom a single letter names in full.
+            share = min(1, _OUTNUMBERED * others / max(1, self._spread[source]))
+            yield odds**share, f"is named in {count_of(others, 'other document')}"
+        title = occasion.wording.name.title
+        if title and self._titles[entry, _RIVALS.get(title.word)] > self._titles[entry, title.word]:
+            yield _RIVAL_TITLE, ""
+
+    def _neighbour(
+        self, document: DocumentKey, entry: RegisterEntry, source: Hashable
+    ) -> RegisterEntry | None:
+        """One in the document that the register ties to this entry, or that lies near it."""
+        others = [self._ids.get((document, ref)) for ref in entry.related]
+        others += self._pointed_to.get((document, entry.id), [])[:3]
+        if square := _square(entry):
+            around = ((square[0] + a, square[1] + b) for a in (0, -1, 1) for b in (0, -1, 1))
+            others += [e for each in around for e in self._squares.get((document, each), [])[:3]]
+        fitting = (other for other in others if other and other.kind == entry.kind)
+        return next((o for o in fitting if o != entry and self.here[document][o] != {source}), None)
+
+
+def _source(occasion: Occasion) -> Hashable:
+    """What is given, or stated in the metadata, is evidence for every wording."""
+    if occasion.link.is_given:
+        return None
+    return occasion.wording.name.words, occasion.group is None
+
+
+def _square(entry: RegisterEntry) -> tuple[int, int] | None:
+    if entry.latitude is None or entry.longitude is None:
+        return None
+    return int(entry.latitude // _NEAR), int(entry.longitude // _NEAR)

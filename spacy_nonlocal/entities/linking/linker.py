@@ -1,0 +1,264 @@
+"""Weighing the candidates for each name: first by itself, and then twice with the sure links.
+
+Each candidate has odds against the name's meaning something that no register has. The odds of its
+form are multiplied by those of its dates and of the evidence. Its share of all is its confidence.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
+
+from spacy_nonlocal.entities.grouping.given_names import is_given_name
+from spacy_nonlocal.entities.grouping.titles import TITLES, are_opposite
+from spacy_nonlocal.entities.linking.evidence import SURE, Factor, LinkEvidence
+from spacy_nonlocal.entities.linking.family import relatives_of
+from spacy_nonlocal.entities.linking.given import UNLISTED, Lessons, set_given_links
+from spacy_nonlocal.entities.linking.occasions import Fit, Fits, Occasion, Wording, occasions_of
+from spacy_nonlocal.entities.linking.person_fits import PersonFits, is_initials
+from spacy_nonlocal.entities.linking.place_fits import PlaceFits
+from spacy_nonlocal.entities.registers import Candidate, Link, Register, RegisterEntry
+from spacy_nonlocal.formats.dates import DateRange
+from spacy_nonlocal.formats.metadata import Metadata
+from spacy_nonlocal.mentions import DocumentKey, Kind, Mention, kind_of
+
+LINKED = 0.6  # the confidence from which a link is made
+_OFFERED, _MOST_OFFERED = 0.02, 5
+_FAINT = 0.25
+_ROUNDS = 3
+_LATER_REGISTER = 0.02
+_SAME_GROUP, _FOLLOWS_GROUP, _OTHER_PERSON = 2.0, 2.5, 0.1
+_FAMILY, _PET_NAME, _READER = 8.0, 0.3, 1.0
+_MOST_BESIDE = 200  # entries of one document, among which initials are looked for
+
+
+def link_mentions(
+    mentions: Sequence[Mention],
+    groups: Sequence[int],
+    metadata: Mapping[DocumentKey, Metadata],
+    register: Register,
+) -> list[Link]:
+    """One link for each mention. `groups` numbers the entry that grouping put each in."""
+    occasions = occasions_of(mentions, groups, metadata)
+    _Linker(occasions, metadata, register).run()
+    links = [Link()] * len(mentions)
+    for occasion in occasions:
+        for position in occasion.positions:
+            links[position] = occasion.link
+    if register.has_geonames:
+        _add_towns(mentions, links, metadata)
+    return links
+
+
+def _add_towns(
+    mentions: Sequence[Mention], links: list[Link], metadata: Mapping[DocumentKey, Metadata]
+) -> None:
+    """For the places that the user's registers lack, or have only a faint likeness of."""
+    from spacy_nonlocal.entities.linking.towns import link_towns  # slow to import
+
+    places = [at for at, mention in enumerate(mentions) if kind_of(mention.label) == "place"]
+    known = [
+        links[at] if links[at].entry or links[at].confidence >= _FAINT else Link() for at in places
+    ]
+    found = link_towns([mentions[at] for at in places], known, metadata) if places else []
+    for at, link in zip(places, found):
+        if link.entry or link.candidates:
+            links[at] = link
+
+
+class _Linker:
+    def __init__(
+        self,
+        occasions: list[Occasion],
+        metadata: Mapping[DocumentKey, Metadata],
+        register: Register,
+    ) -> None:
+        self._occasions, self._metadata, self._register = occasions, metadata, register
+        self._entries = [*register.entries, *set_given_links(occasions, register)]
+        self._lessons = Lessons(occasions, metadata)
+        self._people = PersonFits(self._of_kind("person"))
+        self._things = cache(lambda kind: PlaceFits(self._of_kind(kind), register))
+        self._dates = {document: said.when for document, said in metadata.items()}
+        self._pointers = Counter(ref for entry in register.entries for ref in entry.related)
+        self._relatives = cache(partial(relatives_of, register=register, people=self._people))
+        self._fits: dict[Wording, Fits] = {}
+        self._evidence = LinkEvidence(occasions, metadata)
+        self._votes: dict[int | None, Counter[tuple[RegisterEntry, tuple[str, ...]]]] = {}
+        self._strangers: set[int | None] = set()
+        self._unknown = 1.0
+
+    def _of_kind(self, kind: Kind | None) -> list[RegisterEntry]:
+        return [entry for entry in self._entries if entry.kind in (kind, None)]
+
+    def run(self) -> None:
+        waiting = [each for each in self._occasions if not each.link.is_given]
+        self._survey(waiting)
+        for number in range(_ROUNDS):
+            if number:
+                self._evidence = LinkEvidence(self._occasions, self._metadata)
+                self._count_votes()
+                # Only now may a John be found among the thousand of a large register.
+                self._fits = {wording: fits for wording, fits in self._fits.items() if fits}
+            for occasion in waiting:
+                occasion.link = self._link(occasion)
+        # Someone may have mended a ref of ours by hand, so only a lesson may change it.
+        for occasion in waiting:
+            entry, earlier = occasion.link.entry, occasion.earlier
+            if earlier and entry != earlier.entry and entry not in self._lessons.of(occasion)[0]:
+                occasion.link = earlier
+
+    def _survey(self, occasions: list[Occasion]) -> None:
+        """Full names show how often a surname that the register has is somebody else's."""
+        listed, namesakes = set(), set()
+        for occasion in occasions:
+            kind, name, role, *_ = occasion.wording
+            if kind == "person" and name.is_full and not role:
+                if self._by_form(occasion.wording) or self._lessons.of(occasion)[0]:
+                    listed.add(name.words)
+                else:
+                    self._strangers.add(occasion.group)
+                    if name.words[-1] in self._people.vocabulary.bearers:
+                        namesakes.add(name.words)
+        self._unknown = min(8.0, max(0.7, 4 * (len(namesakes) + 1) / (len(listed) + 4)))
+        full = {each.group for each in self._occasions if each.wording.name.words in listed}
+        self._strangers -= {None, *full, *(e.group for e in self._occasions if e.link.entry)}
+
+    def _count_votes(self) -> None:
+        self._votes = defaultdict(Counter)
+        for each in self._occasions:
+            if each.link.entry and each.link.confidence >= SURE and each.group is not None:
+                words = () if each.link.is_given else each.wording.name.words
+                self._votes[each.group][each.link.entry, words] += 1
+
+    def _by_form(self, wording: Wording) -> Fits:
+        if wording not in self._fits:
+            finder = self._people if wording.kind == "person" else self._things(wording.kind)
+            fits = finder.of(wording, self._evidence.known)
+            # What the user's own register names well enough is not looked for in later ones.
+            rank = min((e.rank for e, fit in fits.items() if fit.odds >= 1), default=UNLISTED)
+            self._fits[wording] = {
+                entry: fit.times(_LATER_REGISTER) if entry.rank > rank else fit
+                for entry, fit in fits.items()
+            }
+        return self._fits[wording]
+
+    def _by_circumstance(self, occasion: Occasion) -> Fits:
+        """The candidates for what means nothing outside its document: initials, Papa, dear Sir."""
+        kind, name, role, *_ = occasion.wording
+        document, evidence = occasion.document, self._evidence
+        if kind != "person" or occasion.group is None:
+            return {}
+        if role:
+            owners = evidence.with_part(document, role.owner)
+            if len(owners) != 1:
+                return {}
+            if role.word and not (occasion.part == "recipient" and role.owner == "sender"):
+                return self._relatives(owners[0], role.word)
+            readers = evidence.with_part(document, "recipient")
+            return {entry: Fit(_READER, "is addressed so") for entry in readers if not readers[1:]}
+        if is_initials(name):
+            beside = [e for e in evidence.here.get(document, ()) if e.kind in ("person", None)]
+            return self._people.of_initials(name, beside[:_MOST_BESIDE])
+        meant = evidence.with_part(document, occasion.part)
+        is_word = not (name.words[1:] or name.title or is_given_name(name.words[0]))
+        if len(meant) != 1 or not is_word or self._by_form(occasion.wording):
+            return {}
+        return {meant[0]: Fit(_PET_NAME, "stands in the greeting or signature", 0)}
+
+    def _of_group(self, occasion: Occasion) -> RegisterEntry | None:
+        """The entry that the other wordings of its group are sure of."""
+        counts: Counter[RegisterEntry] = Counter()
+        for (entry, words), count in self._votes.get(occasion.group, {}).items():
+            if words != occasion.wording.name.words:
+                counts[entry] += count
+        return next((e for e, count in counts.items() if count >= 0.8 * counts.total()), None)
+
+    def _link(self, occasion: Occasion) -> Link:
+        kind, name, role, *_ = occasion.wording
+        fits = self._by_circumstance(occasion) | self._by_form(occasion.wording)
+        taught, unknown = self._lessons.of(occasion)
+        unknown += self._unknown if kind == "person" else 1.0
+        grouped = self._of_group(occasion)
+        weighed: dict[RegisterEntry, tuple[float, list[str]]] = {}
+        for entry, (odds, reason, closeness) in fits.items():
+            factors = [*self._factors(occasion, entry)]
+            if entry == grouped:
+                factors.append((_SAME_GROUP, ""))
+            elif occasion.group in self._strangers:
+                factors.append((_OTHER_PERSON, ""))
+            for factor, _ in factors:
+                odds *= factor ** (0.3 + 0.7 * closeness) if factor > 1 else factor
+            weighed[entry] = odds, [reason, *(why for factor, why in factors if factor > 1 and why)]
+        if grouped and grouped not in fits and self._may_follow(occasion, grouped):
+            odds = _FOLLOWS_GROUP * min(1.0, self._lifetime(occasion, grouped)[0] * 2)
+            weighed[grouped] = odds, ["is grouped with a name that is linked to it"]
+        # A lesson is weighed against all the rest, however sure that is.
+        rest = (unknown + sum(odds for odds, _ in weighed.values())) / unknown
+        for entry, (lesson, reason, _) in taught.items():
+            odds, reasons = weighed.get(entry, (0.0, []))
+            is_born = self._lifetime(occasion, entry)[0] > 0
+            weighed[entry] = odds + lesson * rest**0.5 * is_born, [reason, *reasons]
+        return _choose(weighed, unknown)
+
+    def _may_follow(self, occasion: Occasion, entry: RegisterEntry) -> bool:
+        kind, name, role, *_ = occasion.wording
+        if kind != "person":
+            return True
+        if role and role.owner:  # grouping cannot know whose father a decision spoke of
+            return bool(self._evidence.with_part(occasion.document, role.owner))
+        return not are_opposite(name.sex, self._people.profile(entry).sex) and not name.is_full
+
+    def _factors(self, occasion: Occasion, entry: RegisterEntry) -> Iterator[Factor]:
+        yield from self._evidence.factors(occasion, entry)
+        # One that many entries point to is well known.
+        yield (1 + min(self._pointers[entry.id], 30)) ** 0.3, ""
+        if occasion.wording.kind != "person":
+            return
+        yield self._lifetime(occasion, entry)
+        profile, (word, *others) = self._people.profile(entry), occasion.wording.name.words
+        if not others and word not in profile.surnames and not occasion.wording.role:
+            for other in self._evidence.correspondents(occasion.document):
+                own = self._people.profile(other).surnames
+                if other != entry and any(own.get(s) == 1 for s in profile.surnames):
+                    yield _FAMILY, f"has the surname of {other.name}"
+                    break
+
+    def _lifetime(self, occasion: Occasion, entry: RegisterEntry) -> Factor:
+        when = self._dates.get(occasion.document)
+        return _lifetime(occasion, entry, when) if when and entry.kind != "place" else (1.0, "")
+
+
+def _lifetime(occasion: Occasion, entry: RegisterEntry, when: DateRange) -> Factor:
+    first, last = when.earliest.year, when.latest.year
+    name, role = occasion.wording.name, occasion.wording.role
+    if entry.born is not None and entry.born > last:
+        return 0.0, ""
+    died = entry.died if entry.died is not None or entry.born is None else entry.born + 100
+    if died is not None and died < first - 1:
+        # The dead are spoken of by their surnames or in full, and they get no letters.
+        is_polite = name.title and name.title.kind in ("courtesy", "married")
+        is_title = role or (name.words[0] in TITLES and not name.words[1:] and not name.title)
+        is_title = is_title and name.words[0] not in entry.name.lower().split()[-1:]
+        return 0.05 if is_polite or is_title or occasion.part == "recipient" else 0.6, ""
+    if entry.born is None and entry.died is None:
+        return 0.6, ""
+    if entry.born is not None and last - entry.born < 16:
+        return 0.3 if name.title or not name.sex else 0.7, ""
+    return 1.001, f"was alive in {first}" if first == last else ""
+
+
+def _choose(weighed: Mapping[RegisterEntry, tuple[float, list[str]]], unknown: float) -> Link:
+    total = unknown + sum(odds for odds, _ in weighed.values())
+    ranked = sorted(weighed, key=lambda entry: (-weighed[entry][0], entry.rank, entry.id))
+    shares = (
+        Candidate(e, min(0.99, round(weighed[e][0] / total, 2))) for e in ranked[:_MOST_OFFERED]
+    )
+    candidates = tuple(each for each in shares if each.confidence >= _OFFERED)
+    if not candidates:
+        return Link(reason="is not in the register")
+    entry, confidence = candidates[0]
+    if confidence < LINKED:
+        doubt = (
+            "several entries fit" if candidates[1:] else "too little speaks for the one that fits"
+        )
+        return Link(None, confidence, doubt, candidates)
+    return Link(entry, confidence, "; ".join(weighed[entry][1]), candidates)

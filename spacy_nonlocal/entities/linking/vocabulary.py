@@ -1,0 +1,104 @@
+"""Finding a register's entries by the words of their names, however those are written."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Iterator
+from functools import cached_property
+
+from spacy_nonlocal.entities.grouping.given_names import GIVEN_NAMES
+from spacy_nonlocal.entities.grouping.inflection import base_forms
+from spacy_nonlocal.entities.grouping.languages import Languages
+from spacy_nonlocal.entities.grouping.spellings import spelling_key
+from spacy_nonlocal.entities.registers import RegisterEntry
+
+# How much less a word says for an entry than the entry's own word would.
+_RESPELT, _INFLECTED, _MAYBE_INFLECTED, _CUT, _SLIP = 0.4, 0.6, 0.3, 0.3, 0.2
+_SHORTEST_RESPELT, _SHORTEST_SLIP, _LONGEST_SLIP = 4, 6, 30
+_MOST_COMPLETIONS = 50
+_LETTERS = 32
+MOST_WEIGHED = 150  # entries for one wording; of more, only those that the collection knows
+
+Readings = dict[str, float]
+
+
+class NameVocabulary:
+    def __init__(self, entries: Iterable[tuple[RegisterEntry, Iterable[str]]]) -> None:
+        self.bearers: dict[str, list[RegisterEntry]] = defaultdict(list)
+        for entry, words in entries:
+            for word in dict.fromkeys(words):
+                self.bearers[word].append(entry)
+        self.bearers = dict(self.bearers)
+        self._readings: dict[object, Readings] = {}
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, list[str]]:
+        words = defaultdict(list)
+        for word in self.bearers:
+            if len(word) >= _SHORTEST_RESPELT and word.isalpha():
+                words[spelling_key(word)].append(word)
+        return dict(words)
+
+    @cached_property
+    def _in_order(self) -> list[str]:
+        return sorted(self.bearers)
+
+    @cached_property
+    def _letters(self) -> list[str]:
+        counts = Counter("".join(sorted(self._by_spelling)))
+        return [letter for letter, _ in counts.most_common(_LETTERS)]
+
+    def readings(self, word: str, languages: Languages, may_be_cut: bool = False) -> Readings:
+        """The register's words that a word may be, and how likely each is."""
+        key = word, languages, may_be_cut
+        if key not in self._readings:
+            found: Readings = {}
+            for other, weight in self._read(word, languages, may_be_cut):
+                found[other] = max(weight, found.get(other, 0))
+            if not found and _SHORTEST_SLIP <= len(word) <= _LONGEST_SLIP and word.isalpha():
+                found = dict.fromkeys([*self._slips(word), *self.completions(word)], _SLIP)
+            self._readings[key] = found
+        return self._readings[key]
+
+    def _read(self, word: str, languages: Languages, cut: bool) -> Iterator[tuple[str, float]]:
+        is_known = word in self.bearers
+        # What is a name as it stands is seldom another one.
+        doubt = 0.25 if is_known or word in GIVEN_NAMES else 1
+        inflected = _INFLECTED if languages else _MAYBE_INFLECTED
+        forms = dict.fromkeys(base_forms(word, languages or None), inflected * doubt)
+        for form, weight in (forms | {word: 1.0}).items():
+            if form in self.bearers:
+                yield form, weight
+            if len(form) >= _SHORTEST_RESPELT:
+                for other in self._by_spelling.get(spelling_key(form), ()):
+                    yield other, weight * _RESPELT * doubt
+        if cut and len(word) > 1 and word.isalpha():
+            for other in self.completions(word):
+                yield other, _CUT * doubt * min(1, len(word) / 5) ** 2
+
+    def completions(self, word: str) -> list[str]:
+        at = bisect_left(self._in_order, word)
+        return [w for w in self._in_order[at : at + _MOST_COMPLETIONS] if w.startswith(word)]
+
+    def _slips(self, word: str) -> Iterator[str]:
+        """With one letter more, less or other, but not the first."""
+        key = spelling_key(word)
+        for at in range(1, len(key) + 1):
+            head, tail = key[:at], key[at:]
+            changed = [
+                head + letter + rest for letter in self._letters for rest in (tail, tail[1:])
+            ]
+            for other in (head + tail[1:], *changed):
+                if len(other) >= _SHORTEST_SLIP - 1:
+                    yield from self._by_spelling.get(other, ())
+
+    def entries(self, readings: Iterable[str]) -> list[RegisterEntry]:
+        return [entry for word in readings for entry in self.bearers.get(word, ())]
+
+    def narrowed(self, words: list[Readings], known: Container[int]) -> list[RegisterEntry]:
+        """The bearers of the first word. If they are many, those who bear another too."""
+        found = self.entries(words[0])
+        for readings in words[1:]:
+            if len(found) > MOST_WEIGHED:
+                others = {*map(id, self.entries(readings))}
+                found = [entry for entry in found if id(entry) in others] or found
+        return found if len(found) <= MOST_WEIGHED else [e for e in found if id(e) in known]

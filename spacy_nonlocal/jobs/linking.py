@@ -1,0 +1,172 @@
+"""Taking the links of an index back to the documents: to Docs, to `tag`'s output and to TEI."""
+
+import re
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import quote
+
+from spacy.tokens import Doc, DocBin
+from spacy.vocab import Vocab
+
+from spacy_nonlocal import formats
+from spacy_nonlocal.entities.decisions import Decisions
+from spacy_nonlocal.entities.grouping import Entry
+from spacy_nonlocal.entities.registers import Link, Register
+from spacy_nonlocal.errors import InputError, NoAnnotation
+from spacy_nonlocal.formats import OutputFormat, ReadOptions, Record
+from spacy_nonlocal.formats.annotations.docbin import spans_of
+from spacy_nonlocal.formats.output import tei_output
+from spacy_nonlocal.formats.output.encoders import confidence
+from spacy_nonlocal.formats.output.writing import write_chunks
+from spacy_nonlocal.formats.reading import listed
+from spacy_nonlocal.jobs.chunks import size_of
+from spacy_nonlocal.jobs.name_index import (
+    checked_entries,
+    decisions_for,
+    entries_of,
+    keyed,
+    records_of_docs,
+)
+from spacy_nonlocal.mentions import DocumentKey, Mention, kind_of
+from spacy_nonlocal.pipeline.deciding import write_decisions
+from spacy_nonlocal.pipeline.extensions import set_link
+from spacy_nonlocal.reports.name_tables import link_details
+from spacy_nonlocal.utils.chunking import in_chunks
+from spacy_nonlocal.utils.progress import track
+
+_ADDRESS = re.compile(r"https?://|urn:|\w+:[^/\s]+$")
+_NOT_IN_POINTER = re.compile(r"""[\s\x00-\x1f\x7f%#<>"\[\]{}|\\^`\ufffe\uffff]""")
+_LETTERS_IN_CHUNK = 300_000
+
+
+def wants_links(register: Register | None, decisions: Decisions | None) -> bool:
+    return bool(register) or bool(decisions and decisions.has_refs)
+
+
+class DocumentLinks:
+    """An index, turned round so that each document's mentions can be looked up."""
+
+    def __init__(self, entries: Iterable[Entry]) -> None:
+        self._found: dict[DocumentKey, list[tuple[Mention, Entry, Link]]] = defaultdict(list)
+        for entry in entries:
+            for mention, link in zip(entry.mentions, entry.links):
+                self._found[mention.document_key].append((mention, entry, link))
+        for found in self._found.values():
+            found.sort(key=lambda each: each[0].start)
+
+    def set_on(self, doc: Doc, document: DocumentKey) -> None:
+        """An entity has the link of the mention that it overlaps, which may be an editor's."""
+        found = self._found.get(document, [])
+        ends = [mention.end for mention, _, _ in found]
+        for span in doc.ents:
+            for mention, entry, link in found[(at := bisect_right(ends, span.start_char)) : at + 1]:
+                if mention.start < span.end_char and kind_of(mention.label) == kind_of(span.label_):
+                    point = {"latitude": entry.latitude, "longitude": entry.longitude}
+                    details = {"id": entry.id, **point, **link_details(mention, link)}
+                    set_link(span, entry.id or "", details)
+
+    def tei_line(self, record: Record, document: DocumentKey) -> bytes:
+        sureness = {span.start: span.confidence for span in record.spans or ()}
+        names = [
+            Mention(
+                *mention.labelled_range,
+                confidence=sureness.get(mention.start),
+                ref=_pointers(entry),
+                ref_confidence=link.confidence if entry.id else None,
+            )
+            for mention, entry, link in self._found.get(document, ())
+        ]
+        return tei_output.linked_names_line(record, names)
+
+
+def _pointers(entry: Entry) -> str:
+    """A ref that no register has may point to several entries. A register's id is one."""
+    ids = [entry.id or ""] if entry.registered else (entry.id or "").split()
+    return " ".join(
+        each if _ADDRESS.match(each) and each.isprintable() and " " not in each else _fragment(each)
+        for each in ids
+    )
+
+
+def _fragment(entry_id: str) -> str:
+    return "#" + _NOT_IN_POINTER.sub(lambda found: quote(found[0]), entry_id)
+
+
+def link_docs(docs: Iterable[Doc], register: Register, decisions_file: Path | None) -> list[Doc]:
+    docs = list(docs) if isinstance(docs, Iterable) else [docs]
+    if not all(isinstance(doc, Doc) for doc in docs):
+        raise InputError("link needs tagged Docs. Pass texts through nlp.pipe, or files to read.")
+    records = list(records_of_docs(docs))
+    decisions = decisions_for(docs, ReadOptions(), decisions_file)
+    links = DocumentLinks(checked_entries(records, decisions, register))
+    for doc, (document, _) in zip(docs, keyed(records)):
+        if decisions:
+            write_decisions(decisions, doc)
+        links.set_on(doc, document)
+    return docs
+
+
+def linked_chunks(
+    docbins: Iterable[bytes],
+    source: Iterable[Record],
+    form: OutputFormat,
+    register: Register,
+    decisions: Decisions,
+) -> Iterator[bytes]:
+    """Tagged chunks in the output's format, with links. Chunks and source are read twice."""
+    records = (record for _, record, _ in _with_records(docbins, source))
+    links = DocumentLinks(entries_of(track(records, "Linking", "documents"), decisions, register))
+
+    def encode(pairs: list[tuple[DocumentKey, Record, Doc]]) -> bytes:
+        if form.is_tei:
+            return b"".join(links.tei_line(record, document) for document, record, _ in pairs)
+        for document, _, doc in pairs:
+            links.set_on(doc, document)
+        return form.encode((record, doc) for _, record, doc in pairs)
+
+    tagged = _with_records(docbins, source)
+    return map(encode, in_chunks(tagged, lambda each: size_of(each[1]), _LETTERS_IN_CHUNK))
+
+
+def _with_records(
+    docbins: Iterable[bytes], source: Iterable[Record]
+) -> Iterator[tuple[DocumentKey, Record, Doc]]:
+    """The chunks have the source's documents in order, but for any that had to be skipped."""
+    records = iter(source)
+    seen: Counter[str] = Counter()
+    for chunk in docbins:
+        for doc in DocBin(store_user_data=True).from_bytes(chunk).get_docs(Vocab()):
+            named = doc.user_data["source"], doc.text
+            record = next((each for each in records if (each.source, each.text) == named), None)
+            if record is None:
+                raise InputError("The input changed while it was tagged. Run the command again.")
+            pairs = zip(spans_of(doc), map(confidence, doc.ents))
+            spans = [span._replace(confidence=sureness) for span, sureness in pairs]
+            yield (record.source, seen[record.source]), replace(record, spans=spans), doc
+            seen[record.source] += 1
+
+
+def link_tei(
+    inputs: list[Path],
+    output: Path,
+    options: ReadOptions,
+    decisions_file: Path | None,
+    register: Register,
+) -> list[Entry]:
+    """Write marked TEI files again, with refs. One with no names is written as it is."""
+    with formats.reporting() as report:
+        reading = formats.read_spans(inputs, options, report, plain="expected")
+        records = list(track(reading, "Reading", "documents"))
+    formats.output_format(output).check(records)
+    if not any(record.spans for record in records):
+        raise NoAnnotation(
+            f"{listed(inputs)}: no names are marked here. To mark and link them, run "
+            f"`spacy-nonlocal tag MODEL INPUT --register FILE -o {output}`."
+        )
+    entries = checked_entries(records, decisions_for(inputs, options, decisions_file), register)
+    links = DocumentLinks(entries)
+    write_chunks(output, (links.tei_line(record, document) for document, record in keyed(records)))
+    return entries
