@@ -26,13 +26,14 @@ from spacy_nonlocal.utils.arrays import (
     Indices,
     Tags,
     is_huge,
+    is_long,
     positions,
     ranges,
     run_bounds,
 )
 from spacy_nonlocal.utils.heap import keep_heap
 
-WORDS_IN_SLICE = 40_000  # more than a usual batch; a lattice takes 40 bytes for each tag of each
+WORDS_IN_SLICE = 20_000  # of a long batch; a lattice takes 40 bytes for each tag of each
 
 
 class Tagger:
@@ -128,7 +129,9 @@ class Analysis:
     @cached_property
     def _slices(self) -> list[_Slice]:
         bounds = self.batch.bounds
-        cuts = run_bounds(bounds[:-1] // WORDS_IN_SLICE).tolist()[1:-1]
+        cuts = (
+            run_bounds(bounds[:-1] // WORDS_IN_SLICE).tolist()[1:-1] if is_long(self.batch) else []
+        )
         slices = []
         for low, high in zip([0, *cuts], [*cuts, len(bounds) - 1]):
             start, end = int(bounds[low]), int(bounds[high])
