@@ -1,6 +1,6 @@
 """How many of the people and places that editors marked `tag` finds in their unmarked letters.
 
-    python -m benchmarks.editions DATA [--model MODEL] [--edition NAME]
+    python -m benchmarks.editions DATA [--model MODEL] [--edition NAME] [--register]
 
 Each edition is tagged whole, as one collection, and scored by overlap in two halves by file order.
 """
@@ -42,10 +42,12 @@ def gold_letters(data: Path, edition: str) -> list[Letter]:
     ]
 
 
-def tagged_letters(data: Path, edition: str, model: str) -> list[Letter]:
+def tagged_letters(data: Path, edition: str, model: str, register: bool = False) -> list[Letter]:
+    own = data / "editions" / edition
+    options = ["--register", own / "register.xml"] if register else []
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "tagged.jsonl")
-        measure("tag", model, data / "editions" / edition / "plain", "-o", output)
+        measure("tag", model, own / "plain", *options, "-o", output)
         with output.open(encoding="utf-8") as lines:
             rows = [json.loads(line) for line in lines]
     return [
@@ -72,10 +74,10 @@ def found(pairs: Iterable[tuple[Letter, Letter]]) -> Overlap:
     return overlap
 
 
-def report(data: Path, model: str, editions: Iterable[str]) -> None:
+def report(data: Path, model: str, editions: Iterable[str], register: bool = False) -> None:
     rows = []
     for edition in editions:
-        letters = tagged_letters(data, edition, model), gold_letters(data, edition)
+        letters = tagged_letters(data, edition, model, register), gold_letters(data, edition)
         pairs = list(zip(*letters, strict=True))
         rows += [[EDITIONS[edition], which, *found(half(pairs, which)).row()] for which in HALVES]
     print_table(["Text", "Half", "F1", "Precision", "Recall", *LABELS.values()], rows)
@@ -85,5 +87,6 @@ if __name__ == "__main__":
     parser = make_parser(__doc__)
     parser.add_argument("--model", default="english", help="another model to score")
     parser.add_argument("--edition", action="append", choices=EDITIONS, help="by default, both")
+    parser.add_argument("--register", action="store_true", help="with the edition's register")
     arguments = parser.parse_args()
-    report(arguments.data, arguments.model, arguments.edition or EDITIONS)
+    report(arguments.data, arguments.model, arguments.edition or EDITIONS, arguments.register)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         train,
         use_collection,
         use_decisions,
+        use_register,
     )
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "train",
     "use_collection",
     "use_decisions",
+    "use_register",
 ]
 __version__: str
 

@@ -9,7 +9,7 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.entities.registers import read_registers
+from spacy_nonlocal.entities.registers import RegisterPaths, read_registers
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.reading import Paths, as_paths
 from spacy_nonlocal.jobs.evaluating import evaluate_pipeline
@@ -17,7 +17,7 @@ from spacy_nonlocal.jobs.inputs import Data
 from spacy_nonlocal.jobs.linking import link_docs
 from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.name_index import index_names
-from spacy_nonlocal.pipeline import decision_users, indexing, replay
+from spacy_nonlocal.pipeline import decision_users, indexing, register_users, replay
 from spacy_nonlocal.recogniser.learning.workers import limiting_processes
 from spacy_nonlocal.reports.explanations import Explanation
 from spacy_nonlocal.reports.name_tables import as_row
@@ -302,6 +302,18 @@ def use_decisions(nlp: Language, path: str | Path | None) -> None:
     """
     decisions = None if path is None else decision_users.open_decisions(path, nlp)
     decision_users.use_decisions(nlp, decisions)
+
+
+def use_register(nlp: Language, register: RegisterPaths) -> None:
+    """Attach one or several registers, as they stand now, as evidence for names. None detaches.
+
+    Each is a TEI file, a table or the word "geonames". The model then finds more of their names
+    and labels them by their kind. Decisions still win. A file that cannot be used raises a
+    NonlocalError, as does a pipeline without prf_ner or crf_ner. They are not saved with it.
+
+    >>> spacy_nonlocal.use_register(nlp, ["people.xml", "geonames"])
+    """
+    register_users.use_register(nlp, register_users.names_in(read_registers(register)))
 
 
 def explain(nlp: Language, span: Span) -> Explanation:

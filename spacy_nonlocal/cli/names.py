@@ -22,7 +22,8 @@ def names(
         typer.Option(
             "--output",
             "-o",
-            help="A .csv, .xlsx, .jsonl or .html file, or -. For marked TEI, also .zip.",
+            help="A .csv, .xlsx, .jsonl, .html, .xml (TEI), .geojson or .gexf file, or -. "
+            "For marked TEI, also .zip.",
         ),
     ],
     decisions: options.Decisions = None,
@@ -30,6 +31,7 @@ def names(
 ) -> None:
     """Make an index of the people and places in tagged files."""
     from spacy_nonlocal.entities.registers import read_registers
+    from spacy_nonlocal.entities.registers.geonames import credit_for
     from spacy_nonlocal.jobs.linking import link_tei
     from spacy_nonlocal.jobs.name_index import index_names
     from spacy_nonlocal.reports.name_tables import writer_for
@@ -58,3 +60,5 @@ def names(
             f"found no entry for {len(links) - linked - doubtful:,}.",
             file=sys.stderr,
         )
+    if credit := credit_for(entry.id for entry in entries):
+        print(credit, file=sys.stderr)

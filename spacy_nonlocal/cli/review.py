@@ -53,6 +53,7 @@ def review(
     running.use_one_thread()
     from spacy_nonlocal.entities.registers import read_registers
     from spacy_nonlocal.pipeline.decision_users import open_decisions
+    from spacy_nonlocal.pipeline.register_users import names_in
     from spacy_nonlocal.review.background import background
     from spacy_nonlocal.review.decisions_file import DecisionsFile
     from spacy_nonlocal.review.preparing import folder_for, follow_mentions, locking, prepare
@@ -74,7 +75,9 @@ def review(
                 serving.enter_context(locking(folder, decisions))
                 file = DecisionsFile(decisions, folder)
                 follow_mentions(file, inputs, reading)
-                prepared = prepare(pipeline, executor, source, folder, collection, no_collection)
+                prepared = prepare(
+                    pipeline, executor, source, folder, collection, no_collection, names_in(known)
+                )
         about = prepared.store.about
         found = f"Found {count_of(about.mentions, 'mention')} in {count_of(about.documents)}."
         running.print_summary([found], 0, source.skipped)

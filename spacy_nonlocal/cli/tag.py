@@ -46,6 +46,7 @@ def tag(
     running.use_one_thread()
     with running.importing():
         from spacy_nonlocal.entities.registers import read_registers
+        from spacy_nonlocal.entities.registers.geonames import CREDIT
         from spacy_nonlocal.jobs.name_index import warn_of_unknown_refs
         from spacy_nonlocal.jobs.tagging import tag_to_output
         from spacy_nonlocal.pipeline.decision_users import open_decisions
@@ -79,7 +80,8 @@ def tag(
         )
     found = f"{count_of(done.documents)} and {count_of(done.entities, 'entity', 'entities')}"
     place = "standard output" if str(output) == "-" else output
-    running.print_summary([f"Wrote {found} to {place}."], done.resumed, source.skipped)
+    lines = [f"Wrote {found} to {place}.", *[CREDIT] * known.has_geonames]
+    running.print_summary(lines, done.resumed, source.skipped)
 
 
 def _check_output(output: Path, inputs: list[Path]) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 from spacy.tokens import Doc
 
 from spacy_nonlocal.entities.decisions import Decisions
+from spacy_nonlocal.entities.linking.name_list import RegisterNames
 from spacy_nonlocal.entities.registers import Register
 from spacy_nonlocal.formats import OutputFormat, Record
 from spacy_nonlocal.formats.output.encoders import confidence
@@ -30,6 +31,7 @@ from spacy_nonlocal.pipeline.decision_users import (
     use_decisions,
 )
 from spacy_nonlocal.pipeline.indexing import wants_collection
+from spacy_nonlocal.pipeline.register_users import names_in, use_register
 from spacy_nonlocal.recogniser.collection.reader import Collection
 from spacy_nonlocal.recogniser.text.batch import Batch
 from spacy_nonlocal.recogniser.text.words import WordTable
@@ -56,10 +58,12 @@ class TagChunk:
     threshold: float
     decisions: Decisions | None = None
     skip_unreadable: bool = False
+    evidence: RegisterNames | None = None
 
     def __call__(self, pipeline: WorkerPipeline) -> Tagged:
         pipeline.attach(self.snapshot)
         use_decisions(pipeline.nlp, self.decisions, required=False)
+        use_register(pipeline.nlp, self.evidence, required=False)
         return pipeline.within_memory(
             partial(self._tag, pipeline), self.records, self.skip_unreadable
         )
@@ -107,7 +111,10 @@ def tag_to_output(
     threshold: float,
     decisions: Decisions | None = None,
     register: Register | None = None,
+    evidence: RegisterNames | None = None,
 ) -> TagSummary:
+    """Names are linked to `register`. `evidence` is for the recogniser, and is by default its."""
+    evidence = evidence or names_in(register)
     summary, form = TagSummary(), chunk_format(output)
     # Who a name is depends on all the documents, so they wait as Docs. Columns hold no links.
     links = wants_links(register, decisions) and form.suffix != ".conll"
@@ -126,8 +133,9 @@ def tag_to_output(
         snapshot, state = _open(pipeline, collection) if collection else (None, "")
         context = repr((pipeline.origin.fingerprint, state, passed.suffix, threshold))
         context += decisions.fingerprint if decisions else ""
+        context += evidence.fingerprint if evidence else ""
         records_in = source if passed.is_tei else (replace(each, tei=None) for each in source)
-        options = snapshot, passed, threshold, decisions, source.skip_unreadable
+        options = snapshot, passed, threshold, decisions, source.skip_unreadable, evidence
         tasks = (
             TagChunk(work_key(context, records), records, *options)
             for records in in_chunks(
@@ -145,6 +153,7 @@ def tag_to_output(
             given = register or Register(), decisions or Decisions()
             chunks = linked_chunks(journal or list(chunks), source, form, *given)
         use_decisions(pipeline.nlp, decisions, required=False)  # for a report's evidence
+        use_register(pipeline.nlp, evidence, required=False)
         write_output(output, chunks, space.draft, pipeline, snapshot, summary.documents)
         executor.close_collection()
     return summary

@@ -10,10 +10,11 @@ from spacy_nonlocal.pipeline.deciding import DecidedAnalysis
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.recogniser.collection.reader import Collection
 from spacy_nonlocal.recogniser.features.custom import check_attribute
+from spacy_nonlocal.recogniser.features.listed_names import ListedNames, NameList
 from spacy_nonlocal.recogniser.settings import Settings, TrainingSettings
 from spacy_nonlocal.recogniser.tagging.model import Model
 from spacy_nonlocal.recogniser.tagging.registry import find_family
-from spacy_nonlocal.recogniser.tagging.tagger import Analysis
+from spacy_nonlocal.recogniser.tagging.tagger import Analysis, Tagger
 from spacy_nonlocal.recogniser.text.spans import PredictedSpans
 from spacy_nonlocal.utils.storage import StoredModel
 from spacy_nonlocal.utils.validation import from_config
@@ -31,6 +32,8 @@ class CrfRecogniser(Recogniser):
         for attribute in self.settings.attributes:
             check_attribute(attribute)
         self.collection: Collection | None = None
+        self.register: NameList | None = None
+        self._cache: tuple[Model, NameList, Tagger] | None = None
 
     @property
     def trained_model(self) -> Model:
@@ -53,7 +56,18 @@ class CrfRecogniser(Recogniser):
         return self._decided(docs).analysis if self.decisions else self._undecided(docs)
 
     def _undecided(self, docs: Sequence[Doc]) -> Analysis:
-        return self.trained_model.tagger.analyse(docs, self.collection, keep=not self.overwrite)
+        return self._tagger().analyse(docs, self.collection, keep=not self.overwrite)
+
+    def _tagger(self) -> Tagger:
+        """The model's, with the register as one more family."""
+        model, own = self.trained_model, self.trained_model.tagger
+        if self.register is None:
+            return own
+        if not self._cache or self._cache[0] is not model or self._cache[1] is not self.register:
+            family = ListedNames(own.featuriser.settings, own.labels, self.register)
+            featuriser = own.featuriser.with_family("register", family)
+            self._cache = model, self.register, Tagger(featuriser, own.weights, own.calibration)
+        return self._cache[2]
 
     def _decided(self, docs: Sequence[Doc]) -> DecidedAnalysis:
         assert self.decisions is not None

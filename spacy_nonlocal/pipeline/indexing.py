@@ -83,15 +83,17 @@ def attached(components: Named, collection: Collection | None) -> Iterator[None]
 
 @contextmanager
 def undecided(components: Named) -> Iterator[None]:
-    """For a while, these components have no decisions, which must never get into an index."""
-    holders = [(c, c.decisions) for _, c in components if getattr(c, "decisions", None)]
+    """For a while, these components have no decisions and no register: no index may hold them."""
+    holders = (c for _, c in components if hasattr(c, "decisions"))
+    names = "decisions", "register"
+    held = [(c, name, own) for c in holders for name in names if (own := getattr(c, name, None))]
     try:
-        for holder, _ in holders:
-            holder.decisions = None
+        for holder, name, _ in held:
+            setattr(holder, name, None)
         yield
     finally:
-        for holder, own in holders:
-            holder.decisions = own
+        for holder, name, own in held:
+            setattr(holder, name, own)
 
 
 class Indexer:

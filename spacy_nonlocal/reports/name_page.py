@@ -9,6 +9,7 @@ from typing import NamedTuple
 from spacy_nonlocal.entities.grouping import Entry
 from spacy_nonlocal.entities.grouping.forms import fold, folded_words, without_possessive
 from spacy_nonlocal.entities.grouping.titles import TITLES
+from spacy_nonlocal.entities.registers.geonames import credit_for
 from spacy_nonlocal.formats.pagination import Page
 from spacy_nonlocal.reports.templates import write_page
 from spacy_nonlocal.utils.progress import count_of
@@ -66,6 +67,7 @@ def write_name_page(path: Path, entries: list[Entry]) -> None:
         several=len(documents) > 1,
         documents_of=documents_of,
         other_variants=_other_variants,
+        credit=credit_for(entry.id for entry in entries),
         shown=printable,
     )
 

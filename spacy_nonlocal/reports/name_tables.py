@@ -13,10 +13,14 @@ from typing import Any
 
 from spacy_nonlocal.entities.grouping import Entry
 from spacy_nonlocal.entities.registers import Link
+from spacy_nonlocal.entities.registers.geonames import credit_for
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.output.mention_table import encode_rows
 from spacy_nonlocal.mentions import Mention
+from spacy_nonlocal.reports.name_map import write_map
+from spacy_nonlocal.reports.name_network import write_network
 from spacy_nonlocal.reports.name_page import documents_of, write_name_page
+from spacy_nonlocal.reports.name_register import write_register
 from spacy_nonlocal.utils.files import replacing
 from spacy_nonlocal.utils.terminal import printable
 
@@ -45,12 +49,15 @@ def writer_for(path: Path) -> Writer:
         ".csv": _write_csv,
         ".xlsx": _write_workbook,
         ".html": write_name_page,
+        ".xml": write_register,
+        ".geojson": write_map,
+        ".gexf": write_network,
     }
     if writer := writers.get(".jsonl" if str(path) == "-" else path.suffix.lower()):
         return writer
     raise InputError(
-        f"{path}: the output's name must end in .csv, .xlsx, .jsonl or .html, "
-        "or be - for standard output. To write marked TEI again with refs, end it in .zip."
+        f"{path}: the output's name must end in .csv, .xlsx, .jsonl, .html, .xml, .geojson or "
+        ".gexf, or be - for standard output. To write marked TEI again with refs, end it in .zip."
     )
 
 
@@ -163,6 +170,8 @@ def _write_workbook(path: Path, entries: list[Entry]) -> None:
         scratch.open("wb") as stream,
         Workbook(stream, {"constant_memory": True}) as book,
     ):
+        if credit := credit_for(entry.id for entry in entries):
+            book.set_properties({"comments": credit})
         _add_sheets(book, "Names", _ENTRY_COLUMNS, _entry_rows(entries))
         _add_sheets(book, "Mentions", _MENTION_COLUMNS, _mention_rows(entries))
 

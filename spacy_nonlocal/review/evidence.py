@@ -7,9 +7,11 @@ from itertools import islice
 from typing import Any
 
 from spacy_nonlocal.entities.decisions import NOT_A_NAME, name_key
+from spacy_nonlocal.entities.linking.name_list import RegisterNames
 from spacy_nonlocal.errors import InputError, NonlocalError
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
 from spacy_nonlocal.mentions import Mention
+from spacy_nonlocal.pipeline.register_users import use_register
 from spacy_nonlocal.pipeline.replay import explainer
 from spacy_nonlocal.reports.excerpts import in_context
 from spacy_nonlocal.reports.explanations import Explanation
@@ -29,10 +31,12 @@ _PATIENCE = 0.5  # seconds, after which the page is told to ask again
 class _Explain:
     store: Store
     collection: Snapshot | None
+    register: RegisterNames | None
     where: Where
 
     def __call__(self, pipeline: WorkerPipeline) -> Found:
         pipeline.attach(self.collection)
+        use_register(pipeline.nlp, self.register, required=False)
         nlp, document = pipeline.nlp, self.where[0]
         if (explain := explainer(nlp)) is None:
             raise InputError("This model gives no evidence for its labels.")
@@ -90,7 +94,14 @@ def _as_json(found: Explanation) -> dict[str, Any]:
 class EvidenceCache:
     """Nothing queues: the worker turns to whatever is asked for next once it is free."""
 
-    def __init__(self, store: Store, collection: Snapshot | None, worker: Background) -> None:
+    def __init__(
+        self,
+        store: Store,
+        collection: Snapshot | None,
+        worker: Background,
+        register: RegisterNames | None = None,
+    ) -> None:
+        self._register = register
         self._store, self._collection, self._worker = store, collection, worker
         self._lock = threading.Lock()
         self._found: Found = {}
@@ -116,6 +127,6 @@ class EvidenceCache:
             if where in self._found:
                 return None
             if self._running is None:
-                task = _Explain(self._store, self._collection, where)
+                task = _Explain(self._store, self._collection, self._register, where)
                 self._running = where, self._worker.submit(task)
             return self._running[1]

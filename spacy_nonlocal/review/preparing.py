@@ -4,12 +4,13 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from spacy_nonlocal.entities.decisions.moving import find_moves
+from spacy_nonlocal.entities.linking.name_list import RegisterNames
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats import ReadOptions, Record
 from spacy_nonlocal.jobs.chunks import work_key
@@ -37,6 +38,7 @@ class Prepared:
     folder: Path
     store: Store
     collection: Snapshot | None  # the one with which the store was tagged
+    evidence: RegisterNames | None = None  # and the register
 
 
 def folder_for(decisions: Path) -> Path:
@@ -70,8 +72,9 @@ def prepare(
     folder: Path,
     collection: Path | None,
     no_collection: bool,
+    evidence: RegisterNames | None = None,
 ) -> Prepared:
-    """The store is kept if the model, the collection and every document are what they were."""
+    """The store is kept if the model, collection, register and documents are as they were."""
     own = folder / "collection"
     indexes = collection is None and not no_collection and wants_collection(pipeline.nlp)
     given = files.seal(asdict(Manifest.read(collection))) if collection else indexes
@@ -79,6 +82,7 @@ def prepare(
     source.watch_language(pipeline.nlp)
     source.keep_streams(folder / "scratch")
     context = repr((LAYOUT, pipeline.origin.fingerprint, given))
+    context += evidence.fingerprint if evidence else ""
     fingerprint = work_key(context, track(source, "Reading", "documents"))
 
     path, tagged = folder / _STORE, folder / "tagged.jsonl"
@@ -90,8 +94,8 @@ def prepare(
         else:
             if earlier.store.about.fingerprint == fingerprint:
                 tell("Carrying on with the earlier tagging.")
-                return earlier
-            why = "The texts, the model or the collection have changed"
+                return replace(earlier, evidence=evidence)
+            why = "The texts, the model, the collection or the register have changed"
         tell(f"{why}, so the texts are tagged anew. Your decisions stay.")
     for stale in (path, folder / "index.sqlite"):
         files.remove(stale)
@@ -99,12 +103,14 @@ def prepare(
         make_own_collection(pipeline, executor, source, own)
     elif own.exists() and collection != own:
         discard(own)
-    done = tag_to_output(pipeline, executor, source, tagged, collection, collection is None, 0.0)
+    done = tag_to_output(
+        pipeline, executor, source, tagged, collection, collection is None, 0.0, evidence=evidence
+    )
     found = track(_with_mentions(source, tagged), "Choosing questions", "documents", done.documents)
     recognisers = [each for _, each in pipeline.nlp.pipeline if isinstance(each, Recogniser)]
     write_store(path, fingerprint, found, [label for each in recognisers for label in each.labels])
     files.remove(tagged)
-    return _opened(folder, collection)
+    return replace(_opened(folder, collection), evidence=evidence)
 
 
 def follow_mentions(file: DecisionsFile, inputs: list[Path], options: ReadOptions) -> None:

@@ -77,7 +77,9 @@ class Routes:
 
     def __post_init__(self) -> None:
         self.store = self.prepared.store
-        self._evidence = EvidenceCache(self.store, self.prepared.collection, self.explaining)
+        self._evidence = EvidenceCache(
+            self.store, self.prepared.collection, self.explaining, self.prepared.evidence
+        )
         self._entries = LiveIndex(
             self.store, self.file, self.prepared.folder, self.grouping, self.register
         )

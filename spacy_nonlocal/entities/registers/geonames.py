@@ -1,9 +1,9 @@
 """The register `geonames`. A place is a row of its arrays, and the biggest come first."""
 
+from collections.abc import Iterable
 from functools import cache, cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from spacy_nonlocal.entities.registers.geonames_data import (
     COUNTRY,
@@ -16,11 +16,13 @@ from spacy_nonlocal.entities.registers.types import RegisterEntry
 from spacy_nonlocal.utils.arrays import Floats, Indices, Keys, Mask, positions, ranges
 
 CREDIT = "Places from GeoNames (https://www.geonames.org), under the licence CC BY 4.0."
+_PREFIX = "geonames-"
 _RANK = 1_000_000  # after any of the user's registers
 
 
-def is_from_geonames(entry: RegisterEntry | None) -> bool:
-    return entry is not None and entry.rank == _RANK
+def credit_for(ids: Iterable[str | None]) -> str:
+    """What must be said where the entries of these ids are written out, if anything."""
+    return CREDIT if any(each and each.startswith(_PREFIX) for each in ids) else ""
 
 
 class GeoNames:
@@ -52,6 +54,8 @@ class GeoNames:
         return [self._areas[STATE, s] for s in states.tolist() if (STATE, s) in self._areas]
 
     def nearest_towns(self, latitude: Floats, longitude: Floats) -> Indices:
+        from scipy.spatial import KDTree  # slow to import
+
         towns = positions(self.level == TOWN)
         points = unit_vectors(self.latitude[towns], self.longitude[towns])
         tree = KDTree(points, balanced_tree=False, compact_nodes=False)
@@ -69,7 +73,7 @@ class GeoNames:
     def entry(self, place: int) -> RegisterEntry:
         number = str(self._arrays["id"][place])
         return RegisterEntry(
-            f"geonames-{number}",
+            _PREFIX + number,
             (self.name(place),),
             "place",
             latitude=float(self.latitude[place]),

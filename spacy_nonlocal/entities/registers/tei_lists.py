@@ -17,6 +17,7 @@ from spacy_nonlocal.mentions import Kind
 
 T = TypeVar("T")
 
+OWN_ID = "register-id"  # the type of an `idno` that holds an id which cannot be an xml:id
 _KINDS: dict[str, Kind] = {
     "person": "person",
     "persona": "person",
@@ -106,9 +107,10 @@ class _ListItem:
             authority(each.text(), each.get("subtype") or each.get("type"))
             for each in self._children["idno"]
         ]
+        own_ids = (each.text() for each in self._children["idno"] if each.get("type") == OWN_ID)
         latitude, longitude = self._point() if kind == "place" else (None, None)
         return RegisterEntry(
-            element.get("id").strip(),
+            next(own_ids, "").strip() or element.get("id").strip(),
             _distinct(names),
             kind,
             self._year("birth"),

@@ -163,11 +163,14 @@ class _SpanScorer:
         parts += [odds[None, [chosen, rival]] for odds in pooled.values()]
         for row, pair in enumerate(tags.T, question.start):
             features = [feature for block in self._blocks for feature in block.describe(row)]
+            word = f"{batch.words.texts[batch.written[row]]}: " if size > 1 else ""
+            for text, own in (each for block in self._blocks for each in block.own_scores(row)):
+                parts.append(own[None, pair])
+                texts.append(word + text)
             if features:
                 described, keys, values = zip(*features)
                 at = self._weights.index.find(np.array(keys, dtype=np.uint64))
                 parts.append(self._state[at[:, None], pair] * np.array(values)[:, None])
-                word = f"{batch.words.texts[batch.written[row]]}: " if size > 1 else ""
                 texts += [word + text for text in described]
         scores = np.concatenate(parts)
         order = np.argsort(scores[:, 1] - scores[:, 0], kind="stable")

@@ -49,6 +49,10 @@ class Block:
     def describe(self, row: int) -> list[Feature]:
         raise NotImplementedError
 
+    def own_scores(self, row: int) -> list[tuple[str, Floats]]:
+        """What it adds to a row's tags without the model's weights, each with its description."""
+        return []
+
     @property
     def size(self) -> int:
         """About how many terms it adds to the scores. Zero only if there are none."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection as Container
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from functools import partial, reduce
 
 import numpy as np
@@ -70,6 +71,13 @@ class Featuriser:
         """A featuriser in which these families have new word lists."""
         fitted = {**self.fitted, **fitted}
         return Featuriser(self.settings, self.labels, fitted, self.words.stop_words)
+
+    def with_family(self, name: str, family: Family) -> "Featuriser":
+        """One that also has a family which needs no training, and adds only to the last stage."""
+        other = copy(self)
+        other.families = {**self.families, name: family}
+        family.connect(other.families.values())
+        return other
 
     def read(self, docs: Sequence[Doc]) -> Batch:
         if len(self.words) > CACHED_WORDS:

@@ -1,0 +1,108 @@
+"""A register as the recogniser sees it: the forms that its names may take in a text."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from spacy_nonlocal.entities.grouping.titles import title_of
+from spacy_nonlocal.entities.registers import Register, RegisterEntry
+from spacy_nonlocal.entities.registers.geonames import geonames
+from spacy_nonlocal.entities.registers.geonames_data import TOWN, name_keys
+from spacy_nonlocal.mentions import KINDS
+from spacy_nonlocal.recogniser.text.spelling import keys_of
+from spacy_nonlocal.utils.arrays import Floats, Keys
+
+# How well each form fits, where a whole name has 1.
+SURNAME, FORENAME, SURROUNDING_PLACE, INITIALS = 0.7, 0.4, 0.7, 0.7
+SMALL_REGISTER = 3_000  # lone words; the more it has beyond that, the more fit by chance
+BIG_TOWN, OTHER_TOWN, BIG = 0.5, 0.1, 100_000  # for GeoNames, which is about no collection
+_REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_ARTICLE = re.compile(r"(?i)the\b")
+_PLACE = KINDS.index("place")
+
+
+class RegisterNames:
+    """It holds only keys, so it is quick to send to a worker, and to ask whatever its size."""
+
+    def __init__(self, register: Register) -> None:
+        forms = [
+            (form, fit, KINDS.index(entry.kind) if entry.kind else len(KINDS))
+            for entry in register.entries
+            for form, fit in _forms_of(entry)
+            if len(form) > 2 or (len(form) == 2 and not form.isascii())
+        ]
+        names, fits = [form[0] for form in forms], np.array([form[1] for form in forms])
+        is_lone = np.array([" " not in name for name in names], dtype=bool)
+        self._keys, number = np.unique(_keys(names), return_inverse=True)
+        crowding = max(len(set(number[is_lone].tolist())) / SMALL_REGISTER, 1) ** -0.3
+        self._fits = np.zeros((len(self._keys) + 1, len(KINDS) + 1), dtype=np.float32)
+        at = number, np.array([form[2] for form in forms], dtype=np.int64)
+        np.maximum.at(self._fits, at, fits * np.where(is_lone, crowding, 1))
+        self._fits[:-1][self._keys == 0] = 0
+        self._has_geonames = register.has_geonames
+        if register.has_geonames:
+            geonames()  # it may have to be packed, which workers should not all do
+        content = self._keys.tobytes() + self._fits.tobytes() + bytes([self._has_geonames])
+        self.fingerprint = hashlib.sha256(content).hexdigest()
+
+    def fits(self, names: Sequence[str]) -> Floats:
+        keys = name_keys(names)
+        # An article is no part of a name, though a key does not tell.
+        keys[[bool(_ARTICLE.match(name)) for name in names]] = 0
+        at = self._keys.searchsorted(keys)
+        at[np.append(self._keys, np.uint64(0))[at] != keys] = len(self._keys)
+        fits = self._fits[at]
+        if self._has_geonames:
+            fits[:, _PLACE] += _fits_in_geonames(keys) * ~fits.any(axis=1)
+        return fits
+
+
+def _keys(names: Sequence[str]) -> Keys:
+    parts = (name_keys(names[at : at + 10_000]) for at in range(0, len(names), 10_000))
+    return np.concatenate([keys_of(()), *parts])
+
+
+def _fits_in_geonames(keys: Keys) -> Floats:
+    known, fits = geonames(), np.zeros(len(keys), dtype=np.float32)
+    which, places, are_main = known.bearing(keys, 1)
+    is_big = (known.population[places] >= BIG) | (known.level[places] != TOWN)
+    fits[which] = np.where(is_big, BIG_TOWN, OTHER_TOWN * are_main)
+    return fits
+
+
+def _forms_of(entry: RegisterEntry) -> Iterator[tuple[str, float]]:
+    for written in entry.names:
+        parts = [part.strip() for part in _REMARK.sub(" ", written).split(",")]
+        name, *rest = [*filter(None, parts)] or [""]
+        if entry.kind == "person":
+            yield from _of_person(name, rest)
+            continue
+        yield name, 1.0
+        if entry.kind == "place":
+            yield from ((area, SURROUNDING_PLACE) for area in rest)
+        elif entry.kind is None and len(rest) == 1:
+            yield f"{rest[0]} {name}", 1.0
+    yield from ((area, SURROUNDING_PLACE) for area in entry.within)
+    yield from ((surname, SURNAME) for surname in entry.surnames)
+    yield from ((forename, FORENAME) for forename in entry.forenames[:1])
+
+
+def _of_person(name: str, rest: list[str]) -> Iterator[tuple[str, float]]:
+    """After a comma stand the given names, or else a title such as Duke of Wellington."""
+    if rest and len(name.split()) > 1 and (" of " in rest[0] or title_of(rest[0].split()[0])):
+        yield from _of_person(rest[0], [])
+    elif rest:
+        name = f"{rest[0]} {name}"
+    words = name.split()
+    # Models leave a title out of a name, unless the name is no more than that: Duke of Kent.
+    while len(words) > 1 and title_of(words[0]) and words[1][0].isupper():
+        words = words[1:]
+    yield " ".join(words), 1.0 if words == name.split() or len(words) > 1 else SURNAME
+    if len(words) > 1 and all(word[0].isupper() for word in words):
+        given, surname = words[:-1], words[-1]
+        yield surname, SURNAME
+        yield given[0], FORENAME
+        yield f"{given[0]} {surname}", 1.0
+        yield " ".join([*(f"{word[0]}." for word in given), surname]), INITIALS

@@ -1,0 +1,199 @@
+"""The names of a register, as evidence for a model that was trained without them.
+
+No training could teach these weights, since a register is attached to a finished model. They are
+constants, chosen on development sets, and hold for any labels.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from spacy_nonlocal.mentions import KINDS, kind_of
+from spacy_nonlocal.recogniser.features.base import Family, Pooled, SecondStageContext
+from spacy_nonlocal.recogniser.features.blocks import Block
+from spacy_nonlocal.recogniser.features.context.case import cases_in_document, count_cases
+from spacy_nonlocal.recogniser.features.fixed_scores import FixedScores
+from spacy_nonlocal.recogniser.learning.tags import count_tags, encode
+from spacy_nonlocal.recogniser.settings import Settings
+from spacy_nonlocal.recogniser.text import words as flag
+from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.utils.arrays import Floats, Indices, Mask, positions, ranges
+
+# Scores for a name that fits an entry fully: for each word, that it is a name; and for its label.
+EACH_WORD, LABEL = 12.0, 6.0
+ORDINARY = 0.8  # of the first, what is left for an ordinary word whose capital tells something
+# What is left of both if the register has none of a document's names, and the share that earns all.
+UNRELATED, RELATED = 0.15, 0.5
+ABSENT = 4.0  # against a name that the register lacks, by the log of the share that it lacks
+_BORROWED = 3  # names; a document with few is taken to be one that the register is about
+METONYMY = 0.5  # how well a place's name fits a body, such as its team or its government
+_SURE = 0.5  # a fit above this is no chance
+LONGEST = 8  # words
+_JOINERS = frozenset({".", "-", "'", "'s", "&", "/"})
+FINDS, SETTLES = "the register has this name", "the register says what kind of name this is"
+LACKS = "the register lacks this name, and has most of the document's others"
+
+
+class NameList(Protocol):
+    def fits(self, names: Sequence[str]) -> Floats:
+        """(n_names, n_kinds + 1) how well each fits an entry of each kind, or of none; 0 to 1."""
+
+
+class _Listed(NamedTuple):
+    """Stretches of words that the register has. They do not overlap."""
+
+    starts: Indices
+    ends: Indices
+    fits: Floats  # (n, n_labels)
+
+
+class ListedNames(Family):
+    def __init__(self, settings: Settings, labels: Sequence[str], names: NameList) -> None:
+        super().__init__(settings, labels, {})
+        self._names = names
+        kinds = [kind_of(label) for label in labels]
+        self._of_label = np.array([[float(kind == own) for own in kinds] for kind in KINDS])
+        self._of_label[KINDS.index("place")] += METONYMY * self._of_label[KINDS.index("body")]
+
+    def connect(self, families: Iterable[Family]) -> None:
+        self._families = list(families)
+
+    def second_stage_features(self, context: SecondStageContext) -> Iterable[Block]:
+        starts, ends, fits = self._listed(context)
+        # London is in the register, but that is no reason to cut it out of London Gazette.
+        free = ~_inside_longer(starts, ends, *context.first.entities[:2])
+        starts, ends, fits = starts[free], ends[free], fits[free]
+        sizes = ends - starts
+        odds = EACH_WORD * fits * self._trust(context)[context.batch.doc[starts], None]
+        rows, each = ranges(starts, sizes), np.arange(sizes.sum())
+        place = encode(len(context.batch), starts, ends, np.ones_like(starts))[rows]
+        table = np.zeros((len(rows), count_tags(len(self.labels))), dtype=np.float32)
+        tags = place[:, None] + 4 * np.arange(len(self.labels))
+        table[each[:, None], tags] = odds.repeat(sizes, axis=0)
+        yield FixedScores(FINDS, rows, table, each)
+
+    def weigh(
+        self,
+        context: SecondStageContext,
+        starts: Indices,
+        ends: Indices,
+        usual_doubt: float,
+        undecided: SecondStageContext | None = None,
+    ) -> Pooled:
+        batch, plain = context.batch, undecided or context
+        doc, fits = batch.doc[starts], self._fits(batch, starts, ends)
+        for_label, against = np.zeros((2, len(starts), len(self.labels) + 1))
+        lead = fits - fits.mean(axis=1, keepdims=True)
+        for_label[:, 1:] = LABEL * lead * self._trust(plain)[doc, None]
+        listed = self._listed(plain)
+        is_absent = listed.starts.searchsorted(ends) == listed.ends.searchsorted(starts, "right")
+        likeliest = plain.first.probabilities[starts, 1:].argmax(axis=1)
+        lacking = 1 - self._coverage(plain)[doc, likeliest]
+        against[:, 0] = -ABSENT * np.log(lacking) * (is_absent & ~fits.any(axis=1))
+        return Pooled({SETTLES: for_label}, {LACKS: against}, np.zeros(len(starts)))
+
+    def _first_names(self, context: SecondStageContext) -> tuple[Indices, Indices, Floats]:
+        """The document and the label of each of the first stage's names, and its best fit."""
+        starts, ends, classes = context.first.entities
+        fits = context.once("listed first", lambda: self._fits(context.batch, starts, ends))
+        return context.batch.doc[starts], classes - 1, fits.max(axis=1)
+
+    def _coverage(self, context: SecondStageContext) -> Floats:
+        """(n_docs, n_labels) the share of the first stage's names that the register surely has."""
+        doc, label, fits = self._first_names(context)
+        listed, names = np.zeros((2, len(context.batch.docs), len(self.labels)))
+        np.add.at(listed, (doc, label), fits > _SURE)
+        np.add.at(names, (doc, label), 1)
+        return listed / (names + _BORROWED)
+
+    def _trust(self, context: SecondStageContext) -> Floats:
+        """(n_docs,) a register that is about other people fits a word only by chance."""
+        doc, label, fits = self._first_names(context)
+        counted = (self._of_label.max(axis=0)[label] > 0) | (fits > 0)
+        listed, names = (np.bincount(doc, n, len(context.batch.docs)) for n in (fits, counted))
+        share = (listed + RELATED * _BORROWED) / (names + _BORROWED)
+        return np.minimum(UNRELATED + (1 - UNRELATED) * (share / RELATED) ** 2, 1)
+
+    def _fits(self, batch: Batch, starts: Indices, ends: Indices) -> Floats:
+        """(n, n_labels). An entry of no kind fits every label alike."""
+        forms, spaced = batch.words.forms, batch.spaced
+        names = [
+            forms[batch.word[start]]
+            if end - start == 1
+            else "".join(forms[w] + " " * s for w, s in zip(words, spaced[start:end].tolist()))
+            for start, end in zip(starts.tolist(), ends.tolist())
+            for words in [batch.word[start:end].tolist()]
+        ]
+        fits = self._names.fits(names)
+        return np.maximum((fits[:, :-1, None] * self._of_label).max(axis=1), fits[:, -1:])
+
+    def _listed(self, context: SecondStageContext) -> _Listed:
+        return context.once("listed names", lambda: self._find(context))
+
+    def _find(self, context: SecondStageContext) -> _Listed:
+        batch = context.batch
+        starts, ends = np.concatenate([np.zeros((2, 0), np.int64), *_stretches(batch)], axis=1)
+        fits = self._fits(batch, starts, ends)
+        found = positions(fits.max(axis=1) > 0)
+        found = found[_longest_first(starts[found], ends[found])]
+        starts, ends, fits = starts[found], ends[found], fits[found]
+        return _Listed(starts, ends, fits * self._standing_out(context, starts, ends)[:, None])
+
+    def _standing_out(self, context: SecondStageContext, starts: Indices, ends: Indices) -> Floats:
+        """Reading and Hope are names only where an ordinary word would have no capital."""
+        batch = context.batch
+        sizes = ends - starts
+        words, owner = ranges(starts, sizes), np.arange(len(starts)).repeat(sizes)
+        cases = cases_in_document(batch, words)
+        if context.others is not None:
+            at = batch.doc[words], batch.folded[words]
+            cases = cases + count_cases(context).in_others(context.others, *at)
+        ordinary = (cases[:, 0] > cases[:, 1] / 4) | batch.has(flag.STOP_WORD)[words]
+        for family in self._families:
+            if (usual := family.usually_lower(batch.words, batch.word[words])) is not None:
+                ordinary |= usual
+        lettered = batch.has(flag.LETTERS)[words]
+        telling = batch.has(flag.CAPITAL)[words] & ~(batch.opening | batch.headline)[words]
+        is_distinct = np.bincount(owner, lettered & ~ordinary, len(starts)) > 0
+        is_marked = np.bincount(owner, telling, len(starts)) > 0
+        several = np.bincount(owner, batch.has(flag.CAPITAL)[words], len(starts)) > 1
+        # In a dateline or a signature, it counts how often the word has a capital elsewhere.
+        lower, capital = cases[sizes.cumsum() - sizes, :2].T
+        opens_clause = batch.shifted(batch.has(flag.LOWER | flag.STOP_WORD), 1)[ends - 1]
+        elsewhere = np.minimum(2 * capital / (lower + capital + 2), 1) * ~opens_clause
+        marked = np.where(is_marked, 1, elsewhere)
+        return np.where(is_distinct | several, 1, ORDINARY * marked)
+
+
+def _stretches(batch: Batch) -> Iterator[Indices]:
+    """The starts and ends of all that could be a name: a word that stands out, and what follows."""
+    words = batch.words
+    lettered, lower = batch.has(flag.LETTERS), batch.has(flag.LOWER)
+    joins = words.column("joins", lambda new: np.array([f in _JOINERS for f in words.forms[new]]))
+    goes_on = np.append((lettered | joins[batch.word]) & ~batch.first, False)
+    stands_out = lettered & (~lower | batch.caseless | words.terms[batch.word])
+    may_end = lettered & ~(lower & batch.has(flag.STOP_WORD))
+    may_end &= ~joins[batch.word]
+    starts = positions(stands_out)
+    for size in range(1, LONGEST + 1):
+        whole = starts[may_end[starts + size - 1]]
+        yield np.array([whole, whole + size])
+        starts = starts[goes_on[starts + size]]
+
+
+def _longest_first(starts: Indices, ends: Indices) -> Indices:
+    """Those that are left, in order, when each gives way to any longer one that overlaps it."""
+    taken: set[int] = set()
+    kept = []
+    for number in np.lexsort((starts, starts - ends)).tolist():
+        if taken.isdisjoint(own := range(starts[number], ends[number])):
+            taken.update(own)
+            kept.append(number)
+    return np.array(sorted(kept, key=starts.__getitem__), dtype=np.int64)
+
+
+def _inside_longer(starts: Indices, ends: Indices, lows: Indices, highs: Indices) -> Mask:
+    around = lows.searchsorted(starts, "right") - 1
+    low, high = np.append(lows, 0)[around], np.append(highs, 0)[around]
+    return (high >= ends) & (high - low > ends - starts)
