@@ -74,6 +74,16 @@ def test_an_ordinary_word_is_a_name_only_where_its_capital_tells(english, regist
     ]
 
 
+def test_geonames_speaks_for_a_town_but_not_for_a_state_s_abbreviation(english):
+    def speaks_for(word):
+        doc = english(f"We then saw {word} again.")
+        parts = spacy_nonlocal.explain(english, Span(doc, 3, 4, "LOC")).contributions
+        return any("register" in part.feature for part in parts)
+
+    use_register(english, "geonames")
+    assert [speaks_for(word) for word in ("Bradford", "Miss", "Pa")] == [True, False, False]
+
+
 def test_a_listed_name_is_not_cut_out_of_a_longer_one(english):
     text = "Ann Lee and John Keats have joined the London Symphony Orchestra."
     assert found(english, text)[-1] == ("London Symphony Orchestra", "ORG")

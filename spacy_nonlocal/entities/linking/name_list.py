@@ -55,7 +55,7 @@ class RegisterNames:
         at[np.append(self._keys, np.uint64(0))[at] != keys] = len(self._keys)
         fits = self._fits[at]
         if self._has_geonames:
-            fits[:, _PLACE] += _fits_in_geonames(keys) * ~fits.any(axis=1)
+            fits[:, _PLACE] += _fits_in_geonames(names, keys) * ~fits.any(axis=1)
         return fits
 
 
@@ -64,11 +64,13 @@ def _keys(names: Sequence[str]) -> Keys:
     return np.concatenate([keys_of(()), *parts])
 
 
-def _fits_in_geonames(keys: Keys) -> Floats:
+def _fits_in_geonames(names: Sequence[str], keys: Keys) -> Floats:
     known, fits = geonames(), np.zeros(len(keys), dtype=np.float32)
     which, places, are_main = known.bearing(keys, 1)
     is_big = (known.population[places] >= BIG) | (known.level[places] != TOWN)
-    fits[which] = np.where(is_big, BIG_TOWN, OTHER_TOWN * are_main)
+    # Miss, Ma and Pa are short for states.
+    is_long = np.array([len(names[n]) > 4 or not names[n].isascii() for n in which], dtype=bool)
+    fits[which] = np.where(is_big, BIG_TOWN * (are_main | is_long), OTHER_TOWN * are_main)
     return fits
 
 
