@@ -51,6 +51,7 @@ def review(
         raise InputError(f"{decisions}: the decisions file must end in .csv, .tsv or .xlsx.")
     formats.check_output(decisions, [*inputs, *options.existing(None, register)])
     running.use_one_thread()
+    from spacy_nonlocal.entities.decisions.table_file import caution_for, open_table
     from spacy_nonlocal.entities.registers import read_registers
     from spacy_nonlocal.pipeline.decision_users import open_decisions
     from spacy_nonlocal.pipeline.register_users import names_in
@@ -61,7 +62,10 @@ def review(
     from spacy_nonlocal.review.server import serve
 
     if decisions.exists():
-        open_decisions(decisions)  # a fault in it is told before any time is spent
+        # A fault in it is told before any time is spent.
+        open_decisions(decisions, options=reading)
+        if caution := caution_for(open_table(decisions, reading.encoding)):
+            tell(caution)
     known = read_registers(register, reading.strict)
     folder = folder_for(decisions)
     with ExitStack() as serving:
@@ -73,7 +77,7 @@ def review(
             ):
                 workers = [serving.enter_context(background(pipeline)) for _ in range(2)]
                 serving.enter_context(locking(folder, decisions))
-                file = DecisionsFile(decisions, folder)
+                file = DecisionsFile(decisions, folder, reading.encoding)
                 follow_mentions(file, inputs, reading)
                 prepared = prepare(
                     pipeline, executor, source, folder, collection, no_collection, names_in(known)

@@ -63,8 +63,9 @@ def open_decisions(
 
     Rows follow their mentions in any of the `inputs` that earlier releases read differently.
     """
-    decisions = read_decisions(path)
-    moves = find_moves(Path(path), decisions, inputs, options or ReadOptions())
+    options = options or ReadOptions()
+    decisions = read_decisions(path, encoding=options.encoding)
+    moves = find_moves(Path(path), decisions, inputs, options)
     decisions = moves.applied_to(decisions)
     pipeline = nlp.pipeline if nlp else []
     known = {x.lower(): x for _, c in pipeline if isinstance(c, Recogniser) for x in c.labels}

@@ -10,9 +10,9 @@ from spacy_nonlocal.utils.terminal import printable
 
 
 @contextmanager
-def transaction(path: Path) -> Iterator[sqlite3.Connection]:
+def transaction(path: Path, timeout: float = 20) -> Iterator[sqlite3.Connection]:
     """Each use has a connection of its own, so threads and processes share nothing but the file."""
-    with closing(sqlite3.connect(path, timeout=20)) as connection, connection:
+    with closing(sqlite3.connect(path, timeout=timeout)) as connection, connection:
         yield connection
 
 

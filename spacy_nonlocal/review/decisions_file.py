@@ -1,26 +1,22 @@
-"""The decisions file, which others may edit at any time, and a record of what was put in it."""
+"""The decisions file, which others may edit at any time, and the journal of what was put in it."""
 
-import json
-import sqlite3
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from spacy_nonlocal.entities.decisions import Decision, Decisions, change_decisions, read_decisions
-from spacy_nonlocal.entities.decisions.table import Scope
-from spacy_nonlocal.entities.decisions.table_file import move_decisions
+from spacy_nonlocal.entities.decisions import Decision, Decisions
+from spacy_nonlocal.entities.decisions.sheet_table import RowsByScope, SheetTable, tidied
+from spacy_nonlocal.entities.decisions.table import SAYING, Scope
+from spacy_nonlocal.entities.decisions.table_file import editing, open_table, save_table
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.review.database import transaction
-
-_SCHEMA = """
-    CREATE TABLE IF NOT EXISTS answers (scope PRIMARY KEY, given, earlier);
-    CREATE TABLE IF NOT EXISTS skipped (key PRIMARY KEY);
-"""
+from spacy_nonlocal.review.journal import AnswerJournal, Difference, JournalEntry, row_in
+from spacy_nonlocal.utils import files
 
 
 class Change(NamedTuple):
-    """All that is needed to undo it."""
+    """All that is needed to undo it: every row of the scopes that it touched, after and before."""
 
     added: list[Decision]
     removed: list[Decision]
@@ -29,116 +25,105 @@ class Change(NamedTuple):
 class DecisionsFile:
     """Hold `lock` from reading the decisions to changing them."""
 
-    def __init__(self, path: Path, folder: Path) -> None:
-        self.path, self._record = path, folder / "answers.sqlite"
+    def __init__(self, path: Path, folder: Path, encoding: str | None = None) -> None:
+        self.path, self._encoding = path, encoding
         self.lock = threading.RLock()
-        self._content: bytes | None = None
-        self._decisions = Decisions()
-        try:
-            with transaction(self._record) as db:
-                db.executescript(_SCHEMA)
-                rows = db.execute("SELECT given, earlier FROM answers").fetchall()
-        except sqlite3.DatabaseError as error:
-            raise InputError(
-                f"{self._record} is damaged ({error}). Delete it: your decisions are in {path}."
-            ) from None
-        pairs = [(_loads(given), earlier and _loads(earlier)) for given, earlier in rows]
-        self._given = {given.scope: (given, earlier) for given, earlier in pairs}
+        self._journal = journal = AnswerJournal(folder / "answers.sqlite")
+        self.skip, self.skipped = journal.skip, journal.skipped
+        self._table: SheetTable | None = None
+        self._compared: tuple[Decisions, list[Difference]] | None = None
 
     def read(self) -> Decisions:
-        """The file as it is now. A clock would miss an edit made within one of its ticks."""
+        """The file as it is now."""
         with self.lock:
-            content = self.path.read_bytes() if self.path.exists() else None
-            if content != self._content:
-                self._decisions = read_decisions(self.path, missing_ok=True)
-                self._content = content
-            return self._decisions
+            self._table = open_table(self.path, self._encoding, self._table)
+            return self._table.decisions
 
-    def change(self, add: Sequence[Decision] = (), remove: Sequence[Decision] = ()) -> Change:
-        with self.lock:
-            gone = [row for row in remove if row in self.read().rows]
-            replaced = change_decisions(self.path, add=add, remove=gone)
-            if not (gone or replaced):
-                self._follow_append(add)
-            earlier = {row.scope: row for row in replaced}
-            self._note([(row, earlier.get(row.scope)) for row in add], forget=gone)
-            return Change(list(add), list(dict.fromkeys([*gone, *replaced])))
+    @contextmanager
+    def _editing(self) -> Iterator[SheetTable]:
+        with self.lock, editing(self.path):
+            table = open_table(self.path, self._encoding, self._table)
+            self._table = self._compared = None
+            yield table
 
-    def _follow_append(self, rows: Sequence[Decision]) -> None:
-        """Most answers only add lines to the end, and then the rest need not be parsed again."""
-        old, new, known = self._content, self.path.read_bytes(), self._decisions
-        if old and new.startswith(old) and new.count(b"\n", len(old)) == len(rows):
-            first = old.count(b"\n") + 1
-            places = [f"{self.path}, line {first + n}" for n in range(len(rows))]
-            self._decisions = Decisions([*known.rows, *rows], [*known.places, *places])
-            self._content = new
+    def change(
+        self,
+        add: Sequence[Decision] = (),
+        remove: Sequence[Decision] = (),
+        about: Collection[str] = (),
+    ) -> Change:
+        """`about` names the columns that the user chose, even if the file has them so already."""
+        with self._editing() as table:
+            wanted = table.rows_after(add, remove)
+            entries = [self._journal.entry_for(*pair, about) for pair in _outcomes(table, wanted)]
+            return self._save(table, wanted, entries)
 
     def undo(self, change: Change) -> int:
         """Rows that were edited since are left as they are. Returns how many those are."""
-        with self.lock:
-            now, given = self.read(), {row.scope: row for row in change.added}
-            scopes = {row.scope: row for row in (*change.added, *change.removed)}
-            edited = {s for s, row in scopes.items() if _current(now, row) != given.get(s)}
-            restored = [row for row in change.removed if row.scope not in edited]
-            self.change(restored, [row for row in change.added if row.scope not in edited])
-            return len(edited)
+        after, before = _by_scope(change.added), _by_scope(change.removed)
+        with self._editing() as table:
+            scopes = after | before
+            wanted = {s: before.get(s, []) for s in scopes if table.rows_of(s) == after.get(s, [])}
+            entries = [self._journal.entry_for_undo(*pair) for pair in _outcomes(table, wanted)]
+            self._save(table, wanted, entries)
+            return len(scopes) - len(wanted)
 
-    def move(self, starts: Mapping[Scope, int]) -> None:
-        """Give some rows a new `start`, in the file and in the record."""
+    def _save(self, table: SheetTable, wanted: RowsByScope, entries: list[JournalEntry]) -> Change:
+        before = [row for scope in wanted for row in table.rows_of(scope)]
+        table.put(wanted)
+        self._table = save_table(table, self._journal.recording(entries)) if wanted else table
+        return Change([row for rows in wanted.values() for row in rows], before)
 
-        def moved(row: Decision) -> Decision:
-            return row._replace(start=starts.get(row.scope, row.start))
+    def move(self, starts: dict[Scope, int]) -> None:
+        """Give some rows a new `start`, in the file and in the journal."""
+        with self._editing() as table:
+            table.move(starts)
+            save_table(table, self._journal.recording(self._journal.entries_for_move(starts)))
 
-        with self.lock:
-            move_decisions(self.path, starts)
-            old = [pair for scope, pair in self._given.items() if scope in starts]
-            new = [(moved(given), earlier and moved(earlier)) for given, earlier in old]
-            self._note(new, forget=[given for given, _ in old])
-
-    def lost(self) -> list[Decision]:
+    def lost(self) -> list[Difference]:
         """Answers that the file no longer has, as when a spreadsheet saves an older copy."""
         with self.lock:
             now = self.read()
-            return [
-                given
-                for given, earlier in self._given.values()
-                if given != (row := _current(now, given)) and row in (None, earlier)
-            ]
+            if self._compared is None or self._compared[0] is not now:
+                self._compared = now, self._journal.differences(now)
+            return self._compared[1]
 
-    def settle_lost(self, restore: bool) -> Change:
+    def settle_lost(self, restore: bool, key: str | None = None) -> Change:
+        """Choose the answers or the file, for the difference or the whole list with that key."""
         with self.lock:
+            chosen = self.lost()
+            if key not in (None, key_of(chosen)):
+                chosen = [difference for difference in chosen if difference.key == key]
+                if not chosen:
+                    raise InputError(f"{self.path.name} has changed since. Look again, and choose.")
             if restore:
-                return self.change(self.lost())
-            self._note([], forget=self.lost())
+                with self._editing() as table:
+                    answers = (difference.answer for difference in chosen)
+                    wanted = {row.scope: [row] if row.says_something else [] for row in answers}
+                    pairs = _outcomes(table, wanted)
+                    entries = [self._journal.entry_for(*pair, SAYING) for pair in pairs]
+                    return self._save(table, wanted, entries)
+            kept = [JournalEntry("kept", row, row, row) for _, row in chosen]
+            with self._journal.recording(kept):
+                self._compared = None
             return Change([], [])
 
-    def _note(
-        self, given: list[tuple[Decision, Decision | None]], forget: Iterable[Decision]
-    ) -> None:
-        with transaction(self._record) as db:
-            for row in forget:
-                self._given.pop(row.scope, None)
-                db.execute("DELETE FROM answers WHERE scope = ?", [json.dumps(row.scope)])
-            for row, earlier in given:
-                self._given[row.scope] = row, earlier
-                values = json.dumps(row.scope), json.dumps(row), earlier and json.dumps(earlier)
-                db.execute("REPLACE INTO answers VALUES (?, ?, ?)", values)
 
-    def skipped(self) -> list[str]:
-        """The keys of the names that were put off, the longest ago first."""
-        with transaction(self._record) as db:
-            return [key for (key,) in db.execute("SELECT key FROM skipped ORDER BY rowid")]
-
-    def skip(self, key: str, skipped: bool) -> None:
-        with transaction(self._record) as db:
-            db.execute("DELETE FROM skipped WHERE key = ?", [key])
-            if skipped:
-                db.execute("INSERT INTO skipped VALUES (?)", [key])
+def key_of(differences: list[Difference]) -> str:
+    """Names what the user saw, so that a late request cannot settle what they did not."""
+    return files.seal({"differences": differences})[:16]
 
 
-def _current(decisions: Decisions, row: Decision) -> Decision | None:
-    return decisions.row(row.name, row.document, row.start)
+def _by_scope(rows: list[Decision]) -> RowsByScope:
+    found: RowsByScope = {}
+    for row in map(tidied, rows):
+        found.setdefault(row.scope, []).append(row)
+    return found
 
 
-def _loads(row: str) -> Decision:
-    return Decision(*json.loads(row))
+def _outcomes(table: SheetTable, wanted: RowsByScope) -> Iterator[tuple[Decision, Decision]]:
+    """What the rows of each scope come to, now and after the change."""
+    after = Decisions(row for rows in wanted.values() for row in rows)
+    for scope, rows in wanted.items():
+        for like in (rows or table.rows_of(scope))[-1:]:
+            yield row_in(table.decisions, like), row_in(after, like)

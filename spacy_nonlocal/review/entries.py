@@ -202,4 +202,4 @@ class LiveIndex:
         db.executemany("DELETE FROM entries WHERE id = ?", [(entry,) for entry in old])
         db.execute("UPDATE about SET decisions = ''")
         self._made_with = ""  # so that it is made again even if this change is undone
-        return self._file.change(group_rows(decisions, wanted, others))
+        return self._file.change(group_rows(decisions, wanted, others), about=("group",))

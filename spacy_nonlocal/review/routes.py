@@ -16,7 +16,7 @@ from spacy_nonlocal.review import asking
 from spacy_nonlocal.review.asking import Answer, Name, Number, Place, as_json
 from spacy_nonlocal.review.background import Background
 from spacy_nonlocal.review.database import searchable
-from spacy_nonlocal.review.decisions_file import Change, DecisionsFile
+from spacy_nonlocal.review.decisions_file import Change, DecisionsFile, key_of
 from spacy_nonlocal.review.entries import LiveIndex
 from spacy_nonlocal.review.evidence import EvidenceCache
 from spacy_nonlocal.review.exports import EXPORTS, Export
@@ -24,6 +24,7 @@ from spacy_nonlocal.review.preparing import Prepared
 from spacy_nonlocal.review.reading import show_page
 
 Json = dict[str, Any]
+_DIFFERENCES_SHOWN = 100
 
 
 class _Listing(BaseModel):
@@ -54,6 +55,7 @@ class _Rows(BaseModel):
 
 class _Lost(BaseModel):
     restore: bool
+    key: str | None = None  # of one difference, or of all that were shown
 
 
 class _Merge(BaseModel):
@@ -102,11 +104,17 @@ class Routes:
         usual = [label for kind in KINDS for label in own if kind_of(label) == kind]
         labels = dict.fromkeys([*usual, *own, *(row.label for row in decisions.rows)])
         ordered = [label for label in labels if label not in ("", NOT_A_NAME)]
+        lost = self.file.lost()
         status = {
             "labels": ordered,
             "colours": list(colours_in_order([*ordered, NOT_A_NAME]).items()),
             "decisions": len(decisions),
-            "lost": [row.name for row in self.file.lost()],
+            "lost": [difference.answer.name for difference in lost],
+            "lost_key": key_of(lost),
+            "differences": [
+                {"key": each.key, "answer": as_json(each.answer), "in_file": as_json(each.in_file)}
+                for each in lost[:_DIFFERENCES_SHOWN]
+            ],
         }
         return {**reply, "status": status}
 
@@ -138,7 +146,8 @@ class Routes:
     def answer(self) -> Json:
         answer = Answer.model_validate(request.get_json())
         with self.file.lock:
-            change = self.file.change(*asking.rows_for(self.store, self.file.read(), answer))
+            added, removed = asking.rows_for(self.store, self.file.read(), answer)
+            change = self.file.change(added, removed, about=("label", "becomes"))
         return self._changed(change)
 
     def skip(self) -> Json:
@@ -174,8 +183,8 @@ class Routes:
         return self._changed(self.file.change(remove=rows.removed))
 
     def lost(self) -> Json:
-        restore = _Lost.model_validate(request.get_json()).restore
-        return self._changed(self.file.settle_lost(restore))
+        asked = _Lost.model_validate(request.get_json())
+        return self._changed(self.file.settle_lost(asked.restore, asked.key))
 
     def entries(self) -> Json:
         asked = _listing()

@@ -30,7 +30,7 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
-_PARTS = ("shell", "evidence", "answers", "questions", "reader", "index", "decisions", "start")
+_PARTS = "shell evidence answers questions reader index decisions lost start"
 _LARGEST_REQUEST = 1 << 24
 
 
@@ -39,7 +39,7 @@ def make_app(routes: Routes, token: str) -> Flask:
     app.register_blueprint(routes.blueprint())
     about = routes.store.about
     data = {"labels": [], "outside": NOT_A_NAME, "file": routes.file.path.name}
-    scripts = [f"review_{part}.js" for part in _PARTS]
+    scripts = [f"review_{part}.js" for part in _PARTS.split()]
     page = page_bytes("review", scripts, data, connects=True, omissions=[], about=about)
 
     @app.get("/")

@@ -10,6 +10,7 @@ from reviewing import Review
 from support import ROOT, contents, entities, run_command
 
 from spacy_nonlocal import NonlocalWarning, load, models, use_collection
+from spacy_nonlocal.entities.decisions import read_decisions
 
 pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 RELEASE = ROOT / "tests" / "stored" / "cbda1bf"
@@ -114,10 +115,10 @@ def test_a_review_carries_on_with_its_skipped_questions_and_its_record(tmp_path)
     with Review(tmp_path, DEFAULT / "model", "texts") as review:
         exported = review.send("POST", "/api/export/tagged.jsonl")[1]
         assert decided(exported) == decided((REVIEW / "tagged.jsonl").read_bytes()) != []
-        before = review.rows()
+        before = read_decisions(review.file).rows
         review.file.write_text("name,label\n")
         review.post("lost", restore=True)
-        assert sorted(map(sorted, review.rows())) == sorted(map(sorted, before))
+        assert read_decisions(review.file).rows == before
         assert review.get("question")["question"]["name"] != "Albion"
         review.post("skip", name="Albion", skipped=False)
         assert review.get("question")["question"]["name"] == "Albion"

@@ -124,9 +124,31 @@ def test_answers_that_an_older_copy_overwrites_can_be_put_back(review):
     review.answer("York", "LOC")
     review.answer("Mary", "PER")
     review.file.write_bytes(older + b"Zorro,HERO\r\n")
-    assert review.get("question")["status"]["lost"] == ["York", "Mary"]
+    status = review.get("question")["status"]
+    assert status["lost"] == ["York", "Mary"]
+    versions = [(d["answer"]["label"], d["in_file"]["label"]) for d in status["differences"]]
+    assert versions == [("LOC", "PER"), ("PER", "")]
+    assert "changed since" in review.post("lost", 409, restore=False, key="an old one")["error"]
     assert review.post("lost", restore=True)["status"]["lost"] == []
     assert review.rows() == [("York", "LOC"), ("Zorro", "HERO"), ("Mary", "PER")]
+
+
+def test_a_stale_save_is_noticed_whatever_it_undoes(review):
+    for name in ("York", "Zorro", "Diego Vega", "Mary"):
+        review.answer(name, "PER")
+    older = review.file.read_bytes()
+    for name, label in ("York", "ORG"), ("York", "LOC"), ("Zorro", "X"), ("Diego Vega", "X"):
+        review.answer(name, label)
+    entries = review.until_ready("entries")["entries"]
+    keys = [entry["key"] for entry in entries if entry["name"] in ("Zorro", "Diego Vega")]
+    review.post("merge", keys=keys, name="The Fox")
+    review.post("remove", removed=[{"name": "Mary", "label": "PER"}])
+    latest = review.rows()
+    review.file.write_bytes(older)
+    status = review.get("question")["status"]
+    assert set(status["lost"]) == {"Diego Vega", "Mary", "York", "Zorro"}
+    review.post("lost", restore=True, key=status["lost_key"])
+    assert review.rows() == latest and ("Diego Vega", "X", "The Fox") in latest
 
 
 def test_a_model_without_evidence_says_so(review):

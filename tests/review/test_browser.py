@@ -60,7 +60,7 @@ def test_a_missed_name_is_marked_in_the_text(review, open_tab):
     tab.shows("article .decided", "zephyr queen")
     tab.page.click("article mark:text-is('Charlotte')")
     tab.press("1")
-    assert review.rows() == [("zephyr queen", "ORG", "one.txt", "78"), ("Charlotte", "PER")]
+    assert review.rows() == [("zephyr queen", "ORG", "one.txt", "78", "yes"), ("Charlotte", "PER")]
     tab.press("ArrowRight")
     tab.shows("#source", "two.txt")
     assert tab.page.get_attribute("article .decided", "data-label") == "PER"
@@ -94,6 +94,9 @@ def test_a_second_tab_and_a_spreadsheet_lose_nothing(review, open_tab):
     assert review.rows() == [("Zorro", "LOC")]
     review.file.write_bytes(older)
     two.go("decisions")
+    two.shows("#lost", "no longer has 2 answers given here")
+    two.shows("#lost tr:has-text('Zorro')", "Put back LOC")
+    two.page.get_by_label("Keep: Mary").click()
     two.shows("#lost", "no longer has 1 answer given here (Zorro)")
     two.page.click("#restore")
     two.shows("#rows", "Zorro")

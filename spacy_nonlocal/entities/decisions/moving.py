@@ -9,8 +9,9 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from spacy_nonlocal.entities.decisions.matching import NameFinder, name_key
+from spacy_nonlocal.entities.decisions.sheet_table import CHECKED
 from spacy_nonlocal.entities.decisions.table import Decision, Decisions, Scope
-from spacy_nonlocal.entities.decisions.table_file import CHECKED, checked_scopes
+from spacy_nonlocal.entities.decisions.table_file import open_table
 from spacy_nonlocal.formats import ReadOptions
 from spacy_nonlocal.formats.earlier.texts import changed_texts
 from spacy_nonlocal.formats.report import shown
@@ -45,7 +46,7 @@ def find_moves(
     If it stands there in both texts, as two different mentions, only the user can tell.
     """
     placed = [row for row in decisions.rows if row.start is not None and inputs]
-    checked = checked_scopes(path) if placed else set()
+    checked = open_table(path, options.encoding).checked_scopes() if placed else set()
     by_document: defaultdict[str, list[Decision]] = defaultdict(list)
     for row in placed:
         if row.scope not in checked:

@@ -13,6 +13,7 @@ NOT_A_NAME = "O"
 NO_ENTRY = "none"
 _SHORTEST_IN_CAPITALS = 4
 Scope = tuple[str, str, int | None]  # a name's key, a document or "", an offset or None
+SAYING = ("label", "becomes", "group", "ref")  # the other columns say what a row is about
 WhoColumn = Literal["group", "ref"]
 
 
@@ -71,24 +72,26 @@ class Decisions:
         self._by_scope: dict[Scope, Decision] = {}
         self._at_mentions: dict[str, dict[Scope, None]] = {}
         self._places = {row.scope: place for row, place in zip(self.rows, self.places)}
-        earlier: dict[Scope, list[int]] = {}
+        standing: dict[tuple[Scope, str], list[int]] = {}  # the rows that agree on a column
         for number, row in enumerate(self.rows):
-            for other in earlier.setdefault(row.scope, []):
-                self._compare(other, number)
-            earlier[row.scope].append(number)
+            for column in SAYING:
+                if getattr(row, column):
+                    self._compare(standing.setdefault((row.scope, column), []), number, column)
             self._by_scope[row.scope] = _merged(self._by_scope.get(row.scope, row), row)
             if row.start is not None:
                 self._at_mentions.setdefault(row.document, {})[row.scope] = None
 
-    def _compare(self, first: int, second: int) -> None:
-        for column in ("label", "becomes", "group", "ref"):
-            old, new = getattr(self.rows[first], column), getattr(self.rows[second], column)
-            if old and new and old != new:
-                self.contradictions.append(
-                    f"{self.places[first]}: {shown(self.rows[first].name)} has {column} "
-                    f"{shown(old)}, but {shown(new)} at {self.places[second]}, which is used. "
-                    "Delete one of the rows."
-                )
+    def _compare(self, standing: list[int], later: int, column: str) -> None:
+        new = getattr(self.rows[later], column)
+        if standing and (old := getattr(self.rows[standing[0]], column)) != new:
+            self.contradictions += [
+                f"{self.places[first]}: {shown(self.rows[first].name)} has {column} "
+                f"{shown(old)}, but {shown(new)} at {self.places[later]}, which is used. "
+                "Delete one of the rows."
+                for first in standing
+            ]
+            standing.clear()
+        standing.append(later)
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -81,7 +81,7 @@ def sheet_cells(rows: Iterable[Iterable[object]], path: str) -> Table:
     table: Table = []
     width = 1
     for row in rows:
-        cells = list(map(_cell_text, row))
+        cells = list(map(cell_text, row))
         while cells and not cells[-1]:
             cells.pop()
         table.append(cells)
@@ -105,7 +105,7 @@ def _values(row: Iterable[Any]) -> Iterator[object]:
         if value is not None and not isinstance(value, str):
             text = formatted(value, cell.number_format or "General")
             if text is not None:
-                value = _Formatted(_cell_text(value))
+                value = _Formatted(cell_text(value))
                 value.shown = text
         yield value
 
@@ -127,7 +127,7 @@ def _hides_date(cell: _Formatted) -> bool:
     return value is not None and not (seen and seen.earliest <= value.earliest <= seen.latest)
 
 
-def _cell_text(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, _Formatted):
         return value
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():

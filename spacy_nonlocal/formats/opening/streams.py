@@ -138,11 +138,11 @@ class TextFile:
             )
         if encoding in ("utf-16", "utf16"):
             encoding = _unmarked_utf16(head) or "utf-16-le"
-        self._encoding = encoding or "utf-8"
+        self.encoding = encoding or "utf-8"
         self._settled = encoding is not None
         self._code_page: str | None = None
         errors = "spacy_nonlocal.mark" if encoding else "surrogateescape"
-        self._stream = io.TextIOWrapper(stream, self._encoding, errors, newline="")
+        self._stream = io.TextIOWrapper(stream, self.encoding, errors, newline="")
         self._next_line = 1
         self._blank = 0
         self.head = self._read_block().lstrip("\ufeff")
@@ -222,7 +222,7 @@ class TextFile:
             if bad > 20 * len(_DECODED.findall(block, 0, 2 * BLOCK)):
                 self._code_page = guess_code_page(_original_bytes(block[: 2 * BLOCK]))
             if self._code_page:
-                self._encoding = self._code_page
+                self.encoding = self._code_page
                 self._reading.note(
                     f"not UTF-8, so read as {self._code_page}; --encoding names another", self.path
                 )
@@ -232,7 +232,7 @@ class TextFile:
 
     def _encoding_error(self, line: int) -> InputError:
         return InputError(
-            f"{self.place(line)}: these bytes are not {self._encoding} text. Mend the line, or "
+            f"{self.place(line)}: these bytes are not {self.encoding} text. Mend the line, or "
             "name the file's encoding with --encoding (such as cp1252, cp1250 or cp1251)."
         )
 

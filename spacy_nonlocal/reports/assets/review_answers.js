@@ -79,7 +79,8 @@ function nameMark(text, label, decided) {
   return made;
 }
 
-function described({ label, becomes, group }) {
+function described({ label, becomes, group, ref }) {
   const parts = [becomes && `becomes “${becomes}”`, label && said(label), group && `in the entry “${group}”`];
+  parts.push(ref && `in the register: ${ref}`);
   return parts.filter(Boolean).join(", ");
 }

@@ -43,12 +43,7 @@ function showStatus(status) {
   labels = status.labels;
   for (const [label, colour] of status.colours) colours.set(label, colour);
   byId("decided").textContent = number(status.decisions);
-  const { lost } = status;
-  const names = lost.slice(0, 3).join(", ") + (lost.length > 3 ? ", …" : "");
-  byId("lost").hidden = !lost.length;
-  byId("lost").firstElementChild.textContent =
-    `${data.file} no longer has ${counted(lost.length, "answer")} given here (${names}). ` +
-    "A spreadsheet may have saved an older copy.";
+  showLost(status);
 }
 
 function say(message, failed = false) {

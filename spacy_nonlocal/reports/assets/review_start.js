@@ -3,15 +3,6 @@
 for (const tab of byId("views").children) tab.addEventListener("click", () => goTo(tab.value));
 byId("undo").addEventListener("click", undo);
 
-for (const restore of [true, false]) {
-  byId(restore ? "restore" : "forget").addEventListener("click", () =>
-    exclusively(async () => {
-      await (restore ? save("lost", { restore }, "the answers are back") : post("lost", { restore }));
-      await view.show();
-    }),
-  );
-}
-
 document.addEventListener("keydown", (event) => {
   const { key, target, ctrlKey, metaKey, altKey, repeat } = event;
   if (ctrlKey || metaKey || altKey || byId("dialog").open || isTyping(target)) return;

@@ -1,14 +1,18 @@
 """The decisions file: as spreadsheets save it, and as the package changes it."""
 
 import csv
+import errno
+import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import openpyxl
 import pytest
+from support import contents
 
 from spacy_nonlocal import NonlocalError
 from spacy_nonlocal.entities.decisions import Decision, change_decisions, read_decisions
+from spacy_nonlocal.entities.decisions.sheet_table import SheetTable
 
 STORED = Path(__file__).parents[2] / "stored" / "decisions-1" / "decisions.csv"
 KINDS = ["d.csv", "d.tsv", "d.xlsx"]
@@ -42,16 +46,17 @@ def test_it_is_read_as_spreadsheets_save_it(tmp_path, text, encoding):
     path = tmp_path / "d.csv"
     path.write_bytes(text.encode(encoding))
     assert read_decisions(path).rows == (Decision("Málaga", "LOC"),)
-    change_decisions(path, add=[Decision("Łódź", "LOC", "a;b", 3)])
+    change_decisions(path, add=[Decision("Cádiz", "LOC", "a;b", 3)])
     assert read_decisions(path).rows == (
         Decision("Málaga", "LOC"),
-        Decision("Łódź", "LOC", "a;b", 3),
+        Decision("Cádiz", "LOC", "a;b", 3),
     )
 
 
 @pytest.mark.parametrize("file", KINDS)
 def test_awkward_names_survive_as_text(tmp_path, file):
     names = ["=1+1", "'=x", "'t Hart", "-", "@a", '"Bo" Li', '"', "a,b;c", "007", "Ann\x01"]
+    names += ["_x0041_", "<b>&amp;", "Łódź 🙂"]
     rows = tuple(Decision(name, "PER", group=name) for name in names)
     change_decisions(tmp_path / file, add=rows)
     assert read_decisions(tmp_path / file).rows == rows
@@ -89,17 +94,6 @@ def test_a_workbook_keeps_its_other_sheets_and_formulas(tmp_path):
     assert (book.worksheets[0]["A1"].value, book["names"]["C2"].value) == ("Notes", "=LEN(A2)")
 
 
-@pytest.mark.parametrize("file", KINDS)
-def test_a_change_can_be_undone(tmp_path, file):
-    path, before = tmp_path / file, (Decision("Ann", "LOC"), Decision("Bo", "PER"))
-    change_decisions(path, add=before)
-    added = [Decision("Ann", "PER"), Decision("Cy", "O")]
-    replaced = change_decisions(path, add=added)
-    assert read_decisions(path).rows == (added[0], before[1], added[1])
-    change_decisions(path, add=replaced, remove=added)
-    assert read_decisions(path).rows == before
-
-
 def test_writers_at_the_same_time_lose_nothing(tmp_path):
     rows = [Decision(f"Name{n}", "PER") for n in range(12)]
     with ThreadPoolExecutor(4) as pool:
@@ -133,3 +127,67 @@ def test_a_bad_file_is_refused_and_left_alone(tmp_path, text, message):
     with pytest.raises(NonlocalError, match=message):
         change_decisions(path, add=[Decision("Bo", "PER")])
     assert path.read_text() == text
+
+
+@pytest.mark.parametrize("file", KINDS)
+def test_a_full_disk_is_named_and_leaves_all_as_it_was(tmp_path, file):
+    resource = pytest.importorskip("resource")
+    change_decisions(path := tmp_path / file, add=[Decision("Ann", "PER")])
+    before, limits = contents(tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (30, limits[1]))
+    try:
+        with pytest.raises(NonlocalError) as refusal:
+            change_decisions(path, add=[Decision("Bo", "PER")])
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert os.strerror(errno.EFBIG) in str(refusal.value)
+    assert "spreadsheet" not in str(refusal.value) and contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("code, remedy", [(errno.ENOSPC, "Make room"), (errno.EACCES, "close it")])
+def test_the_remedy_fits_the_reason(tmp_path, monkeypatch, code, remedy):
+    def fail(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(os, "replace", fail)
+    with pytest.raises(NonlocalError, match=f"{os.strerror(code)}.*{remedy}"):
+        change_decisions(tmp_path / "d.csv", add=[Decision("Bo", "PER")])
+
+
+def test_a_row_is_overruled_only_once_however_many_follow(tmp_path):
+    (tmp_path / "d.csv").write_text("name,label\n" + "Ann,LOC\nAnn,PER\n" * 500)
+    assert len(read_decisions(tmp_path / "d.csv").contradictions) == 999
+
+
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    (path := tmp_path / "d.csv").write_text("name,label\n")
+    path.chmod(0o444)
+    with pytest.raises(NonlocalError, match="read-only.*copy"):
+        change_decisions(path, add=[Decision("Bo", "PER")])
+    assert path.read_text() == "name,label\n"
+
+
+def test_a_save_that_comes_while_we_write_is_not_overwritten(tmp_path, monkeypatch):
+    path, saved = tmp_path / "d.csv", SheetTable.saved
+    theirs = "name,label\nAnn,PER\n"
+    monkeypatch.setattr(SheetTable, "saved", lambda self: path.write_text(theirs) and saved(self))
+    with pytest.raises(NonlocalError, match="just saved"):
+        change_decisions(path, add=[Decision("Bo", "PER")])
+    assert path.read_text() == theirs
+
+
+@pytest.mark.parametrize(
+    "filler, times, limit",
+    [(b"a\n", 500_001, "500,000 rows"), (b"a" + b"," * 1000 + b"\n", 5001, "5,000,000 cells")],
+)
+def test_a_huge_file_is_refused(tmp_path, filler, times, limit):
+    (tmp_path / "d.csv").write_bytes(b"name,label\n" + filler * times)
+    with pytest.raises(NonlocalError, match=f"d.csv.*limit of {limit}"):
+        read_decisions(tmp_path / "d.csv")
+
+
+def test_a_file_of_too_many_bytes_is_refused(tmp_path):
+    with (tmp_path / "d.csv").open("wb") as stream:
+        stream.truncate(100_000_001)
+    with pytest.raises(NonlocalError, match="limit of 100,000,000 bytes"):
+        read_decisions(tmp_path / "d.csv")

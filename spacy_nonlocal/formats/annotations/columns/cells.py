@@ -30,7 +30,7 @@ class Rows:
         self._skip = 1 if declared else 0
         lines = [line for line in self._head[self._skip :] if line.strip()]
         self.separator = declared[1] if declared else _find_separator(lines, separators)
-        self._quoted = self.separator != " " and (self.separator != "\t" or _uses_quotes(lines))
+        self.quoted = self.separator != " " and (self.separator != "\t" or _uses_quotes(lines))
 
     def sample(self) -> list[list[str]]:
         rows = []
@@ -47,7 +47,7 @@ class Rows:
         return self._cut(self._file.lines())
 
     def _cut(self, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
-        if self._quoted:
+        if self.quoted:
             yield from self._cut_quoted(line for number, line in lines if number > self._skip)
             return
         tabs = self.separator == "\t"
