@@ -57,11 +57,11 @@ def as_lines(paths: Sequence[Path]) -> Iterator[str]:
             yield json.dumps({"id": document.id, "text": document.text, "spans": spans}) + "\n"
 
 
-def prune(folder: Path) -> None:
+def prune(folder: Path, most: int = MOST_FEATURES) -> None:
     """Keep the features whose weights differ most between tags. The rest change next to nothing."""
     model = Model.load(StoredModel.from_disk(folder))
     weights = model.tagger.weights
-    kept = np.sort(np.argsort(-np.ptp(weights.state[:-1], axis=1), kind="stable")[:MOST_FEATURES])
+    kept = np.sort(np.argsort(-np.ptp(weights.state[:-1], axis=1), kind="stable")[:most])
     model.tagger.weights = replace(
         weights, keys=weights.keys[kept], state=weights.state[np.append(kept, -1)]
     )

@@ -7,6 +7,7 @@ import spacy
 from filelock import FileLock
 from support import corpus_docs, train
 
+from spacy_nonlocal.recogniser.encoder.network import fit_network
 from spacy_nonlocal.recogniser.learning.fine_tuning import fine_tune
 from spacy_nonlocal.recogniser.learning.workers import Workers, count_cores
 
@@ -47,7 +48,7 @@ def _learning_in_this_process():
     def run(self, prepare):
         job = prepare()
         algorithms = {getattr(each, "algorithm", None) for each in job.args}
-        if job.func is fine_tune or algorithms & {"adagrad", "maxent"}:
+        if job.func in (fine_tune, fit_network) or algorithms & {"adagrad", "maxent"}:
             return pickle.loads(pickle.dumps(job))()
         return in_own_process(self, lambda: job)
 

@@ -29,13 +29,13 @@ def index(
     running.use_one_thread()
     with running.importing():
         from spacy_nonlocal.jobs.indexing import add_to_collection
-        from spacy_nonlocal.pipeline.english import keep_english
+        from spacy_nonlocal.pipeline.bundled import keep_bundled
 
     with formats.reporting() as report:
         source = Source(inputs, reading, report, skip_unreadable)
         with running.workers(model, n_process, scheduler, output, output) as (pipeline, executor):
             done = add_to_collection(pipeline, executor, source, output, source.unreadable)
-            keep_english(pipeline.nlp, output)
+            keep_bundled(pipeline.nlp, output)
     sentences = [f"Added {count_of(done.added)} to {output}, which holds {done.held:,}."]
     if done.repeated:
         sentences.append(f"Left out {count_of(done.repeated)} that it already had.")

@@ -17,7 +17,10 @@ Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT", help="Files, folders, or - for stdin.")
 ]
 Model = Annotated[
-    str, typer.Argument(metavar="MODEL", help="english, a model's folder, or an installed package.")
+    str,
+    typer.Argument(
+        metavar="MODEL", help="english, multilingual, a model's folder, or an installed package."
+    ),
 ]
 Collection = Annotated[
     Path | None,

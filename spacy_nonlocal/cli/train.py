@@ -31,7 +31,9 @@ def train(
     ],
     base: Annotated[
         str | None,
-        typer.Option(metavar="MODEL", help="Start from this trained model, such as english."),
+        typer.Option(
+            metavar="MODEL", help="Start from this model: english, multilingual or your own."
+        ),
     ] = None,
     lang: Annotated[
         str | None,

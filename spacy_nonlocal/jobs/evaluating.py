@@ -15,6 +15,7 @@ from spacy_nonlocal.jobs.inputs import Data, Documents, paths_in
 from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.predictions import predict
 from spacy_nonlocal.jobs.source import check_collection_flags
+from spacy_nonlocal.pipeline.bundled import bundled_of
 from spacy_nonlocal.pipeline.bwi_ner import BwiNer
 from spacy_nonlocal.pipeline.decision_users import (
     checking_matches,
@@ -22,7 +23,6 @@ from spacy_nonlocal.pipeline.decision_users import (
     open_decisions,
     using_decisions,
 )
-from spacy_nonlocal.pipeline.english import english_of
 from spacy_nonlocal.pipeline.indexing import Indexer, collection_users, wants_collection
 from spacy_nonlocal.pipeline.prf_ner import PrfNer
 from spacy_nonlocal.recogniser.collection.manifest import Manifest
@@ -74,7 +74,7 @@ def evaluate_pipeline(
     decided = (
         open_decisions(decisions, pipelines[0], paths_in(gold), options) if decisions else None
     )
-    with english_of(pipelines[0], collection), english_of(pipelines[-1], collection):
+    with bundled_of(pipelines[0], collection), bundled_of(pipelines[-1], collection):
         makers = _makers_of(collection, pipelines) if collection else []
         for given, nlp in zip(models, pipelines):
             if collection and nlp not in makers and wants_collection(nlp):

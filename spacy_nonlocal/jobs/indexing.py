@@ -10,6 +10,7 @@ from pathlib import Path
 from spacy_nonlocal.errors import CollectionError
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.jobs.chunks import identity_of, size_of, with_progress
+from spacy_nonlocal.jobs.encoding import encode_ahead
 from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
@@ -97,6 +98,7 @@ def add_to_collection(
     summary, shards, planned = Indexed(), [], 0
     source.watch_language(pipeline.nlp)
     with CollectionWriter(folder, pipeline.indexer.signature) as writer:
+        encode_ahead(pipeline, executor, source, skip=lambda r: writer.holds(digest_of(r.text)))
         outcomes = executor.map(_plan(pipeline, source, folder, writer.claim))
         for written in with_progress(outcomes, "Indexing", source.total):
             for fault in written.faults:

@@ -14,7 +14,8 @@ from spacy.language import Language
 from spacy_nonlocal import models
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
 from spacy_nonlocal.jobs.model_folder import restore_interrupted
-from spacy_nonlocal.pipeline.english import other_english, refuse_other_code, tell_of
+from spacy_nonlocal.pipeline.bundled import other_copy, refuse_other_code, tell_of
+from spacy_nonlocal.pipeline.crf_recogniser import families_of
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.recogniser.text.tokenizers import adapt_tokenizer
 from spacy_nonlocal.utils import files
@@ -33,13 +34,13 @@ _READERS: dict[str, Callable[[Path], object]] = {
 
 
 class NoSuchModel(ModelError):
-    """The name is not a folder, the bundled model or a package."""
+    """The name is not a folder, a bundled model or a package."""
 
 
-def _means_english(name: str | Path) -> bool:
-    """A model's folder of that name wins. One that only holds texts in English does not."""
+def _is_bundled(name: str | Path) -> bool:
+    """A model's folder of that name wins. One that only holds texts does not."""
     restore_interrupted(Path(name))
-    return str(name) == models.NAME and not _has_model_files(Path(name))
+    return str(name) in models.folders() and not _has_model_files(Path(name))
 
 
 def _has_model_files(folder: Path) -> bool:
@@ -47,8 +48,8 @@ def _has_model_files(folder: Path) -> bool:
 
 
 def model_for(name: str, collection: Path | None) -> str:
-    """MODEL as it is, unless it is `english` and the collection has a copy of another one."""
-    if _means_english(name) and (copy := other_english(collection)):
+    """MODEL as it is, unless it is a bundled one and the collection has a copy of another one."""
+    if _is_bundled(name) and (copy := other_copy(name, collection)):
         refuse_other_code(copy)
         tell_of(copy)
         return str(copy)
@@ -56,8 +57,8 @@ def model_for(name: str, collection: Path | None) -> str:
 
 
 def load_pipeline(name: str | Path, overrides: dict[str, Any] | None = None) -> Language:
-    """A trained pipeline from a folder, `english` or an installed package, or else a ModelError."""
-    folder = models.ENGLISH if _means_english(name) else Path(name)
+    """A trained pipeline from a folder, this package or another, or else a ModelError."""
+    folder = models.folders()[str(name)] if _is_bundled(name) else Path(name)
     if folder.is_dir():
         if not _has_model_files(folder):
             raise ModelError(f"{folder} is not a model: it has no config.cfg. Make one with train.")
@@ -67,7 +68,7 @@ def load_pipeline(name: str | Path, overrides: dict[str, Any] | None = None) -> 
     elif not (str(name) and spacy.util.is_package(str(name))):
         raise NoSuchModel(
             f"There is no model at {name}, and no installed package of that name. Give the "
-            f"folder that train wrote, or {models.NAME} for the ready model."
+            f"folder that train wrote, or a ready model: {' or '.join(models.folders())}."
         )
     try:
         nlp = spacy.load(folder.resolve() if folder.is_dir() else str(name), config=overrides or {})
@@ -81,6 +82,8 @@ def load_pipeline(name: str | Path, overrides: dict[str, Any] | None = None) -> 
     except Exception as error:  # spaCy and its parsers raise errors of many types
         raise _diagnosis(folder, error) from error
     _require_trained(nlp, name)
+    for family in families_of(nlp):
+        family.prepare()
     return nlp
 
 

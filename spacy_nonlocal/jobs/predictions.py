@@ -9,7 +9,8 @@ from spacy.tokens import Doc
 
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.pipeline import indexing
-from spacy_nonlocal.pipeline.english import english_of
+from spacy_nonlocal.pipeline.bundled import bundled_of
+from spacy_nonlocal.pipeline.crf_recogniser import is_slow
 from spacy_nonlocal.utils.files import temporary_folder
 from spacy_nonlocal.utils.progress import track
 
@@ -31,6 +32,9 @@ def predict(
     def docs(what: str) -> Iterator[Doc]:
         return (record.to_doc(nlp) for record in track(records, what, "documents", len(records)))
 
+    if is_slow(nlp):  # indexing reads far ahead, so its bar could not show the time left
+        for _ in nlp.pipe(docs("Encoding"), batch_size=_DOCUMENTS_AT_ONCE):
+            pass
     with attached_collection(nlp, docs("Indexing"), collection, no_collection):
         yield from nlp.pipe(docs("Tagging"), batch_size=_DOCUMENTS_AT_ONCE)
 
@@ -47,7 +51,7 @@ def attached_collection(
     has_own = any(user.collection is not None for user in indexing.collection_users(nlp))
     with ExitStack() as stack:
         if collection is not None or no_collection or not has_own:
-            stack.enter_context(english_of(nlp, collection))
+            stack.enter_context(bundled_of(nlp, collection))
             stack.enter_context(indexing.attached(nlp.components, None))
             if collection is None and not no_collection and indexing.wants_collection(nlp):
                 collection = stack.enter_context(temporary_folder())

@@ -25,6 +25,10 @@ def require_existing(paths: Sequence[Path]) -> None:
             raise InputError(f"{path}: there is no such file or folder.")
 
 
+def _is_stream(path: Path) -> bool:
+    return path == _STDIN or not (path.is_file() or path.is_dir())
+
+
 def check_collection_flags(collection: Path | None, no_collection: bool) -> None:
     if collection is not None and no_collection:
         raise InputError("Give --collection or --no-collection, not both.")
@@ -43,6 +47,7 @@ class Source:
         self._read_before = False
         self._hear_text: Callable[[str, str], None] | None = None
         self.skipped = 0
+        self.is_encoded = False  # whether `encode_ahead` has been through it
         self.total: int | None = None  # documents, once they have all been read
 
     def watch_language(self, nlp: "Language") -> None:
@@ -53,11 +58,15 @@ class Source:
         if any(isinstance(component, Recogniser) for _, component in nlp.pipeline):
             self._hear_text = LanguageWatch(nlp.lang or "xx", nlp.Defaults.stop_words).see_text
 
+    @property
+    def can_be_read_again(self) -> bool:
+        return all(path in self._copies or not _is_stream(path) for path in self.paths)
+
     def keep_streams(self, folder: Path) -> None:
         """Copy standard input and named pipes, which can be read only once."""
         files.remove(folder)
         for number, path in enumerate(dict.fromkeys(self.paths)):
-            if path == _STDIN or not (path.is_file() or path.is_dir()):
+            if _is_stream(path):
                 copy = self._copies[path] = folder / str(number) / path.name
                 copy.parent.mkdir(parents=True)
                 with copy.open("wb") as target:

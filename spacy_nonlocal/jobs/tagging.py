@@ -17,6 +17,7 @@ from spacy_nonlocal.entities.registers import Register
 from spacy_nonlocal.formats import OutputFormat, Record
 from spacy_nonlocal.formats.output.encoders import confidence
 from spacy_nonlocal.jobs.chunks import size_of, with_progress, work_key
+from spacy_nonlocal.jobs.encoding import encode_ahead
 from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.indexing import make_own_collection
 from spacy_nonlocal.jobs.journal import Journal, Tagged
@@ -131,6 +132,7 @@ def tag_to_output(
             make_own_collection(pipeline, executor, source, space.collection)
             collection = space.collection
         snapshot, state = _open(pipeline, collection) if collection else (None, "")
+        encode_ahead(pipeline, executor, source, snapshot)
         context = repr((pipeline.origin.fingerprint, state, passed.suffix, threshold))
         context += decisions.fingerprint if decisions else ""
         context += evidence.fingerprint if evidence else ""

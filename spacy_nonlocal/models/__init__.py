@@ -1,13 +1,17 @@
-"""The bundled model, `english`. scripts/build_english.py makes it."""
+"""The bundled models. scripts/build_english.py and scripts/build_multilingual.py make them."""
 
 import json
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-NAME = "english"
 COMPONENT = "prf_ner"
-ENGLISH = Path(__file__).parent / NAME
+ENGLISH, MULTILINGUAL = Path(__file__).parent / "english", Path(__file__).parent / "multilingual"
+
+
+def folders() -> dict[str, Path]:
+    """By the names that MODEL may be."""
+    return {"english": ENGLISH, "multilingual": MULTILINGUAL}
 
 
 @cache

@@ -9,6 +9,7 @@ from spacy.tokens import Doc
 from spacy_nonlocal.pipeline.deciding import DecidedAnalysis
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.recogniser.collection.reader import Collection
+from spacy_nonlocal.recogniser.features.base import Family
 from spacy_nonlocal.recogniser.features.custom import check_attribute
 from spacy_nonlocal.recogniser.features.listed_names import ListedNames, NameList
 from spacy_nonlocal.recogniser.settings import Settings, TrainingSettings
@@ -75,3 +76,17 @@ class CrfRecogniser(Recogniser):
 
     def predict(self, docs: Sequence[Doc]) -> PredictedSpans:
         return (self._decided(docs) if self.decisions else self._undecided(docs)).entities()
+
+
+def families_of(nlp: Language) -> list[Family]:
+    """Those of the pipeline's trained CRFs."""
+    crfs = [each for _, each in nlp.pipeline if isinstance(each, CrfRecogniser) and each.labels]
+    return [each for crf in crfs for each in crf.trained_model.tagger.featuriser.families.values()]
+
+
+def is_slow(nlp: Language) -> bool:
+    return any(family.is_slow for family in families_of(nlp))
+
+
+def has_expert(nlp: Language) -> bool:
+    return any(family.expert() for family in families_of(nlp))

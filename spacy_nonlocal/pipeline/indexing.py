@@ -11,8 +11,8 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_nonlocal.errors import InputError, ModelError
+from spacy_nonlocal.pipeline.bundled import bundled_of, keep_bundled
 from spacy_nonlocal.pipeline.correction.label_counts import Mentions
-from spacy_nonlocal.pipeline.english import english_of, keep_english
 from spacy_nonlocal.pipeline.fingerprints import components_fingerprint
 from spacy_nonlocal.pipeline.prf_expander import PrfExpander
 from spacy_nonlocal.pipeline.upstream import run_through
@@ -223,10 +223,10 @@ def build_collection(nlp: Language, texts: Iterable[str | Doc], path: str | Path
     was, and the same call carries on from where this one stopped.
     """
     folder = Path(path)
-    with english_of(nlp, folder):
+    with bundled_of(nlp, folder):
         indexer = Indexer(nlp)
         _build(nlp, indexer, texts, folder)
-        keep_english(nlp, folder)
+        keep_bundled(nlp, folder)
     current = indexer.users[0].collection
     if current is not None and current.folder == folder.resolve():
         use_collection(nlp, folder)
@@ -253,7 +253,7 @@ def _new_to(writer: CollectionWriter, items: Iterable[str | Doc]) -> Iterator[Pe
 
 def use_collection(nlp: Language, path: str | Path | None) -> None:
     """Attach the collection in the folder `path`, as it stands now. None detaches it."""
-    with PIPELINE_LOCK, english_of(nlp, None if path is None else Path(path)) as undo:
+    with PIPELINE_LOCK, bundled_of(nlp, None if path is None else Path(path)) as undo:
         users, collection = _users_among(nlp.components), None
         if path is not None:
             indexer, collection = Indexer(nlp), Collection.open(Path(path))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ class PrfNer(CrfRecogniser):
         self, nlp: Language, name: str, config: Mapping[str, Any], overwrite: bool, threshold: float
     ) -> None:
         super().__init__(nlp, name, config, overwrite, threshold)
-        self.english_copy: Path | None = None  # a collection's, while it is the model in use
+        self.bundled_copy: Path | None = None  # a collection's, while it is the model in use
         if nlp.lang != "en":
             self.why_untrained = f"The ready model is for English, and this is {nlp.lang!r}. "
         elif replace(self.settings, training=Settings().training) != Settings():
@@ -53,27 +54,34 @@ class PrfNer(CrfRecogniser):
         return super().labels
 
     @property
-    def is_english(self) -> bool:
-        """Whether this is the bundled model, or a collection's copy in its place."""
-        if self._stored is None or self.english_copy:
-            return True
-        return self._stored.fingerprint == models.header_of(models.ENGLISH)["seal"]
+    def bundled(self) -> str | None:
+        """The name of the bundled model that this is, or whose place a collection's copy has."""
+        if self.bundled_copy:
+            return self.bundled_copy.name
+        if self._stored is None:
+            return "english"
+        seals = {models.header_of(path)["seal"]: name for name, path in models.folders().items()}
+        return seals.get(self._stored.fingerprint)
 
-    def use_english(self, copy: Path | None) -> Callable[[], None]:
-        """Change to a copy of `english`, or to the bundled one. Return what changes it back."""
-        state = {name: getattr(self, name) for name in ("_stored", "_model", "english_copy")}
+    def use_bundled(self, copy: Path | None) -> Callable[[], None]:
+        """Change to a copy of the bundled model, or back. Return what undoes the change."""
+        state = {name: getattr(self, name) for name in ("_stored", "_model", "bundled_copy")}
         state["collection"] = self.collection
-        if copy != self.english_copy:
-            self._take(StoredModel.from_disk((copy or models.ENGLISH) / models.COMPONENT))
-            self.english_copy = copy
+        if copy != self.bundled_copy:
+            folder = copy or models.folders()[str(self.bundled)]
+            self._take(StoredModel.from_disk(folder / models.COMPONENT))
+            self.bundled_copy = copy
         return lambda: self.__setstate__(state)
 
-    def adapt(self, examples: Sequence[Example], nlp: Language, **sources: Any) -> None:
+    def adapt(
+        self, examples: Sequence[Example], nlp: Language, self_taught: bool, **sources: Any
+    ) -> None:
         """Go on from the present model. `sources` are the arguments of `initialize`."""
         from spacy_nonlocal.recogniser.training.adaptation import adapt_model
 
         def train(nlp: Language, *data: Any) -> StoredModel:
-            return adapt_model(self.trained_model, nlp, self.settings, *data).store()
+            adapt = partial(adapt_model, self_taught=self_taught)
+            return adapt(self.trained_model, nlp, self.settings, *data).store()
 
         self._fit(train, examples, nlp, **sources)
 
@@ -82,7 +90,7 @@ class PrfNer(CrfRecogniser):
             self.collection.close()
             self.collection = None  # its counts came from the model that this one replaces
         super()._take(stored)
-        self.english_copy = None
+        self.bundled_copy = None
 
     def uses_collection(self) -> bool:
         return self.trained_model.tagger.featuriser.uses_collection

@@ -1,11 +1,12 @@
 """Progress bars and notes on standard error. The commands turn them on; the library is silent."""
 
+import multiprocessing
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from spacy_nonlocal.errors import NonlocalWarning
 
@@ -37,8 +38,25 @@ def count_of(number: int, one: str = "document", many: str = "") -> str:
 
 def track(items: Iterable[T], what: str, unit: str, total: int | None = None) -> Iterable[T]:
     """Pass `items` through, with a bar if the work lasts more than a moment."""
-    if not _shown.get():
-        return items
+    return _bar(items, what, unit, total) if _shown.get() else items
+
+
+def track_sized(
+    items: Iterable[T], size: Callable[[T], int], what: str, unit: str, total: int
+) -> Iterator[T]:
+    """As `track`, for items that are done when they come and count by their size."""
+    if not _shown.get() or multiprocessing.parent_process():  # workers' bars would collide
+        yield from items
+        return
+    with _bar(None, what, unit, total, scale=True) as bar:
+        for item in items:
+            bar.update(size(item))
+            yield item
+
+
+def _bar(
+    items: Iterable[Any] | None, what: str, unit: str, total: int | None, scale: bool = False
+) -> Any:
     from tqdm import tqdm
 
     # A log file keeps every redraw, so it gets few.
@@ -51,6 +69,7 @@ def track(items: Iterable[T], what: str, unit: str, total: int | None = None) ->
         total=total,
         file=stream,
         dynamic_ncols=stream.isatty(),
-        delay=1.0,
         mininterval=interval,
+        delay=1.0,
+        unit_scale=scale,
     )

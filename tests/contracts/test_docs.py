@@ -31,6 +31,8 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMANDS = typer.main.get_command(make_app()).commands
 # These need a network, a cluster or the benchmarks' data. test_project.py runs the project.
 CANNOT_RUN = re.compile(r"^pip |^dask |--scheduler |^python -m (benchmarks|spacy project)")
+# test_multilingual.py runs the README's, since the encoder is a download, and slow.
+CANNOT_RUN = re.compile(rf"{CANNOT_RUN.pattern}| multilingual ")
 
 
 def read(page):

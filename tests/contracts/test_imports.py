@@ -35,7 +35,7 @@ LAYERS = {
         collection resources
         retrieval
         features evaluation
-        papers
+        papers encoder
         tagging
         training explanation
     """,

@@ -10,6 +10,7 @@ from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.training import configs
 from spacy_nonlocal.pipeline.prf_ner import PrfNer
+from spacy_nonlocal.utils.progress import tell
 
 _CHANGEABLE = ("training", "unlabeled", "threshold", "overwrite")
 
@@ -35,7 +36,9 @@ def _load(
             f"{title} has no prf_ner, and only that can be adapted. To learn from another kind of "
             "recogniser, give it as --teacher."
         )
-    if lang not in (None, nlp.lang):
+    if nlp.lang == "xx" and lang not in (None, "xx"):
+        tell(f"{title} is for any language, so --lang {lang} has no effect.", warn=True)
+    elif lang not in (None, nlp.lang):
         raise InputError(f"{title} is for the language {nlp.lang}, not {lang}. Leave out --lang.")
     name = names[-1]
     if assignments:

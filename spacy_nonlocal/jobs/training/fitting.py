@@ -96,10 +96,11 @@ class Adapting(Training):
     def __init__(self, nlp: Language, component: PrfNer) -> None:
         super().__init__(nlp)
         self._component = component
+        self.self_taught = False  # whether the examples are its own predictions
 
     def train(self, examples: Sequence[Example], sources: Mapping[str, Any]) -> None:
         given = {key: _as_setting(paths) for key, paths in sources.items()}
-        self._component.adapt(examples, self.nlp, **given)
+        self._component.adapt(examples, self.nlp, self.self_taught, **given)
 
 
 def _as_setting(paths: list[Path] | Path) -> list[str] | str:

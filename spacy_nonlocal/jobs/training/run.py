@@ -3,7 +3,7 @@
 import json
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from spacy.language import Language
@@ -20,14 +20,18 @@ from spacy_nonlocal.jobs.training import configs
 from spacy_nonlocal.jobs.training.base_model import load_base
 from spacy_nonlocal.jobs.training.decided import decided_examples
 from spacy_nonlocal.jobs.training.fitting import Adapting, Fitting, Training
+from spacy_nonlocal.jobs.training.pupil import inherit_crf
 from spacy_nonlocal.jobs.training.teacher import load_teacher, taught_examples
+from spacy_nonlocal.pipeline.crf_recogniser import has_expert
 from spacy_nonlocal.pipeline.decision_users import open_decisions
+from spacy_nonlocal.recogniser.encoder.memory import keeping_vectors
 from spacy_nonlocal.recogniser.presets import preset_path
 from spacy_nonlocal.utils.progress import count_of, tell
 
 _WITHOUT_ANNOTATIONS = (
     "If the text is plain, you may need no training: `spacy-nonlocal tag english INPUT -o "
-    "report.html` finds the names in English. Or train with --decisions or --teacher."
+    "report.html` finds the names in English, and `tag multilingual` in other languages. Or train "
+    "with --decisions, --teacher or --base multilingual."
 )
 
 
@@ -73,37 +77,51 @@ def train_pipeline(
         lang = lang or next((doc.lang_ for doc in training.docs), None) or "en"
         nlp = configs.make_pipeline(plan, config_path, str(lang), assignments)
         fitting = Fitting(nlp, config_path, sourced)
+        if teacher and (pupil := inherit_crf(nlp, teacher)):
+            fitting = Adapting(nlp, pupil)
     else:
         nlp, component = load_base(base, lang, assignments)
         check_model_output(output, paths if isinstance(base, Language) else [*paths, nlp.path])
         fitting = Adapting(nlp, component)
-    with reporting() as report:
-        records, gold = ([], []) if dev is None else held_out.annotated(nlp, options, report)
-        if decisions:
-            texts_in, adapting = training.texts(options, report), base is not None
-            given = open_decisions(decisions, nlp if adapting else None, training.paths, options)
-            examples = decided_examples(nlp, decisions, given, texts_in, adapting, teacher)
-        elif teacher:
-            examples = taught_examples(nlp, teacher, training.texts(options, report))
-        else:
-            examples = _annotated_examples(nlp, training, options, report)
-    tell(f"Training on {_sizes(examples)}.")
-    with _plain_files(plain, options) as texts:
-        sources = {"unlabeled": texts, "lexicons": lexicons, "clusters": clusters}
-        fitting.train(examples, {key: given for key, given in sources.items() if given})
+    with nullcontext() if base is None else keeping_vectors():
+        with reporting() as report:
+            records, gold = ([], []) if dev is None else held_out.annotated(nlp, options, report)
+            if decisions:
+                texts_in, adapting = training.texts(options, report), base is not None
+                given = open_decisions(
+                    decisions, nlp if adapting else None, training.paths, options
+                )
+                examples = decided_examples(nlp, decisions, given, texts_in, adapting, teacher)
+            elif teacher:
+                examples = taught_examples(nlp, teacher, training.texts(options, report))
+            else:
+                examples = _given_examples(fitting, training, options, report)
+        tell(f"Training on {_sizes(examples)}.")
+        with _plain_files(plain, options) as texts:
+            sources = {"unlabeled": texts, "lexicons": lexicons, "clusters": clusters}
+            fitting.train(examples, {key: given for key, given in sources.items() if given})
     fitting.save(output)
     tell(f"Saved the model to {output}.")
     predicted = list(predict(nlp, records)) if gold else []
     return Scored(gold, predicted, score(nlp, gold, predicted)) if gold else None
 
 
-def _annotated_examples(
-    nlp: Language, training: Documents, options: ReadOptions, report: Report
+def _given_examples(
+    fitting: Training, training: Documents, options: ReadOptions, report: Report
 ) -> list[Example]:
+    """The input's annotations, or with none, the labels of a base that can teach itself."""
+    nlp = fitting.nlp
     try:
         _, docs = training.annotated(nlp, options, report)
     except NoAnnotation as error:
-        raise InputError(f"{error} {_WITHOUT_ANNOTATIONS}") from None
+        # A CRF alone learns nothing from its own labels. Beside an encoder, it learns from that.
+        if not (isinstance(fitting, Adapting) and has_expert(nlp)):
+            raise InputError(f"{error} {_WITHOUT_ANNOTATIONS}") from None
+        if Path("-") in training.paths:
+            raise InputError(f"{error} To learn from plain text, save it to a file.") from None
+        tell("The input has no annotations, so the base model learns from its own labels.")
+        fitting.self_taught = True
+        return taught_examples(nlp, nlp, training.texts(options, report))
     return [Example(without_entities(doc), doc) for doc in docs]
 
 

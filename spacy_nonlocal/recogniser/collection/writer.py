@@ -113,11 +113,12 @@ class CollectionWriter:
         finally:
             self._lock.release()
 
+    def holds(self, digest: int) -> bool:
+        return self._held is not None and bool(self._held[np.array([digest], np.uint64)].any())
+
     def claim(self, digest: int) -> bool:
         """Whether a document is new to the collection and to this run. It is so only once."""
-        if self._held is not None and self._held[np.array([digest], dtype=np.uint64)].any():
-            return False
-        return self._claimed.add(digest)
+        return not self.holds(digest) and self._claimed.add(digest)
 
     def is_written(self, shard: str) -> bool:
         return (self.folder / SHARDS / shard).is_dir()

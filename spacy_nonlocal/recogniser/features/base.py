@@ -10,6 +10,7 @@ from spacy_nonlocal.recogniser.collection.tallies import Tally
 from spacy_nonlocal.recogniser.features.attributes import Attribute
 from spacy_nonlocal.recogniser.features.blocks import Block
 from spacy_nonlocal.recogniser.features.training_data import TrainingData
+from spacy_nonlocal.recogniser.learning.experts import Expert
 from spacy_nonlocal.recogniser.learning.linear import Problem
 from spacy_nonlocal.recogniser.learning.tags import Labelling
 from spacy_nonlocal.recogniser.retrieval.feedback import Feedback, Retriever
@@ -135,6 +136,7 @@ class Family:
     joins: ClassVar[Joining] = Joining.NONE
     respells: ClassVar[bool] = False  # whether `respell` takes spellings from other mentions
     learns_from_text: ClassVar[bool] = False  # fitted again once a first model has labelled some
+    is_slow: ClassVar[bool] = False  # it then keeps its work, and jobs give that a pass of its own
     takes: ClassVar[str] = ""  # the option whose word lists it keeps: --lexicon or --clusters
 
     def __init__(self, settings: Settings, labels: Sequence[str], fitted: FittedState) -> None:
@@ -146,6 +148,9 @@ class Family:
 
     def connect(self, families: Iterable["Family"]) -> None:
         """Called once with all the configured families, for one that builds on others."""
+
+    def prepare(self) -> None:
+        """Get whatever tagging needs besides the model, so that a fault shows before the work."""
 
     # Training
 
@@ -163,6 +168,10 @@ class Family:
 
     def fit_to_features(self, problem: Callable[[], Problem]) -> FittedState | None:
         """New arrays, for a family that is chosen from the other families' features."""
+        return None
+
+    def expert(self) -> Expert | None:
+        """For a family that has learnt the tags for itself. The CRF then learns without it."""
         return None
 
     def titles(self) -> Sequence[str]:

@@ -59,6 +59,7 @@ class Sequences:
     tags: Tags
     bounds: Indices
     complete: Mask  # (n_sequences,) whether all of its sentence is annotated
+    offsets: Floats | float = 0.0  # (n_words, n_tags) scores from elsewhere, which stay as they are
 
 
 def fine_tune(sequences: Sequences, start: Start, l2: Penalties, iterations: int) -> Tuned:
@@ -75,7 +76,7 @@ def fine_tune(sequences: Sequences, start: Start, l2: Penalties, iterations: int
     state, prior, transitions = _minimise(
         ChainLoss(sequences.tags, sequences.bounds, n_tags),
         matrix,
-        sequences.base_scores @ start.mixing + start.prior,
+        sequences.base_scores @ start.mixing + start.prior + sequences.offsets,
         start.transitions,
         (l2.corrections, l2.chain),
         iterations,
@@ -92,7 +93,7 @@ def _fit_mixing(sequences: Sequences, start: Start, l2: Penalties) -> Start:
         return start
     scores = sequences.base_scores[rows]
     loss = ChainLoss(sequences.tags[rows], bounds_of(lengths[sequences.complete]), len(start.prior))
-    offsets = scores @ start.mixing + start.prior
+    offsets = (sequences.base_scores @ start.mixing + start.prior + sequences.offsets)[rows]
     mixing, prior, transitions = _minimise(
         loss, scores, offsets, start.transitions, (l2.mixing, l2.chain), _MIXING_ITERATIONS
     )

@@ -5,6 +5,7 @@ interpreter settles all three, and unlike multiprocessing it asks nothing of the
 """
 
 import math
+import multiprocessing
 import os
 import pickle
 import subprocess
@@ -34,6 +35,8 @@ serve()
 """
 
 _n_process: ContextVar[int] = ContextVar("n_process", default=-1)
+# The user's own: the commands set the variable later, for the matrix library alone.
+_THREADS_ASKED = os.environ.get("OMP_NUM_THREADS", "")
 
 
 def count_cores() -> int:
@@ -68,6 +71,14 @@ def count_processes(n_process: int) -> int:
     if not isinstance(n_process, Integral) or (n_process < 1 and n_process != -1):
         raise InputError("--n-process needs a number from 1 up, or -1 for one a core.")
     return count_cores() if n_process == -1 else n_process
+
+
+def count_threads() -> int:
+    """For work outside the interpreter. A worker process leaves the other cores to its peers."""
+    if multiprocessing.parent_process() is not None:
+        return 1
+    cores = count_processes(_n_process.get())
+    return min(cores, int(_THREADS_ASKED) or cores) if _THREADS_ASKED.isdecimal() else cores
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from collections.abc import Collection as Container
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial, reduce
 
 import numpy as np
@@ -23,6 +24,7 @@ from spacy_nonlocal.recogniser.features.base import (
 )
 from spacy_nonlocal.recogniser.features.blocks import Block, WordFeatures
 from spacy_nonlocal.recogniser.features.custom import TokenAttributes
+from spacy_nonlocal.recogniser.learning.experts import Expert
 from spacy_nonlocal.recogniser.retrieval.feedback import Retriever
 from spacy_nonlocal.recogniser.retrieval.occurrences import CollectionView, SampleCache
 from spacy_nonlocal.recogniser.settings import Settings
@@ -78,6 +80,18 @@ class Featuriser:
         other.families = {**self.families, name: family}
         family.connect(other.families.values())
         return other
+
+    def expert(self) -> Expert | None:
+        return next(filter(None, (family.expert() for family in self.families.values())), None)
+
+    def without_expert(self) -> "Featuriser":
+        """The families whose weights the CRF learns."""
+        names = tuple(name for name in self.settings.features if not self.families[name].expert())
+        if names == tuple(self.settings.features):
+            return self
+        settings = replace(self.settings, features=names)
+        fitted = {name: self.fitted[name] for name in names if name in self.fitted}
+        return Featuriser(settings, self.labels, fitted, self.words.stop_words)
 
     def read(self, docs: Sequence[Doc]) -> Batch:
         if len(self.words) > CACHED_WORDS:

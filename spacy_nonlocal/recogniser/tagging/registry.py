@@ -3,6 +3,7 @@
 from spacy import registry
 
 from spacy_nonlocal.errors import ModelError
+from spacy_nonlocal.recogniser.encoder.family import Encoder
 from spacy_nonlocal.recogniser.features.base import Family
 from spacy_nonlocal.recogniser.features.context import (
     abbreviations,
@@ -10,6 +11,7 @@ from spacy_nonlocal.recogniser.features.context import (
     case,
     copies,
     expansion,
+    inflections,
     majority,
     old_text,
     pooling,
@@ -62,6 +64,8 @@ FAMILIES: dict[str, type[Family]] = {
     "shortened_words": old_text.ShortenedWords,
     "misreadings": old_text.Misreadings,
     "capital_habits": old_text.CapitalHabits,
+    "inflections": inflections.Inflections,
+    "encoder": Encoder,
     "dalton_baseline": dalton2011.DaltonBaseline,
     "krishnan_baseline": krishnan2006.KrishnanBaseline,
     "zones": sentence_features.Zones,

@@ -48,6 +48,13 @@ class Tagger:
             slice(len(weights.prior) - n_tags, None),
         )
 
+    def without_expert(self) -> "Tagger":
+        """The CRF alone."""
+        if (expert := self.featuriser.expert()) is None:
+            return self
+        weights = expert.parted(self.weights)
+        return Tagger(self.featuriser.without_expert(), weights, self.calibration)
+
     def analyse(
         self, docs: Sequence[Doc], collection: Collection | None, keep: bool = True
     ) -> "Analysis":

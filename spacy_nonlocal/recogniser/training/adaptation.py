@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.recogniser.learning.gold_tags import labels_in
 from spacy_nonlocal.recogniser.learning.tags import MISSING, encode
+from spacy_nonlocal.recogniser.resources.gazetteers import packaged
 from spacy_nonlocal.recogniser.resources.sources import Sources, has_enough
 from spacy_nonlocal.recogniser.settings import Settings
 from spacy_nonlocal.recogniser.tagging.featuriser import Featuriser
@@ -33,6 +34,7 @@ def adapt_model(
     docs: Sequence[Doc],
     references: Sequence[Doc],
     sources: Sources,
+    self_taught: bool = False,
 ) -> Model:
     """As `train_model`, but with the base's features and word lists, and near its weights.
 
@@ -50,16 +52,24 @@ def adapt_model(
     plan = LabelPlan.of(old.labels, _tags_by(base.tagger, docs), own, data.tags, data.batch)
     _tell_of_labels(old.labels, plan.labels)
     data = replace(data, labels=plan.labels, tags=plan.renumbered(data.tags, own))
+    data = replace(data, self_taught=self_taught)
 
     unlabeled = sources.unlabeled if sources.unlabeled and has_enough(sources.unlabeled()) else None
     if unlabeled and not data.cluster_paths and not _has_clusters(old):
         data = with_clusters(data, settings, unlabeled())
+    if not data.cluster_paths and data.lang not in (base.lang, "en"):  # a pupil of one language
+        data = replace(data, cluster_paths=_packaged_paths(data.lang))
     fitted = {name: family.refit(data, plan.parents) for name, family in old.families.items()}
     featuriser = Featuriser(settings, plan.labels, fitted, old.words.stop_words)
     trainer = partial(AdaptingTrainer, base=base.tagger, plan=plan)
     tagger = fit_stages(featuriser, data, unlabeled, trainer)
     seen = seen_name_keys(entity.text for doc in references for entity in doc.ents)
-    return Model(tagger, base.lang, np.union1d(base.seen_names, seen))
+    return Model(tagger, data.lang, np.union1d(base.seen_names, seen))
+
+
+def _packaged_paths(lang: str) -> dict[str, str]:
+    """The language's Brown clusters, to use as learnt ones beside the base's own."""
+    return {word: f"{bits:b}"[::-1] for word, bits in packaged.brown_clusters(lang).items()}
 
 
 def _has_clusters(featuriser: Featuriser) -> bool:

@@ -39,12 +39,14 @@ class AdaptingTrainer(StackingTrainer):
         plan: LabelPlan,
     ) -> None:
         super().__init__(featuriser, data, workers)
+        base = base.without_expert()
         self._base, self._plan = base, plan
         self._start = plan.start(base, base.first_stage)
         self._complete = in_complete_sentence(self.batch, self.tags)
         self._names = np.flatnonzero((self.tags > 0) & may_open(self.tags))
         # Scattered annotations are mostly of doubtful names, and say little of the rest.
         self._representative = 2 * self._complete[self._names].sum() > len(self._names)
+        self._self_taught = data.self_taught
         self._has_new_labels = not set(plan.labels) <= set(base.labels)
         self._calibrates, self._fresh_share = False, 0.0
         self._caution = self._choose_caution()
@@ -67,7 +69,8 @@ class AdaptingTrainer(StackingTrainer):
 
     def fit(self, unlabeled_index: Path | None) -> Tagger:
         tagger = super().fit(unlabeled_index)
-        if not self._calibrates:
+        # The base's own labels cannot show how often it is right.
+        if self._self_taught or not self._calibrates:
             tagger.calibration = self._base.calibration
         return tagger
 
@@ -94,7 +97,11 @@ class AdaptingTrainer(StackingTrainer):
         bounds = run_bounds((self.batch.sentence + np.cumsum(~wanted))[rows])
         features = FeatureMatrix(view.feature_matrix.matrix[rows], view.feature_matrix.keys)
         scores, complete = self._base.weights.scores(features), self._complete[rows[bounds[:-1]]]
-        return Sequences(features, scores, view.tags[rows], bounds, complete)
+        sequences = Sequences(features, scores, view.tags[rows], bounds, complete)
+        if self._expert and not self._representative:
+            # Scattered annotations are corrections, so the CRF must learn to outweigh the expert.
+            return replace(sequences, offsets=self._expert.on_crf_scale(rows))
+        return sequences
 
     def _fit_last_stage(
         self, views: list[View], labellings: Sequence[Labelling], unlabeled_index: Path | None

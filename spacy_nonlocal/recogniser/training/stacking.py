@@ -14,7 +14,7 @@ from spacy_nonlocal.recogniser.collection.planning import index_parts
 from spacy_nonlocal.recogniser.features.base import Context
 from spacy_nonlocal.recogniser.features.blocks import Block
 from spacy_nonlocal.recogniser.features.context.pooling import doubt_of
-from spacy_nonlocal.recogniser.features.training_data import TrainingData
+from spacy_nonlocal.recogniser.features.training_data import TrainingData, split
 from spacy_nonlocal.recogniser.learning.decoding import PackedSequences
 from spacy_nonlocal.recogniser.learning.learners import fit
 from spacy_nonlocal.recogniser.learning.linear import FeatureMatrix, Problem, Weights
@@ -23,7 +23,6 @@ from spacy_nonlocal.recogniser.learning.workers import Workers
 from spacy_nonlocal.recogniser.settings import TrainingSettings
 from spacy_nonlocal.recogniser.tagging.featuriser import Featuriser
 from spacy_nonlocal.recogniser.tagging.tagger import Tagger
-from spacy_nonlocal.recogniser.text.batch import Batch
 from spacy_nonlocal.recogniser.training.augment import augment
 from spacy_nonlocal.recogniser.training.calibration import HeldOut, calibrate, entity_bonus
 from spacy_nonlocal.utils.arrays import Indices, Mask, Tags
@@ -39,19 +38,6 @@ def matrices_of(blocks: Iterable[Block], size: int) -> list[FeatureMatrix]:
     nothing = np.empty(0, dtype=np.int64)
     empty = FeatureMatrix.from_entries(size, nothing, nothing.astype(np.uint64), nothing)
     return [empty, *(block.feature_matrix(size) for block in blocks)]
-
-
-def split(batch: Batch, tags: Tags, parts: int) -> Indices:
-    """For each word, one of some parts with about equally many annotated words.
-
-    Parts are runs of whole documents, so that neighbours in a news stream do not give each other
-    away. Only where there are too few documents are they runs of sentences.
-    """
-    annotated = np.cumsum(tags != MISSING) - (tags != MISSING)
-    enough = len(np.unique(batch.doc[tags != MISSING])) >= min(parts, 2)
-    bounds, unit = (batch.doc_bounds, batch.doc) if enough else (batch.bounds, batch.sentence)
-    middles = (annotated[bounds[unit]] + annotated[bounds[unit + 1] - 1]) / 2
-    return (middles * parts / (annotated[-1] + 1)).astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -70,9 +56,12 @@ class StackingTrainer:
         data: TrainingData,
         workers: Workers,
     ) -> None:
-        self.featuriser, self.tags = featuriser, data.tags
-        self.batch = featuriser.read(data.batch.docs)
+        self._whole, self._expert = featuriser, featuriser.expert()
+        self.featuriser, self.tags = featuriser.without_expert(), data.tags
+        self.batch = self.featuriser.read(data.batch.docs)
         self.settings = featuriser.settings.training
+        if self._expert:  # its scores are for the words as they are written
+            self.settings = replace(self.settings, add_titles=0)
         self._workers = workers
         self._random = np.random.default_rng(self.settings.seed)
         self._quick = replace(
@@ -141,12 +130,12 @@ class StackingTrainer:
             )
         members, held_out = self._fit_last_stage(views, labellings, unlabeled_index)
         mean, bonus = Weights.mean(members), entity_bonus(held_out, self._n_tags)
+        if self._expert:
+            *stages, mean = map(self._expert.joined, [*stages, mean])
         weights = Weights.beside([*stages, replace(mean, prior=mean.prior + bonus)])
         doubts = np.concatenate([doubt_of(first) for first in labellings])
         usual = round(float(doubts.sum()) / max(len(doubts), 1), 6)
-        return Tagger(
-            self.featuriser, weights, calibrate(held_out, bonus)._replace(usual_doubt=usual)
-        )
+        return Tagger(self._whole, weights, calibrate(held_out, bonus)._replace(usual_doubt=usual))
 
     def _predict_out_of_fold(self) -> tuple[list[View], list[Labelling], Weights]:
         """A view for each member of the last stage, its labels, and the first stage to keep."""
@@ -177,7 +166,10 @@ class StackingTrainer:
         scores = weights.scores(
             FeatureMatrix(view.feature_matrix.matrix[rows], view.feature_matrix.keys)
         )
-        return HeldOut(scores, weights.transitions, PackedSequences(bounds), view.tags[rows])
+        transitions = weights.transitions
+        if self._expert:
+            scores, transitions = self._expert.beside(scores, transitions, rows)
+        return HeldOut(scores, transitions, PackedSequences(bounds), view.tags[rows])
 
     def _fit_last_stage(
         self, views: list[View], labellings: Sequence[Labelling], unlabeled_index: Path | None

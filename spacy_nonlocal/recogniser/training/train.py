@@ -69,9 +69,8 @@ def fit_stages(
         index = Path(scratch) / "unlabeled" if wants_passages else None
         if unlabeled and (lists or index):
             quick = trainer(featuriser, data, workers).fit_quickly()
-            data = learn_from_text(
-                Tagger(featuriser, quick, Calibration()), unlabeled(), data, index
-            )
+            rough = Tagger(featuriser.without_expert(), quick, Calibration())
+            data = learn_from_text(rough, unlabeled(), data, index)
             featuriser = featuriser.with_fitted(_fit_families(lists, data))
 
         def problem() -> Problem:

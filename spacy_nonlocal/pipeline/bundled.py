@@ -1,4 +1,4 @@
-"""A collection that `english` made keeps a copy of it, for when a later release has another.
+"""A collection that a bundled model made keeps a copy of it, for when a later release has another.
 
 The counts in a collection suit only the model that made them. So while such a collection is in
 use, its copy takes the place of the bundled model.
@@ -22,29 +22,31 @@ from spacy_nonlocal.utils.progress import tell
 
 
 def _components(nlp: Language) -> list[Any]:
-    return [each for _, each in nlp.components if getattr(each, "is_english", False)]
+    return [each for _, each in nlp.components if getattr(each, "bundled", None)]
 
 
-def keep_english(nlp: Language, collection: Path) -> None:
-    """Copy the bundled model into a collection that it has helped to make."""
-    copy = collection / models.NAME
-    if any(each.name in nlp.pipe_names for each in _components(nlp)) and not copy.exists():
+def keep_bundled(nlp: Language, collection: Path) -> None:
+    """Copy each bundled model into a collection that it has helped to make."""
+    for name in {each.bundled for each in _components(nlp) if each.name in nlp.pipe_names}:
+        folder, copy = models.folders()[name], collection / name
+        if copy.exists():
+            continue
         # Not copytree, which would pass on the permissions of a read-only installation.
         with files.replacing(copy) as scratch:
-            for file in filter(Path.is_file, models.ENGLISH.rglob("*")):
-                target = scratch / file.relative_to(models.ENGLISH)
+            for file in filter(Path.is_file, folder.rglob("*")):
+                target = scratch / file.relative_to(folder)
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(file, target)
 
 
-def other_english(collection: Path | None) -> Path | None:
-    """The collection's copy of `english`, if it has one and that is not the bundled model."""
+def other_copy(name: str, collection: Path | None) -> Path | None:
+    """The collection's copy of a bundled model, if it has one and that is not this release's."""
     if collection is None:
         return None
-    copy = collection / models.NAME
+    copy = collection / name
     with suppress(OSError, ValueError, LookupError, TypeError):  # loading it names the damage
         header = json.loads((copy / models.COMPONENT / "model.json").read_bytes())
-        if header["seal"] == models.header_of(models.ENGLISH)["seal"]:
+        if header["seal"] == models.header_of(models.folders()[name])["seal"]:
             return None
     return copy if copy.is_dir() else None
 
@@ -57,7 +59,7 @@ def refuse_other_code(copy: Path) -> None:
         return set(_code_in({section: config[section] for section in ("nlp", "components")}))
 
     try:
-        is_plain = code_of(copy) <= code_of(models.ENGLISH)
+        is_plain = code_of(copy) <= code_of(models.folders()[copy.name])
     except Exception:  # the parser raises errors of many types
         is_plain = False
     if not is_plain:
@@ -77,20 +79,20 @@ def _code_in(value: Any) -> Iterator[str]:
 
 def tell_of(copy: Path) -> None:
     tell(
-        f"Note: the collection {copy.parent} was made with another release's english, so its copy "
-        f"of that model, {copy}, is used. For this release's, index the documents into a new "
+        f"Note: the collection {copy.parent} was made with another release's {copy.name}, so its "
+        f"copy of that model, {copy}, is used. For this release's, index the documents into a new "
         "folder.",
         warn=True,
     )
 
 
-def english_of(nlp: Language, collection: Path | None) -> ExitStack:
-    """Give the pipeline the `english` that suits the collection. Closing the result undoes that."""
+def bundled_of(nlp: Language, collection: Path | None) -> ExitStack:
+    """Give the pipeline the models that suit the collection. Closing the result undoes that."""
     with ExitStack() as undo:
         for component in _components(nlp):
-            copy = other_english(collection)
-            changed = copy != component.english_copy
-            undo.callback(component.use_english(copy))
+            copy = other_copy(component.bundled, collection)
+            changed = copy != component.bundled_copy
+            undo.callback(component.use_bundled(copy))
             if copy and changed:
                 tell_of(copy)
         return undo.pop_all()

@@ -1,0 +1,64 @@
+"""F1 with no annotations: other languages, old newspapers, letters and English.
+
+    python -m benchmarks.multilingual DATA [--model MODEL]
+
+Each text is tagged whole, as one collection, and `MISC` is ignored. The first halves were used in
+development. Old newspapers and letters are scored by overlap.
+"""
+
+from pathlib import Path
+from statistics import mean
+
+import spacy_nonlocal
+from benchmarks import editions, english, languages
+from benchmarks.commands import print_table
+from benchmarks.datasets import gold_docs
+from benchmarks.overlap import half
+from benchmarks.runs import make_parser
+
+MODERN = "de-news-and-wikipedia", "es-news", "it-fiction", "it-news", "nl-news", "pt-news"
+OLD = "de-old-newspapers", "fr-old-newspapers", "sv-old-newspapers"
+HALVES = "first", "second"
+Scores = dict[str, list[float]]
+
+
+def with_mean(scores: Scores, title: str) -> Scores:
+    return {**scores, title: list(map(mean, zip(*scores.values())))}
+
+
+def in_other_languages(data: Path, model: str) -> Scores:
+    nlp = spacy_nonlocal.load(model)
+
+    def halves(name: str) -> list:
+        pairs = languages.tagged_pairs(nlp, data / "languages" / f"{name}.conll")
+        return [half(pairs, which) for which in HALVES]
+
+    modern = {name: list(map(languages.exact_f1, halves(name))) for name in MODERN}
+    old = {name: [languages.by_overlap(part).scores()[0] for part in halves(name)] for name in OLD}
+    tagged = editions.tagged_letters(data, "schnitzler", model)
+    pairs = list(zip(tagged, editions.gold_letters(data, "schnitzler"), strict=True))
+    letters = [editions.found(half(pairs, which)).scores()[0] for which in HALVES]
+    scores = with_mean(modern, "Mean of the modern") | with_mean(old, "Mean of the old")
+    return scores | {editions.EDITIONS["schnitzler"]: letters}
+
+
+def in_english(data: Path, models: list[str]) -> Scores:
+    pipelines, scores = list(map(spacy_nonlocal.load, models)), {}
+    for title, part, _ in english.ROWS:
+        gold = gold_docs(data, part)
+        found = (spacy_nonlocal.evaluate(nlp, gold, ignore="MISC") for nlp in pipelines)
+        scores[title] = [100 * each["f1"] for each in found]
+    return with_mean(scores, "Mean")
+
+
+def show(header: list[str], scores: Scores) -> None:
+    print_table(header, ([name, *(f"{f1:.1f}" for f1 in row)] for name, row in scores.items()))
+
+
+if __name__ == "__main__":
+    parser = make_parser(__doc__)
+    parser.add_argument("--model", default="multilingual", help="another model to score")
+    arguments = parser.parse_args()
+    show(["Text", "First half", "Second half"], in_other_languages(arguments.data, arguments.model))
+    compared = ["english", arguments.model]
+    show(["Text", *compared], in_english(arguments.data, compared))

@@ -1,0 +1,1 @@
+"""A frozen multilingual BERT with a small trained head, as one more feature family."""

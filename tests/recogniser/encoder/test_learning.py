@@ -1,0 +1,76 @@
+"""The three ways of learning an archive from a model with an encoder."""
+
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+import spacy
+from spacy.tokens import Span
+from support import CORPUS, QUICK_FLAGS, corpus_docs, run_command
+
+import spacy_nonlocal
+from spacy_nonlocal.recogniser.encoder import fetching
+
+TEXTS = CORPUS / "unlabeled"
+
+
+def f1(nlp, docs, ignore=()):
+    return spacy_nonlocal.evaluate(nlp, docs, no_collection=True, ignore=ignore)["f1"]
+
+
+def renamed(docs):
+    names = {"PER": "person", "LOC": "place", "ORG": "body"}
+    for doc in docs:
+        doc.ents = [
+            Span(doc, e.start, e.end, names[e.label_]) for e in doc.ents if e.label_ in names
+        ]
+    return docs
+
+
+def test_annotations_with_other_labels_are_learnt_from_one_encoding(tiny_model, encoded):
+    nlp = spacy_nonlocal.train(renamed(corpus_docs("train")[24:]), base=tiny_model)
+    assert len(encoded) == len(set(encoded)) > 20
+    with closing(sqlite3.connect("cache/vectors.sqlite")) as database:
+        assert database.execute("SELECT count(*) FROM kept").fetchone() == (0,)
+    assert nlp.get_pipe("prf_ner").labels == ("body", "person", "place")
+    assert f1(nlp, renamed(corpus_docs("test"))) > f1(spacy.load(tiny_model), corpus_docs("test"))
+
+
+@pytest.mark.slow
+def test_decisions_are_learnt(tiny_model, encoded):
+    text = "The Verity sailed at dawn. Nobody saw the Verity again. We miss the Verity."
+    Path("log.txt").write_text(text)
+    Path("decisions.csv").write_text("name,label\nVerity,SHIP\n")
+    given = "log.txt", TEXTS, "--decisions", "decisions.csv"
+    run_command("train", *given, "--base", tiny_model, "-o", "mine")
+    assert len(encoded) == len(set(encoded))
+    assert [e.label_ for e in spacy.load("mine")(text).ents if e.text == "Verity"] == ["SHIP"] * 3
+
+
+@pytest.mark.slow
+def test_plain_text_is_learnt_from_and_nothing_is_unlearnt(tiny_model, encoded):
+    said = run_command("train", TEXTS, "--base", tiny_model, "--lang", "en", "-o", "mine").err
+    assert "learns from its own labels" in said and "--lang en has no effect" in said
+    assert len(encoded) == len(set(encoded))
+    base, mine = (f1(spacy.load(path), corpus_docs("test")) for path in (tiny_model, "mine"))
+    assert base != mine > base - 0.03
+    count = len(encoded)
+    run_command("tag", "mine", TEXTS, "-o", "out.jsonl")
+    assert len(encoded) == count
+
+
+@pytest.mark.parametrize(
+    "flags", [["--set", "training.members=1"], QUICK_FLAGS], ids=["heir", "new"]
+)
+def test_its_pupil_needs_no_encoder(tiny_model, monkeypatch, flags):
+    letter = TEXTS / "postcard-lina.txt"
+    run_command("train", letter, "--teacher", tiny_model, "--lang", "xx", *flags, "-o", "fast")
+    monkeypatch.setenv(fetching.CACHE_VARIABLE, "elsewhere")
+    printed = run_command("tag", "fast", letter, "-o", "-")
+    assert json.loads(printed.out)["spans"] and not Path("elsewhere").exists()
+    # One postcard teaches little, unless the pupil starts from its teacher's own CRF.
+    assert (f1(spacy.load("fast"), corpus_docs("test"), ["ORG", "MISC"]) > 0.5) == (
+        flags != QUICK_FLAGS
+    )
