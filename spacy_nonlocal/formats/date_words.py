@@ -55,6 +55,7 @@ def folded(text: str) -> str:
 
 
 _NAMES = [folded(line).split() for line in _MONTHS.replace("\n    ", " ").strip().split("\n")]
+WEEKDAYS = frozenset(folded(_WEEKDAYS).split())
 NEEDLESS = frozenset(folded(_WEEKDAYS + _JOINING).split())
 ABOUT = frozenset(folded("c ca circa about around um etwa vers hacia omstreeks ок около").split())
 BEFORE = frozenset(folded("before vor avant antes prima voor ante przed před до").split())

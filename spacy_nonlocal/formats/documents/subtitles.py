@@ -29,6 +29,9 @@ _LABEL = re.compile(
     rf"\[?({_NAME_WORD}(?:,? (?:[a-z]{{2,3}} ){{0,2}}{_NAME_WORD}){{0,3}})(?: \([^()]*\))?\]?"
     r"(?: ?:(?:\s+|$)|：)"
 )
+# Meeting programs label each cue with the name as its owner typed it, in capitals or not.
+_TYPED_LABEL = re.compile(r"([^\W\d_][^\s:]*(?: [^\s:]+){0,3}): ")
+_WORD_TIME = re.compile(r"<\d[\d:.]+>")
 _SENTENCE_END = re.compile(r"[.!?…。！？♪\])][\"'”’»]?$")
 _ELLIPSIS = ("...", "…")
 _PAUSE = 2.0  # seconds after a sentence that begin a new paragraph
@@ -55,15 +58,20 @@ def read_subtitles(file: TextFile, suffix: str, reading: Reading) -> list[Record
     lines = list(_spoken_lines(_cues(file, reading)))
     labels = Counter(found[1] for line in lines if (found := _LABEL.match(_undashed(line.text))))
     labelled = 2 * labels.total() > sum(line.pause is not None for line in lines) > 1
+    typed = [_TYPED_LABEL.match(line.text) for line in lines if line.pause is not None]
+    all_labelled = len(typed) > 2 and 10 * sum(map(bool, typed)) >= 9 * len(typed)
     flow, turns = Flow(file.path), []
     speaker, last = "", ""
     for line, following in zip(lines, [*lines[1:], None]):
         text, voice = _undashed(line.text), line.voice
         dashed, ended = text != line.text, not last or _SENTENCE_END.search(last)
+        label, opens = _LABEL.match(text), line.pause is not None
+        if not label and all_labelled and opens:
+            label = _TYPED_LABEL.match(text)
         # A colon may follow a name in speech too, but hardly the same name at two lines' starts.
-        if voice is None and (label := _LABEL.match(text)) and not label[1][0].isdigit():
+        if voice is None and label and not label[1][0].isdigit():
             shouted = label[1].isupper() and (ended or not last.isupper())
-            if labels[label[1]] > 1 or shouted or (labelled and line.pause is not None):
+            if labels[label[1]] > 1 or shouted or ((labelled or all_labelled) and opens):
                 voice, text = label[1], text[label.end() :]
         if voice is None and dashed and (ended or not text[:1].islower()):
             voice = ""
@@ -140,16 +148,16 @@ def _seconds(hours: str | None, minutes: str, seconds: str, fraction: str | None
 
 def _spoken_lines(cues: list[_Cue]) -> Iterator[_Spoken]:
     earlier: list[str] = []
-    end = 0.0
+    end, word_timed = 0.0, False
     for cue in cues:
         parts = list(_voiced_parts(cue))
         texts = [text for text, _ in parts]
         pause: float | None = cue.start - end
-        rolled = _rolled_up(earlier, texts, cue) if cue.start - end < _FLASH else 0
+        rolled = _rolled_up(earlier, texts, cue, word_timed) if cue.start - end < _FLASH else 0
         for text, voice in parts[rolled:]:
             yield _Spoken(text, voice, pause)
             pause = None
-        earlier, end = texts, cue.end
+        earlier, end, word_timed = texts, cue.end, any(map(_WORD_TIME.search, cue.lines))
 
 
 def _voiced_parts(cue: _Cue) -> Iterator[tuple[str, str | None]]:
@@ -163,7 +171,8 @@ def _voiced_parts(cue: _Cue) -> Iterator[tuple[str, str | None]]:
                 yield text, voice
 
 
-def _rolled_up(earlier: list[str], lines: list[str], cue: _Cue) -> int:
+def _rolled_up(earlier: list[str], lines: list[str], cue: _Cue, word_timed: bool) -> int:
     """How many lines are only still on the screen, as in live and automatic captions."""
-    most = len(lines) if cue.end - cue.start < _FLASH else len(lines) - 1
+    at_rest = word_timed and not any(map(_WORD_TIME.search, cue.lines))
+    most = len(lines) if at_rest or cue.end - cue.start < _FLASH else len(lines) - 1
     return next((n for n in range(min(most, 4), 0, -1) if earlier[-n:] == lines[:n]), 0)

@@ -354,3 +354,37 @@ def test_a_message_over_a_limit_is_refused_and_the_next_is_read(message, write, 
 
 def test_a_quotation_of_any_depth_is_read(write):
     assert texts(write("a.eml", raw("Yes\n" + ">" * 5000 + " To Rye"))) == ["Yes", "To Rye"]
+
+
+@pytest.mark.parametrize(
+    "attribution, mark",
+    [
+        (f'>>>>> "OV" == {ORLA} writes:\n', "    OV> "),
+        ("Orla Venn wrote:", ": "),
+        (f"* {ORLA} [2003-03-04 14:00]:", "| "),
+        ("Excerpts from Orla Venn's message of Tue Mar 04 14:00:54 -0500 2003:", "> "),
+    ],
+)
+def test_the_marks_of_older_programs_are_quotations_too(attribution, mark, write):
+    marked = "\n".join(mark + line for line in FIRST.split("\n"))
+    reply = raw(f"{attribution}\n{marked}\n\n{ANSWER}", sender=EDWIN)
+    assert texts(write("box", mbox(raw(FIRST), reply))) == [FIRST, ANSWER]
+    assert records(write("a.eml", reply))[1].fields["sender"] == "Orla Venn"
+
+
+def test_a_table_or_a_prompt_is_no_quotation(write):
+    body = "See:\n| Orla | Rye |\nSQL> select 1"
+    assert texts(write("a.eml", raw(body))) == [body]
+
+
+def test_a_lists_footer_is_not_the_senders(write):
+    footer = f"{'_' * 47}\nHarbour mailing list\nh@example.org\nhttp://example.org/listinfo/h"
+    assert texts(write("a.eml", raw(f"{ANSWER}\n{footer}"))) == [ANSWER]
+
+
+def test_parts_are_decoded_though_their_boundary_is_not_the_declared_one(write):
+    part = "--b\nContent-Type: text/plain\nContent-Transfer-Encoding: base64\n\n"
+    body = part + base64.b64encode(ANSWER.encode()).decode() + "\n--b--"
+    assert texts(write("a.eml", raw(body, 'Content-Type: multipart/mixed; boundary="a"'))) == [
+        ANSWER
+    ]

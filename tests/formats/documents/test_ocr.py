@@ -248,3 +248,77 @@ def test_hocr_follows_its_properties(content, text, text_of):
 
 def test_a_web_page_about_hocr_is_a_web_page(text_of):
     assert text_of("<html><nav>Home</nav><p>Use ocr_page<br>first") == "Use ocr_page\nfirst"
+
+
+def placed(text, left, top, width=300):
+    corners = f"{left},{top} {left + width},{top + 40}"
+    said = f"<TextEquiv><Unicode>{text}</Unicode></TextEquiv>"
+    return f'<TextLine><Coords points="{corners}"/>{said}</TextLine>'
+
+
+def custom(text, value):
+    return f'<TextLine custom="{value}"><TextEquiv><Unicode>{text}</Unicode></TextEquiv></TextLine>'
+
+
+def test_a_register_in_one_region_is_read_by_cells(text_of):
+    cells = ["Orla Venn", "Kelmouth", "baker", "Edwin Marlock", "Rye", "harbour master"]
+    lines = (placed(cell, 600 * (i % 3), 60 * (i // 3)) for i, cell in enumerate(cells))
+    assert text_of(page_xml(region(inner="".join(lines)))) == "\n\n".join(cells)
+    pieces = placed("We met Orla", 0, 0) + placed("Venn at the", 320, 0) + placed("quay.", 0, 60)
+    assert text_of(page_xml(region(inner=pieces))) == "We met Orla Venn at the quay."
+
+
+@pytest.mark.parametrize(
+    "kind, first, second", [("join", "Edwin Mar", "lock came."), ("link", "Edwin", "Marlock came.")]
+)
+def test_a_relation_makes_one_paragraph_of_two_regions(kind, first, second, text_of):
+    ends = '<SourceRegionRef regionRef="a"/><TargetRegionRef regionRef="b"/>'
+    regions = region(first, attributes='id="a"') + region(second, attributes='id="b"')
+    relation = f'<Relations><Relation type="{kind}">{ends}</Relation></Relations>'
+    assert text_of(page_xml(relation + regions)) == "Edwin Marlock came."
+
+
+@pytest.mark.parametrize(
+    "page, text",
+    [
+        (region("Orla came.", inner=custom("GAZETTE", "structure {type:header;}")), "Orla came."),
+        (region(inner=custom("Rye12", "textStyle {offset:3;length:2;superscript:true;}")), "Rye¹²"),
+        (region("Orla Venn", attributes='type="signature-mark"')
+         + region("Theil B 2", attributes='type="signature-mark"'), "Orla Venn"),
+        (region(inner=region() + "<TextEquiv><Unicode>Orla</Unicode></TextEquiv>"), "Orla"),
+        (region("ondon slept.") + region("L", attributes='type="drop-capital"'), "London slept."),
+        (region("to Kel ¬", "mouth and Dun‑", "marrow"), "to Kelmouth and Dunmarrow"),
+        (region("VENN, Orla", "MARLOCK, Edwin"), "VENN, Orla\n\nMARLOCK, Edwin"),
+    ],
+)  # fmt: skip
+def test_the_habits_of_transcribers(page, text, text_of):
+    assert text_of(page_xml(page)) == text
+
+
+def test_a_name_stays_whole_above_a_signature_or_beside_a_picture(text_of):
+    letter = [*OPEN, "Marlock at Rye", "Yours ever", "Orla Venn", "Hester Quill"]
+    assert "Edwin Marlock at" in text_of(page_xml(region(*letter)))
+    wide = ["wir wollen nun versuchen, uns eine Vorstellung von allem zu machen, was"] * 4
+    narrow = ["geschah. Man fuhr dann mit dem", "Kapitän nach Süden und kam an."]
+    assert "dem Kapitän" in text_of(page_xml(region(*wide, *narrow)))
+
+
+@pytest.mark.parametrize(
+    "first, second",
+    [('SUBS_TYPE="HypPart1" SUBS_CONTENT="Kelmouth"', ""),
+     ('SUBS_TYPE="HypPart1"', 'SUBS_TYPE="HypPart2" SUBS_CONTENT="Kelmouth"')],
+)  # fmt: skip
+def test_only_one_part_of_a_broken_word_may_give_it_whole(first, second, text_of):
+    lines = f'<String CONTENT="Kel" {first}/>', f'<String CONTENT="mouth" {second}/>'
+    assert text_of(alto(alto_block(*lines))) == "Kelmouth"
+
+
+def test_a_footnote_in_the_bottom_margin_is_kept(text_of):
+    note = "1 See the letter of Orla Venn to Edwin Marlock of that year."
+    page = f"<PrintSpace>{alto_block('So.')}</PrintSpace><BottomMargin>{alto_block(note)}"
+    assert text_of(f"<alto><Page>{page}</BottomMargin></Page></alto>") == f"So.\n\n{note}"
+
+
+def test_older_hocr_has_its_own_class_for_words(text_of):
+    words = '<span class="ocr_word">Orla</span><span class="ocr_word">Venn</span>'
+    assert text_of(hocr(area(words))) == "Orla Venn"

@@ -255,3 +255,8 @@ def test_no_word_is_lost_or_doubled_wherever_it_stands(seed, text_of):
     lines = [(y, " ".join(rng.sample(words, 3)), x, rng.choice([8, 10, 10])) for y, x in places]
     expected = Counter(word for line in lines for word in line[1].split())
     assert Counter(text_of(lines).split()) == expected
+
+
+def test_a_note_number_that_is_raised_at_full_size_leaves_its_name(text_of):
+    line = "BT /F 11 Tf 72 700 Td (at Kelmouth) Tj 4 Ts (14) Tj 0 Ts ( in 1852) Tj ET"
+    assert text_of([line]) == "at Kelmouth¹⁴ in 1852"

@@ -79,3 +79,16 @@ def test_a_damaged_time_code_is_told(write):
     assert texts(path, report) == ["Orla Venn"] and "line 6" in str(report)
     with pytest.raises(InputError, match="line 6.*time code"):
         texts(path, strict=True)
+
+
+def test_a_meetings_speakers_may_have_typed_their_names_in_lower_case(write):
+    path = write("a.vtt", vtt("Orla Venn: I met Edwin", "Orla Venn: Marlock.", "hester q: Yes."))
+    [record] = read_texts(path, report=Report())
+    assert record.text == "I met Edwin Marlock.\n\nYes."
+    assert record.fields["speakers"] == "Orla Venn; hester q"
+
+
+def test_an_automatic_caption_that_stays_on_the_screen_is_read_once(write):
+    assert texts(write("a.vtt", vtt("Orla<00:00:00.500><c> Venn</c>", "Orla Venn"))) == [
+        "Orla Venn"
+    ]

@@ -73,7 +73,7 @@ def test_a_letters_header_comes_back_from_the_tagged_output(write, mark):
          {"title": "Letter to Ed, May 3, 1852", "date": "1852-05-03", "sender": "Orla",
           "sender_ref": "o", "recipient": "Ed", "recipient_ref": "e"}),
         ({"body": "<div><opener><dateline>Rye, 3 May 1852</dateline></opener><p>So</p></div>"},
-         {"date": "1852-05-03"}),
+         {"date": "1852-05-03", "place": "Rye"}),
         ({"profile": """<correspDesc><correspAction type="sent"><persName ref="#o"/></correspAction>
           </correspDesc><particDesc><person xml:id="o"><persName>Orla</persName></person>
           </particDesc>"""},

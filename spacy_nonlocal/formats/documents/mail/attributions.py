@@ -25,7 +25,7 @@ _BEFORE_NAME = re.compile(
     r"^([\s,.:)-]|\(?(Uhr|GMT|UTC|[A-Z]{1,2}[SD]T|CET)\b|heeft\b|użytkownik\b|пользователь\b|г\."
     r"|Quoting\b|Zitat von\b|от\b)+"
 )
-_QUOTING = re.compile(r"(Quoting|Zitat von|Selon|Citando|Citeren) \S")
+_QUOTING = re.compile(r"(Quoting|Zitat von|Selon|Citando|Citeren) \S|Excerpts from .*'s message of")
 _NAME = re.compile(
     r"(?!(As|And|But|Then|So|Wie|Comme|Como) )"
     r"\S+( ([^\W\da-z]\S*|[a-z]{1,3}(?= [A-Z]))){0,4}"
@@ -78,7 +78,8 @@ def is_attribution(line: str) -> bool:
     if _QUOTING.match(line):
         return True
     if not verb:
-        return bool(_DATED.search(line) and address and line.rstrip(": ").endswith(">"))
+        ends_well = line.rstrip(": ").endswith("]" if line.startswith("* ") else ">")
+        return bool(_DATED.search(line) and address and ends_well)
     rest = _WROTE.sub("", line).strip(" :：")
     dated = _TIME.search(line) or (_DATED.search(line) and _OPENER.match(line))
     return bool(address or dated or _NAME.fullmatch(re.sub("<[^<>]*>", "", rest).strip()))
@@ -107,13 +108,14 @@ def is_certain(attribution: str) -> bool:
 
 def attributed(line: str) -> Headers:
     line = re.sub(r"^In (article|message) <[^<>]*>|\s(het volgende|følgende|следующее)", "", line)
+    line = re.sub(r"^Excerpts from (.*)'s message of", r"\1 on", line.removeprefix("* "))
     line = _WROTE.sub("", line).strip("-:： ")
     masked = ADDRESS.sub(lambda address: "@" * len(address[0]), line)
     end = max(
         (found.end() for each in (_TIME, _DATED) for found in each.finditer(masked)), default=0
     )
     when, who = line[:end], _BEFORE_NAME.sub("", line[end:])
-    if when and (not who or "@" in when):  # the name came first
+    if when and (not who.strip("]0123456789") or "@" in when):  # the name came first
         who = re.split(r"\s(?:on|am|op|le|den)\s|(?<=>)|\d", when)[0]
         who = "" if _OPENER.match(when) else who
     return {"from": who, "date": when}

@@ -16,13 +16,14 @@ _NOT_WORDS = re.compile(
     r"|^-----BEGIN PGP SIGNED MESSAGE-----\n(?:Hash:.*\n)*"
     r"|^begin [0-7]{3} \S.*\n(?:[ -`]{0,62}\n)+end$"
     r"|^-+ next part -+\nAn? .* scrubbed\.\.\.\n(?:(?:Name|Type|Size|Desc|U[Rr][Ll]) ?:.*\n?)*"
+    r"|^_{40,}\n\S+ mailing list.*\n(?:.*\n){0,2}.*(?:/listinfo/|To unsubscribe send).*"
     r"|\[cid:[^\[\]\s]*\]|(?<=\w)<(?:mailto:|https?://)[^<>\s]*>",
     re.M,
 )
 
 
 def plain_text(text: str) -> str:
-    """Without the seals, encoded files and link targets that programs put among the words."""
+    """Without the seals, list footers, encoded files and links that programs add."""
     return _NOT_WORDS.sub("", text)
 
 

@@ -66,7 +66,11 @@ def _parse(raw: str, place: str) -> Message:
         return _MimePart()
 
     head, gap, body = raw.partition("\n\n")
-    text = (_mend_head(head) + gap + body).encode("latin-1").decode("ascii", "surrogateescape")
+    text = (
+        (_mend_head(head) + gap + _mend_boundary(head, body))
+        .encode("latin-1")
+        .decode("ascii", "surrogateescape")
+    )
     try:
         return Parser(new_part).parsestr(text)
     except RecursionError:
@@ -82,6 +86,15 @@ def _mend_head(head: str) -> str:
         lambda line: f"{line[1]}:" if line[1] else " ", head[:last].rstrip("\n")
     )
     return f"{mended}\n{head[last:]}" if last else head
+
+
+def _mend_boundary(head: str, body: str) -> str:
+    """Parts that are divided by another line than the one declared would be read undecoded."""
+    declared = re.search(r'(?i)\sboundary="?([^"\s;]+)', head)
+    used = re.search(r"(?im)^--(\S+)\ncontent-type:", body[:2000])
+    if declared and used and f"--{declared[1]}" not in body:
+        return body.replace(f"--{used[1]}", f"--{declared[1]}")
+    return body
 
 
 def _too_intricate(place: str) -> InputError:

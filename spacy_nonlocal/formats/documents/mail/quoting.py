@@ -18,6 +18,9 @@ from spacy_nonlocal.formats.options import MAX_MAIL_DEPTH
 
 # ">From" is how mbox escapes the word, and ">5 tons" is a quantity.
 _MARK = re.compile(r"[ \t]{0,3}>(?!From [^@]*$|=? ?\d+ ?%) ?")
+# Marks of other programs, such as the writer's initials. They count only below an attribution.
+_OTHER_MARK = re.compile(r"[ \t]{0,8}([^\W\d_]{1,12}>|[|:](?= ))")
+_SUPERCITE = re.compile(r'^>{5} (?:"[^"\n]*" == |On .*, )?(.* (?:writes|said|wrote):)$', re.M)
 _ALL_MARKS = re.compile(r"^[> \t]+")
 _FULL_LINE = 60
 
@@ -31,13 +34,27 @@ class _Draft:
 
 def split_quotations(text: str, fields: dict[str, str]) -> list[Quotation]:
     """The writer's own words, with these fields, and then each earlier message."""
-    waiting = [_Draft(fields, 0, text.split("\n"))]
+    waiting = [_Draft(fields, 0, _with_usual_marks(text))]
     found = []
     for draft in waiting:
         for each in _split(draft, waiting):
             words = re.sub(r"\n{3,}", "\n\n", "\n".join(map(str.rstrip, each.lines)))
             found.append(Quotation(words.strip(), each.fields))
     return [found[0], *(each for each in found[1:] if each.text)]
+
+
+def _with_usual_marks(text: str) -> list[str]:
+    lines = _SUPERCITE.sub(r"\1", text).split("\n")
+    marks = set()
+    for at, line in enumerate(lines):
+        if found := _OTHER_MARK.match(line):
+            above = [each for each in lines[max(0, at - 4) : at] if each.strip()]
+            if found[1] in marks or attribution_in(above):
+                marks.add(found[1])
+                lines[at] = ">" + line[found.end() :]
+        elif line.strip() in marks:
+            lines[at] = ">"
+    return lines
 
 
 def _split(draft: _Draft, waiting: list[_Draft]) -> list[_Draft]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
-from spacy_nonlocal.formats.documents.flow import HYPHENS, Gap
+from spacy_nonlocal.formats.documents.flow import HYPHENS, Gap, raised
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile
 from spacy_nonlocal.formats.documents.ocr.scans import (
     ends_of_cells,
@@ -29,6 +29,7 @@ _BLOCKS = ("TextBlock", "ComposedBlock", "Illustration", "GraphicalElement")
 _SIDE_MARGINS = ("LeftMargin", "RightMargin", "InnerMargin", "OuterMargin")
 # A margin with more lines than this holds text that the layout analysis misplaced.
 _MARGIN_LINES = 3
+_FOOTER_WORDS = 8  # in a line; more are those of a footnote
 
 
 def read_alto(file: MarkupFile, suffix: str, reading: Reading) -> list[Record]:
@@ -55,6 +56,8 @@ class _AltoReader:
         self._sequels = {block.get("IDNEXT") for block in _blocks_within(root)} - {""}
         # The line that holds a broken word whole, while its second part is to come.
         self._broken: tuple[PrintedLine, str] | None = None
+        self._last: PrintedLine | None = None
+        self._after_hyphen = False  # a first part was read as it stands
 
     def blocks(self, page: Element) -> Iterator[PrintedBlock]:
         margins = {space: _margin_role(space) for space in page.elements()}
@@ -135,7 +138,14 @@ class _AltoReader:
         line, parts = PrintedLine("", _box(element)), list[str]()
         ends = ends_of_cells([_box(word) for word, _ in words])
         for i, (word, hyphenated) in enumerate(words):
-            content, kind, whole = map(word.get, ("CONTENT", "SUBS_TYPE", "SUBS_CONTENT"))
+            content, kind, whole = _content(word), word.get("SUBS_TYPE"), word.get("SUBS_CONTENT")
+            # Some programs mark only one of a broken word's two parts.
+            if self._broken and not kind and i == 0 and self._broken[0] is self._last:
+                letters = re.sub(r"\W+$", "", content)
+                kind = "HypPart2" if letters and self._broken[1].endswith(letters) else ""
+            if kind == "HypPart2" and self._after_hyphen:
+                kind = ""
+            self._after_hyphen = False
             if kind == "HypPart2" and self._broken:
                 (earlier, first), self._broken = self._broken, None
                 # The whole word often lacks the punctuation that its parts have.
@@ -153,8 +163,9 @@ class _AltoReader:
                 self._broken = (line, whole) if kind == "HypPart1" else None
             elif (hyphenated or kind == "HypPart1") and not content.endswith((*HYPHENS, "\xad")):
                 content, self._broken = content + "-", None
+            self._after_hyphen = not whole and (hyphenated or kind == "HypPart1")
             parts += ["\t" if i - 1 in ends else " ", content]
-        line.text = "".join(parts).strip()
+        line.text, self._last = "".join(parts).strip(), line
         return line
 
 
@@ -173,6 +184,11 @@ def _words(line: Element) -> Iterator[tuple[Element, bool]]:
             yield item, following.name == "HYP"
 
 
+def _content(word: Element) -> str:
+    text = word.get("CONTENT") or "".join(each.get("CONTENT") for each in word.elements("Glyph"))
+    return raised(text) if "superscript" in word.get("STYLE") else text
+
+
 def _upwards(element: Element | None) -> Iterator[Element]:
     while element is not None:
         yield element
@@ -182,7 +198,10 @@ def _upwards(element: Element | None) -> Iterator[Element]:
 def _margin_role(space: Element) -> Role:
     if space.name in ("TopMargin", "BottomMargin"):
         few = sum(1 for _ in space.find("TextLine")) <= _MARGIN_LINES
-        return Role.RUNNING if few else Role.BODY
+        lines = space.find("TextLine") if space.name == "BottomMargin" else ()
+        words = (" ".join(map(_content, line.elements("String"))).split() for line in lines)
+        is_note = any(len(each) > _FOOTER_WORDS for each in words)
+        return Role.BODY if not few else Role.ASIDE if is_note else Role.RUNNING
     return Role.ASIDE if space.name in _SIDE_MARGINS else Role.BODY
 
 

@@ -163,7 +163,8 @@ class _HocrReader:
 
 
 def _kinds(node: LexborNode) -> set[str]:
-    return {node.tag or "", *(node.attributes.get("class") or "").split()}
+    kinds = {node.tag or "", *(node.attributes.get("class") or "").split()}
+    return kinds | {"ocrx_word"} if "ocr_word" in kinds else kinds  # as older programs write it
 
 
 def _property(node: LexborNode, name: str) -> str:

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import groupby, pairwise
 
+from spacy_nonlocal.formats.documents.flow import Gap, raised
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile
 from spacy_nonlocal.formats.documents.ocr.scans import box_of, numbers, role_of, scan_record
 from spacy_nonlocal.formats.documents.printed.initials import is_word
+from spacy_nonlocal.formats.documents.printed.line_ends import ends_sentence
 from spacy_nonlocal.formats.documents.printed.model import (
     Box,
     PrintedBlock,
@@ -31,15 +34,28 @@ def read_page_xml(file: MarkupFile, suffix: str, reading: Reading) -> list[Recor
 
 
 def _blocks(page: Element) -> list[PrintedBlock]:
-    blocks = [(region.get("id"), _block(region)) for region in _in_order(page)]
-    by_id = dict(blocks)
+    blocks = [(region.get("id"), _blocks_of(region)) for region in _in_order(page)]
+    by_id = {name: parts[0] for name, parts in blocks}
+    ordered = [block for _, parts in blocks for block in parts]
+    sequels = dict(pairwise(each for each in ordered if each.role == Role.BODY and each.lines))
     for relation in page.find("Relation"):
         names = [each.get("regionRef") for each in relation.elements()]
         pair = [by_id[name] for name in names if name and name in by_id and by_id[name].lines]
         if len(pair) == 2 and pair[0] is not pair[1]:
             source, target = sorted(pair, key=lambda block: block.role != Role.INITIAL)
-            _relate(source, target, relation.get("type") == "join")
-    return [block for _, block in blocks]
+            joined = relation.get("type") == "join"
+            _relate(source, target, joined)
+            if sequels.get(source) is target:
+                _continue(source.lines[-1], target.lines[0], joined)
+    return ordered
+
+
+def _continue(last: PrintedLine, first: PrintedLine, joined: bool) -> None:
+    """Two parts of a paragraph are linked, or joined if a word is cut between them."""
+    if joined and last.text[-1].isalpha() and first.text[0].islower():
+        last.text += "\xad"
+    if not ends_sentence(last.text):
+        first.gap = Gap.LINE
 
 
 def _relate(source: PrintedBlock, target: PrintedBlock, joined: bool) -> None:
@@ -53,22 +69,39 @@ def _relate(source: PrintedBlock, target: PrintedBlock, joined: bool) -> None:
         target.linked = True
 
 
-def _block(region: Element) -> PrintedBlock:
+def _blocks_of(region: Element) -> list[PrintedBlock]:
+    """One block, or several if some of its lines are marked as running text."""
     lines = [
-        PrintedLine(text, _box(line))
+        (PrintedLine(text, _box(line)), _custom(line, "structure", "type"))
         for line in _by_index(region.elements("TextLine"))
         if (text := _line_text(line))
     ]
     # A region repeats the text of its lines, or of the regions within it.
-    if not lines and not any(region.find(*_REGIONS)):
+    inner = (each for within in region.find(*_REGIONS) for each in within.find("TextEquiv"))
+    if not lines and not any(each.text().strip() for each in inner):
         texts = [text.strip() for text in _transcription(region).split("\n")]
-        lines = [PrintedLine(text) for text in texts if text]
+        lines = [(PrintedLine(text), "") for text in texts if text]
         if len(lines) == 1:
-            lines[0].box = _box(region)
-    role = role_of([region.get("type"), _custom(region, "structure", "type")])
+            lines[0][0].box = _box(region)
+    kinds = [region.get("type"), _custom(region, "structure", "type")]
+    role = _role(kinds, [line for line, _ in lines])
     if region.parent is not None and region.parent.name == "TableRegion" and role != Role.RUNNING:
         role = Role.CELL
-    return PrintedBlock(lines, role, linked=region.get("continuation") in ("true", "1"))
+    groups = groupby(lines, lambda each: _role([each[1]], [each[0]]) == Role.RUNNING)
+    linked = region.get("continuation") in ("true", "1")
+    return [
+        PrintedBlock([line for line, _ in group], Role.RUNNING if running else role, linked)
+        for running, group in groups
+    ] or [PrintedBlock([], role)]
+
+
+def _role(kinds: list[str], lines: list[PrintedLine]) -> Role:
+    """Transcribers of letters take the printer's "signature-mark" for the writer's signature."""
+    worded = (re.search(r"[^\W\dIVXivx]{3}", each.text) for each in lines)
+    numbered = any(re.search(r"\d", each.text) for each in lines)
+    if "signature-mark" in kinds and any(worded) and not numbered:
+        return Role.ASIDE
+    return role_of(kinds)
 
 
 def _in_order(page: Element) -> list[Element]:
@@ -123,7 +156,12 @@ def _box(element: Element) -> Box:
 
 
 def _line_text(line: Element) -> str:
-    return _transcription(line) or " ".join(filter(None, map(_word_text, line.find("Word"))))
+    text = _transcription(line) or " ".join(filter(None, map(_word_text, line.find("Word"))))
+    for style in re.findall(r"textStyle\s*\{([^{}]*superscript:\s*true[^{}]*)", line.get("custom")):
+        if place := re.search(r"offset:\s*([0-9]{1,9});\s*length:\s*([0-9]{1,9})", style):
+            start, end = int(place[1]), int(place[1]) + int(place[2])
+            text = text[:start] + raised(text[start:end]) + text[end:]
+    return text
 
 
 def _word_text(word: Element) -> str:

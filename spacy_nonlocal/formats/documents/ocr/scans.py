@@ -4,9 +4,17 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 
+from spacy_nonlocal.formats.documents.flow import Gap
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile
+from spacy_nonlocal.formats.documents.printed.line_ends import is_broken
 from spacy_nonlocal.formats.documents.printed.margins import remove_running_text
-from spacy_nonlocal.formats.documents.printed.model import NOWHERE, Box, PrintedPage, Role
+from spacy_nonlocal.formats.documents.printed.model import (
+    NOWHERE,
+    Box,
+    PrintedBlock,
+    PrintedPage,
+    Role,
+)
 from spacy_nonlocal.formats.documents.printed.paragraphs import note_running_text, record_of
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
@@ -53,6 +61,24 @@ def ends_of_cells(words: list[Box]) -> set[int]:
     return {i for i, space in enumerate(spaces) if space > least}
 
 
+def _part_cells(block: PrintedBlock) -> None:
+    """A register is often transcribed as one region, in which each cell is a line."""
+    beside = [
+        (a, b)
+        for a, b in pairwise(block.lines)
+        if a.box.shares_row(b.box) and not a.box.shares_column(b.box)
+    ]
+    apart = sum(
+        max(b.box.left - a.box.right, a.box.left - b.box.right) > _CELL_SPACE * a.box.height
+        for a, b in beside
+    )
+    if apart > 1 and 3 * len(beside) >= len(block.lines):
+        cells = {line for pair in beside for line in pair}
+        for above, line in pairwise(block.lines):
+            if line.gap is None and cells & {above, line} and not is_broken(above.text):
+                line.gap = Gap.PARAGRAPH
+
+
 def page_labels(stated: list[str]) -> list[str]:
     """The numbers that a file gives its pages, counted from 1, or else their positions."""
     given = [int(each) for each in stated if re.fullmatch("[0-9]{1,9}", each)]
@@ -73,6 +99,8 @@ def scan_record(pages: list[PrintedPage], file: MarkupFile, reading: Reading) ->
             line for block in page.blocks if block.role == Role.RUNNING for line in block.lines
         ]
         page.remove(running)
+        for block in page.blocks:
+            _part_cells(block)
         left_out += [line.text for line in running]
     if not pages:
         reading.note("a file holds no page, and so no recognised text", file.path)

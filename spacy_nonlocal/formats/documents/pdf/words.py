@@ -188,7 +188,10 @@ class TextLayer:
                 (x1, y1), (x2, y2) = (self.axes.point(g.x, g.y) for g in (digit, other))
                 near = abs(x1 - x2) < (abs(i - j) + 0.5) * other.size
                 smaller = digit.size < 0.9 * other.size
-                if near and smaller and 0.15 * other.size < y2 - y1 < 0.7 * other.size:
+                # A typewriter raises a digit without making it smaller.
+                typed = j < i and self._text[j].isalpha() and " " not in self._text[j:i]
+                least = 0.15 if smaller else 0.25 if typed else 1
+                if near and least * other.size < y2 - y1 < 0.7 * other.size:
                     return True
                 if self._text[j].isalpha():
                     break

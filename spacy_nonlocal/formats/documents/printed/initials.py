@@ -35,14 +35,20 @@ def join_initials(pages: list[PrintedPage]) -> None:
             if len(block.lines) > 1 or len(initial.text) > 3:
                 continue
             line = _beside(initial, page) if len(initials) <= _MOST_INITIALS else None
-            if line := line or _first_line(page.blocks[i + 1 : i + 2]):
+            if line := line or _first_line(page.blocks, i):
                 line.text = _joined(initial.text, line.text, words)
                 joined.append(initial)
         page.remove(joined)
 
 
-def _first_line(blocks: list[PrintedBlock]) -> PrintedLine | None:
-    return blocks[0].lines[0] if blocks and blocks[0].role != Role.INITIAL else None
+def _first_line(blocks: list[PrintedBlock], i: int) -> PrintedLine | None:
+    """Of the next block, unless only the one before lacks its capital."""
+    around = [*blocks[i + 1 : i + 2], *blocks[max(0, i - 1) : i]]
+    lines = [block.lines[0] for block in around if block.role != Role.INITIAL]
+    following = lines[0] if i + 1 < len(blocks) and blocks[i + 1].role != Role.INITIAL else None
+    if following and following.text[:2].isupper():
+        return following
+    return next((line for line in lines if line.text[0].islower()), following)
 
 
 def _beside(initial: PrintedLine, page: PrintedPage) -> PrintedLine | None:

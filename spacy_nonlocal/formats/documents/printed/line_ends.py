@@ -15,7 +15,8 @@ _ABBREVIATION = re.compile(
     r"\b([^\W\d_]|Mrs?|Ms|Messrs|Dr|St|Ste|Rev|Revd|Prof|Capt|Col|Gen|Lt|Hon|Mme|Mlle|Hr|Fr|Sr|Sra"
     r"|Wm|Thos|Geo|Chas|Jas)\.$"
 )
-_PARTICLES = re.compile(r"((van|von|de[lnr]?|d[aiu]|l[ae]|te[nr]?|zu[mr]?|a[fl]|el)[ -]|d['’])+")
+_NAME_WORD = r"[^\W\d_]+([-'’.][^\W\d_]+)*\.?"
+_PARTICLES = re.compile(r"\b((van|von|de[lnr]?|d[aiu]|l[ae]|te[nr]?|zu[mr]?|a[fl]|el)[ -]|d['’])+")
 
 
 def measure(lines: list[str]) -> int:
@@ -24,7 +25,7 @@ def measure(lines: list[str]) -> int:
 
 
 def is_broken(line: str) -> bool:
-    return line.endswith((*HYPHENS, "\xad")) and line[-2:-1].isalpha()
+    return line.endswith((*HYPHENS, "‑", "\xad")) and line[-2:-1].isalpha()
 
 
 def is_short(line: str, full: int) -> bool:
@@ -83,13 +84,18 @@ def _is_wrapped(line: str, following: str, full: int, in_prose: bool) -> bool:
         return len(line) + 1 + len(following.split()[0]) > 0.7 * full and not _is_name(line)
     entries = _opens_with_name(line) and _opens_with_name(following)
     long = len(line) >= max(_PROSE_LINE, 0.85 * full)
-    return long and following[0].isalpha() and not (entries or _is_name(following))
+    # "our cousin Orla" goes on with "Venn at Kelmouth", but not with "Edwin Marlock".
+    cut_name = has_plain_word(line) and line.split()[-1].istitle() and not is_full_name(following)
+    listed = _is_name(following) and not (cut_name and has_plain_word(following))
+    return long and following[0].isalpha() and not (entries or listed)
 
 
 def _is_list(run: list[str], full: int, whole_block: bool) -> bool:
     names = sum(map(_is_name, run))
     if len(run) < _SHORTEST_LIST:
-        return whole_block and names == 2 and all(" " in line and "," not in line for line in run)
+        plain = all(" " in line and "," not in line for line in run)
+        inverted = all(re.fullmatch(r"[^ ,]+, [^,]+", line) for line in run)
+        return whole_block and names == 2 and (plain or inverted)
     had_room = sum(
         len(line) + 1 + len(following.split()[0]) < 0.85 * full
         for line, following in zip(run, run[1:])
@@ -114,6 +120,12 @@ def _is_name(line: str) -> bool:
         return len(words) <= 3 and len(line) <= (20 if " " in line else 4)
     plain = [word for word in words if not word[0].isupper()]
     return words[-1][0].isupper() and all(len(word) <= 3 for word in plain) and len(plain) < 3
+
+
+def is_full_name(line: str) -> bool:
+    """Whether it is two to four words, each with a capital or a particle's place in a name."""
+    words = _PARTICLES.sub("", " ".join(line.split())).split() if len(line) < 200 else []
+    return 1 < len(words) < 5 and all(re.fullmatch(_NAME_WORD, w) and w[0].isupper() for w in words)
 
 
 def _opens_with_name(line: str) -> bool:

@@ -15,6 +15,7 @@ from spacy_nonlocal.formats.documents.printed.model import (
     PrintedPage,
     Role,
 )
+from spacy_nonlocal.formats.documents.transcribed import TranscribedFlow
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, shown
 
@@ -44,7 +45,7 @@ def note_running_text(lines: list[str], path: str, reading: Reading) -> None:
 def record_of(pages: list[PrintedPage], path: str, name: str) -> Record:
     join_initials(pages)
     mark_footnotes(pages)
-    writer = _Writer(Flow(path))
+    writer = _Writer(TranscribedFlow(path))
     # An aside waits for the end of the paragraph that it interrupts.
     asides: list[_Paragraph] = []
     for paragraph in (each for page in pages for each in _paragraphs(page)):
@@ -92,12 +93,12 @@ def _starts_paragraph(block: PrintedBlock, i: int, full: int, items: set[int]) -
     if i in items or i - 1 in items or ("\t" in above.text and "\t" in line.text):
         return True
     # Beside a picture, one short line follows another in the middle of a sentence.
+    goes_on = above.text[0].islower() and above.text[-1].isalpha()
+    amid_short = i > 1 and all(line_ends.is_short(block.lines[j].text, full) for j in (i - 2, i))
+    alike = 4 * abs(len(above.text) - len(line.text)) < len(line.text)
     narrowed = (
-        i > 1
-        and above.text[0].islower()
-        and above.text[-1].isalpha()
-        and line_ends.is_short(block.lines[i - 2].text, full)
-        and line_ends.is_short(line.text, full)
+        goes_on
+        and (amid_short or (alike and above.text.split()[-1].islower()))
         and line_ends.has_plain_word(line.text)
     )
     return line_ends.is_short(above.text, full) and not narrowed

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable, Iterator
 
 from spacy_nonlocal.formats.dates import date_range, date_within, parse_date
+from spacy_nonlocal.formats.documents.tei.days import as_day, is_weekday, names_a_day, opening_day
 from spacy_nonlocal.formats.documents.tei.elements import ASIDES, DIVISIONS
 from spacy_nonlocal.formats.documents.tei.text import words_of
 from spacy_nonlocal.formats.documents.xml_tree import Element, Text
 
 DATES = ("date", "origDate", "docDate")
-_LEAP_YEAR = 2000
+_DAY_IN_ID = re.compile(r"(?<![0-9])[0-9]{4}-[0-9]{2}-[0-9]{2}(?![0-9])")
 _NOT_DESCRIBING = (*ASIDES, "del", "fw", "quote", "cit", "provenance", "acquisition", "additional")
 
 
@@ -17,14 +18,24 @@ def own_date(elements: list[Element]) -> str:
     """The date at the head or foot of a division, or the one with which it begins."""
     first = elements[0]
     written = stated_date(first) or framed_date(frame_of(elements)) or leading_date(first)
-    return written if parse_date(written) else as_day(first.get("n")) or written
+    if parse_date(written):
+        return written
+    in_id = map(as_day, _DAY_IN_ID.findall(first.get("id")))
+    return as_day(first.get("n")) or next(in_id, "") or written
 
 
 def leading_date(element: Element) -> str:
-    """The date that is marked before any other word of an element."""
+    """The date that stands before any other word of an element, but for the day of the week."""
+    marked = _leading_mark(element)
+    if marked or element.name not in ("p", "ab"):
+        return marked
+    return opening_day(element.text())
+
+
+def _leading_mark(element: Element) -> str:
     for child in element.children:
         if isinstance(child, Text):
-            if re.search(r"\w", child.value):
+            if re.search(r"\w", child.value) and not is_weekday(child.value):
                 break
         elif child.name in DATES:
             return first_date([child])
@@ -57,26 +68,29 @@ def framed_date(frame: list[Element]) -> str:
 def typed_date(lines: list[Element]) -> str:
     """A date that is not marked as one, or else a line that is a day without its year."""
     texts = [words_of(each) for each in lines]
-    yearless = (text for text in texts if as_day(f"{text} {_LEAP_YEAR}"))
+    yearless = (text for text in texts if names_a_day(text))
     date = next(filter(None, map(date_within, texts)), "") or next(yearless, "")
     return parsed.text if (parsed := parse_date(date)) else date
 
 
-def as_day(text: str) -> str:
-    parsed = parse_date(text)
-    return parsed.text if parsed and parsed.earliest == parsed.latest else ""
-
-
 def first_date(elements: Iterable[Element]) -> str:
     """The first that can be read, or else the first as it is written."""
-    dates = [stated_date(each) or words_of(each) or each.get("when") for each in elements]
+    dates = [
+        stated_date(each) or _yearless(each) or words_of(each) or each.get("when")
+        for each in elements
+    ]
     read = (parsed.text for parsed in map(parse_date, dates) if parsed)
     return next(read, "") or next(filter(None, dates), "")
 
 
+def _yearless(element: Element) -> str:
+    when = element.get("when")
+    return when if when.startswith("--") and not parse_date(words_of(element)) else ""
+
+
 def stated_date(element: Element) -> str:
     def given(*names: str) -> str:
-        values = (element.get(name + form) for name in names for form in ("", "-iso"))
+        values = (element.get(name + form) for name in names for form in ("", "-iso", "-custom"))
         return next((each.text for each in map(parse_date, values) if each), "")
 
     first, last = given("from", "notBefore"), given("to", "notAfter")

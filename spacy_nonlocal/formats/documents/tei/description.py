@@ -1,13 +1,12 @@
 """Who wrote a document to whom, when and where: from its header, or its opening and closing."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from spacy_nonlocal.formats.dates import date_range
 from spacy_nonlocal.formats.documents.tei.dating import (
     DATES,
-    as_day,
     first_date,
     frame_of,
     framed_date,
@@ -15,15 +14,14 @@ from spacy_nonlocal.formats.documents.tei.dating import (
     typed_date,
     within,
 )
+from spacy_nonlocal.formats.documents.tei.days import as_day
 from spacy_nonlocal.formats.documents.tei.elements import ref_of
+from spacy_nonlocal.formats.documents.tei.headings import LETTERS, typed_parties, typed_place
 from spacy_nonlocal.formats.documents.tei.text import words_of
 from spacy_nonlocal.formats.documents.xml_tree import Element, Text
 from spacy_nonlocal.formats.metadata import Metadata, Named
 from spacy_nonlocal.mentions import kind_of
 
-LETTERS = re.compile(
-    "(?i)letter|brief|lettre|lettera|carta|epistola|epistle|(post)?card|(post)?karte|telegramm?e?"
-)
 _PLACES = ("placeName", "origPlace", "settlement", "geogName", "district", "region", "country")
 _PARTIES = ("persName", "orgName")
 _TO = re.compile(r"(?i)(^|\s)(to|an|à|a|aan|para|till|til|do|ad)\s+(the\s+|[^\W\d]+\.\s*)?$")
@@ -50,17 +48,19 @@ class Header:
         stated = [self._all_letters, self._origin, Metadata(self._title)]
         frame = frame_of(texts)
         kinds = (each.get("type") for text in texts for each in (text, *text.find("div", "div1")))
-        is_letter = (
+        may_be_letter = (
             self.letters
             or LETTERS.fullmatch(self._title.partition(" ")[0])
             or any(map(LETTERS.fullmatch, kinds))
             or any(each.name == "opener" for each in frame)
         )
         stated += [Metadata(date=as_day(words_of(each))) for each in self._titles]
-        if (is_letter or within(frame, "dateline", *DATES)) and is_single():
+        if (may_be_letter or within(frame, "dateline", *DATES)) and is_single():
             framed = self._framed(frame)
-            if is_letter:
+            if may_be_letter:
                 stated += [*map(self._heading, self._titles[:1]), self._writers, framed]
+                if is_letter(texts) or LETTERS.match(self._title):
+                    stated += [typed_parties(self._title), *_typed(frame)]
             else:
                 stated.append(Metadata(date=framed.date, places=framed.places))
         printed = [*within(self._sources, *DATES), *within(texts, "docDate")]
@@ -76,6 +76,7 @@ class Header:
             Metadata(date=date),
             *own,
             self._framed(frame)._replace(date=""),
+            *(_typed(frame) if is_letter(elements) else ()),
             self._all_letters._replace(places=()) if len(self.letters) == 1 else Metadata(),
             self._origin._replace(places=()),
             self._writers._replace(title=self._title),
@@ -108,7 +109,7 @@ class Header:
         actions = letter.elements("correspAction")
         sent, received = (
             [each for each in actions if each.get("type") in kinds]
-            for kinds in (("sent", "written"), ("received",))
+            for kinds in (("sent", "written", "sending"), ("received", "receiving"))
         )
         return Metadata(
             "",
@@ -155,7 +156,7 @@ class Header:
         recipients: list[Named] = []
         unplaced: list[Named] = []
         side, before = unplaced, ""
-        for child in heading.children:
+        for child in _unstyled(heading):
             if isinstance(child, Text) or not _is_party(child):
                 before += child.value if isinstance(child, Text) else child.text()
                 continue
@@ -174,15 +175,19 @@ class Header:
         signatures = within(frame, "signed")
         typed = (Named(words_of(each).strip(" .,")) for each in signatures)
         openers = [each for each in frame if each.name in ("opener", "salute")]
-        greeted = self._named(within(openers, "salute"), places=False)
+        salutes = within(openers, "salute")
+        headed = next((each for each in map(self._heading, salutes) if each.senders), Metadata())
+        greeted = headed.recipients or self._named(salutes, places=False)
         return Metadata(
             "",
             framed_date(frame),
             self._named(signatures, places=False)
-            or tuple(each for each in typed if _is_only_name(each.name)),
+            or tuple(each for each in typed if _is_only_name(each.name))
+            or headed.senders,
             greeted or self._named(within(openers, "address"), places=False)[:1],
             self._named(within(frame, "dateline"), places=True)[:1]
-            or self._named(_at(openers, "placeName"), places=True)[:1],
+            or self._named(_at(openers, "placeName"), places=True)[:1]
+            or next((typed_place(words_of(each)) for each in within(frame, "dateline")), ()),
         )
 
     def _named(self, elements: list[Element], places: bool) -> tuple[Named, ...]:
@@ -202,6 +207,25 @@ class Header:
         """The file's own lists, for a name that is nothing but a pointer."""
         entries = self._document.find("person", "place", "org", "personGrp")
         return {each.get("id"): each for each in entries if each.get("id")}
+
+
+def is_letter(elements: list[Element]) -> bool:
+    divisions = (each for one in elements for each in (one, *one.find("div", "div1")))
+    declared = any(LETTERS.fullmatch(each.get("type")) for each in divisions)
+    return declared or bool(within(frame_of(elements), "salute", "signed"))
+
+
+def _typed(frame: list[Element]) -> list[Metadata]:
+    """Some editions have a letter's heading as its salute."""
+    return [typed_parties(words_of(each)) for each in within(frame, "head", "salute")[:2]]
+
+
+def _unstyled(element: Element) -> Iterator[Element | Text]:
+    for child in element.children:
+        if isinstance(child, Element) and child.name in ("hi", "seg", "title", "supplied"):
+            yield from _unstyled(child)
+        else:
+            yield child
 
 
 def _first_of(*sources: Metadata) -> Metadata:

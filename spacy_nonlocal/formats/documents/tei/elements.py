@@ -1,9 +1,10 @@
 """What each of TEI's elements means for the text that is read."""
 
 import re
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from spacy_nonlocal.formats.documents.flow import Gap
+from spacy_nonlocal.formats.documents.printed.line_ends import is_full_name
 from spacy_nonlocal.formats.documents.xml_tree import Element, Text
 
 OUR_RESP = "#spacy-nonlocal"
@@ -31,7 +32,7 @@ DIVIDERS = ("seg", "milestone", "caesura", "handShift", "shift")
 # The entries of lists, and their parts, in which `desc` is the text itself.
 _DESCRIBED = re.compile(
     "event|person(Grp|a)?|place|org|object|relation|state|trait|climate|terrain|population|location"
-    "|list(Event|Person|Place|Org|Object|Bibl|Wit)?"
+    "|list(Event|Person|Place|Org|Object|Bibl|Wit|Relation)?|item|cell|div\\d?|body"
 )
 _PARAGRAPHS = re.compile(
     r"p|ab|head|div\d?|text|front|body|back|group|lg|sp|speaker|list|item|table|row|cell|opener"
@@ -43,7 +44,7 @@ _PARAGRAPHS = re.compile(
 _LINES = {"l": Gap.BREAK, "addrLine": Gap.BREAK, "line": Gap.LINE}
 _SPACED = ("s", "stage", "label", "bibl", "space", "gap")
 _LEFT_OUT = re.compile(
-    "teiHeader|fw|surplus|figDesc|index|interp(Grp)?|span(Grp)?|linkGrp|fs|certainty|metamark"
+    "teiHeader|fw|surplus|figDesc|index|interp(Grp)?|spanGrp|linkGrp|fs|certainty|metamark"
     "|formula|math|svg|egXML|binaryObject|witDetail|wit|rt"
 )
 _ALTERNATIVES = ("choice", "app", "rdgGrp")
@@ -51,8 +52,10 @@ _IMPROVED = {"sic": "corr", "orig": "reg", "abbr": "expan", "am": "ex"}
 _NO_SPACE_INSIDE = ("subst", "w")
 _NOTE_MARK = re.compile(r"\W*(\d{1,4}|[a-z]|[*†‡]+)\W*")
 _APPARATUS = re.compile(
-    r"(?i)(foot|end)?notes|annotations?|comment(s|ary)|apparatus|editorial.*|editors?[-_]?notes?"
+    r"(?i)(foot|end)[-_]?notes?|notes|annotations?|comment(s|ary|aire)|apparat(us)?|editorial.*"
+    r"|editors?[-_]?notes?|anmerkungen|(fu(ß|ss)|end)noten|(stellen)?kommentar|erläuterungen|notas"
 )
+_MARGIN = re.compile("(?i)marg|left|right")
 _OF_AUTHOR = re.compile(r"(?i)\b(author(ial)?|aut|auth|orig(inal)?|scrib(e|al))(\b|_|note)")
 
 
@@ -69,10 +72,15 @@ def read_children(element: Element) -> list[Element | Text]:
     if element.name in _ALTERNATIVES:
         options = [each for each in element.elements() if each.name not in ASIDES]
         preferred = [each for each in options if each.name in ("lem", *_IMPROVED.values())]
+        # Transkribus writes an empty `expan` for an abbreviation that nobody has expanded.
+        if unexpanded := [each for each in preferred if _is_blank_expansion(each)]:
+            preferred = [each for each in options if each not in unexpanded]
         groups = sorted(element.elements("rdgGrp"), key=lambda each: not any(each.find("lem")))
         return [*(preferred or groups or options)[:1], *element.elements(*ASIDES)]
     if element.name == "del" and not _is_restored(element):
         return [*element.find("restore")]
+    if element.name == "subst" and _parent(element) == "restore" and element.elements("del"):
+        return [*element.elements("del")]
     if element.name in _NO_SPACE_INSIDE and not element.holds_text():
         return [*element.elements()]
     # Some editions set the two forms side by side, with no `choice` around them.
@@ -82,6 +90,7 @@ def read_children(element: Element) -> list[Element | Text]:
         if isinstance(first, Element)
         and isinstance(second, Element)
         and _IMPROVED.get(first.name) == second.name
+        and not _is_blank_expansion(second)
     }
     return [child for child in element.children if child not in replaced]
 
@@ -92,6 +101,8 @@ def is_left_out(element: Element) -> bool:
         return any(each.name == "expan" for each in element.ancestors())
     if name == "ref" and re.search("(?i)note|fn|ftn", str(element.attributes)):
         return _NOTE_MARK.fullmatch(element.text()) is not None
+    if name == "span":  # one that points at nothing is used as `seg` is, around the text itself
+        return any(map(element.get, ("from", "to", "target")))
     if name == "desc":
         return not _DESCRIBED.fullmatch(_parent(element))
     if name == "del":
@@ -105,7 +116,8 @@ def is_editorial(element: Element) -> bool:
     """Back matter, or a note that is not said to be the writer's own or to stand in a margin."""
     if element.name == "note":
         said = f"{element.get('type')} {element.get('resp')}"
-        in_margin = "margin" in element.get("place") and not said.strip()
+        unexplained = re.fullmatch(r"(?i)(gloss|marg\w*)? ", said)
+        in_margin = unexplained and _MARGIN.search(f"{element.get('place')} {said}")
         return not (element.get("hand") or in_margin or _OF_AUTHOR.search(said))
     if DIVISIONS.fullmatch(element.name):
         return _APPARATUS.fullmatch(element.get("type")) is not None
@@ -133,9 +145,38 @@ def own_link_confidence(element: Element) -> float | None:
 
 
 def _is_restored(deletion: Element) -> bool:
-    """Each `restore` cancels one deletion inside it."""
+    """Each `restore` cancels one deletion inside it, and an `undo` the one that it points to."""
+    if deletion.get("id") and deletion.parent:
+        undone = (each.get("target").split() for each in deletion.parent.find("undo"))
+        if any(f"#{deletion.get('id')}" in targets for targets in undone):
+            return True
     around = (each.name for each in deletion.ancestors() if each.name in ("restore", "del"))
     return next(around, "") == "restore"
+
+
+def _is_blank_expansion(element: Element) -> bool:
+    return element.name == "expan" and not element.text().strip()
+
+
+def list_breaks(element: Element) -> set[Element]:
+    """The line breaks between the names of a list that has one on each line."""
+    breaks = element.elements("lb")
+    if not breaks or element.name not in ("p", "ab", "signed", "closer", "cell", "item"):
+        return set()
+    lines = [""]
+    for child in element.children:
+        if isinstance(child, Text):
+            lines[-1] += child.value
+        elif child.name == "lb":
+            lines.append("")
+        elif child.name not in ASIDES:
+            lines[-1] += child.text()
+    found = set()
+    for are_names, group in groupby(range(len(lines)), lambda i: is_full_name(lines[i])):
+        run = list(group)
+        if are_names and len(run) >= (2 if element.name == "signed" else 3):
+            found.update(breaks[run[0] : run[-1]])
+    return found
 
 
 def _parent(element: Element) -> str:

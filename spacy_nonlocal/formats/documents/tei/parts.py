@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from spacy_nonlocal.formats.dates import is_ambiguous, parse_date
-from spacy_nonlocal.formats.documents.tei.dating import leading_date, own_date
-from spacy_nonlocal.formats.documents.tei.description import LETTERS, Header
+from spacy_nonlocal.formats.date_words import folded, month_number
+from spacy_nonlocal.formats.dates import DateRange, is_ambiguous, parse_date
+from spacy_nonlocal.formats.documents.tei.dating import DATES, first_date, leading_date, own_date
+from spacy_nonlocal.formats.documents.tei.days import partial_day
+from spacy_nonlocal.formats.documents.tei.description import Header, is_letter
 from spacy_nonlocal.formats.documents.tei.elements import ASIDES, DIVISIONS, is_editorial
-from spacy_nonlocal.formats.documents.tei.text import Pagination, TeiExtract
+from spacy_nonlocal.formats.documents.tei.headings import LETTERS
+from spacy_nonlocal.formats.documents.tei.text import Pagination, TeiExtract, words_of
 from spacy_nonlocal.formats.documents.xml_tree import Element
 from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.formats.records import TeiSelection
@@ -131,6 +134,7 @@ def _dated_runs(holder: Element) -> list[Part]:
     heading_only = False
     for child in holder.elements():
         is_heading = child.name in ("head", "dateline", "opener")
+        is_heading |= child.name == "milestone" and bool(_ENTRIES.fullmatch(child.get("unit")))
         date = own_date([child]) if is_heading else leading_date(child)
         begins = date and _is_a_day(date) and (is_heading or child.name in ("p", "ab"))
         if begins and not heading_only:
@@ -147,27 +151,69 @@ def _is_a_day(date: str) -> bool:
 
 
 class _Dates:
-    """An entry that gives no year, or no date, has that of the division around it."""
+    """An entry's missing month and year are those of the entry above, or the divisions around."""
 
     def __init__(self) -> None:
         self._around: dict[Element, str] = {}
+        self._last: DateRange | None = None
+        self._month_known = False
 
     def of(self, part: Part) -> str:
-        date = own_date(part)
-        if parse_date(date) or is_ambiguous(date):
-            return date
-        for division in part[0].ancestors():
-            if division not in self._around:
-                is_shared = division is part[0].parent and not DIVISIONS.fullmatch(part[0].name)
-                self._around[division] = "" if is_shared else own_date([division])
-            if not (around := parse_date(self._around[division])) or _is_a_day(around.text):
-                continue
-            if around.earliest.year == around.latest.year:
-                day = parse_date(f"{date} {around.earliest.year}")
-                if day and around.earliest <= day.earliest <= day.latest <= around.latest:
-                    return day.text
-            return date or around.text
+        date = own_date(part) or _early_date(part[0])
+        if not (parse_date(date) or is_ambiguous(date)):
+            date = self._completed(date, part)
+        if date and _is_a_day(date):
+            self._last = parse_date(date) or self._last
+            self._month_known = parse_date(date) is not None
         return date
+
+    def _completed(self, date: str, part: Part) -> str:
+        day, around = partial_day(date), self._period(part[0])
+        if day is None:
+            return date or (around.text if around else "")
+        # Letters that follow one another may be years apart.
+        goes_on = (day.month or self._month_known) and not is_letter(part)
+        following = day.after(self._last) if self._last and goes_on else ""
+        if around is None:
+            return following or date
+        first, last = around.earliest, around.latest
+        month = first.month if first.month == last.month else None
+        stated = day.within(first.year, month) if first.year == last.year else ""
+        fitting = (each for each in (stated, following) if str(first) <= each <= str(last))
+        # A heading among the entries speaks only for the first of them.
+        if not DIVISIONS.fullmatch(part[0].name):
+            return following or next(fitting, date)
+        return next(fitting, date)
+
+    def _period(self, element: Element) -> DateRange | None:
+        month = None
+        for division in element.ancestors():
+            if division not in self._around:
+                self._around[division] = _period_of(division)
+            text = self._around[division]
+            if parsed := parse_date(text):
+                in_year = month and parse_date(f"{text}-{month:02}")
+                return in_year if in_year and re.fullmatch("[0-9]{4}", text) else parsed
+            month = month or month_number(folded(text.strip(" .")))
+        return None
+
+
+def _period_of(division: Element) -> str:
+    """Its year or month, or else its heading, which may be the name of a month."""
+    date = own_date([division])
+    if parse_date(date):
+        return "" if _is_a_day(date) else date
+    return next(map(words_of, division.elements("head")), "")
+
+
+def _early_date(entry: Element) -> str:
+    """The date that follows a few words, such as a place, at the start of an entry."""
+    for paragraph in entry.elements("p", "ab")[:1] if _ENTRIES.fullmatch(entry.get("type")) else ():
+        for date in paragraph.elements(*DATES)[:1]:
+            before = words_of(paragraph).partition(words_of(date) or " ")[0]
+            if before.count(" ") <= 3 and before.rstrip().endswith((",", ".")):
+                return first_date([date])
+    return ""
 
 
 def _paginate(

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from spacy_nonlocal.formats.documents.flow import Flow, Gap, raised
+from spacy_nonlocal.formats.documents.flow import Gap, raised
 from spacy_nonlocal.formats.documents.tei.elements import (
     ASIDES,
     DIVIDERS,
@@ -18,11 +18,13 @@ from spacy_nonlocal.formats.documents.tei.elements import (
     gap_around,
     is_editorial,
     is_left_out,
+    list_breaks,
     may_be_letters,
     own_link_confidence,
     read_children,
     ref_of,
 )
+from spacy_nonlocal.formats.documents.transcribed import TranscribedFlow
 from spacy_nonlocal.formats.documents.xml_tree import Element, Text
 from spacy_nonlocal.mentions import Mention
 
@@ -67,13 +69,13 @@ class TeiText:
     """One document's text. Notes follow it, so that they do not cut its sentences in two."""
 
     def __init__(self, extract: TeiExtract, place: str, asides: bool = True) -> None:
-        self.flow = Flow(place)
+        self.flow = TranscribedFlow(place)
         # For each element that was read, the range of its pieces in the flow.
         self.extents: dict[Element, tuple[int, int]] = {}
         self._extract, self._at = extract, extract.pagination
         self._names: list[Element] = []
         self._asides: deque[tuple[Element, str]] = deque()
-        self._after_word = False
+        self._after_word = self._after_letter = False
         # What has begun and ended since the last text, which may or may not part two words.
         self._opened: list[Element] = []
         self._closed: list[Element] = []
@@ -127,8 +129,10 @@ class TeiText:
         first, names, gap = len(self.flow.pieces), len(self._names), gap_around(element)
         self.flow.gap(gap)
         self._opened.append(element)
-        follows_part = False
+        follows_part, listed = False, list_breaks(element)
         for child in read_children(element):
+            if child in listed:
+                self.flow.gap(Gap.PARAGRAPH)
             if isinstance(child, Text):
                 self._add_text(child)
             elif not self._add_special(child) and not is_left_out(child):
@@ -201,7 +205,10 @@ class TeiText:
         parent = text.parent
         while parent.parent and NAMES.fullmatch(parent.name):
             parent = parent.parent
-        self.flow.add(raised(text.value) if _is_raised(parent) else text.value, text)
+        # A number that links to a note is no part of the word that it touches.
+        is_mark = parent.name == "ref" and self._after_letter and text.value.isdecimal()
+        self.flow.add(raised(text.value) if is_mark or _is_raised(parent) else text.value, text)
+        self._after_letter = text.value[-1].isalpha()
 
     def _parts_words(self, following: str) -> bool:
         """Whether the tags since the last text stand for a space that nobody typed."""
