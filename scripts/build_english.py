@@ -14,17 +14,24 @@ from pathlib import Path
 
 import numpy as np
 from english_corpus import CORPUS, read_file
+from english_variants import varied
+from spacy.util import load_config
 
 import spacy_nonlocal
+from spacy_nonlocal.recogniser.learning.tags import may_open
+from spacy_nonlocal.recogniser.settings import Settings
 from spacy_nonlocal.recogniser.tagging.model import Model
 from spacy_nonlocal.utils.storage import StoredModel
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"
 OUTPUT = CORPUS.parent.parent / "spacy_nonlocal" / "models" / "english"
 # The sample's dev and test parts stay out, so that they can score this model too.
 SAMPLE = CORPUS.parent / "train.jsonl"
-SETTINGS: dict[str, object] = {}
+# Those that change how words are read come first, so that the others see the result.
+FEATURES = ["shortened_words", "misreadings", *Settings().features, "capital_habits"]
+SETTINGS = {"features": FEATURES, "training.members": 8}
 MOST_FEATURES = 200_000  # keeps the model under 15 MB, and quick to load
+LESS_BONUS, LESS_DOUBT = 1.0, 0.8  # chosen on the development sets
 META = {
     "spacy_version": ">=3.8.13,<3.9",  # as the package allows, or older releases would warn
     "name": "english",
@@ -52,7 +59,7 @@ META = {
 def as_lines(paths: Sequence[Path]) -> Iterator[str]:
     """The documents as JSON lines, which `train` reads."""
     for path in paths:
-        for document in read_file(path):
+        for document in map(varied, read_file(path)):
             spans = [dict(zip(("start", "end", "label"), span)) for span in document.spans]
             yield json.dumps({"id": document.id, "text": document.text, "spans": spans}) + "\n"
 
@@ -68,12 +75,36 @@ def prune(folder: Path, most: int = MOST_FEATURES) -> None:
     model.store().to_disk(folder)
 
 
+def temper(folder: Path) -> None:
+    """Training calibrates on held-out corpus, whose spoilt documents make the model too eager."""
+    model = Model.load(StoredModel.from_disk(folder))
+    tagger = model.tagger
+    tags, prior = np.arange(len(tagger.weights.transitions)), tagger.weights.prior.copy()
+    prior[tagger.last_stage] -= LESS_BONUS * (may_open(tags) & (tags > 0))
+    tagger.weights = replace(tagger.weights, prior=prior)
+    tagger.calibration = tagger.calibration._replace(
+        usual_doubt=round(LESS_DOUBT * tagger.calibration.usual_doubt, 6), min_confidence=0.5
+    )
+    model.store().to_disk(folder)
+
+
+def restore_config(path: Path) -> None:
+    """The weights carry their own settings. The config's are for training anew or adapting."""
+    config, default = load_config(path), Settings()
+    component = config["components"]["prf_ner"]
+    component["features"] = list(default.features)
+    component["training"]["members"] = default.training.members
+    config.to_disk(path, interpolate=False)
+
+
 def build(paths: Sequence[Path], output: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         converted = Path(scratch, "english.jsonl")
         converted.write_text("".join(as_lines(paths)), encoding="utf-8")
         spacy_nonlocal.train([converted, SAMPLE], output=output, lang="en", settings=SETTINGS)
     prune(output / "prf_ner")
+    temper(output / "prf_ner")
+    restore_config(output / "config.cfg")
     meta = json.loads((output / "meta.json").read_bytes()) | META
     (output / "meta.json").write_bytes(json.dumps(meta, indent=2).encode())
 

@@ -3,6 +3,7 @@
 import gzip
 import json
 from collections import Counter
+from difflib import SequenceMatcher
 from pathlib import Path
 
 import pytest
@@ -115,3 +116,25 @@ def test_overlap_finds_ten_shared_words_in_any_format_but_not_nine(script, tmp_p
     other = write(tmp_path / "other.txt", text.replace("all", "tea"))
     shared = find_shared([corpus], [columns, lines, book, other])
     assert set().union(*shared.values()) == {columns, lines, book}
+
+
+@pytest.fixture
+def varied(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    from english_variants import varied
+
+    return varied
+
+
+def test_variants_are_repeatable_and_keep_each_name_where_it_was(documents, varied):
+    changed = 0
+    for document in documents[::7]:
+        variant = varied(document)
+        assert variant == varied(document)
+        changed += variant != document
+        for (a, b, label), (c, d, same) in zip(document.spans, variant.spans, strict=True):
+            name, rewritten = document.text[a:b], variant.text[c:d]
+            assert label == same
+            assert rewritten == rewritten.strip()
+            assert len(name) < 12 or SequenceMatcher(None, name, rewritten).ratio() > 0.5
+    assert 0.1 < changed / len(documents[::7]) < 0.5
