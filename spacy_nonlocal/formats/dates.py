@@ -16,6 +16,8 @@ _TIME = re.compile(
     r" ?(z\b|utc|gmt|[a-z]{1,3}[sd]?t\b(?<!oct)(?<!sept)(?<!okt))? ?([+-]\d\d:?\d\d)?( ?\(\w+\))?"
 )
 _ISO_DAY = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
+# Catalogues fill the place of a month or a day that they do not know.
+_UNKNOWN_END = re.compile(r"([0-9]{4}(?:-[0-9]{2})??)(?:-(?:00|XX|xx|\?\?)){1,2}")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th|d|er|e|s?ten?|de|o|-?го)\b")
 _WORD = re.compile(r"\d+|[^\W\d_]+")
 _RANGE_SIGN = re.compile(rf"\.\.|-+|/|\b(?:{'|'.join(sorted(date_words.UNTIL))})\b")
@@ -77,6 +79,8 @@ def date_range(first: str, last: str) -> DateRange | None:
 
 @lru_cache(maxsize=1024)
 def _readings(text: str) -> list[DateRange]:
+    if unknown := _UNKNOWN_END.fullmatch(text):
+        return _readings(unknown[1])
     if _ISO_DAY.fullmatch(text):  # by far the commonest, and so worth a short cut
         day = _bounds(tuple(map(int, text.split("-"))))
         return [DateRange(text, *day)] if day else []

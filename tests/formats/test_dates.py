@@ -79,3 +79,10 @@ def test_random_days_and_ranges_read_back_and_random_text_never_fails():
         assert parse_date(f"{first:%d %B %Y} to {last:%b %d, %Y}")[1:] == (first, last)
         if found := parse_date("".join(rng.choices(pieces, k=rng.randint(1, 7)))):
             assert parse_date(found.text) == found and found.earliest <= found.latest
+
+
+@pytest.mark.parametrize(
+    "written, date", [("1852-05-00", "1852-05"), ("1852-00-00", "1852"), ("1852-XX-XX", "1852")]
+)
+def test_a_catalogue_fills_what_it_does_not_know(written, date):
+    assert parse_date(written).text == date

@@ -123,3 +123,20 @@ def test_an_entrys_heading_names_no_correspondents(parts):
 def test_a_dateline_gives_its_place(opening, place, parts):
     letter = f'<div type="letter"><dateline>{opening}, 3 May 1852</dateline></div>'
     assert parts(2 * letter)[0].get("place") == place
+
+
+def test_whoever_redirects_a_letter_is_no_correspondent(write):
+    steps = [("sending", "", "Orla"), ("receiving", "redirecting", "Ann")]
+    steps += [("sending", "redirecting", "Ann"), ("receiving", "", "Edwin")]
+    action = '<correspAction type="{}" subtype="{}"><persName>{}</persName></correspAction>'
+    said = "".join(action.format(*step) for step in steps)
+    header = f"<teiHeader><correspDesc>{said}</correspDesc></teiHeader>"
+    [record] = read_texts(write("a.xml", f"<TEI>{header}<text>So</text></TEI>"), report=Report())
+    assert record.metadata.fields() == {"sender": "Orla", "recipient": "Edwin"}
+
+
+def test_a_referring_string_of_a_names_parts_is_one_name(read):
+    name = '<rs type="person" ref="#v"><forename>Orla</forename> <surname>Venn</surname></rs>'
+    brother = '<rs type="person">the brother of <surname>Quill</surname></rs>'
+    found = read("a.xml", tei(f"<p>{name} met {brother}</p>")).names
+    assert found == [("Orla Venn", "person"), ("Quill", "surname")]

@@ -106,7 +106,12 @@ class Header:
         return letters
 
     def _correspondence(self, letter: Element) -> Metadata:
-        actions = letter.elements("correspAction")
+        # Whoever sends a letter on to a new address is not its writer.
+        actions = [
+            each
+            for each in letter.elements("correspAction")
+            if "redirect" not in each.get("subtype")
+        ]
         sent, received = (
             [each for each in actions if each.get("type") in kinds]
             for kinds in (("sent", "written", "sending"), ("received", "receiving"))

@@ -144,7 +144,9 @@ class TeiText:
         self._closed.append(element)
         self.extents[element] = first, len(self.flow.pieces)
         # A referring string, such as "the brother of Venn", gives way to a name inside it.
-        gives_way = element.name == "rs" and len(self._names) > names
+        inner = self._names[names:] if element.name == "rs" else []
+        only_parts = not element.holds_text() and all(each.name in NAME_PARTS for each in inner)
+        gives_way = inner and not (only_parts and element.get("type"))
         if NAMES.fullmatch(element.name) and len(self.flow.pieces) > first and not gives_way:
             self._names[names:] = [element]
 
