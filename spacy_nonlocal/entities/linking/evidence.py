@@ -6,8 +6,10 @@ A wording is not its own evidence: a hundred doubtful Smiths do not make one sur
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 
+from spacy_nonlocal.entities.grouping.titles import TITLES
 from spacy_nonlocal.entities.linking.occasions import Occasion
 from spacy_nonlocal.entities.registers import RegisterEntry
+from spacy_nonlocal.formats.dates import DateRange
 from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.mentions import DocumentKey
 from spacy_nonlocal.utils.progress import count_of
@@ -118,6 +120,26 @@ class LinkEvidence:
             others += [e for each in around for e in self._squares.get((document, each), [])[:3]]
         fitting = (other for other in others if other and other.kind == entry.kind)
         return next((o for o in fitting if o != entry and self.here[document][o] != {source}), None)
+
+
+def lifetime(occasion: Occasion, entry: RegisterEntry, when: DateRange) -> Factor:
+    """What the dates of life say, in a document of this date."""
+    first, last = when.earliest.year, when.latest.year
+    name, role = occasion.wording.name, occasion.wording.role
+    if entry.born is not None and entry.born > last:
+        return 0.0, ""
+    died = entry.died if entry.died is not None or entry.born is None else entry.born + 100
+    if died is not None and died < first - 1:
+        # The dead are spoken of by their surnames or in full, and they get no letters.
+        is_polite = name.title and name.title.kind in ("courtesy", "married")
+        is_title = role or (name.words[0] in TITLES and not name.words[1:] and not name.title)
+        is_title = is_title and name.words[0] not in entry.name.lower().split()[-1:]
+        return 0.05 if is_title or occasion.part == "recipient" else 0.12 if is_polite else 0.6, ""
+    if entry.born is None and entry.died is None:
+        return 0.6, ""
+    if entry.born is not None and last - entry.born < 16:
+        return 0.3 if name.title or not name.sex else 0.7, ""
+    return 1.001, f"was alive in {first}" if first == last else ""
 
 
 def _source(occasion: Occasion) -> Hashable:

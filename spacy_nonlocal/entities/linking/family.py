@@ -26,7 +26,7 @@ _KINSHIPS = {
     "son": _Kinship("m", "child", range(-60, -15), 1.0),
     "daughter": _Kinship("f", "child", range(-60, -15), 1.0),
 }
-_STATED, _NO_DATES, _POINTED_TO = 50.0, 0.15, 3.0
+_STATED, _NO_DATES, _POINTED_TO = 50.0, 0.3, 3.0
 
 
 def relatives_of(

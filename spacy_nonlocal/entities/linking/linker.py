@@ -9,25 +9,33 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 
 from spacy_nonlocal.entities.grouping.given_names import is_given_name
-from spacy_nonlocal.entities.grouping.titles import TITLES, are_opposite
-from spacy_nonlocal.entities.linking.evidence import SURE, Factor, LinkEvidence
+from spacy_nonlocal.entities.grouping.titles import are_opposite
+from spacy_nonlocal.entities.linking.evidence import SURE, Factor, LinkEvidence, lifetime
 from spacy_nonlocal.entities.linking.family import relatives_of
 from spacy_nonlocal.entities.linking.given import UNLISTED, Lessons, set_given_links
-from spacy_nonlocal.entities.linking.occasions import Fit, Fits, Occasion, Wording, occasions_of
+from spacy_nonlocal.entities.linking.occasions import (
+    Fit,
+    Fits,
+    Occasion,
+    Wording,
+    linked_kind,
+    occasions_of,
+    wording_of,
+)
 from spacy_nonlocal.entities.linking.person_fits import PersonFits, is_initials
 from spacy_nonlocal.entities.linking.place_fits import PlaceFits
 from spacy_nonlocal.entities.registers import Candidate, Link, Register, RegisterEntry
-from spacy_nonlocal.formats.dates import DateRange
 from spacy_nonlocal.formats.metadata import Metadata
-from spacy_nonlocal.mentions import DocumentKey, Kind, Mention, kind_of
+from spacy_nonlocal.mentions import KINDS, DocumentKey, Kind, Mention
 
 LINKED = 0.6  # the confidence from which a link is made
 _OFFERED, _MOST_OFFERED = 0.02, 5
 _FAINT = 0.25
+_TYPICAL = 4
 _ROUNDS = 3
 _LATER_REGISTER = 0.02
 _SAME_GROUP, _FOLLOWS_GROUP, _OTHER_PERSON = 2.0, 2.5, 0.1
-_FAMILY, _PET_NAME, _READER = 8.0, 0.3, 1.0
+_FAMILY, _PET_NAME, _READER = 8.0, 0.05, 1.0
 _MOST_BESIDE = 200  # entries of one document, among which initials are looked for
 
 
@@ -55,7 +63,7 @@ def _add_towns(
     """For the places that the user's registers lack, or have only a faint likeness of."""
     from spacy_nonlocal.entities.linking.towns import link_towns  # slow to import
 
-    places = [at for at, mention in enumerate(mentions) if kind_of(mention.label) == "place"]
+    places = [at for at, mention in enumerate(mentions) if linked_kind(mention.label) == "place"]
     known = [
         links[at] if links[at].entry or links[at].confidence >= _FAINT else Link() for at in places
     ]
@@ -74,7 +82,6 @@ class _Linker:
     ) -> None:
         self._occasions, self._metadata, self._register = occasions, metadata, register
         self._entries = [*register.entries, *set_given_links(occasions, register)]
-        self._lessons = Lessons(occasions, metadata)
         self._people = PersonFits(self._of_kind("person"))
         self._things = cache(lambda kind: PlaceFits(self._of_kind(kind), register))
         self._dates = {document: said.when for document, said in metadata.items()}
@@ -83,8 +90,25 @@ class _Linker:
         self._fits: dict[Wording, Fits] = {}
         self._evidence = LinkEvidence(occasions, metadata)
         self._votes: dict[int | None, Counter[tuple[RegisterEntry, tuple[str, ...]]]] = {}
-        self._strangers: set[int | None] = set()
+        self._strangers: set[tuple[int | None, DocumentKey | None]] = set()
         self._unknown = 1.0
+        for occasion in occasions:
+            if occasion.is_untyped:
+                occasion.wording = self._typed(occasion)
+        self._lessons = Lessons(occasions, metadata)
+
+    def _typed(self, occasion: Occasion) -> Wording:
+        """As the kind of thing that its ref says, or that it fits best."""
+
+        def odds(wording: Wording) -> float:
+            if entry := occasion.link.entry:
+                return entry.kind == wording.kind
+            return max((fit.odds for fit in self._by_form(wording).values()), default=0)
+
+        languages = occasion.wording.languages
+        return max(
+            (wording_of(kind, occasion.text, languages=languages) for kind in KINDS), key=odds
+        )
 
     def _of_kind(self, kind: Kind | None) -> list[RegisterEntry]:
         return [entry for entry in self._entries if entry.kind in (kind, None)]
@@ -107,20 +131,26 @@ class _Linker:
                 occasion.link = earlier
 
     def _survey(self, occasions: list[Occasion]) -> None:
-        """Full names show how often a surname that the register has is somebody else's."""
-        listed, namesakes = set(), set()
+        """Find the people whom the register lacks, and how often it has their surnames."""
+        listed, namesakes, strangers = set(), set(), []
         for occasion in occasions:
             kind, name, role, *_ = occasion.wording
             if kind == "person" and name.is_full and not role:
                 if self._by_form(occasion.wording) or self._lessons.of(occasion)[0]:
                     listed.add(name.words)
-                else:
-                    self._strangers.add(occasion.group)
-                    if name.words[-1] in self._people.vocabulary.bearers:
-                        namesakes.add(name.words)
+                    continue
+                strangers.append(occasion)
+                if name.words[-1] in self._people.vocabulary.bearers:
+                    namesakes.add(name.words)
         self._unknown = min(8.0, max(0.7, 4 * (len(namesakes) + 1) / (len(listed) + 4)))
-        full = {each.group for each in self._occasions if each.wording.name.words in listed}
-        self._strangers -= {None, *full, *(e.group for e in self._occasions if e.link.entry)}
+        known = {e.group for e in self._occasions if e.link.entry or e.wording.name.words in listed}
+        sizes = Counter(each.group for each in self._occasions)
+        counts = Counter(each.group for each in strangers)
+        for each in strangers:
+            if each.group is not None and each.group not in known:
+                # One odd span does not speak for a name that many other documents have.
+                is_typical = _TYPICAL * counts[each.group] >= sizes[each.group]
+                self._strangers.add((each.group, None if is_typical else each.document))
 
     def _count_votes(self) -> None:
         self._votes = defaultdict(Counter)
@@ -183,7 +213,7 @@ class _Linker:
             factors = [*self._factors(occasion, entry)]
             if entry == grouped:
                 factors.append((_SAME_GROUP, ""))
-            elif occasion.group in self._strangers:
+            elif any((occasion.group, d) in self._strangers for d in (None, occasion.document)):
                 factors.append((_OTHER_PERSON, ""))
             for factor, _ in factors:
                 odds *= factor ** (0.3 + 0.7 * closeness) if factor > 1 else factor
@@ -224,26 +254,7 @@ class _Linker:
 
     def _lifetime(self, occasion: Occasion, entry: RegisterEntry) -> Factor:
         when = self._dates.get(occasion.document)
-        return _lifetime(occasion, entry, when) if when and entry.kind != "place" else (1.0, "")
-
-
-def _lifetime(occasion: Occasion, entry: RegisterEntry, when: DateRange) -> Factor:
-    first, last = when.earliest.year, when.latest.year
-    name, role = occasion.wording.name, occasion.wording.role
-    if entry.born is not None and entry.born > last:
-        return 0.0, ""
-    died = entry.died if entry.died is not None or entry.born is None else entry.born + 100
-    if died is not None and died < first - 1:
-        # The dead are spoken of by their surnames or in full, and they get no letters.
-        is_polite = name.title and name.title.kind in ("courtesy", "married")
-        is_title = role or (name.words[0] in TITLES and not name.words[1:] and not name.title)
-        is_title = is_title and name.words[0] not in entry.name.lower().split()[-1:]
-        return 0.05 if is_polite or is_title or occasion.part == "recipient" else 0.6, ""
-    if entry.born is None and entry.died is None:
-        return 0.6, ""
-    if entry.born is not None and last - entry.born < 16:
-        return 0.3 if name.title or not name.sex else 0.7, ""
-    return 1.001, f"was alive in {first}" if first == last else ""
+        return lifetime(occasion, entry, when) if when and entry.kind != "place" else (1.0, "")
 
 
 def _choose(weighed: Mapping[RegisterEntry, tuple[float, list[str]]], unknown: float) -> Link:

@@ -20,6 +20,15 @@ from spacy_nonlocal.mentions import DocumentKey, Kind, Mention, kind_of
 Part = Literal["sender", "recipient", "place", ""]
 
 _STOP = re.compile(r"[^\W\d][.:]")
+_TEI_KINDS: dict[str, Kind] = {
+    **dict.fromkeys(("forename", "surname"), "person"),
+    **dict.fromkeys(("geogName", "settlement", "district", "region", "country", "bloc"), "place"),
+}
+_UNTYPED = ("name", "rs")
+
+
+def linked_kind(label: str) -> Kind | None:
+    return kind_of(label) or _TEI_KINDS.get(label)
 
 
 class Wording(NamedTuple):
@@ -61,6 +70,7 @@ class Occasion:
     link: Link = Link()
     ref_confidence: float | None = None
     point: tuple[float, float] | None = None
+    is_untyped: bool = False  # TEI may mark a name and not say of what
     earlier: Link | None = None  # what its ref says, if that is a guess of ours
 
 
@@ -72,11 +82,11 @@ def occasions_of(
     word = cache(wording_of)
     last: dict[DocumentKey, int] = {}
     for mention in mentions:
-        if kind_of(mention.label) == "person":
+        if linked_kind(mention.label) == "person":
             last[mention.document_key] = max(mention.start, last.get(mention.document_key, 0))
     found: dict[object, Occasion] = {}
     for position, (mention, group) in enumerate(zip(mentions, groups)):
-        document, kind = mention.document_key, kind_of(mention.label)
+        document, kind = mention.document_key, linked_kind(mention.label)
         titles, role = "", None
         part: Part = ""
         if kind == "person":
@@ -93,6 +103,7 @@ def occasions_of(
             found[key] = Occasion(document, wording, text, mention.ref, group, part)
             found[key].ref_confidence = mention.ref_confidence
             found[key].point = mention.point
+            found[key].is_untyped = mention.label in _UNTYPED
         found[key].positions.append(position)
     stated = [each for document in languages for each in _stated(document, metadata)]
     return sorted([*stated, *found.values()], key=lambda each: (each.document, each.text, each.ref))

@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
-from spacy_nonlocal.entities.grouping.forms import folded_words
+from spacy_nonlocal.entities.grouping.forms import fold, folded_words
 from spacy_nonlocal.entities.grouping.given_names import (
     GIVEN_NAMES,
     are_one_name,
@@ -34,6 +34,7 @@ _OTHER_SURNAME = 0.4  # one that the preferred name does not have
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]|,? *\d{3,4} ?[-–].*")
 _PARTICLE = re.compile(r"(?i)\b(d(?=['’])|(?:van|de|du|l[ae])(?= ))['’]? ?(\w+)$")
 _NO_FIT = Fit(0.0, "")
+_folded = lru_cache(maxsize=1 << 16)(fold)
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,8 +100,8 @@ def _words_in(entry: RegisterEntry) -> Iterator[str]:
     """Taking every name of a large register apart would be slow, and most need only be split."""
     for name in (*entry.names, *entry.forenames, *entry.surnames, *entry.titles):
         yield from _with_and_without_particle(name)
-        if name.isascii() and name.replace(" ", "").isalpha() and not re.search("Ma?c|St ", name):
-            yield from name.lower().split()
+        if name.replace(" ", "").isalpha() and not re.search("Ma?c|St ", name):
+            yield from map(_folded, name.split())
         else:
             yield from folded_words(name)
             yield from _parsed(name).words
@@ -202,7 +203,7 @@ def _of_one(name: PersonalName, readings: Readings, profile: Profile) -> Fit:
         surname *= 0.4  # the register knows of no other name than Mr. Lee
     given = max(
         (
-            (readings.get(forename) or 0.5 * are_one_name(word, forename)) * (0.1 if at else 1)
+            (readings.get(forename) or 0.25 * are_one_name(word, forename)) * (0.1 if at else 1)
             for at, forename in enumerate(profile.forenames)
         ),
         default=0,

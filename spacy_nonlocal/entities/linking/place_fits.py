@@ -25,6 +25,7 @@ _SLIGHT, _NUMBER, _COMMON, _TELLING, _UNKNOWN = 0.8, 0.5, 0.15, 0.025, 0.02
 _COMMON_FROM = 4  # entries with the word, which then says what sort of place each is
 _DERIVED = 0.15  # Wiener, Parisian
 _IN_PLACE, _AROUND = 0.9, 0.02
+_PART = 0.1  # for a longer name, where another entry has this very one
 _TOWN = 0.25  # degrees
 _LONGEST = 12  # words
 _DEPTH = 4  # of places within places
@@ -52,6 +53,7 @@ class _PlaceMatch(NamedTuple):
     odds: float
     around: frozenset[str] = frozenset()  # the words of the name that say where the entry is
     shared: frozenset[str] = frozenset()
+    is_whole: bool = False  # the name has all that the entry's has, numbers aside
 
 
 def _is_slight(word: str) -> bool:
@@ -93,7 +95,9 @@ class PlaceFits:
         for number, name in enumerate(entry.names):
             heads, rest = _split(name)
             for words in heads:
-                names.setdefault(words, _OTHER_NAME if number else 1.0)
+                # Another name may begin with the town: Wien, Innere Stadt.
+                share = (_PART if rest else _OTHER_NAME) if number else 1.0
+                names[words] = max(share, names.get(words, 0))
             around.update(rest)
         level = [entry]
         for _ in range(_DEPTH):
@@ -143,6 +147,11 @@ class PlaceFits:
             entry: match.odds * (_AROUND if match.shared <= around else 1)
             for entry, match in matches.items()
         }
+        if any(
+            match.is_whole and odds[entry] > _WHOLE_NAME * _OTHER_NAME
+            for entry, match in matches.items()
+        ):
+            odds = {e: n if matches[e].is_whole else n * _PART for e, n in odds.items()}
         best = max([*odds.values(), _WHOLE_NAME / 4])
         return {
             entry: Fit(n, f"the name {'is the same' if n == _WHOLE_NAME else 'fits'}", n / best)
@@ -174,8 +183,12 @@ class PlaceFits:
             odds *= _loss(word, _COMMON if is_frequent else _TELLING)
         for word in unused:
             odds *= _IN_PLACE if word in around else _loss(word, _UNKNOWN)
+        is_whole = all(map(_is_slight, lacking))
+        is_town = not unused and self._outline(entry).around.issuperset(shared)
+        if is_town and not all(map(_is_plain, lacking)):
+            odds *= _AROUND  # Berlin is not Berlin Zoo
         telling = frozenset(word for word in words if word not in unused and not _is_slight(word))
-        return _PlaceMatch(odds, frozenset(around), telling or frozenset(shared))
+        return _PlaceMatch(odds, frozenset(around), telling or frozenset(shared), is_whole)
 
     def _lies_in(self, entry: RegisterEntry, word: str) -> bool:
         """As the register says, or else as near as the streets of a town are to its middle."""

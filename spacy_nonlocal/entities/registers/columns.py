@@ -1,6 +1,7 @@
 """What the columns of a register are called, and what it calls the kinds of its entries."""
 
 import re
+from collections.abc import Iterable
 
 from spacy_nonlocal.mentions import Kind, kind_of
 from spacy_nonlocal.recogniser.text.spelling import unaccented
@@ -61,12 +62,22 @@ def _plain(text: str) -> str:
     return re.sub(r"\(.*\)|[\W_]", "", unaccented(text[:100].lower()))
 
 
-def columns_of(header: list[str]) -> dict[str, list[int]]:
-    """The positions of each column that is understood. Nothing, if none of them holds names."""
+def header_among(rows: Iterable[list[str]]) -> list[str]:
+    """The first row that names a column of names, or two of anything else."""
+    return next((row for row in rows if columns_of(row) or len(_understood(row)) > 1), [])
+
+
+def _understood(header: list[str]) -> dict[str, list[int]]:
     columns: dict[str, list[int]] = {}
     for at, cell in enumerate(map(_plain, header)):
         if column := next((c for c, p in _PATTERNS.items() if p.fullmatch(cell)), None):
             columns.setdefault(column, []).append(at)
+    return columns
+
+
+def columns_of(header: list[str]) -> dict[str, list[int]]:
+    """The positions of each column that is understood. Nothing, if none of them holds names."""
+    columns = _understood(header)
     if "name" not in columns and "surname" not in columns:
         stand_in = next((c for c in ("person", "place", "body", "label") if c in columns), None)
         if stand_in is None:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import TypeVar
 
-from spacy_nonlocal.entities.registers.columns import columns_of, kind_named
+from spacy_nonlocal.entities.registers.columns import columns_of, header_among, kind_named
 from spacy_nonlocal.entities.registers.ids import SCHEMES, authority
 from spacy_nonlocal.entities.registers.types import RegisterEntry
 from spacy_nonlocal.entities.registers.values import (
@@ -30,6 +30,7 @@ Row = tuple[str, list[str]]  # its place, and its cells
 
 _ABOVE_HEADER = 10  # rows of titles and remarks
 _SEVERAL = re.compile(r"[;|\n]| / ")
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f]")
 _ESCAPED = re.compile("'+[=+\\-@＝＋－＠]")  # as our own tables keep a cell from being a formula
 _COUNT = re.compile(r" \(\d+\)$")  # as our own tables count a variant
 _NO_HEADER = (
@@ -44,7 +45,7 @@ def entries_in_text(
     rows = Rows(file, "\t,;|" if suffix in (".tsv", ".tab") else ",;\t|")
     title = file.name.partition(".")[0]
     placed = ((file.place(line), cells) for line, cells in rows)
-    if len(next(filter(columns_of, rows.sample()[:_ABOVE_HEADER]), [])) == 1:
+    if len(header_among(rows.sample()[:_ABOVE_HEADER])) == 1:
         # In a single column, the comma of "Lee, Ann" parts no cells.
         placed = ((at, [f"{rows.separator} ".join(map(str.strip, row))]) for at, row in placed)
     table = _RegisterTable(placed, title, reading)
@@ -78,12 +79,8 @@ class _RegisterTable:
     def __init__(self, rows: Iterable[Row], title: str, reading: Reading) -> None:
         self._rows = (row for row in rows if any(row[1]))
         self._reading, self._place = reading, ""
-        self.columns: dict[str, list[int]] = {}
-        header: list[str] = []
-        for _, header in islice(self._rows, _ABOVE_HEADER):
-            if columns := columns_of(header):
-                self.columns = columns
-                break
+        header = header_among(cells for _, cells in islice(self._rows, _ABOVE_HEADER))
+        self.columns = columns_of(header)
         self._width = len(header)
         self.lists_mentions = {"document", "start", "end"} <= {*header}
         named = [header[at] for at in self.columns.get("name", ())]
@@ -120,11 +117,11 @@ class _RegisterTable:
             return " ".join(values[column][0].split()) if column in values else ""
 
         def several(column: str) -> tuple[str, ...]:
-            return tuple(part for cell in values.get(column, ()) for part in _parts(cell))
+            return _parts(";".join(values[column])) if column in values else ()
 
         forenames, surnames = several("forename"), several("surname")
         composed = " ".join([*forenames, *surnames[:1]])
-        names = [*several("name"), composed]
+        names = [*_parts(";".join(values.get("name", ())).replace("\n", " ")), composed]
         names += _other_names(several("others"), names[0])
         names = list(dict.fromkeys(filter(None, names)))
         if not names or max(map(len, names)) > MAX_NAME_CHARACTERS:
@@ -168,12 +165,12 @@ class _RegisterTable:
 
 
 def _text(cell: str) -> str:
-    cell = cell.strip()
+    cell = (cell if cell.isprintable() else _CONTROL.sub(" ", cell)).strip()
     return cell[1:] if cell[:1] == "'" and _ESCAPED.match(cell) else cell
 
 
-def _parts(cell: str) -> list[str]:
-    return [" ".join(part.split()) for part in _SEVERAL.split(cell) if part.strip()]
+def _parts(cell: str) -> tuple[str, ...]:
+    return tuple(" ".join(part.split()) for part in _SEVERAL.split(cell) if part.strip())
 
 
 def _other_names(parts: tuple[str, ...], name: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Years, sexes and coordinates, as registers write them. What cannot be read raises ValueError."""
 
 import re
+from functools import lru_cache
 from typing import Literal
 
 from spacy_nonlocal.formats.report import shown
@@ -12,7 +13,7 @@ _SEXES: dict[Literal["m", "f"], re.Pattern[str]] = {
     "m": re.compile(r"m|1|h|male|man|mann|männl\w*|masc\w*|maschi\w*|homme|hombre|м|муж\w*"),
     "f": re.compile(r"f|2|w|v|female|woman|frau|weibl\w*|f[eé]m\w*|mujer|vrouw|kvinna|ж|жен\w*"),
 }
-_NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:e-\d+)?"
+_NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,2}(?!\d))?"
 _ANGLE = re.compile(
     rf"([NSEW])? ?({_NUMBER}) ?(?:°(?: ?({_NUMBER}) ?['′’](?: ?({_NUMBER}) ?(?:[\"″”]|''))?)?)?"
     r"(?(1)|(?: ?([NSEWO]))?)"
@@ -23,6 +24,7 @@ def is_unknown(text: str) -> bool:
     return _UNKNOWN.fullmatch(text) is not None
 
 
+@lru_cache(maxsize=4096)
 def year_of(text: str) -> int | None:
     """From a date in any order: 1787-12-16, 16.12.1787, c. 1455, -0070 or 70 BC."""
     if found := re.match(r"(-?\d{1,4})(?:\.0)?$|(-?\d{4})-\d\d", text):
@@ -53,6 +55,7 @@ def years_of(text: str) -> tuple[int | None, int | None]:
     return (None, years[0]) if is_death else (years[0], None)
 
 
+@lru_cache(maxsize=64)
 def sex_in(text: str) -> Literal["m", "f", ""]:
     """Whatever else is said, linking does not use."""
     word = text.strip(" .#").lower()

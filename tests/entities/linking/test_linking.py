@@ -138,6 +138,19 @@ def test_a_namesake_who_is_not_in_the_register(ids):
     assert ids("[Ivo Dunmow] came. Then [Dunmow] left.") == ["", ""]
 
 
+def test_one_odd_span_does_not_speak_for_a_common_name(ids):
+    others = [f"On day {n}, [Dunmow] came with [Orla Venn]." for n in range(9)]
+    assert set(ids("I read [Memoirs Dunmow] and [Orla Venn].", *others)[2:]) == {"sir", "orla"}
+
+
+def test_tei_names_of_any_element(ids):
+    doc = doc_of("[Orla Venn] left {York} for {Kew}.")
+    doc.ents = [
+        Span(doc, e.start, e.end, n) for e, n in zip(doc.ents, ("name", "rs", "settlement"))
+    ]
+    assert ids(doc) == ["orla", "york", "kew"]
+
+
 def letter(text, sender, recipient="Eleanor Quill", **others):
     return doc_of(text, f"{sender} {text}", sender=sender, recipient=recipient, **others)
 

@@ -131,6 +131,7 @@ def test_a_bad_row_is_reported_with_its_place(tmp_path, row, fault, kept):
 @pytest.mark.parametrize(
     "text, remedy",
     [("", "names its columns"), ("a,b\n1,2", "names its columns"), ("id,name\n", "no entries")]
+    + [("id,kind\n1,person\n2,place", "names its columns")]
     + [("<TEI><text/></TEI>", "no entries"), ("<listPerson><person>", "not well formed")],
 )
 def test_what_is_no_register_is_refused(tmp_path, text, remedy):
@@ -169,7 +170,13 @@ def test_registers_are_combined_with_the_first_first(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "text",
     ["48.5 -16.25", "48.5,-16.25", "48,5 -16,25", "48,5; −16,25", "48,5, -16,25", "48.5 -16.25 170"]
-    + ["48°30′N 16°15′W", "N 48.5 W 16.25", "Point(-16.25 48.5)", "(48.5, -16.25)"],
+    + [
+        "4.85E+01 -1.625e1",
+        "48°30′N 16°15′W",
+        "N 48.5 W 16.25",
+        "Point(-16.25 48.5)",
+        "(48.5, -16.25)",
+    ],
 )
 def test_points(text):
     assert point_of(text) == (48.5, -16.25)
