@@ -25,6 +25,7 @@ _SLIGHT, _NUMBER, _COMMON, _TELLING, _UNKNOWN = 0.8, 0.5, 0.15, 0.025, 0.02
 _COMMON_FROM = 4  # entries with the word, which then says what sort of place each is
 _DERIVED = 0.15  # Wiener, Parisian
 _IN_PLACE, _AROUND = 0.9, 0.02
+_TOWN_FOR_SHORT = 3  # a place in which others lie is well enough known to lose its Bad or City
 _PART = 0.1  # for a longer name, where another entry has this very one
 _TOWN = 0.25  # degrees
 _LONGEST = 12  # words
@@ -184,6 +185,8 @@ class PlaceFits:
         for word in unused:
             odds *= _IN_PLACE if word in around else _loss(word, _UNKNOWN)
         is_whole = all(map(_is_slight, lacking))
+        if lacking and all(map(_is_plain, lacking)) and entry.name in self._containers:
+            odds *= _TOWN_FOR_SHORT
         is_town = not unused and self._outline(entry).around.issuperset(shared)
         if is_town and not all(map(_is_plain, lacking)):
             odds *= _AROUND  # Berlin is not Berlin Zoo
