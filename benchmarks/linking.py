@@ -3,6 +3,7 @@
     python -m benchmarks.linking DATA                 the editors' spans, with their refs removed
     python -m benchmarks.linking DATA --model MODEL   the whole way, from plain letters
     python -m benchmarks.linking DATA --scale         ten times the mentions, and 100,000 entries
+    python -m benchmarks.linking DATA --tei           whether linked TEI is valid; needs lxml
 
 Of the mentions that the editors link to an entry of the register, we count the per cent that are
 linked to the same entry (right) and to another (wrong). Refs in the headers stay. Each edition is
@@ -11,13 +12,16 @@ linked whole, and scored in two halves by file order. Only the first was used in
 
 import json
 import random
+import re
 import tempfile
 import time
 import tracemalloc
+import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 from benchmarks.commands import measure, print_table
@@ -31,7 +35,7 @@ from spacy_nonlocal.jobs.name_index import entries_of
 from spacy_nonlocal.mentions import kind_of
 
 Links = dict[tuple[str, int], str | None]  # by document and start
-KINDS = {"person": "People", "place": "Places", "body": "Bodies"}
+KINDS = {"person": "People", "place": "Places"}
 PARTS = ("first", "second", "all")
 COLUMNS = [f"{name}: right, wrong (of)" for name in KINDS.values()]
 
@@ -82,8 +86,51 @@ def editors_spans(data: Path, editions: Iterable[str]) -> None:
         random.Random(0).shuffle(letters)
         changed = links_of(letters, register).items() - found.items()
         orders.append(f"{name}, shuffled: {len(changed)} of {len(found):,} links change.")
+        orders.append(f"{name}, with no register: {made_ids(without_refs(gold))}")
     print_table(["Text", "Already linked", "Half", *COLUMNS], rows)
     print(*orders, sep="\n")
+
+
+def made_ids(letters: list[Record]) -> str:
+    """What becomes of the ids that we make for half the letters, when the rest are added."""
+    whole = entries_of(letters, Decisions())
+    later = {mention: entry for entry in whole for mention in entry.mentions}
+    pairs = [
+        (entry, later[entry.mentions[0]])
+        for entry in entries_of(half(letters, "first"), Decisions())
+    ]
+    same = [(old, new) for old, new in pairs if old.name == new.name]
+    kept = sum(old.new_id == new.new_id for old, new in same)
+    return (
+        f"of {len(pairs):,} entries, {len(same):,} keep their name, and {kept:,} of those their id."
+    )
+
+
+def validity(data: Path, editions: Iterable[str]) -> None:
+    """The editors' letters, with every second ref of the text taken out, are linked again."""
+    from lxml import etree
+
+    schema = etree.RelaxNG(etree.parse(data / "tei_all.rng"))
+    ours = re.compile(rb'(?: ref="[^"]*")? resp="#spacy-nonlocal" cert="[^"]*"')
+    turns, rows = cycle((True, False)), []
+    for edition in editions:
+        folder = data / "editions" / edition
+        with tempfile.TemporaryDirectory() as scratch:
+            given, output = Path(scratch, "given"), Path(scratch, "linked.zip")
+            given.mkdir()
+            for path in sorted((folder / "gold").iterdir()):
+                head, tag, text = path.read_bytes().partition(b"</teiHeader>")
+                text = re.sub(rb' ref="[^"]*"', lambda ref: ref[0] * next(turns), text)
+                (given / path.name).write_bytes(head + tag + text)
+            measure("names", given, "--register", folder / "register.xml", "-o", output)
+            with zipfile.ZipFile(output) as archive:
+                pairs = [(path.read_bytes(), archive.read(path.name)) for path in given.iterdir()]
+        valid = [new for old, new in pairs if schema.validate(etree.fromstring(old))]
+        still = sum(schema.validate(etree.fromstring(new)) for new in valid)
+        added = sum(len(ours.findall(new)) for _, new in pairs)
+        restored = sum(ours.sub(b"", new) == old for old, new in pairs)
+        rows.append([EDITIONS[edition], len(pairs), added, len(valid), still, restored])
+    print_table(["Text", "Files", "Refs added", "Valid", "Still valid", "Restored"], rows)
 
 
 def whole_way(data: Path, editions: Iterable[str], model: str) -> None:
@@ -185,10 +232,13 @@ if __name__ == "__main__":
     parser = make_parser(__doc__)
     parser.add_argument("--model", help="tag the plain letters with this model")
     parser.add_argument("--scale", action="store_true", help="show how time and memory grow")
+    parser.add_argument("--tei", action="store_true", help="check the TEI that names writes")
     parser.add_argument("--edition", action="append", choices=EDITIONS, help="by default, both")
     arguments = parser.parse_args()
     chosen = arguments.edition or EDITIONS
     if arguments.model:
         whole_way(arguments.data, chosen, arguments.model)
+    elif arguments.tei:
+        validity(arguments.data, chosen)
     else:
         (scale if arguments.scale else editors_spans)(arguments.data, chosen)
