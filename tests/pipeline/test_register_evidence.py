@@ -17,6 +17,7 @@ STORED = Path(__file__).parent.parent / "stored" / "cbda1bf"
 REGISTER = """name,kind
 "Reading, Berkshire",place
 Hope,person
+Vincent van Gogh,person
 Tulip,person
 London,place
 "Lee, Ann",person
@@ -72,6 +73,15 @@ def test_an_ordinary_word_is_a_name_only_where_its_capital_tells(english, regist
         ("Reading", "LOC"),
         ("Hope", "PER"),
     ]
+
+
+@pytest.mark.parametrize(
+    "form", ["Keats", "J. Keats", "ANN LEE", "Tulips", "Berkshire", "van Gogh"]
+)
+def test_it_knows_the_usual_forms_of_a_name(english, form):
+    doc = english(f"We then saw {form} again.")
+    parts = spacy_nonlocal.explain(english, Span(doc, 3, len(doc) - 2, "PER")).contributions
+    assert any("register says" in part.feature for part in parts)
 
 
 def test_geonames_speaks_for_a_town_but_not_for_a_state_s_abbreviation(english):

@@ -12,15 +12,16 @@ from spacy_nonlocal.entities.registers.geonames import geonames
 from spacy_nonlocal.entities.registers.geonames_data import TOWN, name_keys
 from spacy_nonlocal.mentions import KINDS
 from spacy_nonlocal.recogniser.text.spelling import keys_of
-from spacy_nonlocal.utils.arrays import Floats, Keys
+from spacy_nonlocal.utils.arrays import Floats, Indices, Keys
 
 # How well each form fits, where a whole name has 1.
 SURNAME, FORENAME, SURROUNDING_PLACE, INITIALS = 0.7, 0.4, 0.7, 0.7
+WITH_ENDING = 0.7
 SMALL_REGISTER = 3_000  # lone words; the more it has beyond that, the more fit by chance
 BIG_TOWN, OTHER_TOWN, BIG = 0.5, 0.1, 100_000  # for GeoNames, which is about no collection
 _REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _ARTICLE = re.compile(r"(?i)the\b")
-_PLACE = KINDS.index("place")
+_PERSON, _PLACE = KINDS.index("person"), KINDS.index("place")
 
 
 class RegisterNames:
@@ -51,12 +52,22 @@ class RegisterNames:
         keys = name_keys(names)
         # An article is no part of a name, though a key does not tell.
         keys[[bool(_ARTICLE.match(name)) for name in names]] = 0
-        at = self._keys.searchsorted(keys)
-        at[np.append(self._keys, np.uint64(0))[at] != keys] = len(self._keys)
+        at = self._find(keys)
         fits = self._fits[at]
+        # The Bennets, and the German Goethes for Goethe's.
+        plural = [n for n, name in enumerate(names) if len(name) > 4 and name.rstrip()[-1] == "s"]
+        plural = [n for n in plural if at[n] == len(self._keys) and keys[n]]
+        bases = self._find(name_keys([names[n].rstrip()[:-1] for n in plural]))
+        fits[plural, _PERSON] = WITH_ENDING * self._fits[bases, _PERSON]
         if self._has_geonames:
             fits[:, _PLACE] += _fits_in_geonames(names, keys) * ~fits.any(axis=1)
         return fits
+
+    def _find(self, keys: Keys) -> Indices:
+        """Each key's row, or the last one, which is empty."""
+        at = self._keys.searchsorted(keys)
+        is_there = len(self._keys) and self._keys.take(at, mode="clip") == keys
+        return np.where(is_there, at, len(self._keys))
 
 
 def _keys(names: Sequence[str]) -> Keys:
@@ -99,12 +110,15 @@ def _of_person(name: str, rest: list[str]) -> Iterator[tuple[str, float]]:
         name = f"{rest[0]} {name}"
     words = name.split()
     # Models leave a title out of a name, unless the name is no more than that: Duke of Kent.
-    while len(words) > 1 and title_of(words[0]) and words[1][0].isupper():
+    while len(words) > 1 and title_of(words[0]) and words[1] != "of":
         words = words[1:]
     yield " ".join(words), 1.0 if words == name.split() or len(words) > 1 else SURNAME
+    if len(words) > 1 and words[-1][0].isupper() and "of" not in words:
+        particle = next((n for n, word in enumerate(words) if word.islower()), len(words))
+        yield " ".join(words[particle:]), 1.0  # van Gogh
+        yield words[-1], SURNAME
     if len(words) > 1 and all(word[0].isupper() for word in words):
         given, surname = words[:-1], words[-1]
-        yield surname, SURNAME
         yield given[0], FORENAME
         yield f"{given[0]} {surname}", 1.0
         yield " ".join([*(f"{word[0]}." for word in given), surname]), INITIALS
