@@ -53,7 +53,7 @@ def _fullest_first(names: Counter[str]) -> tuple[str, ...]:
     return tuple(name for at, name in enumerate(found[:20]) if not at or " " in name)
 
 
-class Lessons:
+class LinkLessons:
     def __init__(self, occasions: Iterable[Occasion], metadata: Mapping[DocumentKey, Metadata]):
         self._metadata = metadata
         self._taught: dict[Hashable, Counter[RegisterEntry | None]] = defaultdict(Counter)

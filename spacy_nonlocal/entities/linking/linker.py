@@ -12,7 +12,7 @@ from spacy_nonlocal.entities.grouping.given_names import is_given_name
 from spacy_nonlocal.entities.grouping.titles import are_opposite
 from spacy_nonlocal.entities.linking.evidence import SURE, Factor, LinkEvidence, lifetime
 from spacy_nonlocal.entities.linking.family import relatives_of
-from spacy_nonlocal.entities.linking.given import UNLISTED, Lessons, set_given_links
+from spacy_nonlocal.entities.linking.given import UNLISTED, LinkLessons, set_given_links
 from spacy_nonlocal.entities.linking.occasions import (
     Fit,
     Fits,
@@ -95,7 +95,7 @@ class _Linker:
         for occasion in occasions:
             if occasion.is_untyped:
                 occasion.wording = self._typed(occasion)
-        self._lessons = Lessons(occasions, metadata)
+        self._lessons = LinkLessons(occasions, metadata)
 
     def _typed(self, occasion: Occasion) -> Wording:
         """As the kind of thing that its ref says, or that it fits best."""
