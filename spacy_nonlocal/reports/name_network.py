@@ -1,13 +1,13 @@
 """Who appears with whom, as a GEXF network."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from spacy_nonlocal.entities.grouping import Entry
-from spacy_nonlocal.mentions import DocumentKey, kind_of
+from spacy_nonlocal.mentions import DocumentKey, Mention, kind_of
 from spacy_nonlocal.reports.xml_files import add, write_xml
 from spacy_nonlocal.utils.progress import tell
 
@@ -35,7 +35,7 @@ def write_network(path: Path, entries: list[Entry]) -> None:
         ):
             if value is not None:
                 add(values, "attvalue", **{"for": name}, value=value)
-    pairs = Counter(pair for group in _together(people) for pair in combinations(sorted(group), 2))
+    pairs = count_pairs((number for number, _ in each) for each in passages_of(people))
     for number, ((one, other), weight) in enumerate(sorted(pairs.items())):
         add(edges, "edge", id=number, source=ids[one], target=ids[other], weight=weight)
     write_xml(path, root)
@@ -49,18 +49,27 @@ def _node_ids(people: list[Entry]) -> list[str]:
     return ids
 
 
-def _together(people: list[Entry]) -> Iterator[set[int]]:
-    """The people of each short document, and of each passage of a long one."""
-    documents: dict[DocumentKey, list[tuple[int, int]]] = defaultdict(list)
+def passages_of(people: list[Entry]) -> Iterator[list[tuple[int, Mention]]]:
+    """The mentions of each short document, and of each passage of a long one.
+
+    Each comes with the number of its entry. People of one passage appear together.
+    """
+    documents: dict[DocumentKey, list[tuple[int, int, Mention]]] = defaultdict(list)
     for number, entry in enumerate(people):
         for mention in entry.mentions:
-            documents[mention.document_key].append((mention.start, number))
+            documents[mention.document_key].append((mention.start, number, mention))
     for found in map(sorted, documents.values()):
         reach = SHORT_DOCUMENT if found[-1][0] < SHORT_DOCUMENT else PASSAGE
-        opening, group = found[0][0], set[int]()
-        for start, number in found:
-            if start - opening > reach or len(group) == MOST_TOGETHER:
-                yield group
-                opening, group = start, set()
-            group.add(number)
-        yield group
+        opening, present, passage = found[0][0], set[int](), list[tuple[int, Mention]]()
+        for start, number, mention in found:
+            if start - opening > reach or len(present) == MOST_TOGETHER:
+                yield passage
+                opening, present, passage = start, set(), []
+            present.add(number)
+            passage.append((number, mention))
+        yield passage
+
+
+def count_pairs(passages: Iterable[Iterable[int]]) -> Counter[tuple[int, int]]:
+    """In how many passages each two entries appear together."""
+    return Counter(pair for each in passages for pair in combinations(sorted({*each}), 2))
