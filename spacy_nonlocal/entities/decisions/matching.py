@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import accumulate, compress, count
+from operator import add
 
 from spacy_nonlocal.recogniser.text.spelling import normalize
 
@@ -16,6 +18,9 @@ _WORD = rf"{_LETTER}+(?:(?:{_LINE_END_HYPHEN}|[{_MARKS}\u00ad\u200c\u200d]){_LET
 PIECE = re.compile(rf"{_WORD}|\S")  # a word or one other character
 _NEXT_PIECE = re.compile(rf"[^\S\n]*\n?[^\S\n]*({_WORD}|\S)")  # not past a blank line
 _BROKEN = re.compile(rf"(?<=\w){_LINE_END_HYPHEN}")
+_WORD_GOES_ON = re.compile(_LINE_END_HYPHEN)
+_SPACE = re.compile(" ")
+_MOST_REMEMBERED = 400_000  # strings
 _BEFORE_SENTENCE = re.compile(r"""(?:\A|[.!?:…"“‘«„]|\s'|``|\n\s*\n)[\s"'“”‘’«»„(\[_*—-]*\Z""")
 _TITLE = re.compile(r"\b(?:[A-Z]|[A-Z][a-z]|Mrs|Mme|Rev) ?\.\s*\Z")
 
@@ -41,31 +46,62 @@ def starts_sentence(text: str, start: int) -> bool:
     return bool(_BEFORE_SENTENCE.search(before)) and not _TITLE.search(before)
 
 
+def _strings(text: str) -> list[str]:
+    """What stands between single spaces or line ends. No piece reaches beyond its string."""
+    whole = _WORD_GOES_ON.sub(lambda found: "\0" * len(found[0]), text)
+    return whole.replace("\n", " ").split(" ")
+
+
+class _Openings(dict[str, bool]):
+    """Whether a string may hold the first piece of a name. Most strings have been seen before."""
+
+    def __init__(self, beginnings: set[str]) -> None:
+        self._beginnings = beginnings
+
+    def __missing__(self, string: str) -> bool:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        pieces = PIECE.findall(string)
+        plain = pieces if string.isascii() else map(normalize, pieces)
+        self[string] = found = "\0" in string or not self._beginnings.isdisjoint(plain)
+        return found
+
+
 class NameFinder:
     """Finds every occurrence of some names, given by their keys, overlapping ones included."""
 
     def __init__(self, keys: Iterable[str]) -> None:
         self._keys = set(keys)
-        self._beginnings = {
-            key[: space.start()] for key in self._keys for space in re.finditer(" |$", key)
+        self._unfinished = {
+            key[: space.start()] for key in self._keys for space in _SPACE.finditer(key)
         }
+        self._beginnings = self._keys | self._unfinished
+        self._openings = _Openings(self._beginnings)
 
     def find(self, text: str) -> Iterator[tuple[int, int, str]]:
         """The start, end and key of each occurrence, in order."""
-        beginnings = self._beginnings
-        for piece in PIECE.finditer(text) if beginnings else ():
-            word = piece[0]
-            if word in beginnings or not word.isascii() or "\n" in word:
-                yield from self.find_at(text, piece.start())
+        beginnings, strings = self._beginnings, _strings(text) if self._keys else []
+        ends = map(add, accumulate(map(len, strings)), count())
+        for string, end in compress(zip(strings, ends), map(self._openings.__getitem__, strings)):
+            for piece in PIECE.finditer(text, end - len(string), end):
+                if (key := _plain_piece(piece[0])) in beginnings:
+                    yield from self._going_on(text, key, *piece.span())
 
     def find_at(self, text: str, start: int) -> Iterator[tuple[int, int, str]]:
-        key, end = "", start
-        while piece := _NEXT_PIECE.match(text, end):
-            key, end = (
-                f"{key} {_plain_piece(piece[1])}" if key else _plain_piece(piece[1]),
-                piece.end(),
-            )
-            if key not in self._beginnings:
-                return
+        if piece := _NEXT_PIECE.match(text, start):
+            yield from self._going_on(text, _plain_piece(piece[1]), start, piece.end())
+
+    def _going_on(
+        self, text: str, key: str, start: int, end: int
+    ) -> Iterator[tuple[int, int, str]]:
+        while key in self._beginnings:
             if key in self._keys:
                 yield start, end, key
+            if key not in self._unfinished or not (piece := _NEXT_PIECE.match(text, end)):
+                return
+            key, end = f"{key} {_plain_piece(piece[1])}", piece.end()
+
+
+@lru_cache(maxsize=256)
+def finder_of(key: str) -> NameFinder:
+    return NameFinder([key])

@@ -1,17 +1,19 @@
 """Decisions, and which of them holds at a mention."""
 
+import pickle
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 from typing import Literal, NamedTuple
 
-from spacy_nonlocal.entities.decisions.matching import NameFinder, name_key
+from spacy_nonlocal.entities.decisions.matching import NameFinder, finder_of, name_key
 from spacy_nonlocal.formats.report import shown
 from spacy_nonlocal.utils import files
 
 NOT_A_NAME = "O"
 NO_ENTRY = "none"
 _SHORTEST_IN_CAPITALS = 4
+_LETTERS_REMEMBERED = 2_000_000
 Scope = tuple[str, str, int | None]  # a name's key, a document or "", an offset or None
 SAYING = ("label", "becomes", "group", "ref")  # the other columns say what a row is about
 WhoColumn = Literal["group", "ref"]
@@ -72,6 +74,9 @@ class Decisions:
         self._by_scope: dict[Scope, Decision] = {}
         self._at_mentions: dict[str, dict[Scope, None]] = {}
         self._places = {row.scope: place for row, place in zip(self.rows, self.places)}
+        # One text is asked about by several steps in a row.
+        self._searched: dict[tuple[str, str], list[tuple[int, int]]] = {}
+        self._letters_searched = 0
         standing: dict[tuple[Scope, str], list[int]] = {}  # the rows that agree on a column
         for number, row in enumerate(self.rows):
             for column in SAYING:
@@ -92,6 +97,14 @@ class Decisions:
             ]
             standing.clear()
         standing.append(later)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Every task of a worker brings them, and the worker builds them once."""
+        return _unpickled, (self._pickled,)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps((self.rows, self.places))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -161,11 +174,24 @@ class Decisions:
 
     def occurrences(self, document: str, text: str) -> list[tuple[int, int]]:
         """The ranges of a document's text that some row may be about, in order."""
+        if (found := self._searched.get((document, text))) is None:
+            if self._letters_searched > _LETTERS_REMEMBERED:
+                self._searched, self._letters_searched = {}, 0
+            self._searched[document, text] = found = self._search(document, text)
+            self._letters_searched += len(text) + 100
+        return found
+
+    def _search(self, document: str, text: str) -> list[tuple[int, int]]:
         found = {(start, end) for start, end, _ in self._finder.find(text)}
         for key, _, start in self._at_mentions.get(document, ()):
             if start is not None and text[start : start + 1].strip():
-                found.update((start, end) for _, end, _ in NameFinder([key]).find_at(text, start))
+                found.update((start, end) for _, end, _ in finder_of(key).find_at(text, start))
         return sorted(found)
+
+
+@lru_cache(maxsize=1)
+def _unpickled(data: bytes) -> Decisions:
+    return Decisions(*pickle.loads(data))
 
 
 def _merged(old: Decision, new: Decision) -> Decision:
@@ -179,21 +205,22 @@ class UnmatchedRows:
     """Is shown every document, and then tells which rows were about none of them."""
 
     def __init__(self, decisions: Decisions) -> None:
-        self._decisions = self._waiting = decisions
+        self._decisions = decisions
+        self._waiting = {row.scope for row in decisions.rows}
         self._documents = {row.document for row in decisions.rows} - {""}  # not yet seen
 
     def see(self, document: str, text: str) -> None:
         self._documents.discard(document)
-        matched: set[Scope] = set()
-        for start, end in self._waiting.occurrences(document, text):
-            for row in self._waiting.fitting(text[start:end], document, start):
-                if not row.becomes or mended_range(row, text, start, end):
-                    matched.add(row.scope)
-        if matched:
-            self._waiting = Decisions(r for r in self._waiting.rows if r.scope not in matched)
+        for start, end in self._decisions.occurrences(document, text) if self._waiting else ():
+            for row in self._decisions.fitting(text[start:end], document, start):
+                scope = row.scope
+                if scope in self._waiting and (
+                    not row.becomes or mended_range(row, text, start, end)
+                ):
+                    self._waiting.remove(scope)
 
     def messages(self) -> list[str]:
-        waiting = {row.scope for row in self._waiting.rows}
+        waiting = self._waiting
         rows = zip(self._decisions.rows, self._decisions.places)
         return [f"{place}: {self._why(row)}." for row, place in rows if row.scope in waiting]
 
@@ -210,7 +237,7 @@ def mended_range(row: Decision, text: str, start: int, end: int) -> tuple[int, i
     """Where the row's `becomes` overlaps the occurrence of its name at `start:end`, if it does."""
     reach = 2 * len(row.becomes) + 40  # enough for any spacing, and not to begin inside its words
     low = max(0, start - reach)
-    for first, last, _ in NameFinder([name_key(row.becomes)]).find(text[low : end + reach]):
+    for first, last, _ in finder_of(name_key(row.becomes)).find(text[low : end + reach]):
         if low + first < end and low + last > start:
             return low + first, low + last
     return None

@@ -26,15 +26,15 @@ _LISTS = {
     heading: {fold(word): line[0] for line in lines for word in line}
     for (heading,), lines in sections("roles.txt")
 }
-RELATIONS, _ADDRESSES, _ENDEARMENTS = (
+RELATIONS, _ADDRESSES, ENDEARMENTS = (
     _LISTS["relations"],
     _LISTS["addresses"],
     _LISTS["endearments"],
 )
-_OWNERS: dict[str, Owner] = {
+OWNERS: dict[str, Owner] = {
     fold(word): owner for owner in ("sender", "recipient", "other") for word in _LISTS[owner]
 }
-_ARTICLES, _CLOSINGS = _LISTS["articles"], _LISTS["closings"]
+ARTICLES, _CLOSINGS = _LISTS["articles"], _LISTS["closings"]
 _POLITE = re.compile(r"Ihr(e[mnrs]?)?")  # "your" with a capital, and "her" without
 _ADJECTIVE = re.compile(r"\w{2,}(ed|ble|ful|ous|ent|est|ing|sten?|\w{2}ly)")
 _CLAUSE = re.compile(r"[\w'’ ]*(?:\n[\w'’ ]*)?\Z")
@@ -48,7 +48,7 @@ def role_of(text: str, before: str = "", languages: tuple[str, ...] = ()) -> Soc
     word = _role_word(fold(words[-1]), languages) if 0 < len(words) <= _MOST_WORDS else ""
     if not word:
         return None
-    if not all(_is_modifier(w) or fold(w) in _OWNERS or fold(w) in _ARTICLES for w in words[:-1]):
+    if not all(_is_modifier(w) or fold(w) in OWNERS or fold(w) in ARTICLES for w in words[:-1]):
         return None
     if len(words) > 1 and words[0].istitle() and fold(words[0]) in GIVEN_NAMES:  # Hans is "his"
         return None
@@ -91,7 +91,7 @@ def _clause(before: str) -> list[str]:
 
 def _is_modifier(word: str) -> bool:
     key = fold(word)
-    return key in _ENDEARMENTS or (key in TITLES and TITLES[key].word in ("monsieur", "madame"))
+    return key in ENDEARMENTS or (key in TITLES and TITLES[key].word in ("monsieur", "madame"))
 
 
 def _read_back(words: list[str]) -> tuple[Owner, bool, bool]:
@@ -101,14 +101,14 @@ def _read_back(words: list[str]) -> tuple[Owner, bool, bool]:
         key = fold(word)
         if _POLITE.fullmatch(word):
             return "recipient", is_dear, False
-        if key in _OWNERS:
-            return _OWNERS[key], is_dear, False
+        if key in OWNERS:
+            return OWNERS[key], is_dear, False
         if without_possessive(word) != word and word[0].isupper():
             return "other", is_dear, False
-        if key in _ARTICLES:
+        if key in ARTICLES:
             return "", is_dear, True
         if _is_modifier(word):
-            is_dear |= _ENDEARMENTS.get(key) == "dear"
+            is_dear |= ENDEARMENTS.get(key) == "dear"
         elif not (word.islower() and _ADJECTIVE.fullmatch(key)):
             break
     return "", is_dear, False
@@ -122,8 +122,8 @@ def is_greeted(mention: Mention, titles: str = "") -> bool:
     words = folded_words(line.rstrip().removesuffix(titles))
     return (
         bool(newline or mention.start <= CONTEXT)
-        and any(_ENDEARMENTS.get(word) == "dear" for word in words)
-        and all(word in _ENDEARMENTS or _OWNERS.get(word) == "sender" for word in words)
+        and any(ENDEARMENTS.get(word) == "dear" for word in words)
+        and all(word in ENDEARMENTS or OWNERS.get(word) == "sender" for word in words)
     )
 
 

@@ -2,15 +2,19 @@
 
 import hashlib
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from spacy_nonlocal.entities.grouping.titles import title_of
+from spacy_nonlocal.entities.grouping import roles
+from spacy_nonlocal.entities.grouping.forms import fold
+from spacy_nonlocal.entities.grouping.titles import TITLES, title_of
 from spacy_nonlocal.entities.registers import Register, RegisterEntry
 from spacy_nonlocal.entities.registers.geonames import geonames
 from spacy_nonlocal.entities.registers.geonames_data import TOWN, name_keys
 from spacy_nonlocal.mentions import KINDS
+from spacy_nonlocal.recogniser.features import listed_names
 from spacy_nonlocal.recogniser.text.spelling import keys_of
 from spacy_nonlocal.utils.arrays import Floats, Indices, Keys
 
@@ -45,8 +49,14 @@ class RegisterNames:
         self._has_geonames = register.has_geonames
         if register.has_geonames:
             geonames()  # it may have to be packed, which workers should not all do
+        self._parts = _parts_of_callings([e for e in register.entries if e.kind == "person"])
         content = self._keys.tobytes() + self._fits.tobytes() + bytes([self._has_geonames])
+        content += repr(sorted(self._parts.items())).encode()
         self.fingerprint = hashlib.sha256(content).hexdigest()
+
+    def parts_of_callings(self, words: Sequence[str]) -> Indices:
+        plain = (word.lower() if word.isascii() else fold(word) for word in words)
+        return np.array([self._parts.get(word, 0) for word in plain], dtype=np.int64)
 
     def fits(self, names: Sequence[str]) -> Floats:
         keys = name_keys(names)
@@ -68,6 +78,24 @@ class RegisterNames:
         at = self._keys.searchsorted(keys)
         is_there = len(self._keys) and self._keys.take(at, mode="clip") == keys
         return np.where(is_there, at, len(self._keys))
+
+
+def _parts_of_callings(people: Sequence[RegisterEntry]) -> dict[str, int]:
+    names = " ".join(name for entry in people for name in (*entry.names, *entry.titles))
+    words = {*names.split()}
+    borne = {title_of(word) for word in words if fold(word).strip(".,") in TITLES}
+    titles = [word for word, title in TITLES.items() if title in borne and title.kind != "kin"]
+    parts: dict[str, int] = defaultdict(int)
+    for part, own in (
+        (listed_names.ARTICLE, roles.ARTICLES),
+        (listed_names.OWNER, [word for word, owner in roles.OWNERS.items() if owner != "other"]),
+        (listed_names.ENDEARMENT, roles.ENDEARMENTS),
+        (listed_names.TITLE, titles),
+        (listed_names.RELATION, roles.RELATIONS if people else ()),
+    ):
+        for word in own:
+            parts[word] |= part
+    return dict(parts)
 
 
 def _keys(names: Sequence[str]) -> Keys:
@@ -97,6 +125,7 @@ def _forms_of(entry: RegisterEntry) -> Iterator[tuple[str, float]]:
             yield from ((area, SURROUNDING_PLACE) for area in rest)
         elif entry.kind is None and len(rest) == 1:
             yield f"{rest[0]} {name}", 1.0
+    yield from ((title, 1.0) for title in entry.titles if " of " in title)
     yield from ((area, SURROUNDING_PLACE) for area in entry.within)
     yield from ((surname, SURNAME) for surname in entry.surnames)
     yield from ((forename, FORENAME) for forename in entry.forenames[:1])
@@ -113,6 +142,8 @@ def _of_person(name: str, rest: list[str]) -> Iterator[tuple[str, float]]:
     while len(words) > 1 and title_of(words[0]) and words[1] != "of":
         words = words[1:]
     yield " ".join(words), 1.0 if words == name.split() or len(words) > 1 else SURNAME
+    if words[1:2] == ["of"] and "and" in words[3:]:  # Duke of Kent and Strathearn
+        yield " ".join(words[: words.index("and")]), 1.0
     if len(words) > 1 and words[-1][0].isupper() and "of" not in words:
         particle = next((n for n, word in enumerate(words) if word.islower()), len(words))
         yield " ".join(words[particle:]), 1.0  # van Gogh

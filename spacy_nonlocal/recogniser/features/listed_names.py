@@ -28,14 +28,21 @@ UNRELATED, RELATED = 0.15, 0.5
 ABSENT = 4.0  # against a name that the register lacks, by the log of the share that it lacks
 _BORROWED = 3  # names; a document with few is taken to be one that the register is about
 METONYMY = 0.5  # how well a place's name fits a body, such as its team or its government
+CALLING = 3.0  # the fit of the Queen or my Father: high, since models learn that they are no names
+_ALL_NOUNS = 0.4  # if more of the words after the and my have a capital, it tells nothing
 _SURE = 0.5  # a fit above this is no chance
 LONGEST = 8  # words
 _JOINERS = frozenset({".", "-", "'", "'s", "&", "/"})
 FINDS, SETTLES = "the register has this name", "the register says what kind of name this is"
 LACKS = "the register lacks this name, and has most of the document's others"
+# The words of what someone is called in place of a name: the Queen, my dear Father.
+ARTICLE, OWNER, ENDEARMENT, TITLE, RELATION = 1, 2, 4, 8, 16
 
 
 class NameList(Protocol):
+    def parts_of_callings(self, words: Sequence[str]) -> Indices:
+        """For each word, the sum of the parts that it can take. A title must be somebody's."""
+
     def fits(self, names: Sequence[str]) -> Floats:
         """(n_names, n_kinds + 1) how well each fits an entry of each kind, or of none; 0 to 1."""
 
@@ -135,10 +142,33 @@ class ListedNames(Family):
         batch = context.batch
         starts, ends = np.concatenate([np.zeros((2, 0), np.int64), *_stretches(batch)], axis=1)
         fits = self._fits(batch, starts, ends)
-        found = positions(fits.max(axis=1) > 0)
-        found = found[_longest_first(starts[found], ends[found])]
-        starts, ends, fits = starts[found], ends[found], fits[found]
+        found, called = fits.max(axis=1) > 0, self._callings(batch)
+        starts, ends = np.append(starts[found], called), np.append(ends[found], called + 1)
+        person = CALLING * self._of_label[KINDS.index("person")]
+        fits = np.vstack([fits[found], np.tile(person, (len(called), 1))])
+        kept = _longest_first(starts, ends)
+        starts, ends, fits = starts[kept], ends[kept], fits[kept]
         return _Listed(starts, ends, fits * self._standing_out(context, starts, ends)[:, None])
+
+    def _callings(self, batch: Batch) -> Indices:
+        """The words that a capital makes a name of: the Queen, but not the Queen of Hearts."""
+        used, number = np.unique(batch.word, return_inverse=True)
+        forms = batch.words.forms
+        parts = self._names.parts_of_callings([forms[word] for word in used.tolist()])[number]
+        article, owner, endearment, title, relation = (
+            parts & part > 0 for part in (ARTICLE, OWNER, ENDEARMENT, TITLE, RELATION)
+        )
+        owned = batch.shifted(owner, -1)
+        owned |= batch.shifted(owned & endearment, -1)
+        capital, definite = batch.has(flag.CAPITAL), batch.shifted(article, -1)
+        capitals, nouns = (
+            np.bincount(batch.doc, (owned | definite) & each, len(batch.docs))
+            for each in (capital, batch.has(flag.LETTERS))
+        )
+        tells = capital & ~batch.headline & (capitals < _ALL_NOUNS * nouns)[batch.doc]
+        joining = batch.has(flag.STOP_WORD) & batch.shifted(capital, 1)
+        goes_on = batch.shifted(capital | joining, 1)
+        return positions(tells & (owned & relation | definite & title & ~goes_on))
 
     def _standing_out(self, context: SecondStageContext, starts: Indices, ends: Indices) -> Floats:
         """Reading and Hope are names only where an ordinary word would have no capital."""

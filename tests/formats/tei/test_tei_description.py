@@ -68,6 +68,12 @@ def test_a_letters_header_comes_back_from_the_tagged_output(write, mark):
           <origPlace>Rye</origPlace></origin></history></msDesc>"""},
          {"date": "1852-05", "place": "Rye"}),
         ({"source": '<bibl><pubPlace>Rye</pubPlace><date when="1870"/></bibl>'}, {"date": "1870"}),
+        ({"title": "<title>Letter</title>", "source": '<bibl>Life <date when="1870"/></bibl>'},
+         {"title": "Letter"}),
+        ({"body": '<div type="letter"><p>So</p></div>', "source": """<biblStruct><monogr><imprint>
+          <date when="1870-01-02"/></imprint></monogr></biblStruct>"""}, {}),
+        ({"body": '<div type="letter"><p>So</p></div>',
+          "source": '<bibl>Autograph, <date when="1852-05-03"/></bibl>'}, {"date": "1852-05-03"}),
         ({"title": '<title>Letter to <persName ref="#e">Ed</persName>, May 3, 1852</title>'
                    '<author ref="#o">Orla</author>'},
          {"title": "Letter to Ed, May 3, 1852", "date": "1852-05-03", "sender": "Orla",

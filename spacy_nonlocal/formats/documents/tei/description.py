@@ -64,6 +64,8 @@ class Header:
             else:
                 stated.append(Metadata(date=framed.date, places=framed.places))
         printed = [*within(self._sources, *DATES), *within(texts, "docDate")]
+        if self.letters or LETTERS.fullmatch(self._title.partition(" ")[0]) or is_letter(texts):
+            printed = [date for date in printed if _may_be_of_writing(date)]
         return _first_of(*stated, Metadata(date=first_date(printed)))
 
     def describe_part(self, elements: list[Element], date: str) -> Metadata:
@@ -218,6 +220,17 @@ def is_letter(elements: list[Element]) -> bool:
     divisions = (each for one in elements for each in (one, *one.find("div", "div1")))
     declared = any(LETTERS.fullmatch(each.get("type")) for each in divisions)
     return declared or bool(within(frame_of(elements), "salute", "signed"))
+
+
+def _may_be_of_writing(date: Element) -> bool:
+    """A letter may have been printed a century later, when those whom it names were dead."""
+    for outer in date.ancestors():
+        if outer.name in ("imprint", "publicationStmt", "titlePage"):
+            return False
+        if outer.name.startswith("bibl"):
+            is_book = outer.elements("publisher", "pubPlace", "editor", "edition", "biblScope")
+            return not is_book and not re.fullmatch(r"\d{4}", first_date([date]))
+    return True
 
 
 def _typed(frame: list[Element]) -> list[Metadata]:
