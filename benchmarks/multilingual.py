@@ -3,7 +3,8 @@
     python -m benchmarks.multilingual DATA [--model MODEL]
 
 Each text is tagged whole, as one collection, and `MISC` is ignored. The first halves were used in
-development. Old newspapers and letters are scored by overlap.
+development. Old newspapers and letters are scored by overlap. Most of the second half of the French
+newspapers was never annotated, so the old newspapers are also scored without such documents.
 """
 
 from pathlib import Path
@@ -34,11 +35,17 @@ def in_other_languages(data: Path, model: str) -> Scores:
         return [half(pairs, which) for which in HALVES]
 
     modern = {name: list(map(languages.exact_f1, halves(name))) for name in MODERN}
-    old = {name: [languages.by_overlap(part).scores()[0] for part in halves(name)] for name in OLD}
+    old, annotated = {}, {}
+    for name in OLD:
+        parts = halves(name)
+        old[name] = [languages.by_overlap(part).scores()[0] for part in parts]
+        marked = ([pair for pair in part if pair[1].ents] for part in parts)
+        annotated[f"{name}, with names"] = [languages.by_overlap(m).scores()[0] for m in marked]
     tagged = editions.tagged_letters(data, "schnitzler", model)
     pairs = list(zip(tagged, editions.gold_letters(data, "schnitzler"), strict=True))
     letters = [editions.found(half(pairs, which)).scores()[0] for which in HALVES]
     scores = with_mean(modern, "Mean of the modern") | with_mean(old, "Mean of the old")
+    scores |= with_mean(annotated, "Mean of the old, with names")
     return scores | {editions.EDITIONS["schnitzler"]: letters}
 
 

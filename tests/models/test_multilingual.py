@@ -71,8 +71,13 @@ def test_the_readme_s_command_tags_letters_in_several_languages(real_encoder):
 
 
 @pytest.mark.slow
-def test_it_scores_well_on_the_sample_which_it_never_saw(real_encoder):
-    assert spacy_nonlocal.evaluate("multilingual", corpus_docs("test"))["f1"] > 0.8
+def test_it_scores_well_on_unseen_text_and_loses_nothing_by_teaching_itself(real_encoder):
+    taught = spacy_nonlocal.train(CORPUS / "unlabeled", base="multilingual")
+    base, mine = (
+        spacy_nonlocal.evaluate(model, corpus_docs("test"))["f1"]
+        for model in ("multilingual", taught)
+    )
+    assert base > 0.9 and mine > base - 0.015
 
 
 @pytest.mark.slow

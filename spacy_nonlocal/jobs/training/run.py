@@ -4,6 +4,7 @@ import json
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from copy import deepcopy
 from pathlib import Path
 
 from spacy.language import Language
@@ -110,7 +111,7 @@ def _given_examples(
     fitting: Training, training: Documents, options: ReadOptions, report: Report
 ) -> list[Example]:
     """The input's annotations, or with none, the labels of a base that can teach itself."""
-    nlp = fitting.nlp
+    nlp, earlier = fitting.nlp, deepcopy(report)
     try:
         _, docs = training.annotated(nlp, options, report)
     except NoAnnotation as error:
@@ -121,6 +122,7 @@ def _given_examples(
             raise InputError(f"{error} To learn from plain text, save it to a file.") from None
         tell("The input has no annotations, so the base model learns from its own labels.")
         fitting.self_taught = True
+        vars(report).update(vars(earlier))  # the files that were skipped are read after all
         return taught_examples(nlp, nlp, training.texts(options, report))
     return [Example(without_entities(doc), doc) for doc in docs]
 
