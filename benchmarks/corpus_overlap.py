@@ -1,4 +1,4 @@
-"""List the runs of ten words that the English corpus shares with the files of a data folder.
+"""List the runs of ten words that the ready models' corpora share with the files of a data folder.
 
     python -m benchmarks.corpus_overlap DATA
 
@@ -16,6 +16,7 @@ from pathlib import Path
 
 from scripts.english_corpus import CORPUS, read_file
 
+CORPORA = CORPUS, CORPUS.parent / "multilingual"
 RUN_LENGTH = 10
 WORD = re.compile(r"[^\W\d_]+")
 COLUMN_SUFFIXES = {".conll", ".train", ".testa", ".testb", ".annotated"}
@@ -68,7 +69,7 @@ def main() -> None:
     data = sorted(path for path in folder.rglob("*") if path.is_file())
     if not data:
         parser.error(f"there are no files under {folder}")
-    shared = find_shared(sorted(CORPUS.glob("*.txt")), data)
+    shared = find_shared([path for each in CORPORA for path in sorted(each.glob("*.txt"))], data)
     for source, run in sorted(shared, key=lambda key: key[0]):
         first, *others = sorted(shared[source, run])
         more = f" and {len(others)} more" if others else ""
