@@ -13,11 +13,16 @@ from spacy_nonlocal import NonlocalError, NonlocalWarning
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.jobs.training import sampling
 from spacy_nonlocal.jobs.training.decided import decided_examples
+from spacy_nonlocal.pipeline.decision_users import open_decisions
 
 QUICK = {"training": {"members": 1, "folds": 2}}
 NAMES = ["".join(p) for p in itertools.product(["Ka", "Mo", "Ti", "Zu"], "lrnvsdb", ["ak", "im"])]
 random.Random(0).shuffle(NAMES)
 SHIPS, TOWNS = NAMES[:20], NAMES[20:40]
+
+
+def examples_for(nlp, path, *arguments):
+    return decided_examples(nlp, path, open_decisions(path), *arguments)
 
 
 def voyages(count=120):
@@ -66,7 +71,7 @@ def test_a_base_learns_a_new_label_and_keeps_its_own(nlp, tmp_path):
 def test_what_may_be_a_longer_name_is_left_open_and_ordinary_words_are_outside(tmp_path):
     text = "We saw York. Then we saw New York, and then we left. Perhaps it was Sunday."
     path = table(tmp_path, "York,LOC", "Sunday,O")
-    (example,) = decided_examples(spacy.blank("en"), path, [Record(text)], False, None)
+    (example,) = examples_for(spacy.blank("en"), path, [Record(text)], False, None)
     assert [(e.text, e.start) for e in example.reference.ents] == [("York", 2)]
     found = tags(example)
     assert [found[word] for word in ("New", "Then", "saw", "Sunday")] == ["", "O", "O", "O"]
@@ -74,7 +79,7 @@ def test_what_may_be_a_longer_name_is_left_open_and_ordinary_words_are_outside(t
 
 def test_names_in_lower_case_are_learnt_too(tmp_path):
     records = [Record("She took aspirin for her head.")]
-    (example,) = decided_examples(
+    (example,) = examples_for(
         spacy.blank("en"), table(tmp_path, "aspirin,DRUG"), records, False, None
     )
     assert (tags(example)["aspirin"], tags(example)["head"]) == ("DRUG", "O")
@@ -86,7 +91,7 @@ def test_a_mention_deep_in_a_long_input_is_kept_with_its_offset(tmp_path, monkey
     text = "".join(f"On day {day} we saw York again.\n\n" for day in range(200))
     path = table(tmp_path, f"York,PER,log,{text.index('York', text.index('day 150'))}")
     with pytest.warns(NonlocalWarning, match="The limit is 100"):
-        examples = decided_examples(spacy.blank("en"), path, [Record(text, "log")], False, None)
+        examples = examples_for(spacy.blank("en"), path, [Record(text, "log")], False, None)
     before = [e.doc[e.start - 3].text for each in examples for e in each.reference.ents]
     assert "150" in before
 
@@ -95,7 +100,7 @@ def test_decisions_correct_a_teacher(tmp_path):
     teacher = spacy.blank("en")
     teacher.add_pipe("entity_ruler").add_patterns([{"label": "X", "pattern": p} for p in "AB"])
     path, records = table(tmp_path, "A,O", "C,Y"), [Record("A or B or C")]
-    (example,) = decided_examples(spacy.blank("en"), path, records, False, teacher)
+    (example,) = examples_for(spacy.blank("en"), path, records, False, teacher)
     assert tags(example) == {"A": "O", "or": "O", "B": "X", "C": "Y"}
 
 
@@ -106,4 +111,4 @@ def test_decisions_that_match_nothing_are_refused(nlp, tmp_path, adapting):
         pytest.raises(NonlocalError, match="no row"),
         pytest.warns(NonlocalWarning, match="line 2"),
     ):
-        decided_examples(nlp, path, [Record("Ann left York.")], adapting, None)
+        examples_for(nlp, path, [Record("Ann left York.")], adapting, None)
