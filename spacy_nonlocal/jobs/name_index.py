@@ -72,7 +72,7 @@ def entries_of(
     for key, record in keyed(records):
         if unmatched and decisions:
             unmatched.see(record.source, record.text)
-        mentions += _mentions_of(record, key, decisions)
+        mentions += mentions_of(record, key, decisions)
         metadata[key] = record.metadata
     return make_index(mentions, metadata, register or Register())
 
@@ -84,18 +84,25 @@ def keyed(records: Iterable[Record]) -> Iterator[tuple[DocumentKey, Record]]:
         seen[record.source] += 1
 
 
-def _mentions_of(record: Record, key: DocumentKey, decisions: Decisions) -> Iterator[Mention]:
+def mentions_of(record: Record, key: DocumentKey, decisions: Decisions) -> Iterator[Mention]:
+    """A document's mentions as the index takes them, with all that the decisions say of them."""
     text, pages = record.text, Pages(record.fields)
-    spans = _with_marked(record.spans or [], record.marked)
+    spans = with_marked(record.spans or [], record.marked)
     spans = [span._replace(text=text[span.start : span.end]) for span in spans]
     written = {span[:2]: span for span in spans}
     for span in apply_decisions(decisions, key[0], text, spans) if decisions else spans:
         before = text[max(0, span.start - CONTEXT) : span.start]
         mention = Mention(
-            *span[:4], document=key[0], repeat=key[1], page=pages.at(span.start), before=before
+            *span[:4],
+            decided=span.decided,
+            document=key[0],
+            repeat=key[1],
+            page=pages.at(span.start),
+            before=before,
         )
         old = written.get(span[:2], mention)
-        group = decided_group(decisions, mention) or (old.group if old.label == span.label else "")
+        group = (span.group if span is not old else "") or decided_group(decisions, mention)
+        group = group or (old.group if old.label == span.label else "")
         ref, confidence = old.ref, old.ref_confidence
         # A decision overrules a link of ours, but not an editor's.
         if not ref or confidence is not None:
@@ -107,7 +114,7 @@ def _mentions_of(record: Record, key: DocumentKey, decisions: Decisions) -> Iter
         yield mention._replace(group=group, ref=ref, ref_confidence=confidence, point=point)
 
 
-def _with_marked(found: list[Mention], marked: list[Mention]) -> list[Mention]:
+def with_marked(found: list[Mention], marked: list[Mention]) -> list[Mention]:
     """The names that an editor marked, in place of any that a model found there."""
     if not marked:
         return found

@@ -8,6 +8,7 @@ from spacy.tokens import Doc, Span
 
 from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, Decisions
 from spacy_nonlocal.entities.decisions.applying import find_rulings
+from spacy_nonlocal.entities.grouping import CONTEXT, decided_group
 from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.pipeline.extensions import set_confidence, set_decision
 from spacy_nonlocal.recogniser.tagging.tagger import Analysis
@@ -88,11 +89,18 @@ def write_decisions(decisions: Decisions, doc: Doc) -> None:
         doc.set_ents([], outside=overruled, default="unmodified")
     if names:
         doc.set_ents(names, default="unmodified")
-    for entity in doc.ents:
-        if group := decisions.group_of(entity.text, source, entity.start_char):
-            set_decision(entity, False, group)
+    groups: dict[int, str] = {}
+    if decisions.has_groups:
+        text = doc.text
+        for entity in doc.ents:
+            start, end = entity.start_char, entity.end_char
+            before = text[max(0, start - CONTEXT) : start]
+            mention = Mention(start, end, "", text[start:end], document=source, before=before)
+            if group := decided_group(decisions, mention):
+                set_decision(entity, False, group)
+                groups[start] = group
     for span, decision in settled:
         if span.label_ != NOT_A_NAME:
             own = decision.group if decision.start is not None else ""
             set_confidence(span, 1.0)
-            set_decision(span, True, own or decisions.group_of(span.text, source, span.start_char))
+            set_decision(span, True, own or groups.get(span.start_char, ""))

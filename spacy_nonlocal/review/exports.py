@@ -8,13 +8,13 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_nonlocal import formats
-from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decisions, apply_decisions
+from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decisions
 from spacy_nonlocal.entities.grouping import Entry
 from spacy_nonlocal.entities.registers import Register
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.formats.records import make_doc
 from spacy_nonlocal.jobs.linking import DocumentLinks, wants_links
-from spacy_nonlocal.jobs.name_index import entries_of, keyed
+from spacy_nonlocal.jobs.name_index import entries_of, keyed, mentions_of
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
 from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.pipeline.extensions import set_confidence, set_decision
@@ -65,11 +65,12 @@ class Export:
 
     def _pair(self, record: Record, found: list[Mention]) -> tuple[Record, Doc]:
         """These formats hold offsets, so the Doc needs no tokens but the mentions."""
-        mentions = apply_decisions(self.decisions, record.source, record.text, found)
+        sureness = {span[:2]: span.confidence for span in found}
+        mentions = [*mentions_of(replace(record, marked=[]), (record.source, 0), self.decisions)]
         doc = make_doc(Vocab(), record.text, [mention[:2] for mention in mentions])
         doc.set_ents([span for m in mentions if (span := doc.char_span(*m[:3])) is not None])
         for span, mention in zip(doc.ents, mentions, strict=True):
-            set_confidence(span, mention.confidence)
+            set_confidence(span, 1.0 if mention.decided else sureness[mention[:2]])
             if mention.decided or mention.group:
                 set_decision(span, mention.decided, mention.group)
         return replace(record, tokens=None, sentence_starts=None), doc

@@ -127,3 +127,13 @@ def test_doubtful_rows_and_a_pipeline_with_no_recogniser_are_told_of(decide, tmp
         decide("Ann,PER", "Ann,LOC")
     with pytest.raises(NonlocalError, match="takes decisions"), pytest.warns(NonlocalWarning):
         use_decisions(spacy.blank("en"), tmp_path / "decisions.csv")
+
+
+def test_a_group_that_names_someone_with_a_title_reaches_only_him(nlp, tmp_path):
+    (tmp_path / "d.csv").write_text("name,label,group\nBennet,PER,\nMr. Bennet,,Her father\n")
+    use_decisions(nlp, tmp_path / "d.csv")
+    doc = nlp("They told Mr. Bennet, and then they told Mrs. Bennet.")
+    assert [(e.text, e._.ner_group) for e in doc.ents] == [
+        ("Bennet", "Her father"),
+        ("Bennet", None),
+    ]

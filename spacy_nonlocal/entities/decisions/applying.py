@@ -32,7 +32,8 @@ def apply_decisions(
     """A document's mentions once the decisions are applied, in order.
 
     `document` is its id, and `mentions` are those found without decisions; any with the label
-    NOT_A_NAME are ignored. Decided mentions have `decided` set and a confidence of 1.
+    NOT_A_NAME are ignored. Decided mentions have `decided` set and a confidence of 1, and the
+    `group` and `ref` of a row that is about them alone.
     """
     found = sorted(mention for mention in mentions if mention.label != NOT_A_NAME)
     rulings = find_rulings(decisions, document, text, found)
@@ -42,12 +43,7 @@ def apply_decisions(
         if label != NOT_A_NAME:
             group, ref = (decision.group, decision.ref) if decision.start is not None else ("", "")
             result.append(Mention(start, end, label, text[start:end], 1.0, True, group, ref))
-    return [
-        m._replace(group=group)
-        if not m.group and (group := decisions.group_of(m.text, document, m.start))
-        else m
-        for m in sorted(result)
-    ]
+    return sorted(result)
 
 
 def find_rulings(

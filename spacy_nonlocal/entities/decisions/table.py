@@ -144,11 +144,8 @@ class Decisions:
         """The narrowest decision on the label or the boundaries of a mention."""
         return next((r for r in self.fitting(name, document, start) if r.label or r.becomes), None)
 
-    def group_of(self, name: str, document: str = "", start: int | None = None) -> str:
-        """The group of a mention, or "". A row that mends a name also groups what it becomes."""
-        return self.value_of("group", name, document, start)
-
     def value_of(self, column: WhoColumn, name: str, document: str, start: int | None) -> str:
+        """What it says of a mention, or "". A row that mends a name holds for what it becomes."""
         given = (getattr(row, column) for row in self.fitting(name, document, start))
         mended = (self._mended.get((column, name_key(name), each)) for each in (document, ""))
         return next(filter(None, chain(given, mended)), "")
@@ -161,6 +158,10 @@ class Decisions:
             for column, value in (("group", row.group), ("ref", row.ref))
             if row.becomes and value and row.start is None
         }
+
+    @cached_property
+    def has_groups(self) -> bool:
+        return any(row.group for row in self.rows)
 
     @cached_property
     def has_refs(self) -> bool:
@@ -223,6 +224,10 @@ class UnmatchedRows:
         waiting = self._waiting
         rows = zip(self._decisions.rows, self._decisions.places)
         return [f"{place}: {self._why(row)}." for row, place in rows if row.scope in waiting]
+
+    def reasons(self) -> dict[Scope, str]:
+        rows = self._decisions.rows
+        return {row.scope: f"{self._why(row)}." for row in rows if row.scope in self._waiting}
 
     def _why(self, row: Decision) -> str:
         name = shown(row.name) + (f" as part of {shown(row.becomes)}" if row.becomes else "")

@@ -9,7 +9,7 @@ from spacy_nonlocal.mentions import Mention
 
 
 def decided_group(decisions: Decisions, mention: Mention) -> str:
-    return _decided("group", decisions, mention)
+    return _decided("group", decisions, mention) if decisions.has_groups else ""
 
 
 def decided_ref(decisions: Decisions, mention: Mention) -> str:
@@ -21,8 +21,6 @@ def _decided(column: WhoColumn, decisions: Decisions, mention: Mention) -> str:
 
     The narrowest row holds, and of equals the one with the title.
     """
-    if not decisions:
-        return ""
     document, start = mention.document, mention.start
     names = [mention.text, without_possessive(mention.text)]
     if titles := titles_before(mention.before[-CONTEXT:]):

@@ -13,7 +13,7 @@ from spacy_nonlocal.entities.grouping.other_names import find_things
 from spacy_nonlocal.entities.grouping.people import find_people
 from spacy_nonlocal.entities.grouping.person import Person
 from spacy_nonlocal.entities.grouping.personal_names import WrittenName
-from spacy_nonlocal.entities.grouping.types import Entry
+from spacy_nonlocal.entities.grouping.types import Entry, Following
 from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.mentions import DocumentKey, Mention, kind_of
 
@@ -72,10 +72,12 @@ def group_mentions(
             found += _people(numbered, metadata or {}, languages)
         else:
             found += _things(numbered, languages)
-    if groups:
-        found = _with_fixed_groups(found, groups)
-    entries = [_entry(group) for group in found]
-    _tell_namesakes_apart(entries, found)
+    final = _with_fixed_groups(found, groups) if groups else found
+    entries = [_entry(group) for group in final]
+    _tell_namesakes_apart(entries, final)
+    _note_followings(
+        found, {use: e for g, e in zip(final, entries) for use in g.uses}, groups or {}
+    )
     return sorted(
         entries, key=lambda e: (-len(e.mentions), e.name, e.label, e.mentions[0].position)
     )
@@ -142,6 +144,20 @@ def _with_fixed_groups(found: list[_Group], groups: Mapping[Mention, str]) -> li
         else:
             kept.append(group)
     return [*fixed.values(), *kept]
+
+
+def _note_followings(
+    found: list[_Group], entry_of: Mapping[_Use, Entry], groups: Mapping[Mention, str]
+) -> None:
+    for group in found:
+        fullest = [use for use in group.uses if use.is_fullest]
+        if not 0 < len(fullest) < len(group.uses):
+            continue
+        entry = entry_of[fullest[0]]
+        if all(entry_of[use] is entry for use in fullest):
+            rest = (u.mention for u in group.uses if not u.is_fullest and entry_of[u] is entry)
+            short = [mention for mention in rest if not (groups and mention in groups)]
+            entry.followings.append(Following([use.mention for use in fullest], short))
 
 
 def _names(group: _Group, with_title: bool = False) -> tuple[str, str]:

@@ -2,11 +2,19 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from spacy_nonlocal.entities.registers.types import Link, RegisterEntry
 from spacy_nonlocal.mentions import Mention
 
 CONTEXT = 40  # characters before a mention that are enough to hold its titles
+
+
+class Following(NamedTuple):
+    """Short forms, which go into any group that a decision gives to all of their fullest name."""
+
+    fullest: list[Mention]
+    short: list[Mention]
 
 
 @dataclass
@@ -18,6 +26,7 @@ class Entry:
     label: str
     variants: Counter[str]  # the forms that were found, with their titles
     mentions: list[Mention]  # in the order given
+    followings: list[Following] = field(default_factory=list)
 
     # What linking adds.
     id: str | None = None  # the register's, or the ref that an editor or a decision gave

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from spacy_nonlocal.entities.grouping import CONTEXT, Entry, group_mentions
 from spacy_nonlocal.entities.grouping.forms import folded_words, in_order, tidy
@@ -86,7 +87,8 @@ def _regrouped(
     entries = [group for group in groups if not any(links[m].entry for m in group.mentions)]
     placed = {mention for group in entries for mention in group.mentions}
     # What is left of a group may no longer have the name that the group had.
-    entries += _grouped([m for m in mentions if not links[m].entry and m not in placed], metadata)
+    left = _grouped([m for m in mentions if not links[m].entry and m not in placed], metadata)
+    entries += [replace(group, followings=[]) for group in left]  # a decision would undo this group
     entries += [_linked_entry(e, found, named.get(e)) for e, found in linked.items()]
     for each in entries:
         each.links = [links[mention] for mention in each.mentions]

@@ -70,10 +70,10 @@ def test_decisions_change_the_mentions(before, rows, after):
 
 
 def test_decided_mentions_are_marked_and_a_group_alone_decides_nothing():
-    rows = [YORK, Decision("Lizzy", group="Elizabeth"), Decision("York", "", "a", group="City")]
+    rows = [YORK, Decision("Lizzy", group="Elizabeth"), Decision("York", "X", "a", 9, group="City")]
     found = apply_decisions(Decisions(rows), "a", *parse("[Lizzy](PER) of York, Lizzy"))
     assert [m[3:7] for m in found] == [
-        ("Lizzy", 0.9, False, "Elizabeth"),
+        ("Lizzy", 0.9, False, ""),
         ("York", 1, True, "City"),
     ]
 
