@@ -21,11 +21,13 @@ from spacy_nonlocal.formats.report import shown
 from spacy_nonlocal.jobs.inputs import Data, Documents, Item, paths_in
 from spacy_nonlocal.mentions import DocumentKey, Kind, Mention, kind_of
 from spacy_nonlocal.pipeline.decision_users import open_decisions
+from spacy_nonlocal.utils.heap import seldom_collecting
 from spacy_nonlocal.utils.progress import tell, track
 
 _USUAL_LABELS: dict[Kind | None, str] = {"person": "PER", "place": "LOC", "body": "ORG"}
 
 
+@seldom_collecting()
 def index_names(
     data: Data, options: ReadOptions, decisions_file: Path | None, registers: RegisterPaths = None
 ) -> list[Entry]:
@@ -60,6 +62,7 @@ def warn_of_unknown_refs(decisions: Decisions | None, register: Register) -> Non
             )
 
 
+@seldom_collecting()
 def entries_of(
     records: Iterable[Record],
     decisions: Decisions,

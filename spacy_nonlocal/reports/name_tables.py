@@ -22,6 +22,7 @@ from spacy_nonlocal.reports.name_network import write_network
 from spacy_nonlocal.reports.name_page import documents_of, write_name_page
 from spacy_nonlocal.reports.name_register import write_register
 from spacy_nonlocal.utils.files import replacing
+from spacy_nonlocal.utils.heap import seldom_collecting
 from spacy_nonlocal.utils.terminal import printable
 
 # Each column's name, and its width in a workbook.
@@ -96,6 +97,7 @@ def _mention_object(mention: Mention, link: Link | None) -> dict[str, Any]:
     return {field: getattr(mention, field) for field in shown} | details
 
 
+@seldom_collecting()
 def _write_jsonl(path: Path, entries: list[Entry]) -> None:
     if str(path) == "-":
         sys.stdout.buffer.writelines(map(_json_line, entries))

@@ -3,10 +3,9 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
-from spacy_nonlocal.entities.decisions.matching import PIECE, starts_sentence
+from spacy_nonlocal.entities.decisions.matching import has_piece, starts_sentence
 from spacy_nonlocal.entities.decisions.table import NOT_A_NAME, Decision, Decisions, mended_range
 from spacy_nonlocal.mentions import Mention
 
@@ -59,10 +58,11 @@ def find_rulings(
     ]
     trimmed: list[Ruling] = []
     for _, whole, ruling in sorted(filter(None, claims), key=lambda claim: claim.rank):
-        ruling = ruling._replace(label=ruling.label or page.label_at(ruling.start, ruling.end))
+        if not ruling.label:
+            ruling = ruling._replace(label=page.label_at(ruling.start, ruling.end))
         pointed_at = ruling.decision.start is not None
         holds = ruling.label and (pointed_at or page.stands_alone(*whole, ruling))
-        if holds and page.settle(ruling):
+        if holds and page.settle(ruling) and whole != ruling[:2]:
             for edge in ((whole[0], ruling.start), (ruling.end, whole[1])):
                 trimmed.append(Ruling(*edge, NOT_A_NAME, ruling.decision))
     # What a mending cuts off is not a name, unless another decision has said that it is.
@@ -109,6 +109,8 @@ class _TaggedText:
         self._text, self._mentions, self._ranges = text, mentions, _Ranges(mentions)
         self.rulings: list[Ruling] = []
         self._settled = bytearray(len(text))
+        self._exact = {mention[:2] for mention in mentions}
+        self._words: dict[str, bool] = {}
 
     def _is_open(self, start: int, end: int) -> bool:
         return self._settled.find(1, start, end) < 0
@@ -127,13 +129,16 @@ class _TaggedText:
     def label_at(self, start: int, end: int) -> str:
         return next((mention.label for mention in self._overlapping(start, end)), "")
 
-    @cached_property
-    def _words(self) -> set[str]:
-        return set(PIECE.findall(self._text))
+    def _has(self, word: str) -> bool:
+        if word not in self._words:
+            self._words[word] = has_piece(self._text, word)
+        return self._words[word]
 
     def stands_alone(self, start: int, end: int, ruling: Ruling) -> bool:
         """Whether an occurrence is the name itself: no part of a longer one, nor another word."""
         text = self._text
+        if (start, end) in self._exact and self._is_open(start, end):
+            return True
         if found := [m for m in self._overlapping(start, end) if self._is_open(m.start, m.end)]:
             beyond = text[found[0].start : start], text[end : found[-1].end]
             return all(map(_TRIMMINGS.fullmatch, beyond))
@@ -146,4 +151,4 @@ class _TaggedText:
         # "Will you come?" and "I WILL NOT"
         opens = name.istitle() and starts_sentence(text, start)
         shouted = name.isupper() and not ruling.decision.name.isupper()
-        return not ((opens or shouted) and name.lower() in self._words)
+        return not ((opens or shouted) and self._has(name.lower()))

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from itertools import accumulate, compress, count
-from operator import add
+from functools import cached_property, lru_cache
+from string import ascii_letters
 
+from spacy_nonlocal.entities.decisions.sieve import Sieve
 from spacy_nonlocal.recogniser.text.spelling import normalize
 
 # In scripts that have no spaces, a name may begin or end at any character.
@@ -20,7 +20,8 @@ _NEXT_PIECE = re.compile(rf"[^\S\n]*\n?[^\S\n]*({_WORD}|\S)")  # not past a blan
 _BROKEN = re.compile(rf"(?<=\w){_LINE_END_HYPHEN}")
 _WORD_GOES_ON = re.compile(_LINE_END_HYPHEN)
 _SPACE = re.compile(" ")
-_MOST_REMEMBERED = 400_000  # strings
+_REACH = 20  # characters, enough to see whether a word goes on in the next line
+_WORTH_SIEVING = 300  # characters
 _BEFORE_SENTENCE = re.compile(r"""(?:\A|[.!?:…"“‘«„]|\s'|``|\n\s*\n)[\s"'“”‘’«»„(\[_*—-]*\Z""")
 _TITLE = re.compile(r"\b(?:[A-Z]|[A-Z][a-z]|Mrs|Mme|Rev) ?\.\s*\Z")
 
@@ -46,25 +47,16 @@ def starts_sentence(text: str, start: int) -> bool:
     return bool(_BEFORE_SENTENCE.search(before)) and not _TITLE.search(before)
 
 
-def _strings(text: str) -> list[str]:
-    """What stands between single spaces or line ends. No piece reaches beyond its string."""
-    whole = _WORD_GOES_ON.sub(lambda found: "\0" * len(found[0]), text)
-    return whole.replace("\n", " ").split(" ")
-
-
-class _Openings(dict[str, bool]):
-    """Whether a string may hold the first piece of a name. Most strings have been seen before."""
-
-    def __init__(self, beginnings: set[str]) -> None:
-        self._beginnings = beginnings
-
-    def __missing__(self, string: str) -> bool:
-        if len(self) > _MOST_REMEMBERED:
-            self.clear()
-        pieces = PIECE.findall(string)
-        plain = pieces if string.isascii() else map(normalize, pieces)
-        self[string] = found = "\0" in string or not self._beginnings.isdisjoint(plain)
-        return found
+def has_piece(text: str, word: str) -> bool:
+    at = -1
+    while (at := text.find(word, at + 1)) >= 0:
+        end = at + len(word)
+        if at and text[at - 1] in ascii_letters or text[end : end + 1].islower():
+            continue
+        around = PIECE.finditer(text, max(0, at - _REACH), end + _REACH)
+        if any(piece.span() == (at, end) for piece in around):
+            return True
+    return False
 
 
 class NameFinder:
@@ -76,16 +68,27 @@ class NameFinder:
             key[: space.start()] for key in self._keys for space in _SPACE.finditer(key)
         }
         self._beginnings = self._keys | self._unfinished
-        self._openings = _Openings(self._beginnings)
+
+    @cached_property
+    def _sieve(self) -> Sieve:
+        return Sieve(self._beginnings)
 
     def find(self, text: str) -> Iterator[tuple[int, int, str]]:
         """The start, end and key of each occurrence, in order."""
-        beginnings, strings = self._beginnings, _strings(text) if self._keys else []
-        ends = map(add, accumulate(map(len, strings)), count())
-        for string, end in compress(zip(strings, ends), map(self._openings.__getitem__, strings)):
-            for piece in PIECE.finditer(text, end - len(string), end):
-                if (key := _plain_piece(piece[0])) in beginnings:
+        for low, high in self._stretches(text):
+            if (word := text[low:high]).isalpha() and word.isascii():
+                yield from self._going_on(text, word, low, high)
+                continue
+            for piece in PIECE.finditer(text, low, high):
+                if (key := _plain_piece(piece[0])) in self._beginnings:
                     yield from self._going_on(text, key, *piece.span())
+
+    def _stretches(self, text: str) -> Iterable[tuple[int, int]]:
+        """Where a name may begin. No piece reaches beyond its stretch."""
+        if not self._keys or len(text) < _WORTH_SIEVING:
+            return [(0, len(text))] if self._keys else []
+        whole = _WORD_GOES_ON.sub(lambda found: "\0" * len(found[0]), text)
+        return self._sieve.stretches(whole)
 
     def find_at(self, text: str, start: int) -> Iterator[tuple[int, int, str]]:
         if piece := _NEXT_PIECE.match(text, start):

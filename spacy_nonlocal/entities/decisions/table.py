@@ -126,10 +126,33 @@ class Decisions:
 
     def fitting(self, name: str, document: str, start: int | None) -> Iterator[Decision]:
         """The decisions about a mention, the narrowest first."""
-        key = name_key(name)
-        for where in dict.fromkeys(((document, start), (document, None), ("", None))):
-            if row := self._by_scope.get((key, *where)) or self._in_capitals.get((key, *where)):
-                yield row
+        rows = self._by_name.get(name_key(name), {})
+        if document and start is not None and (row := rows.get((document, start))):
+            yield row
+        if document and (row := rows.get((document, None))):
+            yield row
+        if row := rows.get(("", None)):
+            yield row
+
+    @cached_property
+    def _by_name(self) -> dict[str, dict[tuple[str, int | None], Decision]]:
+        rows: dict[str, dict[tuple[str, int | None], Decision]] = {}
+        for (key, document, start), row in (self._in_capitals | self._by_scope).items():
+            rows.setdefault(key, {})[document, start] = row
+        return rows
+
+    def may_say(self, column: WhoColumn, name: str) -> bool:
+        """False if no row with this column filled has so much as the name's first word."""
+        return name_key(name).partition(" ")[0] in self._words[column]
+
+    @cached_property
+    def _words(self) -> dict[str, set[str]]:
+        words: dict[str, set[str]] = {"group": set(), "ref": set()}
+        for column, found in words.items():
+            for row in (row for row in self.rows if getattr(row, column)):
+                key = name_key(row.name)
+                found.update(f"{key} {key.upper()} {name_key(row.becomes)}".split(" "))
+        return words
 
     @cached_property
     def _in_capitals(self) -> dict[Scope, Decision]:

@@ -22,6 +22,8 @@ def _decided(column: WhoColumn, decisions: Decisions, mention: Mention) -> str:
     The narrowest row holds, and of equals the one with the title.
     """
     document, start = mention.document, mention.start
+    if not decisions.may_say(column, mention.text):
+        return ""
     names = [mention.text, without_possessive(mention.text)]
     if titles := titles_before(mention.before[-CONTEXT:]):
         names = [f"{titles} {name}" for name in names] + names

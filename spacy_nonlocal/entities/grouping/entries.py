@@ -4,7 +4,6 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
 
 from spacy_nonlocal.entities.grouping.forms import best_spelling, in_order, tidy, without_possessive
 from spacy_nonlocal.entities.grouping.headings import heading_of_group, name_person
@@ -18,7 +17,7 @@ from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.mentions import DocumentKey, Mention, kind_of
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class _Use:
     """One mention, and what grouping has made of it."""
 
@@ -112,11 +111,10 @@ def _people(
 def _things(
     numbered: list[tuple[int, Mention]], languages: Mapping[DocumentKey, Languages]
 ) -> list[_Group]:
-    shown = cache(tidy)
     found: dict[str, _Group] = defaultdict(_Group)
     things = find_things([mention for _, mention in numbered], languages)
     for (position, mention), (key, is_full) in zip(numbered, things):
-        found[key].uses.append(_Use(position, mention, shown(mention.text), None, is_full))
+        found[key].uses.append(_Use(position, mention, tidy(mention.text), None, is_full))
     return list(found.values())
 
 

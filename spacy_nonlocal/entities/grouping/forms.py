@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from functools import lru_cache
 
 from spacy_nonlocal.recogniser.text.spelling import INVISIBLE, normalize, unaccented
 
@@ -15,6 +16,7 @@ _SEPARATORS = re.compile(r"[\s_\"()\[\]!?;*·・]+|(?<!\d)[.,:]|[.,:](?!\d)|--")
 _JOINS = re.compile(r"'|(?<=[^\W\d])-|-(?!\d)")
 
 
+@lru_cache(maxsize=1 << 16)
 def tidy(text: str) -> str:
     """The name on one line, without the marks around it, and with broken words made whole."""
     whole = _BROKEN_WORD.sub(_rejoin, text)
@@ -28,7 +30,7 @@ def _rejoin(found: re.Match[str]) -> str:
 
 
 def without_possessive(text: str) -> str:
-    return _POSSESSIVE.sub("", text)
+    return _POSSESSIVE.sub("", text) if text[-1:] in "sS'’ʼ\n" else text
 
 
 def fold(text: str) -> str:
@@ -37,6 +39,8 @@ def fold(text: str) -> str:
 
 def folded_words(text: str) -> list[str]:
     """The words without case, accents, stops, hyphens or apostrophes."""
+    if text.isascii() and text.replace(" ", "").isalpha():
+        return text.lower().split()
     return [word for part in _SEPARATORS.split(fold(text)) if (word := _JOINS.sub("", part))]
 
 

@@ -8,6 +8,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from spacy_nonlocal.entities.grouping.forms import folded_words, tidy, without_possessive
 from spacy_nonlocal.entities.grouping.inflection import Inflected, Words, find_base_forms
@@ -72,8 +73,9 @@ def find_things(
     uses: dict[str, _Uses] = {}
     for mention, form in zip(mentions, written):
         own = mended[form]
-        use = uses.setdefault("".join(own), _Uses(own))
-        use.words = max(use.words, own, key=lambda words: (len(words), words))
+        use = uses.get(key := "".join(own)) or uses.setdefault(key, _Uses(own))
+        if own != use.words:
+            use.words = max(use.words, own, key=lambda words: (len(words), words))
         document = mention.document_key
         use.first[document] = min(mention.start, use.first.get(document, mention.start))
         use.count += 1
@@ -111,6 +113,7 @@ def _mended(
     return {name: tuple(meant.get(word, word) for word in plain[name]) for name in names}
 
 
+@lru_cache(maxsize=1 << 16)
 def words_of_thing(text: str) -> Words:
     words = folded_words(_HYPHEN.sub(" ", without_possessive(tidy(text))))
     words = [f"{word}asse" if word.endswith("str") else word for word in words]  # Hauptstr.

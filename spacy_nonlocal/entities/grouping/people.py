@@ -3,7 +3,6 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
 
 from spacy_nonlocal.entities.grouping.casts import find_casts
 from spacy_nonlocal.entities.grouping.correspondents import Correspondents
@@ -38,12 +37,11 @@ def find_people(
     languages: Mapping[DocumentKey, Languages],
 ) -> list[Naming]:
     """One naming for each mention, in their order, and then those of senders and recipients."""
-    parse = cache(parse_name)
     namings = []
     by_document = defaultdict(list)
     for mention in mentions:
         before, spoken = mention.before[-CONTEXT:], languages[mention.document_key]
-        written = parse(mention.text, titles_before(before), spoken)
+        written = parse_name(mention.text, titles_before(before), spoken)
         namings.append(Naming(written, mention, role_of(mention.text, before, spoken)))
         by_document[mention.document_key].append(namings[-1])
     years = {}

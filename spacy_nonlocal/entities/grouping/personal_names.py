@@ -1,7 +1,7 @@
 """Taking a person's name apart, and telling whether one name is short for another."""
 
 import re
-from collections.abc import Container
+from functools import lru_cache
 from typing import NamedTuple
 
 from spacy_nonlocal.entities.grouping.forms import fold, folded_words, tidy, without_possessive
@@ -89,7 +89,8 @@ class WrittenName(NamedTuple):
     has_two_surnames: bool = False
 
 
-def parse_name(text: str, titles: str = "", languages: Container[str] = ()) -> WrittenName:
+@lru_cache(maxsize=1 << 16)
+def parse_name(text: str, titles: str = "", languages: tuple[str, ...] = ()) -> WrittenName:
     """Read a mention, given the titles that stand before it and its document's languages."""
     shown = tidy(text)
     variant = f"{titles} {shown}".strip()

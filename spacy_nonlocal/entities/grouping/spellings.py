@@ -9,18 +9,18 @@ _LETTERS = {
     **str.maketrans({"ю": "iu", "я": "ia"}),
 }
 _ALIKE = [
-    (re.compile(pattern), letters)
+    (re.compile(pattern, re.MULTILINE), letters)
     for pattern, letters in (
         ("(?<=[aou])e(?=.)", ""),  # Mueller
         ("ph", "f"),
-        ("th|dt|(?<=[^aeiou])d$", "t"),
+        ("th|dt|(?<=[^aeiou\n])d$", "t"),
         ("[yj]", "i"),
         ("w|(?<=[oe])ff$", "v"),
         ("x", "ks"),
         ("ck|c(?![eih])", "k"),
         ("tz", "z"),
         ("z", "s"),
-        (r"(.)\1+", r"\1"),
+        (r"(.)(?=\1)", ""),
     )
 ]
 
@@ -28,7 +28,12 @@ _ALIKE = [
 @lru_cache(maxsize=65536)
 def spelling_key(word: str) -> str:
     """What the usual spellings of a folded word have in common, in Latin or Cyrillic letters."""
-    word = word.translate(_LETTERS)
+    return "\n".join(spelling_keys([word]))
+
+
+def spelling_keys(words: list[str]) -> list[str]:
+    """Many at once, which is far quicker. None may hold a line break."""
+    text = "\n".join(words).translate(_LETTERS)
     for pattern, letters in _ALIKE:
-        word = pattern.sub(letters, word)
-    return word
+        text = pattern.sub(letters, text)
+    return text.split("\n")

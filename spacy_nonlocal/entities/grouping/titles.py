@@ -64,9 +64,24 @@ def is_qualifier(word: str) -> bool:
 
 def titles_before(before: str) -> str:
     """The titles with which a text ends, as they are written there."""
+    last = before.rsplit(None, 1)
+    return _titles_at_end(before) if last and _may_end_in_title(last[-1]) else ""
+
+
+@lru_cache(maxsize=1 << 16)
+def _may_end_in_title(string: str) -> bool:
+    return not string.strip("._-") or bool(_titles_at_end(string))
+
+
+def _titles_at_end(before: str) -> str:
     shown = ""
     for _ in range(3):
-        if not (found := _LAST_WORD.search(before, max(0, len(before) - 28))):
+        last = before.rsplit(None, 1)[-1:]
+        is_word = last and last[0].strip("._-")
+        if shown and not (last and _may_end_in_title(last[0].rstrip("-"))):
+            break
+        start = before.rindex(last[0]) if is_word else 0
+        if not (found := _LAST_WORD.search(before, max(start, len(before) - 28))):
             break
         word, stop, hyphen = found[1], "." if found[2] else "", found[3] == "-"
         key = fold(word)

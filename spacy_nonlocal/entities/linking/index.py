@@ -13,10 +13,12 @@ from spacy_nonlocal.entities.linking.linker import link_mentions
 from spacy_nonlocal.entities.registers import Candidate, Link, Register, RegisterEntry, made_id
 from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.mentions import DocumentKey, Mention, kind_of
+from spacy_nonlocal.utils.heap import seldom_collecting
 
 Described = Mapping[DocumentKey, Metadata]
 
 
+@seldom_collecting()
 def make_index(mentions: Sequence[Mention], metadata: Described, register: Register) -> list[Entry]:
     """Put each mention in one entry. The entry with most mentions comes first.
 

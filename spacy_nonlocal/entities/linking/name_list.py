@@ -17,6 +17,7 @@ from spacy_nonlocal.mentions import KINDS
 from spacy_nonlocal.recogniser.features import listed_names
 from spacy_nonlocal.recogniser.text.spelling import keys_of
 from spacy_nonlocal.utils.arrays import Floats, Indices, Keys
+from spacy_nonlocal.utils.heap import seldom_collecting
 
 # How well each form fits, where a whole name has 1.
 SURNAME, FORENAME, SURROUNDING_PLACE, INITIALS = 0.7, 0.4, 0.7, 0.7
@@ -31,6 +32,7 @@ _PERSON, _PLACE = KINDS.index("person"), KINDS.index("place")
 class RegisterNames:
     """It holds only keys, so it is quick to send to a worker, and to ask whatever its size."""
 
+    @seldom_collecting()
     def __init__(self, register: Register) -> None:
         forms = [
             (form, fit, KINDS.index(entry.kind) if entry.kind else len(KINDS))

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -34,7 +34,7 @@ _OTHER_SURNAME = 0.4  # one that the preferred name does not have
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]|,? *\d{3,4} ?[-–].*")
 _PARTICLE = re.compile(r"(?i)\b(d(?=['’])|(?:van|de|du|l[ae])(?= ))['’]? ?(\w+)$")
 _NO_FIT = Fit(0.0, "")
-_folded = lru_cache(maxsize=1 << 16)(fold)
+_JOINED_TO_NEXT = {"mc", "mac", "st", "st.", "saint", "van", "de", "du", "la", "le", "d'", "d’"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,15 +96,23 @@ def _parsed(name: str) -> PersonalName:
     return parse_name(_BRACKETS.sub("", name).strip() or name).name
 
 
-def _words_in(entry: RegisterEntry) -> Iterator[str]:
+def _words_in(entry: RegisterEntry) -> list[str]:
     """Taking every name of a large register apart would be slow, and most need only be split."""
+    words = []
     for name in (*entry.names, *entry.forenames, *entry.surnames, *entry.titles):
-        yield from _with_and_without_particle(name)
-        if name.replace(" ", "").isalpha() and not re.search("Ma?c|St ", name):
-            yield from map(_folded, name.split())
-        else:
-            yield from folded_words(name)
-            yield from _parsed(name).words
+        parts = name.split()
+        for at, part in enumerate(parts):
+            words += _words_of_part(part)
+            if part.casefold() in _JOINED_TO_NEXT and parts[at + 1 :]:
+                words += _words_of_part(f"{part} {parts[at + 1]}")
+    return words
+
+
+@lru_cache(maxsize=1 << 17)
+def _words_of_part(part: str) -> tuple[str, ...]:
+    if part.isalpha() and not part.startswith(("Mc", "Mac", "MAC")):
+        return (fold(part),)
+    return *folded_words(part), *_parsed(part).words, *_with_and_without_particle(part)
 
 
 class PersonFits:

@@ -6,7 +6,7 @@ A name may be more than the register's (Berlin W., Linkstr. 25) or less (Ischl f
 import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from spacy_nonlocal.entities.grouping.name_order import PARTICLE
@@ -57,16 +57,20 @@ class _PlaceMatch(NamedTuple):
     is_whole: bool = False  # the name has all that the entry's has, numbers aside
 
 
+@lru_cache(maxsize=1 << 14)
 def _is_slight(word: str) -> bool:
     return bool(_SLIGHT_WORD.fullmatch(word) or PARTICLE.fullmatch(word))
 
 
+@lru_cache(maxsize=1 << 14)
 def _is_plain(word: str) -> bool:
     return _is_slight(word) or bool(_SORT_OF_PLACE.fullmatch(word))
 
 
 def _split(name: str) -> tuple[list[Words], Words]:
     """From "Bath, Somerset" or "Bath (Somerset)": the name itself, and the words that follow it."""
+    if name.replace(" ", "").isalpha():
+        return [words_of_thing(name)[:_LONGEST]], ()
     parts = [part for part in _BRACKETS.sub(" ", name).split(",") if part.strip()] or [name]
     count = 2 if len(parts) > 1 and all(map(_is_slight, words_of_thing(parts[0]))) else 1
     rest = " ".join([*parts[count:], *_BRACKETS.findall(name)])
@@ -89,6 +93,7 @@ class PlaceFits:
         self._register = register
         self._containers = {name for entry in register.entries for name in entry.within}
         self._outline = cache(self._make_outline)
+        self._towns = cache(self._find_towns)
 
     def _make_outline(self, entry: RegisterEntry) -> Outline:
         names: dict[Words, float] = {}
@@ -195,16 +200,16 @@ class PlaceFits:
 
     def _lies_in(self, entry: RegisterEntry, word: str) -> bool:
         """As the register says, or else as near as the streets of a town are to its middle."""
-        if word in self._outline(entry).around:
-            return True
-        return any(
-            other.name in self._containers
-            and other != entry
-            and entry.name not in other.within
-            and (word,) in self._outline(other).names
-            and _are_near(entry, other)
-            for other in self.vocabulary.bearers.get(word, [])[:MOST_WEIGHED]
+        return word in self._outline(entry).around or any(
+            other != entry and entry.name not in other.within and _are_near(entry, other)
+            for other in self._towns(word)
         )
+
+    def _find_towns(self, word: str) -> list[RegisterEntry]:
+        bearers = self.vocabulary.bearers.get(word, [])[:MOST_WEIGHED]
+        return [
+            e for e in bearers if e.name in self._containers and (word,) in self._outline(e).names
+        ]
 
 
 def _align(words: Words, runs: Runs, own: Words) -> tuple[float, list[str], list[str]]:

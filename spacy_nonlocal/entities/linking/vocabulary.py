@@ -1,21 +1,20 @@
 """Finding a register's entries by the words of their names, however those are written."""
 
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
-from functools import cached_property
+from functools import cache, cached_property
 
 from spacy_nonlocal.entities.grouping.given_names import GIVEN_NAMES
 from spacy_nonlocal.entities.grouping.inflection import base_forms
 from spacy_nonlocal.entities.grouping.languages import Languages
-from spacy_nonlocal.entities.grouping.spellings import spelling_key
+from spacy_nonlocal.entities.grouping.spellings import spelling_key, spelling_keys
 from spacy_nonlocal.entities.registers import RegisterEntry
 
 # How much less a word says for an entry than the entry's own word would.
 _RESPELT, _INFLECTED, _MAYBE_INFLECTED, _CUT, _SLIP = 0.4, 0.6, 0.3, 0.3, 0.2
 _SHORTEST_RESPELT, _SHORTEST_SLIP, _LONGEST_SLIP = 4, 6, 30
 _MOST_COMPLETIONS = 50
-_LETTERS = 32
 MOST_WEIGHED = 150  # entries for one wording; of more, only those that the collection knows
 
 Readings = dict[str, float]
@@ -28,14 +27,15 @@ class NameVocabulary:
             for word in dict.fromkeys(words):
                 self.bearers[word].append(entry)
         self.bearers = dict(self.bearers)
+        self._letters_after = cache(self._find_letters_after)
         self._readings: dict[object, Readings] = {}
 
     @cached_property
     def _by_spelling(self) -> dict[str, list[str]]:
         words = defaultdict(list)
-        for word in self.bearers:
-            if len(word) >= _SHORTEST_RESPELT and word.isalpha():
-                words[spelling_key(word)].append(word)
+        long = [word for word in self.bearers if len(word) >= _SHORTEST_RESPELT and word.isalpha()]
+        for word, key in zip(long, spelling_keys(long)):
+            words[key].append(word)
         return dict(words)
 
     @cached_property
@@ -43,9 +43,17 @@ class NameVocabulary:
         return sorted(self.bearers)
 
     @cached_property
-    def _letters(self) -> list[str]:
-        counts = Counter("".join(sorted(self._by_spelling)))
-        return [letter for letter, _ in counts.most_common(_LETTERS)]
+    def _spellings_in_order(self) -> list[str]:
+        return sorted(self._by_spelling)
+
+    def _find_letters_after(self, head: str) -> list[str]:
+        """Those with which the register's words go on; "" for one that ends here."""
+        keys, letters = self._spellings_in_order, []
+        at = bisect_left(keys, head)
+        while at < len(keys) and keys[at].startswith(head):
+            letters.append(letter := keys[at][len(head) : len(head) + 1])
+            at = bisect_left(keys, head + letter + "\U0010ffff", at) if letter else at + 1
+        return letters
 
     def readings(self, word: str, languages: Languages, may_be_cut: bool = False) -> Readings:
         """The register's words that a word may be, and how likely each is."""
@@ -84,9 +92,9 @@ class NameVocabulary:
         key = spelling_key(word)
         for at in range(1, len(key) + 1):
             head, tail = key[:at], key[at:]
-            changed = [
-                head + letter + rest for letter in self._letters for rest in (tail, tail[1:])
-            ]
+            if not (letters := self._letters_after(head)):
+                break
+            changed = [head + letter + rest for letter in letters for rest in (tail, tail[1:])]
             for other in (head + tail[1:], *changed):
                 if len(other) >= _SHORTEST_SLIP - 1:
                     yield from self._by_spelling.get(other, ())

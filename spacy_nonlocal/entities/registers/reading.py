@@ -17,6 +17,7 @@ from spacy_nonlocal.formats.opening.streams import TextFile, open_bytes
 from spacy_nonlocal.formats.options import MAX_REGISTER_ENTRIES, ReadOptions
 from spacy_nonlocal.formats.reading import as_paths, suffix_of
 from spacy_nonlocal.formats.report import Reading, reporting, shown
+from spacy_nonlocal.utils.heap import seldom_collecting
 
 GEONAMES = "geonames"
 RegisterPaths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
@@ -28,6 +29,7 @@ def register_files(paths: RegisterPaths) -> list[Path]:
     return [path for path in given if str(path) != GEONAMES or path.is_file()]
 
 
+@seldom_collecting()
 def read_registers(paths: RegisterPaths, strict: bool = False) -> Register:
     """Where two files have the same id for the same kind of thing, the earlier one holds."""
     given = as_paths(paths or ())
@@ -68,7 +70,7 @@ def _with_ids(
     known: dict[object, tuple[str, RegisterEntry]] = {}
     for place, entry in found:
         sheet = place.rpartition(",")[0]
-        key: object = (entry.id, sheet) if entry.id else entry
+        key: object = (entry.id, sheet) if entry.id else tuple(entry)
         earlier, other = known.setdefault(key, (place, entry))
         if other is not entry and other == entry:
             reading.repair("register entry that is there twice", "read once", place)
