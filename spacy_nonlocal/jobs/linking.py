@@ -1,11 +1,15 @@
 """Taking the links of an index back to the documents: to Docs, to `tag`'s output and to TEI."""
 
+import json
 import re
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from spacy.tokens import Doc, DocBin
@@ -18,8 +22,9 @@ from spacy_nonlocal.entities.registers import Link, Register
 from spacy_nonlocal.errors import InputError, NoAnnotation
 from spacy_nonlocal.formats import OutputFormat, ReadOptions, Record
 from spacy_nonlocal.formats.annotations.docbin import spans_of
+from spacy_nonlocal.formats.annotations.links import read_link
 from spacy_nonlocal.formats.output import tei_output
-from spacy_nonlocal.formats.output.encoders import confidence
+from spacy_nonlocal.formats.output.encoders import confidence, json_line, marks_of_link
 from spacy_nonlocal.formats.output.writing import write_chunks
 from spacy_nonlocal.formats.reading import listed
 from spacy_nonlocal.jobs.chunks import size_of
@@ -35,11 +40,16 @@ from spacy_nonlocal.pipeline.deciding import write_decisions
 from spacy_nonlocal.pipeline.extensions import set_link
 from spacy_nonlocal.reports.name_tables import link_details
 from spacy_nonlocal.utils.chunking import in_chunks
+from spacy_nonlocal.utils.heap import seldom_collecting
 from spacy_nonlocal.utils.progress import track
 
 _ADDRESS = re.compile(r"https?://|urn:|\w+:[^/\s]+$")
 _NOT_IN_POINTER = re.compile(r"""[\s\x00-\x1f\x7f%#<>"\[\]{}|\\^`\ufffe\uffff]""")
 _LETTERS_IN_CHUNK = 300_000
+_RANGE = itemgetter("start", "end", "label")
+
+Details = dict[str, Any]
+Unpacked = tuple[str, list[Mention], Doc | Details]  # a text, its names, and the whole document
 
 
 def wants_links(register: Register | None, decisions: Decisions | None) -> bool:
@@ -56,17 +66,28 @@ class DocumentLinks:
                 self._found[mention.document_key].append((mention, entry, link))
         for found in self._found.values():
             found.sort(key=lambda each: each[0].start)
+        self._ends = {key: [each[0].end for each in own] for key, own in self._found.items()}
+
+    def _details(self, document: DocumentKey, start: int, end: int, label: str) -> Details | None:
+        """A name has the link of the mention that it overlaps, which may be an editor's."""
+        at = bisect_right(self._ends.get(document, ()), start)
+        for mention, entry, link in self._found.get(document, [])[at : at + 1]:
+            if mention.start < end and kind_of(mention.label) == kind_of(label):
+                point = {"latitude": entry.latitude, "longitude": entry.longitude}
+                return {"id": entry.id, **point, **link_details(mention, link)}
+        return None
 
     def set_on(self, doc: Doc, document: DocumentKey) -> None:
-        """An entity has the link of the mention that it overlaps, which may be an editor's."""
-        found = self._found.get(document, [])
-        ends = [mention.end for mention, _, _ in found]
         for span in doc.ents:
-            for mention, entry, link in found[(at := bisect_right(ends, span.start_char)) : at + 1]:
-                if mention.start < span.end_char and kind_of(mention.label) == kind_of(span.label_):
-                    point = {"latitude": entry.latitude, "longitude": entry.longitude}
-                    details = {"id": entry.id, **point, **link_details(mention, link)}
-                    set_link(span, entry.id or "", details)
+            if details := self._details(document, span.start_char, span.end_char, span.label_):
+                set_link(span, details["id"] or "", details)
+
+    def json_line(self, tagged: Details, document: DocumentKey) -> bytes:
+        for span in tagged.get("spans", ()):
+            if details := self._details(document, span["start"], span["end"], span["label"]):
+                span.pop("kb_id", None)
+                span |= marks_of_link(details["id"] or "", details)
+        return json_line(tagged)
 
     def tei_line(self, record: Record, document: DocumentKey) -> bytes:
         sureness = {span.start: span.confidence for span in record.spans or ()}
@@ -109,44 +130,70 @@ def link_docs(docs: Iterable[Doc], register: Register, decisions_file: Path | No
     return docs
 
 
+def waiting_format(form: OutputFormat) -> OutputFormat:
+    """How tagged documents wait for their links. Docs are slow to unpack, so only if needed."""
+    return OutputFormat(".jsonl" if form.is_tei or form.suffix == ".jsonl" else ".spacy")
+
+
 def linked_chunks(
-    docbins: Iterable[bytes],
+    chunks: Iterable[bytes],
     source: Iterable[Record],
     form: OutputFormat,
     register: Register,
     decisions: Decisions,
 ) -> Iterator[bytes]:
-    """Tagged chunks in the output's format, with links. Chunks and source are read twice."""
-    records = (record for _, record, _ in _with_records(docbins, source))
-    links = DocumentLinks(entries_of(track(records, "Linking", "documents"), decisions, register))
+    """From waiting chunks to the output's, with links. Chunks and source are read twice."""
+    unpack = _from_docbin if waiting_format(form).suffix == ".spacy" else _from_lines
+    records = (record for _, record, _ in _with_records(map(unpack, chunks), source))
+    with seldom_collecting():
+        entries = entries_of(track(records, "Linking", "documents"), decisions, register)
+        links = DocumentLinks(entries)
 
-    def encode(pairs: list[tuple[DocumentKey, Record, Doc]]) -> bytes:
+    def encode(pairs: list[tuple[DocumentKey, Record, Any]]) -> bytes:
         if form.is_tei:
             return b"".join(links.tei_line(record, document) for document, record, _ in pairs)
+        if unpack is _from_lines:
+            return b"".join(links.json_line(tagged, document) for document, _, tagged in pairs)
         for document, _, doc in pairs:
             links.set_on(doc, document)
         return form.encode((record, doc) for _, record, doc in pairs)
 
-    tagged = _with_records(docbins, source)
+    tagged = _with_records(map(unpack, chunks), source)
     return map(encode, in_chunks(tagged, lambda each: size_of(each[1]), _LETTERS_IN_CHUNK))
 
 
+def _from_docbin(chunk: bytes) -> Iterator[Unpacked]:
+    for doc in DocBin(store_user_data=True).from_bytes(chunk).get_docs(Vocab()):
+        pairs = zip(spans_of(doc), map(confidence, doc.ents))
+        yield doc.text, [span._replace(confidence=sureness) for span, sureness in pairs], doc
+
+
+def _from_lines(chunk: bytes) -> Iterator[Unpacked]:
+    for tagged in map(json.loads, chunk.splitlines()):
+        spans = [
+            Mention(
+                *_RANGE(span),
+                confidence=span.get("confidence"),
+                group=span.get("group", ""),
+                **(read_link(span) if span.get("kb_id", "NIL") != "NIL" else {}),
+            )
+            for span in tagged.get("spans", ())
+        ]
+        yield tagged["text"], spans, tagged
+
+
 def _with_records(
-    docbins: Iterable[bytes], source: Iterable[Record]
-) -> Iterator[tuple[DocumentKey, Record, Doc]]:
+    chunks: Iterable[Iterable[Unpacked]], source: Iterable[Record]
+) -> Iterator[tuple[DocumentKey, Record, Any]]:
     """The chunks have the source's documents in order, but for any that had to be skipped."""
     records = iter(source)
     seen: Counter[str] = Counter()
-    for chunk in docbins:
-        for doc in DocBin(store_user_data=True).from_bytes(chunk).get_docs(Vocab()):
-            named = doc.user_data["source"], doc.text
-            record = next((each for each in records if (each.source, each.text) == named), None)
-            if record is None:
-                raise InputError("The input changed while it was tagged. Run the command again.")
-            pairs = zip(spans_of(doc), map(confidence, doc.ents))
-            spans = [span._replace(confidence=sureness) for span, sureness in pairs]
-            yield (record.source, seen[record.source]), replace(record, spans=spans), doc
-            seen[record.source] += 1
+    for text, spans, tagged in chain.from_iterable(chunks):
+        record = next((each for each in records if each.text == text), None)
+        if record is None:
+            raise InputError("The input changed while it was tagged. Run the command again.")
+        yield (record.source, seen[record.source]), replace(record, spans=spans), tagged
+        seen[record.source] += 1
 
 
 def link_tei(

@@ -21,7 +21,7 @@ from spacy_nonlocal.jobs.encoding import encode_ahead
 from spacy_nonlocal.jobs.executors import Executor
 from spacy_nonlocal.jobs.indexing import make_own_collection
 from spacy_nonlocal.jobs.journal import Journal, Tagged
-from spacy_nonlocal.jobs.linking import linked_chunks, wants_links
+from spacy_nonlocal.jobs.linking import linked_chunks, waiting_format, wants_links
 from spacy_nonlocal.jobs.outputs import chunk_format, write_output
 from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
@@ -117,9 +117,9 @@ def tag_to_output(
     """Names are linked to `register`. `evidence` is for the recogniser, and is by default its."""
     evidence = evidence or names_in(register)
     summary, form = TagSummary(), chunk_format(output)
-    # Who a name is depends on all the documents, so they wait as Docs. Columns hold no links.
+    # Who a name is depends on all the documents, so they wait. Columns hold no links.
     links = wants_links(register, decisions) and form.suffix != ".conll"
-    passed = OutputFormat(".spacy") if links else form
+    passed = waiting_format(form) if links else form
     source.watch_language(pipeline.nlp)
     with workspace_for(output) as space, ExitStack() as opened:
         opened.callback(pipeline.close_collection)  # before the workspace is removed

@@ -1,7 +1,6 @@
 """An index of names as JSON lines, CSV or an Excel workbook."""
 
 import csv
-import json
 import re
 import sys
 from collections import Counter
@@ -15,6 +14,7 @@ from spacy_nonlocal.entities.grouping import Entry
 from spacy_nonlocal.entities.registers import Link
 from spacy_nonlocal.entities.registers.geonames import credit_for
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.output.encoders import json_line
 from spacy_nonlocal.formats.output.mention_table import encode_rows
 from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.reports.name_map import write_map
@@ -39,7 +39,6 @@ _MOST_CANDIDATES = 5
 _LONGEST_CELL = 30_000  # Excel's limit is 32,767 characters
 _ROWS_PER_SHEET = 1_048_575  # below the header
 _NOT_IN_XML = re.compile("[\ufffe\uffff]")
-_LINE_BREAKS = re.compile("[\x85\u2028\u2029]")  # some readers end a line at these
 
 Writer = Callable[[Path, list[Entry]], None]
 
@@ -100,17 +99,11 @@ def _mention_object(mention: Mention, link: Link | None) -> dict[str, Any]:
 @seldom_collecting()
 def _write_jsonl(path: Path, entries: list[Entry]) -> None:
     if str(path) == "-":
-        sys.stdout.buffer.writelines(map(_json_line, entries))
+        sys.stdout.buffer.writelines(map(json_line, map(as_row, entries)))
         sys.stdout.buffer.flush()
         return
     with replacing(path) as scratch, scratch.open("wb") as stream:
-        stream.writelines(map(_json_line, entries))
-
-
-def _json_line(entry: Entry) -> bytes:
-    line = json.dumps(as_row(entry), ensure_ascii=False)
-    line = _LINE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", line)
-    return line.encode("utf-8", "backslashreplace") + b"\n"
+        stream.writelines(map(json_line, map(as_row, entries)))
 
 
 def _entry_rows(entries: list[Entry]) -> Iterator[list[Any]]:

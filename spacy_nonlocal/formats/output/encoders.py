@@ -34,8 +34,11 @@ def decision_marks(span: Span) -> dict[str, Any]:
 
 def link_marks(span: Span) -> dict[str, Any]:
     """`kb_id`, the coordinates, and how sure the link is and why, as far as they are known."""
-    details = link_of(span) or {}
-    marks = {"kb_id": span.kb_id_, **{key: details[key] for key in sorted(details.keys() - {"id"})}}
+    return marks_of_link(span.kb_id_, link_of(span) or {})
+
+
+def marks_of_link(kb_id: str, details: dict[str, Any]) -> dict[str, Any]:
+    marks = {"kb_id": kb_id, **{key: details[key] for key in sorted(details.keys() - {"id"})}}
     return {name: value for name, value in marks.items() if value not in (None, "", [], ())}
 
 
@@ -57,6 +60,10 @@ def jsonl_line(record: Record, doc: Doc) -> bytes:
         data["tokens"] = [text[start:end] for start, end in token_ranges(doc)]
     if record.sentence_starts is not None and len(doc) and doc.has_annotation("SENT_START"):
         data["sents"] = [{"start": s.start_char, "end": s.end_char} for s in doc.sents]
+    return json_line(data)
+
+
+def json_line(data: dict[str, Any]) -> bytes:
     line = json.dumps(data, ensure_ascii=False)
     # Some readers break lines at these three. A lone surrogate can only be written escaped.
     for character in "\x85\u2028\u2029":

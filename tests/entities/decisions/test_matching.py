@@ -7,7 +7,30 @@ from spacy_nonlocal.entities.decisions import Decision, Decisions, UnmatchedRows
 from spacy_nonlocal.entities.decisions.matching import PIECE, NameFinder, has_piece, name_key
 
 PARTS = [
-    *"Ann Lee lee de Lé Le\u0301 Ｌee Москва 東京 Wellington Wellingtons 7 O ' ’ “ . , - — _ ¹".split(),
+    *[
+        "Ann",
+        "Lee",
+        "lee",
+        "de",
+        "Lé",
+        "Lé",
+        "Ｌee",
+        "Москва",
+        "東京",
+        "Wellington",
+        "Wellingtons",
+        "7",
+        "O",
+        "'",
+        "’",
+        "“",
+        ".",
+        ",",
+        "-",
+        "—",
+        "_",
+        "¹",
+    ],
     *[" "] * 12,
     *["\n", "\n\n", "\r\n", "-\n", "-\n  ", "\u00ad", "\t", "\u00a0", "\0", "\ud800", "😀"],
 ]
