@@ -26,11 +26,11 @@ class Pages:
             for item in (given if isinstance(given, list) else ())
             if isinstance(item, dict) and isinstance(item.get("start"), int)
         }
-        self._starts = sorted(pages)
-        self._pages: list[Page | None] = [None, *(pages[start] for start in self._starts)]
+        self.starts = sorted(pages)
+        self._pages: list[Page | None] = [None, *(pages[start] for start in self.starts)]
 
     def __bool__(self) -> bool:
-        return bool(self._starts)
+        return bool(self.starts)
 
     def at(self, offset: int) -> Page | None:
-        return self._pages[bisect_right(self._starts, offset)]
+        return self._pages[bisect_right(self.starts, offset)]

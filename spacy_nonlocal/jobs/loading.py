@@ -13,12 +13,12 @@ from spacy.language import Language
 
 from spacy_nonlocal import models
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
-from spacy_nonlocal.jobs.model_folder import restore_interrupted
 from spacy_nonlocal.pipeline.bundled import other_copy, refuse_other_code, tell_of
 from spacy_nonlocal.pipeline.crf_recogniser import families_of
 from spacy_nonlocal.pipeline.recogniser import Recogniser
 from spacy_nonlocal.recogniser.text.tokenizers import adapt_tokenizer
 from spacy_nonlocal.utils import files
+from spacy_nonlocal.utils.folders import restore_interrupted
 
 _RESTORE = "Restore the model from a copy, or train it again."
 _READERS: dict[str, Callable[[Path], object]] = {

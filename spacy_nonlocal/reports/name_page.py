@@ -18,7 +18,7 @@ from spacy_nonlocal.utils.terminal import printable
 _FILED_AS = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ı": "i"})
 
 
-class _Line(NamedTuple):
+class IndexLine(NamedTuple):
     heading: str
     number: int  # of the entry that it is, or refers to
     is_reference: bool = False
@@ -44,14 +44,19 @@ def _page_ranges(found: list[Page | None]) -> str:
     return ranges and f"{'pp' if len(pages) > 1 else 'p'}. {ranges}"
 
 
-def write_name_page(path: Path, entries: list[Entry]) -> None:
+def sections_of(entries: list[Entry]) -> dict[str, list[IndexLine]]:
+    """The headings and references under each letter, in order."""
     lines = []
     for number, entry in enumerate(entries):
-        lines.append(_Line(entry.heading, number))
-        lines += [_Line(variant, number, True) for variant in _references(entry)]
+        lines.append(IndexLine(entry.heading, number))
+        lines += [IndexLine(variant, number, True) for variant in _references(entry)]
     sections = defaultdict(list)
-    for line in sorted(lines, key=lambda line: (_filing(line.heading), line.number)):
+    for line in sorted(lines, key=lambda line: (filing_key(line.heading), line.number)):
         sections[_letter(line.heading)].append(line)
+    return sections
+
+
+def write_name_page(path: Path, entries: list[Entry]) -> None:
     documents = {mention.document for entry in entries for mention in entry.mentions}
     mentions = sum(len(entry.mentions) for entry in entries)
     write_page(
@@ -62,17 +67,17 @@ def write_name_page(path: Path, entries: list[Entry]) -> None:
         summary=f"{count_of(len(entries), 'entry', 'entries')} for {count_of(mentions, 'mention')} "
         f"in {min(documents) if len(documents) == 1 else count_of(len(documents))}",
         labels=Counter(entry.label for entry in entries).most_common(),
-        sections=list(sections.items()),
+        sections=list(sections_of(entries).items()),
         entries=entries,
         several=len(documents) > 1,
         documents_of=documents_of,
-        other_variants=_other_variants,
+        other_variants=other_variants,
         credit=credit_for(entry.id for entry in entries),
         shown=printable,
     )
 
 
-def _other_variants(entry: Entry) -> list[str]:
+def other_variants(entry: Entry) -> list[str]:
     """Those that differ from the name, and from each other, by more than case or a possessive."""
     forms = {fold(without_possessive(entry.name)): entry.name}
     for variant in entry.variants:
@@ -82,18 +87,18 @@ def _other_variants(entry: Entry) -> list[str]:
 
 def _references(entry: Entry) -> list[str]:
     """The variants that a reader would look for elsewhere in the alphabet, without titles."""
-    references = {_filing(entry.heading)[:3]: ""}
-    for variant in _other_variants(entry):
+    references = {filing_key(entry.heading)[:3]: ""}
+    for variant in other_variants(entry):
         words = without_possessive(variant).split()
         while len(words) > 1 and fold(words[0]).rstrip(".") in (*TITLES, "m", "the"):
             del words[0]
         name = " ".join(words)
         if not set(folded_words(name)) & set(folded_words(entry.heading)[:1]):
-            references.setdefault(_filing(name)[:3], name)
+            references.setdefault(filing_key(name)[:3], name)
     return list(references.values())[1:]
 
 
-def _filing(heading: str) -> str:
+def filing_key(heading: str) -> str:
     """Word by word, with a surname before the longer names that begin with it."""
     parts = (" ".join(folded_words(part)) for part in heading.split(","))
     return re.sub(r"^\W+", "", "\t".join(parts).translate(_FILED_AS))
@@ -101,7 +106,7 @@ def _filing(heading: str) -> str:
 
 def _letter(heading: str) -> str:
     """The section. A script without capitals may have thousands of signs, so it gets one."""
-    first = _filing(heading)[:1]
+    first = filing_key(heading)[:1]
     if not first.isalpha():
         return "#"
     if first.islower():

@@ -19,7 +19,7 @@ _ELEMENTS: dict[Kind | None, tuple[str, str, str]] = {
     "body": ("listOrg", "org", "orgName"),
     None: ("list", "item", "name"),
 }
-_ADDRESSES = {
+AUTHORITY_ADDRESSES = {
     "gnd": "https://d-nb.info/gnd/",
     "viaf": "https://viaf.org/viaf/",
     "wikidata": "https://www.wikidata.org/entity/",
@@ -100,7 +100,7 @@ def _add_facts(item: Element, entry: Entry) -> None:
         for area in known.within:
             add(add(item, "location", type="within"), "placeName", area)
     for scheme, number in known.authorities:
-        add(item, "idno", _ADDRESSES[scheme] + number, type=scheme)
+        add(item, "idno", AUTHORITY_ADDRESSES[scheme] + number, type=scheme)
 
 
 def _add_mentions(item: Element, entry: Entry) -> None:

@@ -57,7 +57,8 @@ def writer_for(path: Path) -> Writer:
         return writer
     raise InputError(
         f"{path}: the output's name must end in .csv, .xlsx, .jsonl, .html, .xml, .geojson or "
-        ".gexf, or be - for standard output. To write marked TEI again with refs, end it in .zip."
+        ".gexf, or be - for standard output. To write marked TEI again with refs, end it in .zip. "
+        "For a folder of web pages, give it no ending."
     )
 
 

@@ -198,10 +198,11 @@ KILLED_WHILE_SAVING = """
 import os, shutil, signal, sys
 from pathlib import Path
 from spacy_nonlocal.jobs import model_folder
+from spacy_nonlocal.utils import folders
 
 left = int(sys.argv[1])
 if sys.argv[2] == "False":
-    model_folder._exchange = lambda *_: False
+    folders._exchange = lambda *_: False
 
 def count(event, _):
     global left

@@ -72,7 +72,10 @@ function drawBars(frame, width, days, onChoose) {
   const left = textWidth(total.toLocaleString("en")) + 10;
   const span = (unit) => unit.number(days.at(-1).date) - unit.number(days[0].date) + 1;
   const most = Math.min(120, (width - left) / NARROWEST_BAR);
-  const unitName = Object.keys(UNITS).find((name) => span(UNITS[name]) <= most) ?? "decade";
+  // Dates that all begin a month or a year are taken to be known no better than that.
+  const finest = ["-01", "-01-01"].filter((end) => days.every(({ date }) => date.endsWith(end)));
+  const names = Object.keys(UNITS).slice(finest.length);
+  const unitName = names.find((name) => span(UNITS[name]) <= most) ?? "decade";
   const unit = UNITS[unitName];
   const counts = new Map();
   for (const { date, count } of days) {
