@@ -80,7 +80,7 @@ def link_details(mention: Mention, link: Link) -> dict[str, Any]:
     is_editors = mention.ref and mention.ref_confidence is None
     candidates = [
         {"id": entry.id, "name": entry.name, "confidence": confidence}
-        for entry, confidence in (() if link.entry else link.candidates)
+        for entry, confidence, _ in (() if link.entry else link.candidates)
     ]
     return {
         "link_confidence": link.confidence
@@ -123,7 +123,7 @@ def _candidates(entry: Entry) -> list[str]:
     """Those of its open mentions, the likeliest first."""
     weights: Counter[str] = Counter()
     for link in () if entry.id else entry.links:
-        for candidate, confidence in link.candidates:
+        for candidate, confidence, _ in link.candidates:
             weights[f"{candidate.id} ({candidate.name})"] += round(100 * confidence)
     return sorted(weights, key=lambda shown: (-weights[shown], shown))[:_MOST_CANDIDATES]
 

@@ -65,7 +65,7 @@ def _obey_groups(entries: list[Entry], links: dict[Mention, Link]) -> dict[Regis
             shared = link._replace(reason="was decided to be one with a name that is linked to it")
             shared = shared._replace(is_given=False)
         else:
-            candidates = (Candidate(entry, 0.5),)
+            candidates = (Candidate(entry, 0.5, link.reason),)
             shared = Link(
                 None, 0.5, "was decided to be apart from the names linked to it", candidates
             )

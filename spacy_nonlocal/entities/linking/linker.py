@@ -261,15 +261,16 @@ def _choose(weighed: Mapping[RegisterEntry, tuple[float, list[str]]], unknown: f
     total = unknown + sum(odds for odds, _ in weighed.values())
     ranked = sorted(weighed, key=lambda entry: (-weighed[entry][0], entry.rank, entry.id))
     shares = (
-        Candidate(e, min(0.99, round(weighed[e][0] / total, 2))) for e in ranked[:_MOST_OFFERED]
+        Candidate(e, min(0.99, round(weighed[e][0] / total, 2)), "; ".join(weighed[e][1]))
+        for e in ranked[:_MOST_OFFERED]
     )
     candidates = tuple(each for each in shares if each.confidence >= _OFFERED)
     if not candidates:
         return Link(reason="is not in the register")
-    entry, confidence = candidates[0]
+    entry, confidence, reason = candidates[0]
     if confidence < LINKED:
         doubt = (
             "several entries fit" if candidates[1:] else "too little speaks for the one that fits"
         )
         return Link(None, confidence, doubt, candidates)
-    return Link(entry, confidence, "; ".join(weighed[entry][1]), candidates)
+    return Link(entry, confidence, reason, candidates)

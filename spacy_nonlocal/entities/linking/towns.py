@@ -103,13 +103,12 @@ def _links(
         own = confidences[start:end]
         ranked = sorted(range(len(own)), key=own.__getitem__, reverse=True)[:_OFFERED]
         candidates = tuple(
-            Candidate(entry(found.places[n]), own[n])
+            Candidate(entry(found.places[n]), own[n], _reason(found, n, causes[start + n]))
             for n in ranked
             if own[n] >= WORTH_OFFERING or n == ranked[0]
         )
-        best, confidence = candidates[0]
+        best, confidence, reason = candidates[0]
         if confidence >= SURE_ENOUGH:
-            reason = _reason(found, ranked[0], causes[start + ranked[0]])
             links[use] = Link(best, confidence, reason, candidates)
         elif sum(own) >= SURE_ENOUGH:
             links[use] = Link(None, 0.0, "GeoNames has several places of this name", candidates)

@@ -37,6 +37,7 @@ class RegisterEntry(NamedTuple):
 class Candidate(NamedTuple):
     entry: RegisterEntry
     confidence: float
+    reason: str = ""
 
 
 class Link(NamedTuple):
