@@ -37,7 +37,8 @@ class Step(NamedTuple):
 def fit_adagrad(problem: Problem, settings: TrainingSettings) -> Weights:
     keys, n_tags = problem.feature_matrix.keys, problem.n_tags
     steps, kinship = list(_steps(problem)), _kinship(n_tags)
-    state, squares = np.zeros((len(keys), n_tags), np.float32), np.ones((len(keys), 1), np.float32)
+    state = np.zeros((len(keys) + 1, n_tags), np.float32)
+    squares = np.ones((len(keys), 1), np.float32)
     chain = np.zeros((n_tags + 1, n_tags), np.float32)  # the transitions, and then the prior
     chain_squares = np.ones_like(chain)
     random = np.random.default_rng(settings.seed)
@@ -63,7 +64,7 @@ def fit_adagrad(problem: Problem, settings: TrainingSettings) -> Weights:
         slopes = np.vstack([surplus, errors.sum(axis=0)])
         chain_squares += slopes**2
         chain -= rate * slopes / np.sqrt(chain_squares)
-    return Weights.of(keys, state, chain[-1], chain[:-1])
+    return Weights.taking(keys, state, chain[-1], chain[:-1])
 
 
 def _kinship(n_tags: int) -> Floats:

@@ -1,7 +1,6 @@
 """Training with CRFsuite, and reading its weights. Nothing else imports pycrfsuite."""
 
 import struct
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ import pycrfsuite
 from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.recogniser.learning.linear import Problem, Weights
 from spacy_nonlocal.recogniser.settings import TrainingSettings
+from spacy_nonlocal.utils.files import temporary_folder
 
 UNSEEN_TAG_SCORE = -10.0
 
@@ -19,8 +19,8 @@ _FEATURE = np.dtype([("kind", "<u4"), ("source", "<u4"), ("tag", "<u4"), ("weigh
 
 
 def fit_crf(problem: Problem, settings: TrainingSettings) -> Weights:
-    with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as folder:
-        path = Path(folder) / "model.crfsuite"
+    with temporary_folder() as folder:
+        path = folder / "model.crfsuite"
         train_file(problem, settings, path)
         return read_weights(path, problem)
 

@@ -1,6 +1,6 @@
 """What the learners take and give: sparse features by key, and weights by key."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -18,12 +18,15 @@ from spacy_nonlocal.utils.arrays import (
     Mask,
     Tags,
     bounds_of,
+    pieces,
     ranges,
     run_bounds,
 )
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
+
+_ROWS_AT_ONCE = 4096
 
 
 def sparse_matrix(entries: Any, shape: tuple[int, int]) -> "csr_matrix":
@@ -58,6 +61,9 @@ class FeatureMatrix:
         matrix.sum_duplicates()  # tagging counts a feature as often as it is given
         return cls(matrix, keys)
 
+    def of_words(self, rows: Indices) -> "FeatureMatrix":
+        return FeatureMatrix(self.matrix[rows], self.keys)
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -85,12 +91,7 @@ class Problem:
         order = np.random.default_rng(seed).permutation(len(runs) - 1)
         lengths = np.diff(runs)[order]
         rows = rows[ranges(runs[order], lengths)]
-        return cls(
-            FeatureMatrix(feature_matrix.matrix[rows], feature_matrix.keys),
-            tags[rows],
-            bounds_of(lengths),
-            n_tags,
-        )
+        return cls(feature_matrix.of_words(rows), tags[rows], bounds_of(lengths), n_tags)
 
 
 @dataclass(frozen=True)
@@ -104,17 +105,34 @@ class Weights:
 
     @classmethod
     def of(cls, keys: Keys, state: Floats, prior: Floats, transitions: Floats) -> "Weights":
+        return cls._made_of(keys, lambda part: state[part], prior, transitions)
+
+    @classmethod
+    def _made_of(
+        cls, keys: Keys, rows: Callable[[slice], Floats], prior: Floats, transitions: Floats
+    ) -> "Weights":
+        """A few rows at a time: with many labels, each copy of them all takes hundreds of MB."""
+        state = np.zeros((len(keys) + 1, len(prior)), dtype=np.float32)
+        for part in pieces(len(keys), _ROWS_AT_ONCE):
+            state[:-1][part] = rows(part)
+        return cls.taking(keys, state, prior, transitions)
+
+    @classmethod
+    def taking(cls, keys: Keys, state: Floats, prior: Floats, transitions: Floats) -> "Weights":
+        """As `of`, but `state` has its last row of zeros already, and is changed and kept."""
         used = np.flatnonzero(state.any(axis=1))
-        padded = np.zeros((len(used) + 1, state.shape[1]), dtype=np.float32)
-        padded[:-1] = state[used]
-        return cls(keys[used], padded, prior.astype(np.float32), transitions.astype(np.float32))
+        moved = np.append(used, len(keys))
+        state, whole = state[: len(moved)], state
+        for part in pieces(len(moved), _ROWS_AT_ONCE):
+            state[part] = whole[moved[part]]
+        return cls(keys[used], state, prior.astype(np.float32), transitions.astype(np.float32))
 
     @classmethod
     def mean(cls, models: Sequence["Weights"]) -> "Weights":
         keys = np.unique(np.concatenate([model.keys for model in models]))
-        return cls.of(
+        return cls._made_of(
             keys,
-            np.sum([model.rows(keys) for model in models], axis=0) / len(models),
+            lambda part: np.sum([model.rows(keys[part]) for model in models], axis=0) / len(models),
             np.mean([model.prior for model in models], axis=0),
             np.mean([model.transitions for model in models], axis=0),
         )
@@ -123,9 +141,9 @@ class Weights:
     def beside(cls, models: Sequence["Weights"]) -> "Weights":
         """All the models in one, so that a feature is looked up once for all of them."""
         keys = np.unique(np.concatenate([model.keys for model in models]))
-        return cls.of(
+        return cls._made_of(
             keys,
-            np.hstack([model.rows(keys) for model in models]),
+            lambda part: np.hstack([model.rows(keys[part]) for model in models]),
             np.hstack([model.prior for model in models]),
             np.hstack([model.transitions for model in models]),
         )
@@ -138,4 +156,6 @@ class Weights:
         return self.state.take(self.index.find(keys), axis=0)
 
     def scores(self, feature_matrix: FeatureMatrix) -> Floats:
-        return feature_matrix.matrix @ self.rows(feature_matrix.keys) + self.prior
+        matrix, row = feature_matrix.matrix, self.index.find(feature_matrix.keys)
+        entries = (matrix.data, row.astype(np.int32)[matrix.indices], matrix.indptr)
+        return sparse_matrix(entries, (matrix.shape[0], len(self.state))) @ self.state + self.prior

@@ -118,14 +118,42 @@ class Workers:
         command = [sys.executable, "-c", _START, str(Path(__file__).parents[3])]
         process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment)
         self._running.append(process)
-        answer, complaint = process.communicate(pickle.dumps(prepare()))
+        with process:
+            assert process.stderr is not None
+            errors, complaint = process.stderr, bytearray()
+            listener = threading.Thread(target=lambda: complaint.extend(errors.read()))
+            listener.start()
+            try:
+                answer = _ask(process, prepare)
+            except BaseException:
+                process.kill()
+                raise
+            finally:
+                listener.join()
         if process.returncode:
             last_words = complaint.decode(errors="replace").strip().rpartition("\n")[2]
             raise ModelError(
                 f"A training process ended with status {process.returncode}. "
                 + (last_words or "It may have run out of memory: lower --n-process.")
             )
-        return pickle.loads(answer)
+        return answer
+
+
+def _ask(process: "subprocess.Popen[bytes]", prepare: Callable[[], Callable[[], Any]]) -> Any:
+    """Arrays go straight through the pipes, with no copy on either side."""
+    assert process.stdin is not None and process.stdout is not None
+    job = prepare()
+    # If the process has died, its status and its last words say why.
+    with suppress(OSError), process.stdin:
+        pickle.dump(job, process.stdin, pickle.HIGHEST_PROTOCOL)
+    del job
+    try:
+        return pickle.load(process.stdout)
+    except (EOFError, pickle.UnpicklingError):
+        process.stdout.read()
+        if process.wait():
+            return None
+        raise
 
 
 def serve() -> None:
@@ -141,4 +169,4 @@ def serve() -> None:
         result = pickle.load(sys.stdin.buffer)()
     except (NonlocalError, OSError) as error:
         sys.exit(str(error))
-    pickle.dump(result, sys.stdout.buffer)
+    pickle.dump(result, sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)

@@ -54,7 +54,8 @@ class Model:
 
     def store(self) -> StoredModel:
         featuriser, weights = self.tagger.featuriser, self.tagger.weights
-        kept = np.abs(weights.state[:-1]) >= SMALLEST_WEIGHT
+        kept = weights.state[:-1] >= SMALLEST_WEIGHT
+        kept |= weights.state[:-1] <= -SMALLEST_WEIGHT
         rows = kept.any(axis=1)
         description = {
             "lang": self.lang,

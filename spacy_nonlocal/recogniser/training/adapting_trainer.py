@@ -1,6 +1,6 @@
 """Stacking in which every fold and member is fine-tuned from a base model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
@@ -10,7 +10,7 @@ import numpy as np
 
 from spacy_nonlocal.recogniser.features.training_data import TrainingData
 from spacy_nonlocal.recogniser.learning.fine_tuning import Penalties, Sequences, fine_tune
-from spacy_nonlocal.recogniser.learning.linear import FeatureMatrix, Weights
+from spacy_nonlocal.recogniser.learning.linear import Weights
 from spacy_nonlocal.recogniser.learning.tags import MISSING, Labelling, class_of, may_open
 from spacy_nonlocal.recogniser.learning.workers import Workers
 from spacy_nonlocal.recogniser.settings import TrainingSettings
@@ -95,7 +95,7 @@ class AdaptingTrainer(StackingTrainer):
     def _sequences(self, view: View, wanted: Mask) -> Sequences:
         rows = np.flatnonzero(wanted)
         bounds = run_bounds((self.batch.sentence + np.cumsum(~wanted))[rows])
-        features = FeatureMatrix(view.feature_matrix.matrix[rows], view.feature_matrix.keys)
+        features = view.feature_matrix.of_words(rows)
         scores, complete = self._base.weights.scores(features), self._complete[rows[bounds[:-1]]]
         sequences = Sequences(features, scores, view.tags[rows], bounds, complete)
         if self._expert and not self._representative:
@@ -104,16 +104,16 @@ class AdaptingTrainer(StackingTrainer):
         return sequences
 
     def _fit_last_stage(
-        self, views: list[View], labellings: Sequence[Labelling], unlabeled_index: Path | None
-    ) -> tuple[list[Weights], list[HeldOut]]:
+        self, views: list[View], labellings: list[Labelling], unlabeled_index: Path | None
+    ) -> tuple[Weights, list[HeldOut]]:
         self._start = self._plan.start(self._base, self._base.last_stage)
         self._fresh_share = self._choose_fresh_share()
-        members, held_out = super()._fit_last_stage(views, labellings, unlabeled_index)
+        mean, held_out = super()._fit_last_stage(views, labellings, unlabeled_index)
         # With few held-out names, the base's calibration is the better guess.
         needed = _FEW_NAMES // 10 if self._has_new_labels else _FEW_NAMES
         names = sum(part.count_entities(part.gold) for part in held_out)
         self._calibrates = self._representative and names >= needed
-        return members, held_out if self._calibrates else []
+        return mean, held_out if self._calibrates else []
 
 
 def _blend(tuned: Weights, fresh: Weights, share: float) -> Weights:

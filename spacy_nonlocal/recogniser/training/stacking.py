@@ -1,12 +1,13 @@
 """Stacking: the second stage learns from the first stage's out-of-fold predictions."""
 
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from concurrent.futures import Future
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from spacy_nonlocal.recogniser.training.augment import augment
 from spacy_nonlocal.recogniser.training.calibration import HeldOut, calibrate, entity_bonus
 from spacy_nonlocal.utils.arrays import Indices, Mask, Tags
 from spacy_nonlocal.utils.files import temporary_folder
+from spacy_nonlocal.utils.heap import release_heap
 from spacy_nonlocal.utils.progress import track
 
 HELD_OUT_PARTS = 12  # each member of the last stage leaves one out, for calibration
@@ -47,6 +49,19 @@ class View:
     context: Context
     feature_matrix: FeatureMatrix
     tags: Tags
+
+
+class _Trial(NamedTuple):
+    """The words of a view that a model has not seen."""
+
+    rows: Indices
+    feature_matrix: FeatureMatrix
+    tags: Tags
+
+    @classmethod
+    def of(cls, view: View, wanted: Mask) -> "_Trial":
+        rows = np.flatnonzero(wanted)
+        return cls(rows, view.feature_matrix.of_words(rows), view.tags[rows])
 
 
 class StackingTrainer:
@@ -128,12 +143,14 @@ class StackingTrainer:
             labellings = [Labelling.outside(len(self.batch), len(self.featuriser.labels))] * len(
                 views
             )
-        members, held_out = self._fit_last_stage(views, labellings, unlabeled_index)
-        mean, bonus = Weights.mean(members), entity_bonus(held_out, self._n_tags)
+        doubts = np.concatenate([doubt_of(first) for first in labellings])
+        release_heap()
+        mean, held_out = self._fit_last_stage(views, labellings, unlabeled_index)
+        release_heap()
+        bonus = entity_bonus(held_out, self._n_tags)
         if self._expert:
             *stages, mean = map(self._expert.joined, [*stages, mean])
         weights = Weights.beside([*stages, replace(mean, prior=mean.prior + bonus)])
-        doubts = np.concatenate([doubt_of(first) for first in labellings])
         usual = round(float(doubts.sum()) / max(len(doubts), 1), 6)
         return Tagger(self._whole, weights, calibrate(held_out, bonus)._replace(usual_doubt=usual))
 
@@ -156,40 +173,40 @@ class StackingTrainer:
         probabilities = np.zeros((len(fold), len(self.featuriser.labels) + 1))
         for number, weights in folds.items():
             rows = fold == number
-            labelling = self._held_out(view, rows, weights).lattice().labelling()
+            labelling = self._held_out(_Trial.of(view, rows), weights).lattice().labelling()
             tags[rows], probabilities[rows] = labelling.tags, labelling.probabilities
         return Labelling(tags, probabilities)
 
-    def _held_out(self, view: View, wanted: Mask, weights: Weights) -> HeldOut:
-        rows = np.flatnonzero(wanted)
+    def _held_out(self, trial: _Trial, weights: Weights) -> HeldOut:
+        rows = trial.rows
         bounds = np.append(np.flatnonzero(self.batch.first[rows]), len(rows))
-        scores = weights.scores(
-            FeatureMatrix(view.feature_matrix.matrix[rows], view.feature_matrix.keys)
-        )
-        transitions = weights.transitions
+        scores, transitions = weights.scores(trial.feature_matrix), weights.transitions
         if self._expert:
             scores, transitions = self._expert.beside(scores, transitions, rows)
-        return HeldOut(scores, transitions, PackedSequences(bounds), view.tags[rows])
+        return HeldOut(scores, transitions, PackedSequences(bounds), trial.tags)
 
     def _fit_last_stage(
-        self, views: list[View], labellings: Sequence[Labelling], unlabeled_index: Path | None
-    ) -> tuple[list[Weights], list[HeldOut]]:
-        """One member for each view, and what such a model does on text that it has not seen."""
-        members, trials = [], []
-        for number, first in enumerate(labellings):
+        self, views: list[View], labellings: list[Labelling], unlabeled_index: Path | None
+    ) -> tuple[Weights, list[HeldOut]]:
+        """The mean of a member for each view, and what a member does on text that it has not seen.
+
+        The lists are emptied, so that each view is freed once its member has begun.
+        """
+        members, trials, count = [], [], len(views)
+        for number in range(count):
             # The collection in use may be as small as the training set, or much larger.
             index = None if number % 2 else unlabeled_index
-            views[number] = view = self._with_second_stage(views[number], first, index)
-            unseen, can_spare = self._left_out(number, len(views))
+            view = self._with_second_stage(views.pop(0), labellings.pop(0), index)
+            unseen, can_spare = self._left_out(number, count)
             members.append(self.submit(view, ~(unseen & can_spare), self.settings))
             if unseen.any():
-                trial = members[-1] if can_spare else self.submit(view, ~unseen, self.settings)
-                trials.append((view, unseen, trial))
+                job = members[-1] if can_spare else self.submit(view, ~unseen, self.settings)
+                trials.append((_Trial.of(view, unseen), job))
+            del view
+            release_heap()
         fitted = {job: job.result() for job in track(members, "Last stage", "models", len(members))}
-        return list(fitted.values()), [
-            self._held_out(view, unseen, fitted.get(job) or job.result())
-            for view, unseen, job in trials
-        ]
+        held_out = [self._held_out(trial, fitted.get(job) or job.result()) for trial, job in trials]
+        return Weights.mean(list(fitted.values())), held_out
 
     def _left_out(self, member: int, members: int) -> tuple[Mask, bool]:
         """The words to calibrate on, and whether the member itself can do without them.

@@ -1,9 +1,7 @@
 """From annotated documents, and any other sources, to a model."""
 
-import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -22,6 +20,7 @@ from spacy_nonlocal.recogniser.tagging.verdicts import Calibration
 from spacy_nonlocal.recogniser.text.spelling import seen_name_keys
 from spacy_nonlocal.recogniser.training.stacking import StackingTrainer
 from spacy_nonlocal.recogniser.training.unlabeled import learn_from_text
+from spacy_nonlocal.utils.files import temporary_folder
 
 
 def train_model(
@@ -63,10 +62,10 @@ def fit_stages(
 ) -> Tagger:
     """First the lists that need a rough model, if any, and then the stages themselves."""
     settings = featuriser.settings
-    with Workers() as workers, tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
+    with Workers() as workers, temporary_folder() as scratch:
         lists = [name for name, family in featuriser.families.items() if family.learns_from_text]
         wants_passages = unlabeled and settings.unlabeled.passages and featuriser.uses_collection
-        index = Path(scratch) / "unlabeled" if wants_passages else None
+        index = scratch / "unlabeled" if wants_passages else None
         if unlabeled and (lists or index):
             quick = trainer(featuriser, data, workers).fit_quickly()
             rough = Tagger(featuriser.without_expert(), quick, Calibration())
