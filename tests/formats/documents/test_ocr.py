@@ -185,6 +185,28 @@ def test_alto_joins_a_word_across_a_page_and_its_running_head(text_of):
     assert text_of(content) == "Kelmouth, Kent"
 
 
+def test_a_word_that_is_broken_across_two_files_is_whole_in_both(write, tmp_path):
+    part = '<String CONTENT="{}" SUBS_TYPE="HypPart{}" SUBS_CONTENT="{}"/>'.format
+    write("1.xml", alto(alto_block("He left", part("Kel", 1, "Kelmouth") + "<HYP/>")))
+    write("2.xml", alto(alto_block(part("mouth.", 2, "Kelmouth"), "Then he slept.")))
+    # The words that leave a page and that enter it are not one, in whatever order they stand.
+    write("3.xml", alto(alto_block(part("Mar", 1, "Marlock"), part("by,", 2, "Ulverby"))))
+    found = [text.split() for text in texts(tmp_path)]
+    assert found == [
+        ["He", "left", "Kelmouth"],
+        ["Kelmouth.", "Then", "he", "slept."],
+        ["Marlock", "Ulverby,"],
+    ]
+
+
+@pytest.mark.parametrize("ending, noted", [("Kel-", True), ("Kelmouth", False)])
+def test_a_word_that_stays_broken_at_the_end_of_a_file_is_noted(ending, noted, write):
+    for content in alto(alto_block(f"He left {ending}")), page_xml(region(f"He left {ending}")):
+        report = Report()
+        assert texts(write("1.xml", content), report) == [f"He left {ending}"]
+        assert ("ends in a broken word" in str(report)) == noted
+
+
 def test_a_wide_space_in_a_line_parts_cells(text_of):
     words = zip(["Orla", "Venn", "Edwin", "Marlock"], [0, 100, 400, 500])
     word = '<String CONTENT="{}" HPOS="{}" VPOS="0" WIDTH="90" HEIGHT="30"/>'

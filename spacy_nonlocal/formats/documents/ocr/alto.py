@@ -146,10 +146,9 @@ class _AltoReader:
             if kind == "HypPart2" and self._after_hyphen:
                 kind = ""
             self._after_hyphen = False
-            if kind == "HypPart2" and self._broken:
+            if kind == "HypPart2" and self._broken and _ends(self._broken[1], content, whole):
                 (earlier, first), self._broken = self._broken, None
-                # The whole word often lacks the punctuation that its parts have.
-                marks = "".join(re.findall(r"^\W+", content[::-1]))[::-1] * first[-1].isalnum()
+                marks = _closing_marks(content, first)
                 if earlier is line:
                     parts[-1] += marks
                 else:
@@ -157,9 +156,10 @@ class _AltoReader:
                     line.gap = Gap.LINE
                 continue
             if whole and kind in ("HypPart1", "HypPart2"):
-                content = (
-                    "".join(re.findall(r"^\W+", content) if whole[0].isalnum() else ()) + whole
-                )
+                opening = re.findall(r"^\W+", content) if whole[0].isalnum() else ()
+                # A second part with no first was broken on a page that is another file.
+                marks = _closing_marks(content, whole) if kind == "HypPart2" else ""
+                content = "".join(opening) + whole + marks
                 self._broken = (line, whole) if kind == "HypPart1" else None
             elif (hyphenated or kind == "HypPart1") and not content.endswith((*HYPHENS, "\xad")):
                 content, self._broken = content + "-", None
@@ -167,6 +167,17 @@ class _AltoReader:
             parts += ["\t" if i - 1 in ends else " ", content]
         line.text, self._last = "".join(parts).strip(), line
         return line
+
+
+def _ends(broken: str, content: str, whole: str) -> bool:
+    """Whether a second part is of this word, and not of one that another file began."""
+    word, part, own = (re.sub(r"\W", "", each).lower() for each in (broken, content, whole))
+    return not own or own[:2] == word[:2] or word.endswith(part)
+
+
+def _closing_marks(part: str, whole: str) -> str:
+    """The whole word often lacks the punctuation that its parts have."""
+    return "".join(re.findall(r"^\W+", part[::-1]))[::-1] * whole[-1].isalnum()
 
 
 def _blocks_within(element: Element) -> Iterator[Element]:

@@ -108,4 +108,9 @@ def scan_record(pages: list[PrintedPage], file: MarkupFile, reading: Reading) ->
     if not left_out and len(pages) > 1:
         left_out = remove_running_text(pages)
     note_running_text(left_out, file.path, reading)
+    body = [block for page in pages[-1:] for block in page.blocks if block.role == Role.BODY]
+    if body and is_broken(body[-1].lines[-1].text):
+        reading.note(
+            "a file ends in a broken word, which is not joined to the next file", file.path
+        )
     return record_of(pages, file.path, file.name)
