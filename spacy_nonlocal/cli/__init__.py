@@ -1,5 +1,6 @@
 """The command line. Commands import the heavy modules when they run, so that help is instant."""
 
+import os
 import sys
 import warnings
 from importlib import import_module
@@ -9,6 +10,7 @@ import typer
 
 import spacy_nonlocal
 from spacy_nonlocal.errors import NonlocalError
+from spacy_nonlocal.utils import files
 from spacy_nonlocal.utils.progress import showing_progress
 from spacy_nonlocal.utils.terminal import escaping_output
 
@@ -61,13 +63,33 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings(), showing_progress(), escaping_output():
         warnings.showwarning = _show_warning
         try:
-            make_app()(args=arguments, prog_name="spacy-nonlocal")
+            _run(arguments)
         except (NonlocalError, OSError) as error:
-            print(f"Error: {error}", file=sys.stderr)
+            full = isinstance(error, OSError) and files.lacks_room(error) and error
+            print(f"Error: {files.no_room_message(full) if full else error}", file=sys.stderr)
             sys.exit(1)
         except MemoryError:
             print(f"Error: {_NO_MEMORY}", file=sys.stderr)
             sys.exit(1)
+
+
+def _run(arguments: list[str] | None) -> None:
+    try:
+        make_app()(args=arguments, prog_name="spacy-nonlocal")
+    finally:
+        _flush_output()
+
+
+def _flush_output() -> None:
+    """Else Python would try as it ends, and report a full disk in its own words."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError as error:
+        if files.lacks_room(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error.__context__, SystemExit):  # and not an error already
+                raise
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

@@ -65,6 +65,10 @@ def load_pipeline(name: str | Path, overrides: dict[str, Any] | None = None) -> 
         # spaCy would carry on without the vocabulary's tables, and tag differently.
         if not (folder / "vocab").is_dir():
             raise ModelError(f"{folder / 'vocab'} is missing. {_RESTORE}")
+        for path in (folder / "config.cfg", folder / "meta.json"):
+            if path.is_file() and path.stat().st_size > files.MAX_SETTINGS_BYTES:
+                limit = f"{files.MAX_SETTINGS_BYTES:,} bytes"
+                raise ModelError(f"{path} is over the limit of {limit}. {_RESTORE}")
     elif not (str(name) and spacy.util.is_package(str(name))):
         raise NoSuchModel(
             f"There is no model at {name}, and no installed package of that name. Give the "

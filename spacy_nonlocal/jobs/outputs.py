@@ -33,8 +33,9 @@ def write_output(
     """The file is made in the folder `draft`, and takes its place only when it is whole."""
     form = chunk_format(output)
     if str(output) == "-":
-        form.join(chunks, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        with files.writing_to(output):
+            form.join(chunks, sys.stdout.buffer)
+            sys.stdout.buffer.flush()
         return
     draft.mkdir()
     scratch = draft / output.name

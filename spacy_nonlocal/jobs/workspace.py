@@ -2,6 +2,7 @@
 
 import os
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -79,8 +80,10 @@ def explaining_write_failures(target: Path) -> Iterator[None]:
     except BrokenPipeError:  # the reader of standard output has had enough
         raise
     except OSError as error:
+        if files.lacks_room(error) and error.filename == tempfile.gettempdir():
+            raise
         name = "Standard output" if str(target) == "-" else os.fspath(target)
-        place = f": {error.filename}" if error.filename else ""
+        place = f": {error.filename}" if error.filename not in (None, os.fspath(target)) else ""
         raise NonlocalError(
             f"{name} could not be written ({error.strerror or error}{place}). What was there is "
             "unchanged. Put that right and run the command again: it carries on from here."

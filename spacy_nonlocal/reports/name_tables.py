@@ -1,10 +1,13 @@
 """An index of names as JSON lines, CSV or an Excel workbook."""
 
 import csv
+import io
 import re
 import sys
+import traceback
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from itertools import chain, islice, zip_longest
 from pathlib import Path
@@ -21,7 +24,7 @@ from spacy_nonlocal.reports.name_map import write_map
 from spacy_nonlocal.reports.name_network import write_network
 from spacy_nonlocal.reports.name_page import documents_of, write_name_page
 from spacy_nonlocal.reports.name_register import write_register
-from spacy_nonlocal.utils.files import replacing
+from spacy_nonlocal.utils.files import replacing, temporary_folder
 from spacy_nonlocal.utils.heap import seldom_collecting
 from spacy_nonlocal.utils.terminal import printable
 
@@ -160,16 +163,27 @@ def _write_csv(path: Path, entries: list[Entry]) -> None:
 
 def _write_workbook(path: Path, entries: list[Entry]) -> None:
     from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
-    with (
-        replacing(path) as scratch,
-        scratch.open("wb") as stream,
-        Workbook(stream, {"constant_memory": True}) as book,
-    ):
-        if credit := credit_for(entry.id for entry in entries):
-            book.set_properties({"comments": credit})
-        _add_sheets(book, "Names", _ENTRY_COLUMNS, _entry_rows(entries))
-        _add_sheets(book, "Mentions", _MENTION_COLUMNS, _mention_rows(entries))
+    packed = io.BytesIO()
+    with temporary_folder() as folder:
+        book = Workbook(packed, {"constant_memory": True, "tmpdir": folder})
+        try:
+            if credit := credit_for(entry.id for entry in entries):
+                book.set_properties({"comments": credit})
+            _add_sheets(book, "Names", _ENTRY_COLUMNS, _entry_rows(entries))
+            _add_sheets(book, "Mentions", _MENTION_COLUMNS, _mention_rows(entries))
+            book.close()
+        except FileCreateError as error:
+            # Its frames hold a half-made zip file, which must go while `packed` is still open.
+            traceback.clear_frames(error.args[0].__traceback__)
+            raise error.args[0] from None
+        finally:
+            for stream in (s for sheet in book.worksheets() for s in (sheet.fh, sheet.row_data_fh)):
+                with suppress(OSError, AttributeError):
+                    stream.close()
+    with replacing(path) as scratch:
+        scratch.write_bytes(packed.getbuffer())
 
 
 def _add_sheets(book: Any, title: str, columns: dict[str, int], rows: Iterator[list[Any]]) -> None:

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,7 @@ from spacy_nonlocal.utils import files
 from spacy_nonlocal.utils.arrays import AnyArray
 
 FORMAT = 1
+MAX_ARRAY_BYTES = 2_000_000_000
 DESCRIPTION, ARRAYS = "model.json", "arrays.npz"
 _RESTORE = "Restore the model from a copy, or train it again."
 
@@ -65,6 +67,9 @@ class StoredModel:
         paths = folder / DESCRIPTION, folder / ARRAYS
         if not paths[0].is_file():
             raise ModelError(f"{paths[0]} is missing. {_RESTORE}")
+        for path, limit in zip(paths, (files.MAX_SETTINGS_BYTES, MAX_ARRAY_BYTES)):
+            if path.is_file() and path.stat().st_size > limit:
+                raise _over_limit(str(path), limit)
         packed = paths[1].read_bytes() if paths[1].is_file() else b""
         return cls._checked(paths[0].read_bytes(), packed, *map(str, paths))
 
@@ -73,7 +78,7 @@ class StoredModel:
         try:
             content = json.loads(header)
             version, seal = int(content.pop("format")), content.pop("seal", None)
-        except (ValueError, KeyError, TypeError, AttributeError):
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
             raise ModelError(f"{header_place} is damaged. {_RESTORE}") from None
         if version > FORMAT:
             raise ModelError(
@@ -85,7 +90,21 @@ class StoredModel:
         stored = cls(content["model"], packed)
         if stored.fingerprint != seal:
             raise ModelError(f"{place} is missing or damaged: its checksum differs. {_RESTORE}")
+        if packed and _unpacked_size(packed, place) > MAX_ARRAY_BYTES:
+            raise _over_limit(place, MAX_ARRAY_BYTES)
         return stored
+
+
+def _unpacked_size(packed: bytes, place: str) -> int:
+    try:
+        with zipfile.ZipFile(io.BytesIO(packed)) as archive:
+            return sum(entry.file_size for entry in archive.infolist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise ModelError(f"{place} is damaged. {_RESTORE}") from None
+
+
+def _over_limit(place: str, limit: int) -> ModelError:
+    return ModelError(f"{place} is over the limit of {limit:,} bytes unpacked. {_RESTORE}")
 
 
 UNTRAINED = StoredModel({}, b"")

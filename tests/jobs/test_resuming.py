@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from support import contents, run_command
+from support import contents, files_of_at_most, run_command
 
 from spacy_nonlocal.errors import NonlocalError
 from spacy_nonlocal.jobs.indexing import WriteShard
@@ -104,18 +104,6 @@ def test_a_second_tag_to_the_same_output_is_refused(model_path, archive):
     with workspace_for(Path("out.jsonl")) as space:
         said = run_command("tag", model_path, archive, "-o", "out.jsonl", status=1).err
         assert "Another process is writing out.jsonl" in said and space.folder.exists()
-
-
-@contextmanager
-def files_of_at_most(size):
-    """Writes fail in the middle of a file, as they do on a full disk."""
-    resource = pytest.importorskip("resource")
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 @pytest.mark.slow

@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -11,7 +12,8 @@ import time
 from pathlib import Path
 
 import pytest
-from support import STORED, command_line, contents, run_command
+from sample_documents import tei
+from support import ROOT, STORED, command_line, contents, run_command
 
 from spacy_nonlocal.jobs import executors
 from spacy_nonlocal.jobs.dask import Cluster
@@ -157,3 +159,36 @@ def test_dask_gives_the_same_bytes_though_workers_are_killed(
         run_command(verb, model_path, archive, "-o", name, "--scheduler", local.scheduler_address)
         assert len(set(killed)) == wanted
     assert contents(".") == contents(undisturbed)
+
+
+def write_mixed_archive(folder):
+    """Mail with a quotation, subtitles, a TEI file of letters, each kind of scan, and PDFs."""
+    samples = ROOT / "tests" / "formats" / "documents" / "inputs"
+    shutil.copytree(samples / "layout", folder, ignore=shutil.ignore_patterns("*.json"))
+    for name in ("interview.srt", "mail-quoted-printable.eml"):
+        shutil.copy(samples / name, folder)
+    message = "From a@b.example Mon May  3 10:00:00 1999\nFrom: Orla Venn <a@b.example>\n\n{}\n\n"
+    asked = "Has Edwin Marlock come back from Kelmouth with the slate?"
+    reply = f"No.\n\n> {asked}\n\n> > Ada Byron wrote to us from Ulverby about it in June."
+    (folder / "box.mbox").write_text(message.format(asked) + message.format(reply))
+    letter = '<div type="letter"><dateline><date when="1852-05-0{}"/></dateline><p>{}</p></div>'
+    (folder / "letters.xml").write_text(tei("".join(letter.format(n, asked) for n in (1, 2, 3))))
+
+
+@pytest.mark.slow
+def test_every_reader_gives_the_same_bytes_in_processes_and_on_dask(
+    model_path, cluster, monkeypatch
+):
+    monkeypatch.setattr("spacy_nonlocal.jobs.tagging.LETTERS_IN_CHUNK", 100)
+    write_mixed_archive(Path("in"))
+    ways = [], ["--n-process", 2], ["--scheduler", cluster[0].scheduler_address]
+    for number, way in enumerate(ways):
+        run_command("tag", model_path, "in", "--split-tei", "-o", f"{number}.jsonl", *way)
+    alone, *shared = (Path(f"{number}.jsonl").read_bytes() for number in range(3))
+    assert shared == [alone, alone]
+    records = {record["id"]: record for record in map(json.loads, alone.splitlines())}
+    assert {"box.mbox:1", "interview.srt", "pdf-form.pdf", "alto-idnext.xml"} <= {*records}
+    assert any("quoted_in" in record for record in records.values())
+    dates = [record["date"] for name, record in records.items() if name.startswith("letters.xml")]
+    assert dates == ["1852-05-01", "1852-05-02", "1852-05-03"]
+    assert records["box.mbox:1"]["spans"]

@@ -4,16 +4,19 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from itertools import islice
 from pathlib import Path
 
 from spacy_nonlocal.entities.registers.ids import made_id
 from spacy_nonlocal.entities.registers.register import Register
 from spacy_nonlocal.entities.registers.tables import entries_in_sheets, entries_in_text
-from spacy_nonlocal.entities.registers.tei_lists import entries_in_tei
+from spacy_nonlocal.entities.registers.tei_lists import entries_in_tei, too_many_entries
 from spacy_nonlocal.entities.registers.types import RegisterEntry
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.annotations.columns.cells import Rows
 from spacy_nonlocal.formats.opening.byte_files import ByteFile
-from spacy_nonlocal.formats.opening.streams import TextFile, open_bytes
+from spacy_nonlocal.formats.opening.sizes import count_list_lines
+from spacy_nonlocal.formats.opening.streams import TextFile, open_bytes, open_text
 from spacy_nonlocal.formats.options import MAX_REGISTER_ENTRIES, ReadOptions
 from spacy_nonlocal.formats.reading import as_paths, suffix_of
 from spacy_nonlocal.formats.report import Reading, reporting, shown
@@ -59,8 +62,18 @@ def _entries_in(path: Path, reading: Reading) -> Iterator[tuple[str, RegisterEnt
         elif file.opening.lstrip().startswith("<"):
             yield from entries_in_tei(file, reading)
         else:
+            if path.is_file() and count_list_lines(path) > MAX_REGISTER_ENTRIES:
+                _count_rows(path)
             text = TextFile(file.path, file.name, head, stream, reading)
             yield from entries_in_text(text, suffix_of(path), reading)
+
+
+def _count_rows(path: Path) -> None:
+    """Far quicker than making entries of them."""
+    with open_text(path, path.name, Reading(ReadOptions(), False)) as file:
+        rows = (line for line, cells in Rows(file, ",;\t|") if cells)
+        if line := next(islice(rows, MAX_REGISTER_ENTRIES + 1, None), None):
+            raise too_many_entries(file.place(line))
 
 
 def _with_ids(
@@ -80,10 +93,7 @@ def _with_ids(
                 f"({earlier}). Give each entry an id of its own."
             )
         if len(known) > MAX_REGISTER_ENTRIES:
-            raise InputError(
-                f"{place}: the register is over the limit of {MAX_REGISTER_ENTRIES:,} entries. "
-                "Keep those that your documents may name."
-            )
+            raise too_many_entries(place)
     if not known:
         raise InputError(
             f"{path}: this register has no entries. It needs TEI `person`, `place` or `org` "

@@ -3,15 +3,21 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import Literal, TypeVar
 
 from spacy_nonlocal.entities.registers.ids import authority
 from spacy_nonlocal.entities.registers.types import RegisterEntry
 from spacy_nonlocal.entities.registers.values import point_of, sex_in, year_of
+from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.markup_text import decode_markup
 from spacy_nonlocal.formats.documents.xml_tree import Element, Text, stream_xml
 from spacy_nonlocal.formats.opening.byte_files import ByteFile
-from spacy_nonlocal.formats.options import MAX_MARKUP_BYTES, MAX_NAME_CHARACTERS
+from spacy_nonlocal.formats.options import (
+    MAX_MARKUP_BYTES,
+    MAX_NAME_CHARACTERS,
+    MAX_REGISTER_ENTRIES,
+)
 from spacy_nonlocal.formats.report import Reading
 from spacy_nonlocal.mentions import Kind
 
@@ -25,6 +31,7 @@ _KINDS: dict[str, Kind] = {
     "place": "place",
     "org": "body",
 }
+_ENTRY = re.compile(rf"<(?:\w+:)?(?:{'|'.join(_KINDS)})[\s/>]")
 _NAMES = ("persName", "placeName", "orgName", "geogName", "name", "addName")
 _AREAS = ("settlement", "district", "region", "country", "bloc")  # from the smallest
 _NO_PART_OF_NAME = ("note", "idno", "location", "date", "desc")
@@ -45,6 +52,10 @@ _INVERSE = {"parent": "child", "child": "parent"}
 
 def entries_in_tei(file: ByteFile, reading: Reading) -> Iterator[tuple[str, RegisterEntry]]:
     text, _ = decode_markup(file.read(MAX_MARKUP_BYTES), file.path, reading)
+    if text.count("<") > MAX_REGISTER_ENTRIES and next(
+        islice(_ENTRY.finditer(text), MAX_REGISTER_ENTRIES, None), None
+    ):
+        raise too_many_entries(file.path)
     found: list[tuple[str, RegisterEntry]] = []
     relatives: dict[str, list[tuple[str, str]]] = defaultdict(list)
 
@@ -62,6 +73,13 @@ def entries_in_tei(file: ByteFile, reading: Reading) -> Iterator[tuple[str, Regi
     for place, entry in found:
         own = relatives.get(entry.id)
         yield place, entry._replace(relatives=tuple(dict.fromkeys(own))) if own else entry
+
+
+def too_many_entries(place: str) -> InputError:
+    return InputError(
+        f"{place}: the register is over the limit of {MAX_REGISTER_ENTRIES:,} entries. "
+        "Keep those that your documents may name."
+    )
 
 
 def _relations(relation: Element) -> Iterator[tuple[str, str, str]]:

@@ -8,6 +8,7 @@ from spacy_nonlocal.formats.documents.markup_text import decode_markup
 from spacy_nonlocal.formats.documents.xml_tree import Element, parse_xml
 from spacy_nonlocal.formats.opening.byte_files import ByteFile
 from spacy_nonlocal.formats.opening.unsupported import OCR, Unsupported
+from spacy_nonlocal.formats.options import MAX_XML_NODES
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
 
@@ -26,7 +27,7 @@ def read_docx(file: ByteFile, suffix: str, reading: Reading) -> list[Record]:
 
     flow, names = Flow(file.path), file.archive.names
     styles = WordStyles(next((tree(name) for name in names if _STYLES.fullmatch(name)), None))
-    for name in (name for part in _PARTS for name in names if re.fullmatch(part, name)):
+    for name in text_parts(file):
         root = tree(name)
         if any(root.find("altChunk")):
             remedy = "Open it in Word and save it again."
@@ -39,6 +40,12 @@ def read_docx(file: ByteFile, suffix: str, reading: Reading) -> list[Record]:
     if not flow.pieces and any(name.startswith("word/media/") for name in names):
         raise Unsupported(file.path, "a Word file that holds only pictures", OCR)
     return [flow.record(file.name)]
+
+
+def text_parts(file: ByteFile) -> list[str]:
+    names = [name for part in _PARTS for name in file.archive.names if re.fullmatch(part, name)]
+    file.archive.check_elements(names, MAX_XML_NODES)
+    return names
 
 
 def _add(

@@ -11,6 +11,7 @@ from spacy_nonlocal.formats.documents.markup_text import decode_markup
 from spacy_nonlocal.formats.documents.xml_tree import Element, parse_xml
 from spacy_nonlocal.formats.opening.byte_files import ByteFile
 from spacy_nonlocal.formats.opening.unsupported import OCR, Unsupported
+from spacy_nonlocal.formats.options import MAX_HTML_ELEMENTS
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
 
@@ -41,6 +42,7 @@ def chapter_texts(file: ByteFile, reading: Reading) -> list[str]:
     locked = tree(_ENCRYPTION).find("CipherReference") if _ENCRYPTION in file.archive.names else ()
     if {unquote(each.get("URI")) for each in locked} & set(chapters):
         raise Unsupported(file.path, "an EPUB encrypted by DRM", "Get a copy without DRM.")
+    file.archive.check_elements(chapters, MAX_HTML_ELEMENTS)
     return [*map(text, chapters)]
 
 

@@ -6,7 +6,8 @@ from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
-from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS, MAX_DOCUMENT_PIECES
 from spacy_nonlocal.formats.pagination import page_fields
 from spacy_nonlocal.formats.records import Range, Record, too_long
 
@@ -67,15 +68,25 @@ class Flow:
         self._size += len(text.strip())
         if self._size > MAX_DOCUMENT_CHARACTERS:
             raise too_long(self.place)
+        if len(self.pieces) + text.count("\n") > MAX_DOCUMENT_PIECES:
+            raise self._too_many_pieces()
         for run in _RUN.finditer(text):
             if run["words"]:
                 joined = self._joined or (self._soft_hyphen and self._gap > Gap.SPACE)
                 self.pieces.append(Piece(run[0], self._gap, joined, origin, run.start()))
+                if len(self.pieces) > MAX_DOCUMENT_PIECES:
+                    raise self._too_many_pieces()
                 self._gap, self._joined, self._soft_hyphen = Gap.NONE, False, False
             elif run["soft"]:
                 self._soft_hyphen = True
             else:
                 self.gap(Gap.LINE if "\n" in run[0] else Gap.SPACE)
+
+    def _too_many_pieces(self) -> InputError:
+        return InputError(
+            f"{self.place}: the document is over the limit of {MAX_DOCUMENT_PIECES:,} lines and "
+            "other pieces of text. Split it into several."
+        )
 
     def add_lines(self, text: str) -> None:
         """Add text in which a blank line parts paragraphs."""

@@ -1,16 +1,16 @@
 """HTML, and Markdown by way of HTML: the text that a reader of the page would see."""
 
 import re
-from itertools import accumulate
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.flow import Flow, Gap, raised
 from spacy_nonlocal.formats.documents.gutenberg import without_wrappers
+from spacy_nonlocal.formats.documents.html_limits import check_html
 from spacy_nonlocal.formats.documents.markup_text import MarkupFile
 from spacy_nonlocal.formats.opening.streams import TextFile
-from spacy_nonlocal.formats.options import MAX_HTML_DEPTH
+from spacy_nonlocal.formats.options import MAX_MARKDOWN_DEPTH, MAX_MARKDOWN_MARKS
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
 
@@ -32,8 +32,9 @@ _HIDDEN = re.compile(r"(?i)(?<![\w-])(display\s*:\s*none|visibility\s*:\s*hidden
 _NOTE_MARK = re.compile(r"\s*(\[[^\[\]]{1,20}\]\s*)+")
 # An HTML parser takes XHTML's <title/> or <script/> to enclose the rest of the page.
 _SELF_CLOSED = re.compile(r"<(?!br\b)([a-zA-Z][\w:]*)(\s[^<>]*)?/>")
-_NESTING = re.compile(r"<(/?)(?:div|span|su[bp]|[uod]l|blockquote|section)\b(?![^<>]*/>)", re.I)
 _FRONT_MATTER = re.compile(r"\A(---|\+\+\+)\s*\n[\w\"-]+\s*[:=].*?^(\1|\.\.\.)\s*$", re.S | re.M)
+_MARKDOWN_MARKS = (*"\n*_~[<>|`", "- ", "+ ", "1. ", "1) ")
+_MARKDOWN_CONTAINERS = ("blockquote_open", "list_item_open")
 _MARKDOWN_NOTE = re.compile(r"^\[\^[^\s\[\]]+\]:|(\[\^[^\s\[\]]+\])", re.M)
 
 
@@ -48,29 +49,37 @@ def read_html(file: MarkupFile, suffix: str, reading: Reading) -> list[Record]:
 
 def read_markdown(file: TextFile, suffix: str, reading: Reading) -> list[Record]:
     flow = Flow(file.path)
-    add_html(markdown_as_html(file.text()), flow)
+    add_html(markdown_as_html(file.text(), file.path), flow)
     return [flow.record(file.name)]
 
 
-def markdown_as_html(text: str) -> str:
+def markdown_as_html(text: str, place: str) -> str:
     from markdown_it import MarkdownIt
 
     text = _FRONT_MATTER.sub("", re.sub("\r\n?", "\n", text))
     text = _MARKDOWN_NOTE.sub(lambda mark: "" if mark[1] else "\n", text)
-    parser = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
+    if sum(map(text.count, _MARKDOWN_MARKS)) > MAX_MARKDOWN_MARKS:
+        raise InputError(
+            f"{place}: the Markdown is over the limit of {MAX_MARKDOWN_MARKS:,} lines and marks. "
+            "Split it, or give it the suffix .txt."
+        )
+    parser = MarkdownIt("commonmark", {"maxNesting": MAX_MARKDOWN_DEPTH})
+    tokens = parser.enable(["table", "strikethrough"]).parse(text)
+    # The parser drops whatever lies deeper, and says nothing.
+    for token in tokens:
+        if token.level + 1 >= MAX_MARKDOWN_DEPTH and token.type in _MARKDOWN_CONTAINERS:
+            raise InputError(
+                f"{place}: the Markdown is over the limit of "
+                f"{MAX_MARKDOWN_DEPTH} levels. Take out some > or list marks, or give it the "
+                "suffix .txt."
+            )
     # Fenced text that names its language is program code.
-    tokens = [t for t in parser.parse(text) if t.type != "fence" or t.info.strip() in ("", "text")]
+    tokens = [t for t in tokens if t.type != "fence" or t.info.strip() in ("", "text")]
     return parser.renderer.render(tokens, parser.options, {})
 
 
 def parse_html(html: str, place: str) -> LexborHTMLParser:
-    steps = (-1 if closes else 1 for closes in _NESTING.findall(html))
-    # The parser's time grows with the square of the depth.
-    if max(accumulate(steps, lambda depth, step: max(0, depth + step)), default=0) > MAX_HTML_DEPTH:
-        raise InputError(
-            f"{place}: the HTML is over the limit of {MAX_HTML_DEPTH:,} levels. "
-            "Open it in a browser and save it as text."
-        )
+    check_html(html, place)
     return LexborHTMLParser(_SELF_CLOSED.sub(r"<\1\2></\1>", html.lstrip("\ufeff")))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.annotations.json.json_records import make_record
 from spacy_nonlocal.formats.opening.byte_files import ByteFile
+from spacy_nonlocal.formats.options import MAX_MARKUP_BYTES
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
 
@@ -37,11 +38,19 @@ def _rows(file: ByteFile, reading: Reading) -> Iterator[dict[str, Any]]:
     stream = file.seekable
     try:
         table = pyarrow.parquet.ParquetFile(stream)
+        for group in map(table.metadata.row_group, range(table.num_row_groups)):
+            if group.total_byte_size > max(group.num_rows, 1) * MAX_MARKUP_BYTES:
+                raise InputError(
+                    f"{file.path}: its rows are over the limit of {MAX_MARKUP_BYTES:,} bytes "
+                    "each. Split the documents, or leave out the large columns."
+                )
         classes = {} if reading.options.labels else _class_names(table.schema_arrow.metadata)
         for batch in table.iter_batches(256, use_threads=False):
             for row in batch.to_pylist():
                 yield {key: _plain(value, classes.get(key, [])) for key, value in row.items()}
-    except (pyarrow.ArrowException, OSError, ValueError, OverflowError) as error:
+    except InputError:
+        raise
+    except (pyarrow.ArrowException, OSError, ValueError, OverflowError, RecursionError) as error:
         raise InputError(
             f"{file.path}: this Parquet file is damaged or cut off ({type(error).__name__}). "
             "Copy it again."

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.flow import Flow, Gap
-from spacy_nonlocal.formats.opening.streams import TextFile
+from spacy_nonlocal.formats.opening.streams import TextFile, count_lines
+from spacy_nonlocal.formats.options import MAX_SUBTITLE_LINES
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, shown
 
@@ -109,7 +111,13 @@ def _run_on(text: str, before: str, after: str) -> str:
 
 
 def _cues(file: TextFile, reading: Reading) -> list[_Cue]:
-    lines = [line.strip().lstrip("\ufeff") for line in re.split("\r*\n|\r", file.text())]
+    text = file.text()
+    if count_lines(text) > MAX_SUBTITLE_LINES:
+        raise InputError(
+            f"{file.path}: the subtitles are over the limit of {MAX_SUBTITLE_LINES:,} lines. "
+            "Split them into several files."
+        )
+    lines = [line.strip().lstrip("\ufeff") for line in re.split("\r*\n|\r", text)]
     is_vtt = next(filter(None, lines), "").startswith("WEBVTT")
     timed = [bool(_TIMING.match(line) or _DAMAGED_TIMING.match(line)) for line in lines]
     timed += [False, False]

@@ -5,8 +5,9 @@ import datetime
 import io
 import warnings
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
+from itertools import accumulate
 from typing import Any
 
 from openpyxl import load_workbook
@@ -18,9 +19,15 @@ from spacy_nonlocal.formats.annotations.columns.text_tables import find_text_hea
 from spacy_nonlocal.formats.dates import parse_date
 from spacy_nonlocal.formats.documents.cell_formats import formatted
 from spacy_nonlocal.formats.metadata import Metadata
+from spacy_nonlocal.formats.opening.archives import Archive
 from spacy_nonlocal.formats.opening.byte_files import ByteFile
 from spacy_nonlocal.formats.opening.streams import TextFile, count_lines
-from spacy_nonlocal.formats.options import MAX_SHEET_CELLS
+from spacy_nonlocal.formats.options import (
+    MAX_SHEET_BLANKS,
+    MAX_SHEET_CELLS,
+    MAX_SHEET_ROWS,
+    MAX_XML_NODES,
+)
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading, shown
 
@@ -56,7 +63,8 @@ def read_xlsx(file: ByteFile, suffix: str, reading: Reading) -> Iterator[Record]
 
 
 def read_sheets(file: ByteFile, reading: Reading) -> list[tuple[str, Table]]:
-    sheets = []
+    sheets, tables = [], _Tables(file.path)
+    _check_size(file.archive)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not used
@@ -66,8 +74,8 @@ def read_sheets(file: ByteFile, reading: Reading) -> list[tuple[str, Table]]:
                         reading.note("a hidden sheet was skipped", f"{file.path}: {sheet.title}")
                         continue
                     sheet.reset_dimensions()  # some programs state the wrong size
-                    sheets.append((sheet.title, sheet_cells(map(_values, sheet.rows), file.path)))
-    except InputError:
+                    sheets.append((sheet.title, tables.read(sheet.rows)))
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl raises errors of many types for bad data
         raise InputError(
@@ -77,20 +85,54 @@ def read_sheets(file: ByteFile, reading: Reading) -> list[tuple[str, Table]]:
     return sheets
 
 
-def sheet_cells(rows: Iterable[Iterable[object]], path: str) -> Table:
-    table: Table = []
-    width = 1
-    for row in rows:
-        cells = list(map(cell_text, row))
-        while cells and not cells[-1]:
-            cells.pop()
-        table.append(cells)
-        width = max(width, len(cells))
-        if width * len(table) > MAX_SHEET_CELLS:
-            raise InputError(
-                f"{path}: a sheet is over the limit of {MAX_SHEET_CELLS:,} cells. Save it as CSV."
-            )
-    return table
+def _check_size(archive: Archive) -> None:
+    """Real workbooks hold less than one element for each byte that they take."""
+    parts = [name for name in archive.names if name.endswith((".xml", ".rels"))]
+    parts = [name for name in parts if "pivotCache" not in name]  # which is not read
+    archive.check_elements(parts, max(MAX_XML_NODES, 2 * archive.packed_size))
+    if archive.packed_size > MAX_SHEET_CELLS // 10:
+        values = accumulate(block.count(b"</c>") for block in archive.blocks(parts))
+        if any(total > MAX_SHEET_CELLS for total in values):
+            raise _over_limit(archive.path, f"{MAX_SHEET_CELLS:,} cells")
+
+
+class _Tables:
+    """A workbook's sheets count together towards the limits, since all are held at once."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._cells = self._rows = self._blanks = 0
+
+    def read(self, rows: Iterable[Sequence[Any]]) -> Table:
+        table: Table = []
+        width = 1
+        for number, row in enumerate(rows):
+            filled = [cell for cell in row if cell.value is not None] if row else row
+            self._rows += 1
+            self._blanks += len(row) - len(filled)
+            if self._rows > MAX_SHEET_ROWS or self._blanks > MAX_SHEET_BLANKS:
+                limit = f"{MAX_SHEET_ROWS:,} rows or {MAX_SHEET_BLANKS:,} empty cells"
+                raise _over_limit(self._path, limit)
+            if filled and (cells := _texts(filled)):
+                width = max(width, len(cells))
+                if self._cells + width * (number + 1) > MAX_SHEET_CELLS:
+                    raise _over_limit(self._path, f"{MAX_SHEET_CELLS:,} cells")
+                table += [[]] * (number - len(table)) + [cells]
+        self._cells += width * len(table)
+        return table
+
+
+def _texts(filled: Sequence[Any]) -> list[str]:
+    cells = [""] * filled[-1].column
+    for cell, value in zip(filled, _values(filled)):
+        cells[cell.column - 1] = cell_text(value)
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _over_limit(path: str, limit: str) -> InputError:
+    return InputError(f"{path}: the workbook is over the limit of {limit}. Save it as CSV.")
 
 
 class _Formatted(str):

@@ -1,12 +1,13 @@
 """XML as a tree that knows where each part stands in the file. Nothing outside the file is read."""
 
 from collections.abc import Callable, Container, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from html.entities import html5
 from xml.parsers import expat
 
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats.options import MAX_XML_DEPTH, MAX_XML_NODES
+from spacy_nonlocal.formats.options import MAX_XML_ATTRIBUTES, MAX_XML_DEPTH, MAX_XML_NODES
 from spacy_nonlocal.formats.report import Reading
 
 # Older versions of expat set no limit of their own on what entities may expand to.
@@ -82,7 +83,50 @@ def stream_xml(
     take: Callable[[Element, str], object],
 ) -> None:
     """Hand over each element with one of these names, and its place, and then forget it."""
-    _Streamer(text.encode(), place, reading, names, take).build()
+    _Streamer(text.encode(), place, reading, names, take).build(names)
+
+
+def _measure(data: bytes, place: str, forgotten: Container[str]) -> None:
+    """Refuse a file that would pass a limit, without the time and memory that its tree takes."""
+    if data.count(b"=") > MAX_XML_ATTRIBUTES:
+        raise InputError(
+            f"{place}: the XML is over the limit of {MAX_XML_ATTRIBUTES:,} attributes. "
+            "Split it into several files."
+        )
+    if not forgotten and data.count(b"<") - data.count(b"</") - data.count(b"<!") > MAX_XML_NODES:
+        raise _too_intricate(place)
+    if 2 * sum(map(data.count, b"<&\n")) <= MAX_XML_NODES:
+        return
+    parser, nodes, begun = expat.ParserCreate("utf-8"), 0, list[int]()
+
+    def count(*_: object) -> None:
+        nonlocal nodes
+        if (nodes := nodes + 1) > MAX_XML_NODES:
+            raise _too_intricate(place)
+
+    def start(name: str, _: object) -> None:
+        count()
+        begun.append(nodes)
+        if len(begun) > MAX_XML_DEPTH:
+            raise _too_intricate(place)
+
+    def end(name: str) -> None:
+        nonlocal nodes
+        before = begun.pop()
+        if name.rpartition(":")[2] in forgotten:
+            nodes = before
+
+    parser.StartElementHandler, parser.CharacterDataHandler = start, count
+    parser.EndElementHandler, parser.buffer_text = end, bool(forgotten)
+    with suppress(expat.ExpatError):  # the builder says where
+        parser.Parse(data, True)
+
+
+def _too_intricate(place: str) -> InputError:
+    return InputError(
+        f"{place}: the XML is over the limit of {MAX_XML_NODES:,} elements and pieces of text, "
+        f"or of {MAX_XML_DEPTH} levels. Split it into several files."
+    )
 
 
 class _Builder:
@@ -103,9 +147,12 @@ class _Builder:
         parser.SkippedEntityHandler = self._undefined_entity
         parser.ExternalEntityRefHandler = self._outside_entity
 
-    def build(self) -> Element:
+    def build(self, forgotten: Container[str] = ()) -> Element:
+        data = self._data[self._skipped :]
+        if len(data) > MAX_XML_NODES:
+            _measure(data, self._place, forgotten)
         try:
-            self._parser.Parse(self._data[self._skipped :], True)
+            self._parser.Parse(data, True)
         except expat.ExpatError as error:
             raise InputError(
                 f"{self._line()}: the XML is not well formed ({expat.ErrorString(error.code)}). "
@@ -125,10 +172,7 @@ class _Builder:
                 "Take them out of the DOCTYPE."
             )
         if self._nodes > MAX_XML_NODES or len(self._open) > MAX_XML_DEPTH:
-            raise InputError(
-                f"{self._line()}: the XML is over the limit of {MAX_XML_NODES:,} elements and "
-                f"pieces of text, or of {MAX_XML_DEPTH} levels. Split it into several files."
-            )
+            raise _too_intricate(self._line())
         return self._base + self._skipped + self._parser.CurrentByteIndex
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:

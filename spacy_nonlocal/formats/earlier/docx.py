@@ -1,7 +1,6 @@
 """Word documents, without their styles."""
 
-import re
-
+from spacy_nonlocal.formats.documents.docx import text_parts
 from spacy_nonlocal.formats.documents.flow import Flow, Gap, raised
 from spacy_nonlocal.formats.documents.markup_text import decode_markup
 from spacy_nonlocal.formats.documents.xml_tree import Element, parse_xml
@@ -10,15 +9,14 @@ from spacy_nonlocal.formats.opening.byte_files import ByteFile
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
 
-_PARTS = (r"word/document\d*\.xml", r"word/footnotes\.xml", r"word/endnotes\.xml")
 # A Fallback repeats a text box for older programs, and rt is the reading printed above a word.
 _LEFT_OUT = ("del", "moveFrom", "Fallback", "pPr", "rPr", "rt")
 _GAPS = {"tab": Gap.SPACE, "ptab": Gap.SPACE, "br": Gap.BREAK, "cr": Gap.BREAK}
 
 
 def read_docx(file: ByteFile, suffix: str, reading: Reading) -> list[Record]:
-    flow, names = EarlierFlow(file.path), file.archive.names
-    for name in (name for part in _PARTS for name in names if re.fullmatch(part, name)):
+    flow = EarlierFlow(file.path)
+    for name in text_parts(file):
         place = f"{file.path}/{name}"
         root = parse_xml(decode_markup(file.archive.read(name), place, reading)[0], place, reading)
         # Text boxes are put off until the end, so that they do not cut a sentence in two.

@@ -38,7 +38,7 @@ def read_html(file: MarkupFile, suffix: str, reading: Reading) -> list[Record]:
 
 
 def read_markdown(file: TextFile, suffix: str, reading: Reading) -> list[Record]:
-    return _records([markdown_as_html(file.text())], file.path, file.name)
+    return _records([markdown_as_html(file.text(), file.path)], file.path, file.name)
 
 
 def read_epub(file: ByteFile, suffix: str, reading: Reading) -> list[Record]:

@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 import pypdfium2 as pdfium
 
+from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.flow import Flow, Gap
 from spacy_nonlocal.formats.documents.pdf.reader import PDFIUM_LOCK
+from spacy_nonlocal.formats.documents.pdf.sizes import check_streams, count_pages
 from spacy_nonlocal.formats.earlier.flow import EarlierFlow
 from spacy_nonlocal.formats.opening.byte_files import ByteFile
-from spacy_nonlocal.formats.records import Record
+from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS
+from spacy_nonlocal.formats.records import Record, too_long
 from spacy_nonlocal.formats.report import Reading
 
 # PDFium writes U+FFFE or U+0002 for a hyphen at the end of a line, and no line break after it.
@@ -34,11 +37,17 @@ class _DrawnLine(NamedTuple):
 def read_pdf(file: ByteFile, suffix: str, reading: Reading) -> list[Record] | None:
     if b"%PDF-" not in file.head[:1024]:
         return None
-    pages, flow = [], EarlierFlow(file.path)
-    with PDFIUM_LOCK, closing(pdfium.PdfDocument(file.seekable)) as document:
-        for number in range(len(document)):
-            with closing(document[number]) as page:
-                pages.append(_lines(page))
+    pages, flow, size = [], EarlierFlow(file.path), 0
+    check_streams(file.seekable, file.path)
+    try:
+        with PDFIUM_LOCK, closing(pdfium.PdfDocument(file.seekable)) as document:
+            for number in range(count_pages(document, file.path)):
+                with closing(document[number]) as page:
+                    pages.append(_lines(page))
+                if (size := size + sum(len(n.text) for n in pages[-1])) > MAX_DOCUMENT_CHARACTERS:
+                    raise too_long(file.path)
+    except pdfium.PdfiumError:
+        raise InputError(f"{file.path}: this PDF is damaged or encrypted.") from None
     for lines in _without_running_text(pages):
         _add_page(lines, flow)
     return [flow.record(file.name)]

@@ -1,11 +1,14 @@
 """Zip files, read in place. Nothing is unpacked into the user's folders."""
 
+import io
 import posixpath
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate
 from typing import IO
 
 from spacy_nonlocal.errors import InputError
@@ -31,7 +34,8 @@ class Archive:
         self.path = path
         self._depth: int = parent._depth + 1 if parent else 1
         self._outermost: Archive = parent._outermost if parent else self
-        self._bytes_left = max(ZIP_ALLOWANCE, MAX_ZIP_RATIO * stream.seek(0, 2))
+        self.packed_size = stream.seek(0, 2)
+        self._bytes_left = max(ZIP_ALLOWANCE, MAX_ZIP_RATIO * self.packed_size)
         self._members_left = MAX_ZIP_MEMBERS
         try:
             self._zip = zipfile.ZipFile(stream)
@@ -84,7 +88,26 @@ class Archive:
 
     def read(self, name: str) -> bytes:
         with self.open(name) as stream:
-            return read_limited(stream, MAX_MARKUP_BYTES, f"{self.path}/{name}")
+            if self._entries[name].file_size > MAX_MARKUP_BYTES:
+                raise _too_large(f"{self.path}/{name}", MAX_MARKUP_BYTES)
+            return stream.read()
+
+    def blocks(self, names: Iterable[str]) -> Iterator[bytes]:
+        for name in names:
+            with self.open(name) as stream:
+                yield from iter(partial(stream.read, 1 << 20), b"")
+
+    def check_elements(self, names: Collection[str], most: int) -> None:
+        """Refuse these parts if together they hold more elements, before any is parsed."""
+        # No tag takes fewer than three bytes.
+        if sum(self._entries[name].file_size for name in names if name in self) <= 3 * most:
+            return
+        counts = (block.count(b"<") - block.count(b"</") for block in self.blocks(names))
+        if any(total > most for total in accumulate(counts)):
+            raise InputError(
+                f"{self.path}: its markup is over the limit of {most:,} elements. "
+                "Split it, or save it as text or CSV."
+            )
 
 
 @dataclass(frozen=True)
@@ -112,12 +135,16 @@ class Member:
 
 
 def read_limited(stream: IO[bytes], limit: int, place: str) -> bytes:
-    blocks, size = [], 0
+    data = io.BytesIO()
     while block := stream.read(1 << 20):
-        blocks.append(block)
-        if (size := size + len(block)) > limit:
-            raise InputError(f"{place}: this is over the limit of {limit:,} bytes. Split it.")
-    return b"".join(blocks)
+        data.write(block)
+        if data.tell() > limit:
+            raise _too_large(place, limit)
+    return data.getvalue()
+
+
+def _too_large(place: str, limit: int) -> InputError:
+    return InputError(f"{place}: this is over the limit of {limit:,} bytes. Split it.")
 
 
 def _damaged(place: str) -> InputError:

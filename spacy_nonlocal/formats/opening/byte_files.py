@@ -11,6 +11,7 @@ from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.opening.archives import Archive, Member, read_limited
 from spacy_nonlocal.formats.opening.streams import BLOCK, describe, evident_encoding
 from spacy_nonlocal.formats.options import MAX_COPIED_BYTES
+from spacy_nonlocal.utils.files import writing_temporarily
 
 
 class ByteFile:
@@ -42,15 +43,17 @@ class ByteFile:
             stream = self._stack.enter_context(location.open("rb"))
             if stream.peek(2)[:2] != b"\x1f\x8b":
                 return stream
-        copy = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        while block := self.stream.read(BLOCK):
-            copy.write(block)
-            if copy.tell() > MAX_COPIED_BYTES:
-                raise InputError(
-                    f"{self.path}: this is over the limit of {MAX_COPIED_BYTES:,} bytes for a "
-                    "piped or packed file. Save it as a file of its own."
-                )
-        copy.seek(0)
+        with writing_temporarily(), ExitStack() as stack:
+            copy = stack.enter_context(tempfile.TemporaryFile())
+            while block := self.stream.read(BLOCK):
+                copy.write(block)
+                if copy.tell() > MAX_COPIED_BYTES:
+                    raise InputError(
+                        f"{self.path}: this is over the limit of {MAX_COPIED_BYTES:,} bytes for a "
+                        "piped or packed file. Save it as a file of its own."
+                    )
+            copy.seek(0)
+            self._stack.push(stack.pop_all())
         return copy
 
     @cached_property

@@ -21,6 +21,7 @@ from spacy_nonlocal.formats.options import (
 )
 from spacy_nonlocal.formats.records import too_long
 from spacy_nonlocal.formats.report import Reading
+from spacy_nonlocal.utils.files import lacks_room
 
 BLOCK = 1 << 18
 SURROGATE = re.compile("[\ud800-\udfff]")
@@ -82,6 +83,8 @@ def open_bytes(path: Path) -> Iterator[tuple[bytes, io.BufferedReader]]:
             f"{describe(path)}: the gzip data is damaged or cut off ({error}). Copy it again."
         ) from None
     except OSError as error:
+        if lacks_room(error):  # for a copy: no fault of the file, which must not be skipped
+            raise
         raise InputError(f"{describe(path)}: cannot be read ({error.strerror}).") from None
 
 

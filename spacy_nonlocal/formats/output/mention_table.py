@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 from spacy_nonlocal.formats.output.encoders import confidence, decision_marks, link_marks
 from spacy_nonlocal.formats.pagination import Pages
 from spacy_nonlocal.formats.records import Record
+from spacy_nonlocal.utils.files import writing_temporarily
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc
@@ -59,7 +60,7 @@ def _other_columns(record: Record, added: Container[str]) -> dict[str, Any]:
 
 def join_csv(chunks: Iterable[bytes]) -> Iterator[bytes]:
     others: dict[str, None] = {}
-    with tempfile.TemporaryFile() as held:
+    with writing_temporarily(), tempfile.TemporaryFile() as held:
         for chunk in chunks:
             held.write(chunk)
             for added, fields, _ in map(json.loads, chunk.splitlines()):

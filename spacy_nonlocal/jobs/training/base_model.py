@@ -1,6 +1,5 @@
 """The pipeline that `train --base` starts from."""
 
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from spacy_nonlocal.errors import InputError, ModelError
 from spacy_nonlocal.jobs.loading import load_pipeline
 from spacy_nonlocal.jobs.training import configs
 from spacy_nonlocal.pipeline.prf_ner import PrfNer
+from spacy_nonlocal.utils.files import temporary_folder
 from spacy_nonlocal.utils.progress import tell
 
 _CHANGEABLE = ("training", "unlabeled", "threshold", "overwrite")
@@ -20,7 +20,7 @@ def load_base(
 ) -> tuple[Language, PrfNer]:
     """A copy of the pipeline, with the settings changed, and its last prf_ner."""
     if isinstance(base, Language):
-        with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
+        with temporary_folder() as scratch:
             base.to_disk(scratch)
             return _load(scratch, "The base pipeline", lang, assignments)
     return _load(base, f"--base {base}", lang, assignments)

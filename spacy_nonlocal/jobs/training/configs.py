@@ -15,6 +15,7 @@ from thinc.api import Config, ConfigValidationError
 
 import spacy_nonlocal.pipeline.factories  # noqa: F401  (until then, spaCy does not list them)
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalError
+from spacy_nonlocal.formats.options import MAX_CONFIG_CHARACTERS, MAX_JSON_DEPTH
 from spacy_nonlocal.jobs.loading import blank_pipeline
 
 _HEADER = re.compile(r"^\[([^\]\n]+)\]\s*$", re.MULTILINE)
@@ -24,11 +25,17 @@ _USUAL_TOKENIZER = {"@tokenizers": "spacy.Tokenizer.v1"}
 def read_config(path: Path) -> Config:
     """A whole spaCy config, or only the blocks of its components."""
     try:
-        text = path.read_text(encoding="utf-8-sig")
+        with path.open(encoding="utf-8-sig") as stream:
+            text = stream.read(MAX_CONFIG_CHARACTERS + 1)
     except (OSError, UnicodeError) as error:
         cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
         raise InputError(f"{path}: cannot be read as a config file ({cause}).") from None
     sections = _HEADER.findall(text)
+    if len(text) > MAX_CONFIG_CHARACTERS or any(s.count(".") >= MAX_JSON_DEPTH for s in sections):
+        raise InputError(
+            f"{path}: this config is over the limit of {MAX_CONFIG_CHARACTERS:,} characters or "
+            f"{MAX_JSON_DEPTH} levels. Give long lists as files, with --lexicon."
+        )
     with explained(path):
         config = load_config_from_str(_with_parent_sections(text))
     components = config.get("components") or {}

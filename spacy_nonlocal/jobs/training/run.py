@@ -1,7 +1,6 @@
 """One training run: check the arguments, read, fit, save and score."""
 
 import json
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from copy import deepcopy
@@ -27,6 +26,7 @@ from spacy_nonlocal.pipeline.crf_recogniser import has_expert
 from spacy_nonlocal.pipeline.decision_users import open_decisions
 from spacy_nonlocal.recogniser.encoder.memory import keeping_vectors
 from spacy_nonlocal.recogniser.presets import preset_path
+from spacy_nonlocal.utils.files import temporary_folder
 from spacy_nonlocal.utils.progress import count_of, tell
 
 _WITHOUT_ANNOTATIONS = (
@@ -135,8 +135,8 @@ def _plain_files(plain: Documents, options: ReadOptions) -> Iterator[list[Path]]
     if not plain.docs and not (plain.paths and needs_options):
         yield plain.paths
         return
-    with tempfile.TemporaryDirectory(prefix="spacy-nonlocal-") as scratch:
-        copy = Path(scratch) / "unlabeled.jsonl"
+    with temporary_folder() as scratch:
+        copy = scratch / "unlabeled.jsonl"
         with copy.open("w", encoding="utf-8") as stream:
             stream.writelines(json.dumps({"text": r.text}) + "\n" for r in plain.texts(options))
         yield [copy]

@@ -79,12 +79,15 @@ class Manifest:
                 f"There is no collection at {folder}: {MANIFEST} is missing. "
                 "Make one with build_collection or the index command."
             )
+        if path.stat().st_size > files.MAX_SETTINGS_BYTES:
+            limit = f"{files.MAX_SETTINGS_BYTES:,} bytes"
+            raise CollectionError(f"{path} is over the limit of {limit}. {REBUILD}")
         try:
             content = json.loads(path.read_bytes())
             version, seal = int(content.pop("format")), content.pop("seal", None)
         except OSError as error:
             raise _unreadable(path, error) from None
-        except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
             raise CollectionError(f"{path} is damaged. {REBUILD}") from None
         if version > FORMAT:
             raise CollectionError(

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.opening.streams import TextFile, split_lines
-from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS
+from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS, MAX_ROW_CELLS
 from spacy_nonlocal.formats.records import too_long
 
 Row = tuple[int, list[str]]
@@ -26,6 +26,9 @@ class Rows:
     def __init__(self, file: TextFile, separators: str) -> None:
         self._file = file
         self._head = split_lines(file.head)[:SAMPLE_ROWS]
+        self._separators = separators.replace(" ", "")
+        for number, line in enumerate(self._head, 1):
+            self._check_width(number, line)
         declared = _SEPARATOR_LINE.fullmatch(self._head[0]) if self._head else None
         self._skip = 1 if declared else 0
         lines = [line for line in self._head[self._skip :] if line.strip()]
@@ -44,7 +47,22 @@ class Rows:
         return rows
 
     def __iter__(self) -> Iterator[Row]:
-        return self._cut(self._file.lines())
+        return self._cut(self._checked_lines())
+
+    def _checked_lines(self) -> Iterator[tuple[int, str]]:
+        for numbered in self._file.lines():
+            if len(numbered[1]) > MAX_ROW_CELLS:
+                self._check_width(*numbered)
+            yield numbered
+
+    def _check_width(self, number: int, line: str) -> None:
+        if len(line) > MAX_ROW_CELLS and any(
+            line.count(s) > MAX_ROW_CELLS for s in self._separators
+        ):
+            raise InputError(
+                f"{self._file.place(number)}: the row is over the limit of {MAX_ROW_CELLS:,} "
+                "cells. Give each row a line of its own."
+            )
 
     def _cut(self, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
         if self.quoted:

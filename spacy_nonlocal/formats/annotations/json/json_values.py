@@ -9,7 +9,7 @@ from typing import Any
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.annotations.tag_schemes import is_marked
 from spacy_nonlocal.formats.opening.streams import TextFile, count_lines
-from spacy_nonlocal.formats.options import MAX_JSON_CHARACTERS, MAX_JSON_DEPTH
+from spacy_nonlocal.formats.options import MAX_JSON_CHARACTERS, MAX_JSON_CONTAINERS, MAX_JSON_DEPTH
 from spacy_nonlocal.formats.report import Reading
 
 # A value, its line, and its number if it shares that line with others.
@@ -66,6 +66,7 @@ def json_items(file: TextFile, suffix: str, reading: Reading) -> Iterator[Item]:
         if not line:
             continue
         try:
+            _check_containers(line, file, number)
             value, end = _parse(line, 0, file, number)
             if line[end:].strip() not in ("", ","):
                 raise InputError(
@@ -95,6 +96,7 @@ def _whole_file(file: TextFile) -> Iterator[Item]:
         "JSON value. Save it as JSON Lines, one document a line."
     )
     text = file.text(MAX_JSON_CHARACTERS, error)
+    _check_containers(text, file, 1)
     at = counted = 0
     line = 1
     while (at := _skip(_GAP, text, at)) < len(text):
@@ -110,6 +112,14 @@ def _whole_file(file: TextFile) -> Iterator[Item]:
             line, counted = line + count_lines(text[counted:at]), at
             yield from _unwrap(value, line)
         at = end
+
+
+def _check_containers(text: str, file: TextFile, line: int) -> None:
+    if len(text) > MAX_JSON_CONTAINERS and text.count("[") + text.count("{") > MAX_JSON_CONTAINERS:
+        raise InputError(
+            f"{file.place(line)}: the JSON is over the limit of {MAX_JSON_CONTAINERS:,} lists and "
+            "objects. Save it as JSON Lines, one document a line."
+        )
 
 
 def _skip(pattern: re.Pattern[str], text: str, at: int) -> int:

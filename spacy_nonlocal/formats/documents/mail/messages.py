@@ -14,7 +14,12 @@ from spacy_nonlocal.formats.documents.mail.bodies import html_text, plain_text, 
 from spacy_nonlocal.formats.documents.mail.headers import decode_text, decode_words, header_fields
 from spacy_nonlocal.formats.documents.mail.quoting import split_quotations
 from spacy_nonlocal.formats.documents.mail.threads import MailRecord, Quotation
-from spacy_nonlocal.formats.options import MAX_DOCUMENT_CHARACTERS, MAX_MAIL_DEPTH, MAX_MAIL_PARTS
+from spacy_nonlocal.formats.options import (
+    MAX_DOCUMENT_CHARACTERS,
+    MAX_MAIL_DEPTH,
+    MAX_MAIL_HEADER_BYTES,
+    MAX_MAIL_PARTS,
+)
 from spacy_nonlocal.formats.records import Record, too_long
 from spacy_nonlocal.formats.report import Reading, shown
 
@@ -121,8 +126,14 @@ class _Parts:
     def _fields(self, message: Message) -> dict[str, str]:
         charset = next(filter(None, message.get_charsets()), None)
         headers: dict[str, str] = {}
+        size = 0
         for name, value in message.raw_items():
             if (key := name.lower()) in _HEADERS:
+                if (size := size + len(name) + len(value)) > MAX_MAIL_HEADER_BYTES:
+                    raise InputError(
+                        f"{self.place}: the headers are over the limit of "
+                        f"{MAX_MAIL_HEADER_BYTES:,} bytes. Shorten the list of recipients."
+                    )
                 data = " ".join(value.split()).encode("ascii", "surrogateescape")
                 wide = (charset or "").startswith(("utf-16", "utf-32", "utf-7"))
                 text = decode_text(data, None if wide else charset, self.place, self.reading)

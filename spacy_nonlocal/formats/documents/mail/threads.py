@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from itertools import chain, groupby
 from typing import NamedTuple
 
-from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.errors import NonlocalError
 from spacy_nonlocal.formats.metadata import complete_fields
 from spacy_nonlocal.formats.records import Record
 from spacy_nonlocal.formats.report import Reading
@@ -55,7 +55,7 @@ def settle_quotations(records: Iterable[Record], reading: Reading) -> Iterator[R
             with closing(sqlite3.connect("", check_same_thread=False)) as database:
                 yield from _settled(chain([first], rest), _ReadMail(database), reading)
         except sqlite3.OperationalError as error:
-            raise InputError(
+            raise NonlocalError(
                 f"{first.place}: quotations cannot be compared ({error}). "
                 "Make room in the temporary folder, or name another in TMPDIR."
             ) from None

@@ -13,6 +13,11 @@ from spacy_nonlocal.formats.documents.pdf.fields import filled_fields, insert_fi
 from spacy_nonlocal.formats.documents.pdf.line_numbers import LineNumbers
 from spacy_nonlocal.formats.documents.pdf.order import blocks_of
 from spacy_nonlocal.formats.documents.pdf.rows import lines_of
+from spacy_nonlocal.formats.documents.pdf.sizes import (
+    check_streams,
+    count_pages,
+    has_more_characters,
+)
 from spacy_nonlocal.formats.documents.pdf.words import TextLayer
 from spacy_nonlocal.formats.documents.printed.margins import in_margin, remove_running_text
 from spacy_nonlocal.formats.documents.printed.model import (
@@ -86,10 +91,16 @@ def _is_unreadable(lines: list[PrintedLine]) -> bool:
 
 def _read_pages(file: ByteFile, line_numbers: LineNumbers) -> list[_Content]:
     contents, size, stream = [], 0, file.seekable
+    check_streams(stream, file.path)
     try:
         with PDFIUM_LOCK, closing(pdfium.PdfDocument(stream)) as document:
             document.init_forms()
-            for i in range(len(document)):
+            pages, counted = count_pages(document, file.path), False
+            for i in range(pages):
+                if not counted and size * pages > i * MAX_DOCUMENT_CHARACTERS:  # at this rate
+                    counted = True
+                    if has_more_characters(document, i, MAX_DOCUMENT_CHARACTERS - size):
+                        raise too_long(file.path)
                 with closing(document[i]) as page, closing(page.get_textpage()) as text:
                     if size + text.count_chars() > MAX_DOCUMENT_CHARACTERS:
                         raise too_long(file.path)

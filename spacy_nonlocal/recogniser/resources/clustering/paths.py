@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.formats.opening.sizes import count_list_lines
 from spacy_nonlocal.recogniser.resources.clustering.bigrams import Bigrams, count_bigrams
 from spacy_nonlocal.recogniser.resources.clustering.bigrams import cluster_key as cluster_key
 from spacy_nonlocal.recogniser.resources.clustering.coclustering import (
@@ -127,6 +128,7 @@ def read_paths(file: str | Path) -> dict[str, str]:
     file = Path(file)
     if not file.is_file():
         raise InputError(f"{file}: there is no such file. Give a file of word cluster paths.")
+    count_list_lines(file)
     paths: dict[str, str] = {}
     with file.open("rb") as stream:
         for number, raw in enumerate(stream, 1):

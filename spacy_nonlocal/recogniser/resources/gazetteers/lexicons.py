@@ -15,6 +15,7 @@ from spacy_nonlocal.errors import InputError, NonlocalWarning
 from spacy_nonlocal.formats.annotations.columns.cells import Row, Rows
 from spacy_nonlocal.formats.annotations.columns.sniffing import TITLE_ROWS
 from spacy_nonlocal.formats.opening.byte_files import ByteFile
+from spacy_nonlocal.formats.opening.sizes import count_list_lines
 from spacy_nonlocal.formats.opening.streams import TextFile, open_bytes, open_text, split_lines
 from spacy_nonlocal.formats.options import ReadOptions
 from spacy_nonlocal.formats.reading import suffix_of
@@ -80,6 +81,7 @@ def read_lexicon(path: str | Path) -> dict[str, list[str]]:
         if suffix_of(path) == ".xlsx":
             pairs = list(_workbook_entries(path, reading))
         else:
+            count_list_lines(path)
             with open_text(path, path.name, reading) as file:
                 pairs = list(_entries(file, suffix_of(path), reading))
     except InputError as error:

@@ -16,6 +16,7 @@ from warcio.archiveiterator import WARCIterator
 from warcio.exceptions import ArchiveLoadFailed
 
 from spacy_nonlocal.errors import InputError, NonlocalWarning
+from spacy_nonlocal.formats.documents.html_limits import check_html
 
 LARGEST_PAGE = 20_000_000
 _SUFFIXES = (".html", ".htm", ".xhtml", ".shtml", ".warc")
@@ -136,6 +137,11 @@ def _page(source: str, data: bytes, content_type: str, encoding: str | None) -> 
     html = _decode(source, data, content_type, encoding)
     if html[:2000].count("\0") > 2 or html.count("\ufffd") > len(html) / 4:
         _warn(f"{source} is not text, or is compressed in a way not known, and was skipped.")
+        return
+    try:
+        check_html(html, source)
+    except InputError as error:
+        _warn(f"{error} It was skipped.")
         return
     yield SavedPage(source, html)
 
