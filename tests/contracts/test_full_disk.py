@@ -41,7 +41,7 @@ COMMANDS = [
     *((NAMES, end) for end in ("csv", "xlsx", "jsonl", "html", "xml", "geojson", "gexf", "zip")),
     *(slowly(TAG, end) for end in ("jsonl", "csv", "spacy", "html", "xml")),
     slowly(EVALUATE, "html"),
-    slowly(("clusters", CORPUS / "unlabeled", "--n-clusters", 2), "paths"),
+    slowly(("clusters", *[CORPUS / "unlabeled"] * 2, "--n-clusters", 2), "paths"),
     (("lexicon", "page.html", "--seeds", "seeds.txt"), "csv"),
 ]
 
@@ -94,7 +94,7 @@ def test_a_file_is_not_skipped_as_unreadable_when_its_copy_does_not_fit():
 def test_training_leaves_the_earlier_model(features):
     line = "train", GOLD, "-o", "model", *QUICK_FLAGS, "--set", f"features=[{features}]"
     run_command(*line)
-    assert "Make room" in refusal(2000, *line)
+    assert re.search("model could not be saved|TMPDIR", refusal(2000, *line))
 
 
 @pytest.mark.slow

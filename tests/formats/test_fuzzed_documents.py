@@ -12,7 +12,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from sample_documents import tei, zipped
+from sample_documents import tei, texts, zipped
 
 from spacy_nonlocal.entities.decisions import Decision, change_decisions, read_decisions
 from spacy_nonlocal.entities.registers import read_registers
@@ -161,6 +161,12 @@ def test_an_answer_in_a_damaged_decisions_file_loses_no_other(name, write, tmp_p
         assert {*read_decisions(path).rows} == {*before, added}
 
     each_damaged(name, (tmp_path / name).read_bytes(), write, answer)
+
+
+@pytest.mark.parametrize("charset", ["utf\0", "idna", "rot13", "undefined"])
+def test_an_attachment_may_be_named_in_what_is_no_encoding(charset, write):
+    mailbox = MAILBOX.replace("utf-8''", f"{charset}''")
+    assert texts(write("a.mbox", mailbox)) == texts(write("b.mbox", MAILBOX))
 
 
 def test_damaged_dates():

@@ -38,7 +38,7 @@ class Correspondent(NamedTuple):
 
 
 def decode_text(data: bytes, charset: str | None, place: str, reading: Reading) -> str:
-    declared = _codec(charset or "")
+    declared = codec_named(charset or "")
     if declared.startswith(_SEVEN_BIT):
         encodings = [declared, "utf-8"]
     else:
@@ -57,7 +57,7 @@ def decode_text(data: bytes, charset: str | None, place: str, reading: Reading) 
     return SURROGATE.sub("\ufffd", data.decode(declared or "utf-8", "replace"))
 
 
-def _codec(charset: str) -> str:
+def codec_named(charset: str) -> str:
     """Empty for a label that says nothing, as the default of US-ASCII does."""
     if charset.lower() in ("us-ascii", "ascii"):
         return ""

@@ -11,7 +11,12 @@ from typing import Any
 
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.formats.documents.mail.bodies import html_text, plain_text, unflow, unmark
-from spacy_nonlocal.formats.documents.mail.headers import decode_text, decode_words, header_fields
+from spacy_nonlocal.formats.documents.mail.headers import (
+    codec_named,
+    decode_text,
+    decode_words,
+    header_fields,
+)
 from spacy_nonlocal.formats.documents.mail.quoting import split_quotations
 from spacy_nonlocal.formats.documents.mail.threads import MailRecord, Quotation
 from spacy_nonlocal.formats.options import (
@@ -56,10 +61,14 @@ def read_message(raw: str, name: str, place: str, reading: Reading) -> Iterator[
 class _MimePart(Message):
     def get_param(self, param: str, failobj: Any = None, *others: Any, **named: Any) -> Any:
         try:
-            return super().get_param(param, failobj, *others, **named)
+            value = super().get_param(param, failobj, *others, **named)
         except TypeError:  # how the library fails on `name*0=a; name*=b`
             self.defects.append(errors.InvalidHeaderDefect())
             return failobj
+        # The library would decode it with whatever is named, be that an encoding or not.
+        return (
+            (codec_named(value[0] or "") or None, *value[1:]) if isinstance(value, tuple) else value
+        )
 
 
 def _parse(raw: str, place: str) -> Message:
