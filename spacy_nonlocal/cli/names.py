@@ -10,11 +10,13 @@ import typer
 from spacy_nonlocal import formats
 from spacy_nonlocal.cli import options
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.utils.garbage import seldom_collecting
 from spacy_nonlocal.utils.progress import count_of
 from spacy_nonlocal.utils.terminal import printable
 
 
 @options.with_reading()
+@seldom_collecting()
 def names(
     reading: formats.ReadOptions,
     inputs: options.Inputs,

@@ -40,7 +40,7 @@ from spacy_nonlocal.pipeline.deciding import write_decisions
 from spacy_nonlocal.pipeline.extensions import set_link
 from spacy_nonlocal.reports.name_tables import link_details
 from spacy_nonlocal.utils.chunking import in_chunks
-from spacy_nonlocal.utils.heap import seldom_collecting
+from spacy_nonlocal.utils.garbage import seldom_collecting
 from spacy_nonlocal.utils.progress import track
 
 _ADDRESS = re.compile(r"https?://|urn:|\w+:[^/\s]+$")

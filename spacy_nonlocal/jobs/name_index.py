@@ -21,7 +21,7 @@ from spacy_nonlocal.formats.report import shown
 from spacy_nonlocal.jobs.inputs import Data, Documents, Item, paths_in
 from spacy_nonlocal.mentions import DocumentKey, Kind, Mention, kind_of
 from spacy_nonlocal.pipeline.decision_users import open_decisions
-from spacy_nonlocal.utils.heap import seldom_collecting
+from spacy_nonlocal.utils.garbage import seldom_collecting
 from spacy_nonlocal.utils.progress import tell, track
 
 _USUAL_LABELS: dict[Kind | None, str] = {"person": "PER", "place": "LOC", "body": "ORG"}

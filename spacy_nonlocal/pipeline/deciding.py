@@ -27,9 +27,11 @@ def source_of(doc: Doc) -> str:
     return str(doc.user_data.get("source", ""))
 
 
-def settle(decisions: Decisions, doc: Doc, entities: Sequence[Span]) -> list[Settled]:
+def settle(
+    decisions: Decisions, doc: Doc, entities: Sequence[Span], text: str = ""
+) -> list[Settled]:
     """What the decisions settle in a document that has these entities, in order."""
-    text, settled = doc.text, list[Settled]()
+    text, settled = text or doc.text, list[Settled]()
     mentions = sorted(Mention(e.start_char, e.end_char, e.label_, "") for e in entities)
     named = {token for entity in entities for token in range(entity.start, entity.end)}
     for start, end, label, decision in find_rulings(decisions, source_of(doc), text, mentions):
@@ -53,18 +55,20 @@ class DecidedAnalysis:
         batch, labels, found = plain.batch, plain.tagger.labels, plain.entities()
         number = {label: n for n, label in enumerate((NOT_A_NAME, *labels))}
         bounds = np.searchsorted(found.starts, batch.doc_bounds).tolist()
-        firsts, lasts = batch.first_token[found.starts], batch.last_token[found.ends - 1]
-        earlier = np.isin(batch.iob, (BEGIN, INSIDE)) & keep
+        firsts = batch.first_token[found.starts].tolist()
+        lasts, classes = batch.last_token[found.ends - 1].tolist(), found.classes.tolist()
+        earlier = (np.isin(batch.iob, (BEGIN, INSIDE)) & keep).tobytes()
+        opening = batch.first.tobytes()
         fixed: list[tuple[int, int, int]] = []
         for at, doc in enumerate(batch.docs):
             entities = [
-                Span(doc, firsts[n], lasts[n] + 1, labels[found.classes[n] - 1])
+                Span(doc, firsts[n], lasts[n] + 1, labels[classes[n] - 1])
                 for n in range(bounds[at], bounds[at + 1])
             ]
             for span, _ in settle(decisions, doc, [*entities, *(doc.ents if keep else ())]):
                 start, end = batch.words_of(at, span.start, span.end)
                 # The rest are only overridden, since no path through the lattice could hold them.
-                fits = not earlier[start:end].any() and not batch.first[start + 1 : end].any()
+                fits = earlier.find(1, start, end) < 0 and opening.find(1, start + 1, end) < 0
                 if span.label_ in number and fits and (fixed[-1][1] if fixed else 0) <= start < end:
                     fixed.append((start, end, number[span.label_]))
         self._fixed = np.array(fixed, dtype=np.int64).reshape(-1, 3)
@@ -81,19 +85,23 @@ class DecidedAnalysis:
 
 def write_decisions(decisions: Decisions, doc: Doc) -> None:
     """Override a tagged document's entities, and mark those that are decided or in a group."""
-    settled, source = settle(decisions, doc, doc.ents), source_of(doc)
-    taken = {token for span, _ in settled for token in range(span.start, span.end)}
-    names = [span for span, _ in settled if span.label_ != NOT_A_NAME]
-    overruled = [e for e in doc.ents if not taken.isdisjoint(range(e.start, e.end))]
+    text, entities, source = doc.text, doc.ents, source_of(doc)
+    settled = settle(decisions, doc, entities, text)
+    there = {(e.start, e.end, e.label) for e in entities if not (e.kb_id or e.id)}
+    changes = [span for span, _ in settled if (span.start, span.end, span.label) not in there]
+    taken = {token for span in changes for token in range(span.start, span.end)}
+    names = [span for span in changes if span.label_ != NOT_A_NAME]
+    overruled = [e for e in entities if not taken.isdisjoint(range(e.start, e.end))]
     if overruled:
         doc.set_ents([], outside=overruled, default="unmodified")
     if names:
         doc.set_ents(names, default="unmodified")
     groups: dict[int, str] = {}
     if decisions.has_groups:
-        text = doc.text
-        for entity in doc.ents:
+        for entity in doc.ents if changes else entities:
             start, end = entity.start_char, entity.end_char
+            if not decisions.may_say("group", text[start:end]):
+                continue
             before = text[max(0, start - CONTEXT) : start]
             mention = Mention(start, end, "", text[start:end], document=source, before=before)
             if group := decided_group(decisions, mention):

@@ -25,7 +25,7 @@ from spacy_nonlocal.reports.name_network import write_network
 from spacy_nonlocal.reports.name_page import documents_of, write_name_page
 from spacy_nonlocal.reports.name_register import write_register
 from spacy_nonlocal.utils.files import replacing, temporary_folder
-from spacy_nonlocal.utils.heap import seldom_collecting
+from spacy_nonlocal.utils.garbage import seldom_collecting
 from spacy_nonlocal.utils.terminal import printable
 
 # Each column's name, and its width in a workbook.

@@ -1,27 +1,9 @@
-"""When garbage is collected, and when glibc hands freed memory back to the system."""
+"""When the C library hands freed memory back to the system. Only glibc is affected."""
 
 import ctypes
-import gc
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
-
-_SELDOM = (50_000, 200, 100)
-
-
-@contextmanager
-def seldom_collecting() -> Iterator[None]:
-    """While millions of lasting objects are made, looking for garbage takes a third of the time."""
-    if (usual := gc.get_threshold()) == _SELDOM or not usual[0]:
-        yield
-        return
-    gc.set_threshold(*_SELDOM)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def keep_heap() -> None:

@@ -71,13 +71,16 @@ class NameFinder:
 
     @cached_property
     def _sieve(self) -> Sieve:
-        return Sieve(self._beginnings)
+        return Sieve(self._keys)
 
     def find(self, text: str) -> Iterator[tuple[int, int, str]]:
         """The start, end and key of each occurrence, in order."""
         for low, high in self._stretches(text):
             if (word := text[low:high]).isalpha() and word.isascii():
-                yield from self._going_on(text, word, low, high)
+                if word in self._unfinished:
+                    yield from self._going_on(text, word, low, high)
+                elif word in self._keys:
+                    yield low, high, word
                 continue
             for piece in PIECE.finditer(text, low, high):
                 if (key := _plain_piece(piece[0])) in self._beginnings:

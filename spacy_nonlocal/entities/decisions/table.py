@@ -13,7 +13,7 @@ from spacy_nonlocal.utils import files
 NOT_A_NAME = "O"
 NO_ENTRY = "none"
 _SHORTEST_IN_CAPITALS = 4
-_LETTERS_REMEMBERED = 2_000_000
+_LETTERS_REMEMBERED = 4_000_000
 Scope = tuple[str, str, int | None]  # a name's key, a document or "", an offset or None
 SAYING = ("label", "becomes", "group", "ref")  # the other columns say what a row is about
 WhoColumn = Literal["group", "ref"]

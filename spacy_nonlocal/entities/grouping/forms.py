@@ -34,7 +34,11 @@ def without_possessive(text: str) -> str:
 
 
 def fold(text: str) -> str:
-    return unaccented(normalize(text).casefold())
+    return (
+        text.lower()
+        if text.isalpha() and text.isascii()
+        else unaccented(normalize(text).casefold())
+    )
 
 
 def folded_words(text: str) -> list[str]:

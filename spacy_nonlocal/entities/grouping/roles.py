@@ -38,16 +38,16 @@ ARTICLES, _CLOSINGS = _LISTS["articles"], _LISTS["closings"]
 _POLITE = re.compile(r"Ihr(e[mnrs]?)?")  # "your" with a capital, and "her" without
 _ADJECTIVE = re.compile(r"\w{2,}(ed|ble|ful|ous|ent|est|ing|sten?|\w{2}ly)")
 _CLAUSE = re.compile(r"[\w'’ ]*(?:\n[\w'’ ]*)?\Z")
+_WORD = re.compile(r"\w+")
 _MOST_WORDS = 5
 _OPENING = 400  # characters, within which a letter greets its reader
 
 
 def role_of(text: str, before: str = "", languages: tuple[str, ...] = ()) -> SocialRole | None:
     """None for a name. Whose father it is, is read from the words in and before the mention."""
-    words = _words(text)
-    word = _role_word(fold(words[-1]), languages) if 0 < len(words) <= _MOST_WORDS else ""
-    if not word:
+    if not (word := _role_word(text, languages)):
         return None
+    words = _words(text)
     if not all(_is_modifier(w) or fold(w) in OWNERS or fold(w) in ARTICLES for w in words[:-1]):
         return None
     if len(words) > 1 and words[0].istitle() and fold(words[0]) in GIVEN_NAMES:  # Hans is "his"
@@ -71,13 +71,15 @@ def role_of(text: str, before: str = "", languages: tuple[str, ...] = ()) -> Soc
     return None
 
 
-@lru_cache(maxsize=4096)
 def _words(text: str) -> list[str]:
     return re.findall(r"\w+", without_possessive(tidy(text)))
 
 
-@lru_cache(maxsize=4096)
-def _role_word(word: str, languages: tuple[str, ...]) -> str:
+@lru_cache(maxsize=1 << 16)
+def _role_word(text: str, languages: tuple[str, ...]) -> str:
+    if not 0 < len(words := _words(text)) <= _MOST_WORDS:
+        return ""
+    word = fold(words[-1])
     for form in (word, *base_forms(word, languages)):
         if form in RELATIONS:
             return form
@@ -129,5 +131,5 @@ def is_greeted(mention: Mention, titles: str = "") -> bool:
 
 def is_signed(mention: Mention) -> bool:
     """Whether it follows the words with which a letter closes, as in "Ever yours, Kit"."""
-    words = re.findall(r"\w+", mention.before[-CONTEXT:])
-    return bool(words) and fold(words[-1]) in _CLOSINGS and words[-1] != "ihr"
+    found = _WORD.search(mention.before[: -CONTEXT - 1 : -1])
+    return found is not None and fold(word := found[0][::-1]) in _CLOSINGS and word != "ihr"

@@ -5,6 +5,7 @@ A wording is not its own evidence: a hundred doubtful Smiths do not make one sur
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from functools import cache
 
 from spacy_nonlocal.entities.grouping.titles import TITLES
 from spacy_nonlocal.entities.linking.occasions import Occasion
@@ -23,6 +24,7 @@ _PER_DOCUMENT, _MOST_DOCUMENTS = 2.0, 30
 _PER_LETTER_OF_PAIR, _MOST_LETTERS_OF_PAIR = 0.5, 6
 _OUTNUMBERED = 3
 _RIVALS, _RIVAL_TITLE = {"mrs": "miss", "miss": "mrs", "mr": "sir"}, 0.02
+_AROUND = [(north, east) for north in (0, -1, 1) for east in (0, -1, 1)]
 _NEAR = 0.3  # degrees, of the squares in which places are taken to be near each other
 
 
@@ -46,7 +48,7 @@ class LinkEvidence:
     def __init__(self, occasions: Iterable[Occasion], metadata: Mapping[DocumentKey, Metadata]):
         self.here: dict[DocumentKey, dict[RegisterEntry, set[Hashable]]] = defaultdict(dict)
         self._parts: dict[tuple[DocumentKey, str], list[RegisterEntry]] = defaultdict(list)
-        self._metadata = metadata
+        self._pair = cache(lambda document: _pair_of(metadata.get(document, Metadata())))
         self._titles: Counter[tuple[RegisterEntry, str | None]] = Counter()
         self._spread: Counter[Hashable] = Counter()
         for occasion in occasions:
@@ -62,7 +64,7 @@ class LinkEvidence:
         self._sightings = _Sightings()
         self._pointed_to: dict[tuple[DocumentKey, str], list[RegisterEntry]] = defaultdict(list)
         self._ids: dict[tuple[DocumentKey, str], RegisterEntry] = {}
-        self._squares: dict[Hashable, list[RegisterEntry]] = defaultdict(list)
+        self._squares: dict[DocumentKey, dict[Hashable, list[RegisterEntry]]] = defaultdict(dict)
         for document, found in self.here.items():
             for entry, wordings in found.items():
                 self._sightings.add(entry, wordings)
@@ -71,8 +73,9 @@ class LinkEvidence:
                 for ref in entry.related:
                     self._pointed_to[document, ref].append(entry)
                 if square := _square(entry):
-                    self._squares[document, square].append(entry)
-        self.known = {id(entry): entry for found in self.here.values() for entry in found}
+                    self._squares[document].setdefault(square, []).append(entry)
+        self._noted = {ref for _, ref in (*self._ids, *self._pointed_to)}
+        self.known = {ref for _, ref in self._ids}
 
     def with_part(self, document: DocumentKey, part: str) -> list[RegisterEntry]:
         return self._parts.get((document, part), [])
@@ -80,11 +83,11 @@ class LinkEvidence:
     def correspondents(self, document: DocumentKey) -> list[RegisterEntry]:
         return self.with_part(document, "sender") + self.with_part(document, "recipient")
 
-    def _pair(self, document: DocumentKey) -> Hashable:
-        said = self._metadata.get(document, Metadata())
-        return frozenset(each.ref or each.name for each in said.senders + said.recipients)
+    def factors(self, occasion: Occasion, entry: RegisterEntry) -> list[Factor]:
+        is_tied = entry.related or entry.latitude is not None or entry.id in self._noted
+        return [*self._factors(occasion, entry)] if is_tied else []
 
-    def factors(self, occasion: Occasion, entry: RegisterEntry) -> Iterator[Factor]:
+    def _factors(self, occasion: Occasion, entry: RegisterEntry) -> Iterator[Factor]:
         document, source = occasion.document, _source(occasion)
         is_here = bool(self.here.get(document, {}).get(entry, set()) - {source})
         part = next(
@@ -115,9 +118,9 @@ class LinkEvidence:
         """One in the document that the register ties to this entry, or that lies near it."""
         others = [self._ids.get((document, ref)) for ref in entry.related]
         others += self._pointed_to.get((document, entry.id), [])[:3]
-        if square := _square(entry):
-            around = ((square[0] + a, square[1] + b) for a in (0, -1, 1) for b in (0, -1, 1))
-            others += [e for each in around for e in self._squares.get((document, each), [])[:3]]
+        if (square := _square(entry)) and (squares := self._squares.get(document)):
+            for north, east in _AROUND:
+                others += squares.get((square[0] + north, square[1] + east), ())[:3]
         fitting = (other for other in others if other and other.kind == entry.kind)
         return next((o for o in fitting if o != entry and self.here[document][o] != {source}), None)
 
@@ -140,6 +143,10 @@ def lifetime(occasion: Occasion, entry: RegisterEntry, when: DateRange) -> Facto
     if entry.born is not None and last - entry.born < 16:
         return 0.3 if name.title or not name.sex else 0.7, ""
     return 1.001, f"was alive in {first}" if first == last else ""
+
+
+def _pair_of(said: Metadata) -> Hashable:
+    return frozenset(each.ref or each.name for each in said.senders + said.recipients)
 
 
 def _source(occasion: Occasion) -> Hashable:

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 from spacy_nonlocal.entities.decisions import NO_ENTRY
 from spacy_nonlocal.entities.grouping.forms import tidy, without_possessive
+from spacy_nonlocal.entities.grouping.personal_names import PersonalName
 from spacy_nonlocal.entities.linking.occasions import Fit, Fits, Occasion
 from spacy_nonlocal.entities.registers import Link, Register, RegisterEntry
 from spacy_nonlocal.formats.metadata import Metadata
@@ -57,6 +58,7 @@ class LinkLessons:
     def __init__(self, occasions: Iterable[Occasion], metadata: Mapping[DocumentKey, Metadata]):
         self._metadata = metadata
         self._taught: dict[Hashable, Counter[RegisterEntry | None]] = defaultdict(Counter)
+        self._names: set[PersonalName] = set()
         for occasion in occasions:
             link = occasion.link
             if link.is_given and not (
@@ -64,6 +66,7 @@ class LinkLessons:
             ):
                 for key, _, _ in self._scopes(occasion):
                     self._taught[key][link.entry] += 1
+                self._names.add(occasion.wording.name)
 
     def _scopes(self, occasion: Occasion) -> list[tuple[Hashable, float, str]]:
         """From the narrowest. Papa is a lesson only about one person's father."""
@@ -89,7 +92,8 @@ class LinkLessons:
 
     def of(self, occasion: Occasion) -> tuple[Fits, float]:
         """The entries that these words were linked to, and the odds that they are none."""
-        for key, odds, where in self._scopes(occasion) if self._taught else ():
+        may_be_taught = occasion.wording.role or occasion.wording.name in self._names
+        for key, odds, where in self._scopes(occasion) if may_be_taught else ():
             if counts := self._taught.get(key):
                 odds *= min(counts.total(), _MOST_COUNTED) / counts.total()
                 fits = {

@@ -13,8 +13,9 @@ from spacy_nonlocal.entities.linking.linker import link_mentions
 from spacy_nonlocal.entities.registers import Candidate, Link, Register, RegisterEntry, made_id
 from spacy_nonlocal.formats.metadata import Metadata
 from spacy_nonlocal.mentions import DocumentKey, Mention, kind_of
-from spacy_nonlocal.utils.heap import seldom_collecting
+from spacy_nonlocal.utils.garbage import seldom_collecting
 
+Links = dict[int, Link]  # by the `id()` of a mention, which is far quicker to look up
 Described = Mapping[DocumentKey, Metadata]
 
 
@@ -26,9 +27,9 @@ def make_index(mentions: Sequence[Mention], metadata: Described, register: Regis
     """
     entries = _grouped(mentions, metadata)
     if register or any(mention.ref for mention in mentions):
-        number = {m: n for n, entry in enumerate(entries) for m in entry.mentions}
-        found = link_mentions(mentions, [number[m] for m in mentions], metadata, register)
-        links = dict(zip(mentions, found))
+        number = {id(m): n for n, entry in enumerate(entries) for m in entry.mentions}
+        found = link_mentions(mentions, [number[id(m)] for m in mentions], metadata, register)
+        links = dict(zip(map(id, mentions), found))
         named = _obey_groups(entries, links)
         entries = _regrouped(mentions, entries, links, named, metadata)
     for entry in entries:
@@ -41,13 +42,13 @@ def _grouped(mentions: Sequence[Mention], metadata: Described) -> list[Entry]:
     return group_mentions(mentions, {m: m.group for m in mentions if m.group}, metadata)
 
 
-def _obey_groups(entries: list[Entry], links: dict[Mention, Link]) -> dict[RegisterEntry, Entry]:
+def _obey_groups(entries: list[Entry], links: Links) -> dict[RegisterEntry, Entry]:
     """A decided group has one link, and no other group has it. Returns the group of each entry."""
     claims = []
-    totals = Counter(link.entry for link in links.values())
     decided = [entry for entry in entries if any(mention.group for mention in entry.mentions)]
+    totals = Counter(link.entry for link in links.values()) if decided else Counter()
     for number, group in enumerate(decided):
-        own = [links[mention] for mention in group.mentions]
+        own = [links[id(mention)] for mention in group.mentions]
         votes: Counter[RegisterEntry] = Counter()
         for link in [link for link in own if link.is_given] or own:
             votes.update([link.entry] if link.entry else [])
@@ -70,30 +71,32 @@ def _obey_groups(entries: list[Entry], links: dict[Mention, Link]) -> dict[Regis
                 None, 0.5, "was decided to be apart from the names linked to it", candidates
             )
         for mention in group.mentions:
-            if not links[mention].is_given and links[mention].entry != shared.entry:
-                links[mention] = shared
+            if not links[id(mention)].is_given and links[id(mention)].entry != shared.entry:
+                links[id(mention)] = shared
     return named
 
 
 def _regrouped(
     mentions: Sequence[Mention],
     groups: list[Entry],
-    links: Mapping[Mention, Link],
+    links: Links,
     named: Mapping[RegisterEntry, Entry],
     metadata: Described,
 ) -> list[Entry]:
     linked: dict[RegisterEntry, list[Mention]] = defaultdict(list)
     for mention in mentions:
-        if entry := links[mention].entry:
+        if entry := links[id(mention)].entry:
             linked[entry].append(mention)
-    entries = [group for group in groups if not any(links[m].entry for m in group.mentions)]
-    placed = {mention for group in entries for mention in group.mentions}
+    entries = [group for group in groups if not any(links[id(m)].entry for m in group.mentions)]
+    placed = {id(mention) for group in entries for mention in group.mentions}
     # What is left of a group may no longer have the name that the group had.
-    left = _grouped([m for m in mentions if not links[m].entry and m not in placed], metadata)
+    left = _grouped(
+        [m for m in mentions if not links[id(m)].entry and id(m) not in placed], metadata
+    )
     entries += [replace(group, followings=[]) for group in left]  # a decision would undo this group
     entries += [_linked_entry(e, found, named.get(e)) for e, found in linked.items()]
     for each in entries:
-        each.links = [links[mention] for mention in each.mentions]
+        each.links = [links[id(mention)] for mention in each.mentions]
     return sorted(entries, key=lambda e: (-len(e.mentions), e.name, e.label, _first(e)))
 
 

@@ -5,14 +5,14 @@ form are multiplied by those of its dates and of the evidence. Its share of all 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cache, partial
+from collections.abc import Mapping, Sequence
+from functools import cache
 
 from spacy_nonlocal.entities.grouping.given_names import is_given_name
 from spacy_nonlocal.entities.grouping.titles import are_opposite
 from spacy_nonlocal.entities.linking.evidence import SURE, Factor, LinkEvidence, lifetime
-from spacy_nonlocal.entities.linking.family import relatives_of
-from spacy_nonlocal.entities.linking.given import UNLISTED, LinkLessons, set_given_links
+from spacy_nonlocal.entities.linking.form_fits import FormFits
+from spacy_nonlocal.entities.linking.given import LinkLessons, set_given_links
 from spacy_nonlocal.entities.linking.occasions import (
     Fit,
     Fits,
@@ -22,20 +22,19 @@ from spacy_nonlocal.entities.linking.occasions import (
     occasions_of,
     wording_of,
 )
-from spacy_nonlocal.entities.linking.person_fits import PersonFits, is_initials
-from spacy_nonlocal.entities.linking.place_fits import PlaceFits
+from spacy_nonlocal.entities.linking.person_fits import is_initials
 from spacy_nonlocal.entities.registers import Candidate, Link, Register, RegisterEntry
 from spacy_nonlocal.formats.metadata import Metadata
-from spacy_nonlocal.mentions import KINDS, DocumentKey, Kind, Mention
+from spacy_nonlocal.mentions import KINDS, DocumentKey, Mention
 
 LINKED = 0.6  # the confidence from which a link is made
 _OFFERED, _MOST_OFFERED = 0.02, 5
 _FAINT = 0.25
 _TYPICAL = 4
 _ROUNDS = 3
-_LATER_REGISTER = 0.02
 _SAME_GROUP, _FOLLOWS_GROUP, _OTHER_PERSON = 2.0, 2.5, 0.1
 _FAMILY, _PET_NAME, _READER = 8.0, 0.05, 1.0
+_NEW = Link(reason="is not in the register")
 _MOST_BESIDE = 200  # entries of one document, among which initials are looked for
 
 
@@ -80,13 +79,10 @@ class _Linker:
         metadata: Mapping[DocumentKey, Metadata],
         register: Register,
     ) -> None:
-        self._occasions, self._metadata, self._register = occasions, metadata, register
-        self._entries = [*register.entries, *set_given_links(occasions, register)]
-        self._people = PersonFits(self._of_kind("person"))
-        self._things = cache(lambda kind: PlaceFits(self._of_kind(kind), register))
+        self._occasions, self._metadata = occasions, metadata
+        self._forms = FormFits.shared(register, set_given_links(occasions, register))
+        self._people = self._forms.people
         self._dates = {document: said.when for document, said in metadata.items()}
-        self._pointers = Counter(ref for entry in register.entries for ref in entry.related)
-        self._relatives = cache(partial(relatives_of, register=register, people=self._people))
         self._fits: dict[Wording, Fits] = {}
         self._evidence = LinkEvidence(occasions, metadata)
         self._votes: dict[int | None, Counter[tuple[RegisterEntry, tuple[str, ...]]]] = {}
@@ -95,7 +91,7 @@ class _Linker:
         for occasion in occasions:
             if occasion.is_untyped:
                 occasion.wording = self._typed(occasion)
-        self._lessons = LinkLessons(occasions, metadata)
+        self._lessons = cache(LinkLessons(occasions, metadata).of)
 
     def _typed(self, occasion: Occasion) -> Wording:
         """As the kind of thing that its ref says, or that it fits best."""
@@ -109,9 +105,6 @@ class _Linker:
         return max(
             (wording_of(kind, occasion.text, languages=languages) for kind in KINDS), key=odds
         )
-
-    def _of_kind(self, kind: Kind | None) -> list[RegisterEntry]:
-        return [entry for entry in self._entries if entry.kind in (kind, None)]
 
     def run(self) -> None:
         waiting = [each for each in self._occasions if not each.link.is_given]
@@ -127,7 +120,7 @@ class _Linker:
         # Someone may have mended a ref of ours by hand, so only a lesson may change it.
         for occasion in waiting:
             entry, earlier = occasion.link.entry, occasion.earlier
-            if earlier and entry != earlier.entry and entry not in self._lessons.of(occasion)[0]:
+            if earlier and entry != earlier.entry and entry not in self._lessons(occasion)[0]:
                 occasion.link = earlier
 
     def _survey(self, occasions: list[Occasion]) -> None:
@@ -136,7 +129,7 @@ class _Linker:
         for occasion in occasions:
             kind, name, role, *_ = occasion.wording
             if kind == "person" and name.is_full and not role:
-                if self._by_form(occasion.wording) or self._lessons.of(occasion)[0]:
+                if self._by_form(occasion.wording) or self._lessons(occasion)[0]:
                     listed.add(name.words)
                     continue
                 strangers.append(occasion)
@@ -160,16 +153,9 @@ class _Linker:
                 self._votes[each.group][each.link.entry, words] += 1
 
     def _by_form(self, wording: Wording) -> Fits:
-        if wording not in self._fits:
-            finder = self._people if wording.kind == "person" else self._things(wording.kind)
-            fits = finder.of(wording, self._evidence.known)
-            # What the user's own register names well enough is not looked for in later ones.
-            rank = min((e.rank for e, fit in fits.items() if fit.odds >= 1), default=UNLISTED)
-            self._fits[wording] = {
-                entry: fit.times(_LATER_REGISTER) if entry.rank > rank else fit
-                for entry, fit in fits.items()
-            }
-        return self._fits[wording]
+        if (fits := self._fits.get(wording)) is None:
+            self._fits[wording] = fits = self._forms.of(wording, self._evidence.known)
+        return fits
 
     def _by_circumstance(self, occasion: Occasion) -> Fits:
         """The candidates for what means nothing outside its document: initials, Papa, dear Sir."""
@@ -182,22 +168,25 @@ class _Linker:
             if len(owners) != 1:
                 return {}
             if role.word and not (occasion.part == "recipient" and role.owner == "sender"):
-                return self._relatives(owners[0], role.word)
+                return self._forms.relatives(owners[0], role.word)
             readers = evidence.with_part(document, "recipient")
             return {entry: Fit(_READER, "is addressed so") for entry in readers if not readers[1:]}
         if is_initials(name):
             beside = [e for e in evidence.here.get(document, ()) if e.kind in ("person", None)]
             return self._people.of_initials(name, beside[:_MOST_BESIDE])
-        meant = evidence.with_part(document, occasion.part)
+        if len(meant := evidence.with_part(document, occasion.part)) != 1:
+            return {}
         is_word = not (name.words[1:] or name.title or is_given_name(name.words[0]))
-        if len(meant) != 1 or not is_word or self._by_form(occasion.wording):
+        if not is_word or self._by_form(occasion.wording):
             return {}
         return {meant[0]: Fit(_PET_NAME, "stands in the greeting or signature", 0)}
 
     def _of_group(self, occasion: Occasion) -> RegisterEntry | None:
         """The entry that the other wordings of its group are sure of."""
+        if not (votes := self._votes.get(occasion.group)):
+            return None
         counts: Counter[RegisterEntry] = Counter()
-        for (entry, words), count in self._votes.get(occasion.group, {}).items():
+        for (entry, words), count in votes.items():
             if words != occasion.wording.name.words:
                 counts[entry] += count
         return next((e for e, count in counts.items() if count >= 0.8 * counts.total()), None)
@@ -205,19 +194,25 @@ class _Linker:
     def _link(self, occasion: Occasion) -> Link:
         kind, name, role, *_ = occasion.wording
         fits = self._by_circumstance(occasion) | self._by_form(occasion.wording)
-        taught, unknown = self._lessons.of(occasion)
+        taught, unknown = self._lessons(occasion)
         unknown += self._unknown if kind == "person" else 1.0
         grouped = self._of_group(occasion)
+        if not (fits or taught or grouped):
+            return _NEW
+        group, strangers = occasion.group, self._strangers
+        is_stranger = (group, None) in strangers or (group, occasion.document) in strangers
         weighed: dict[RegisterEntry, tuple[float, list[str]]] = {}
         for entry, (odds, reason, closeness) in fits.items():
-            factors = [*self._factors(occasion, entry)]
+            factors, reasons = self._factors(occasion, entry), [reason]
             if entry == grouped:
                 factors.append((_SAME_GROUP, ""))
-            elif any((occasion.group, d) in self._strangers for d in (None, occasion.document)):
+            elif is_stranger:
                 factors.append((_OTHER_PERSON, ""))
-            for factor, _ in factors:
+            for factor, why in factors:
                 odds *= factor ** (0.3 + 0.7 * closeness) if factor > 1 else factor
-            weighed[entry] = odds, [reason, *(why for factor, why in factors if factor > 1 and why)]
+                if why and factor > 1:
+                    reasons.append(why)
+            weighed[entry] = odds, reasons
         if grouped and grouped not in fits and self._may_follow(occasion, grouped):
             odds = _FOLLOWS_GROUP * min(1.0, self._lifetime(occasion, grouped)[0] * 2)
             weighed[grouped] = odds, ["is grouped with a name that is linked to it"]
@@ -237,20 +232,22 @@ class _Linker:
             return bool(self._evidence.with_part(occasion.document, role.owner))
         return not are_opposite(name.sex, self._people.profile(entry).sex) and not name.is_full
 
-    def _factors(self, occasion: Occasion, entry: RegisterEntry) -> Iterator[Factor]:
-        yield from self._evidence.factors(occasion, entry)
-        # One that many entries point to is well known.
-        yield (1 + min(self._pointers[entry.id], 30)) ** 0.3, ""
-        if occasion.wording.kind != "person":
-            return
-        yield self._lifetime(occasion, entry)
-        profile, (word, *others) = self._people.profile(entry), occasion.wording.name.words
-        if not others and word not in profile.surnames and not occasion.wording.role:
-            for other in self._evidence.correspondents(occasion.document):
+    def _factors(self, occasion: Occasion, entry: RegisterEntry) -> list[Factor]:
+        factors = self._evidence.factors(occasion, entry)
+        if pointers := self._forms.pointers.get(entry.id):  # then it is well known
+            factors.append(((1 + min(pointers, 30)) ** 0.3, ""))
+        kind, name, role, *_ = occasion.wording
+        if kind != "person":
+            return factors
+        if self._dates.get(occasion.document):
+            factors.append(self._lifetime(occasion, entry))
+        family = () if role or name.words[1:] else self._evidence.correspondents(occasion.document)
+        if family and name.words[0] not in (surnames := self._people.profile(entry).surnames):
+            for other in family:
                 own = self._people.profile(other).surnames
-                if other != entry and any(own.get(s) == 1 for s in profile.surnames):
-                    yield _FAMILY, f"has the surname of {other.name}"
-                    break
+                if other != entry and any(own.get(surname) == 1 for surname in surnames):
+                    return [*factors, (_FAMILY, f"has the surname of {other.name}")]
+        return factors
 
     def _lifetime(self, occasion: Occasion, entry: RegisterEntry) -> Factor:
         when = self._dates.get(occasion.document)
@@ -259,14 +256,15 @@ class _Linker:
 
 def _choose(weighed: Mapping[RegisterEntry, tuple[float, list[str]]], unknown: float) -> Link:
     total = unknown + sum(odds for odds, _ in weighed.values())
-    ranked = sorted(weighed, key=lambda entry: (-weighed[entry][0], entry.rank, entry.id))
+    likely = [(odds, e) for e, (odds, _) in weighed.items() if odds > total * _OFFERED / 2]
+    likely.sort(key=lambda each: (-each[0], each[1].rank, each[1].id))
     shares = (
-        Candidate(e, min(0.99, round(weighed[e][0] / total, 2)), "; ".join(weighed[e][1]))
-        for e in ranked[:_MOST_OFFERED]
+        Candidate(e, min(0.99, round(n / total, 2)), "; ".join(weighed[e][1]))
+        for n, e in likely[:_MOST_OFFERED]
     )
     candidates = tuple(each for each in shares if each.confidence >= _OFFERED)
     if not candidates:
-        return Link(reason="is not in the register")
+        return _NEW
     entry, confidence, reason = candidates[0]
     if confidence < LINKED:
         doubt = (

@@ -17,7 +17,7 @@ from spacy_nonlocal.mentions import KINDS
 from spacy_nonlocal.recogniser.features import listed_names
 from spacy_nonlocal.recogniser.text.spelling import keys_of
 from spacy_nonlocal.utils.arrays import Floats, Indices, Keys
-from spacy_nonlocal.utils.heap import seldom_collecting
+from spacy_nonlocal.utils.garbage import seldom_collecting
 
 # How well each form fits, where a whole name has 1.
 SURNAME, FORENAME, SURROUNDING_PLACE, INITIALS = 0.7, 0.4, 0.7, 0.7
@@ -34,24 +34,12 @@ class RegisterNames:
 
     @seldom_collecting()
     def __init__(self, register: Register) -> None:
-        forms = [
-            (form, fit, KINDS.index(entry.kind) if entry.kind else len(KINDS))
-            for entry in register.entries
-            for form, fit in _forms_of(entry)
-            if len(form) > 2 or (len(form) == 2 and not form.isascii())
-        ]
-        names, fits = [form[0] for form in forms], np.array([form[1] for form in forms])
-        is_lone = np.array([" " not in name for name in names], dtype=bool)
-        self._keys, number = np.unique(_keys(names), return_inverse=True)
-        crowding = max(len(set(number[is_lone].tolist())) / SMALL_REGISTER, 1) ** -0.3
-        self._fits = np.zeros((len(self._keys) + 1, len(KINDS) + 1), dtype=np.float32)
-        at = number, np.array([form[2] for form in forms], dtype=np.int64)
-        np.maximum.at(self._fits, at, fits * np.where(is_lone, crowding, 1))
-        self._fits[:-1][self._keys == 0] = 0
+        keys, fits, self._parts = register.fetch("forms", lambda: _packed(register.entries))
+        self._keys = np.frombuffer(keys, dtype=np.uint64)
+        self._fits = np.frombuffer(fits, dtype=np.float32).reshape(-1, len(KINDS) + 1)
         self._has_geonames = register.has_geonames
         if register.has_geonames:
             geonames()  # it may have to be packed, which workers should not all do
-        self._parts = _parts_of_callings([e for e in register.entries if e.kind == "person"])
         content = self._keys.tobytes() + self._fits.tobytes() + bytes([self._has_geonames])
         content += repr(sorted(self._parts.items())).encode()
         self.fingerprint = hashlib.sha256(content).hexdigest()
@@ -80,6 +68,25 @@ class RegisterNames:
         at = self._keys.searchsorted(keys)
         is_there = len(self._keys) and self._keys.take(at, mode="clip") == keys
         return np.where(is_there, at, len(self._keys))
+
+
+def _packed(entries: Sequence[RegisterEntry]) -> tuple[bytes, bytes, dict[str, int]]:
+    forms = [
+        (form, fit, KINDS.index(entry.kind) if entry.kind else len(KINDS))
+        for entry in entries
+        for form, fit in _forms_of(entry)
+        if len(form) > 2 or (len(form) == 2 and not form.isascii())
+    ]
+    names, fits = [form[0] for form in forms], np.array([form[1] for form in forms])
+    is_lone = np.array([" " not in name for name in names], dtype=bool)
+    keys, number = np.unique(_keys(names), return_inverse=True)
+    crowding = max(len(set(number[is_lone].tolist())) / SMALL_REGISTER, 1) ** -0.3
+    table = np.zeros((len(keys) + 1, len(KINDS) + 1), dtype=np.float32)
+    at = number, np.array([form[2] for form in forms], dtype=np.int64)
+    np.maximum.at(table, at, fits * np.where(is_lone, crowding, 1))
+    table[:-1][keys == 0] = 0
+    people = [entry for entry in entries if entry.kind == "person"]
+    return keys.tobytes(), table.tobytes(), _parts_of_callings(people)
 
 
 def _parts_of_callings(people: Sequence[RegisterEntry]) -> dict[str, int]:

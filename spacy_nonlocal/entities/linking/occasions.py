@@ -98,13 +98,13 @@ def occasions_of(
                 part = "sender"
         wording = word(kind, mention.text, titles, role, languages[document])
         key = (document, wording, mention.ref, mention.ref_confidence, group, part)
-        if key not in found:
+        if (occasion := found.get(key)) is None:
             text = f"{titles} {mention.text}".lstrip()
-            found[key] = Occasion(document, wording, text, mention.ref, group, part)
-            found[key].ref_confidence = mention.ref_confidence
-            found[key].point = mention.point
-            found[key].is_untyped = mention.label in _UNTYPED
-        found[key].positions.append(position)
+            found[key] = occasion = Occasion(document, wording, text, mention.ref, group, part)
+            occasion.ref_confidence = mention.ref_confidence
+            occasion.point = mention.point
+            occasion.is_untyped = mention.label in _UNTYPED
+        occasion.positions.append(position)
     stated = [each for document in languages for each in _stated(document, metadata)]
     return sorted([*stated, *found.values()], key=lambda each: (each.document, each.text, each.ref))
 

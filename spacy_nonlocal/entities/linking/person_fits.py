@@ -96,7 +96,7 @@ def _parsed(name: str) -> PersonalName:
     return parse_name(_BRACKETS.sub("", name).strip() or name).name
 
 
-def _words_in(entry: RegisterEntry) -> list[str]:
+def words_in(entry: RegisterEntry) -> list[str]:
     """Taking every name of a large register apart would be slow, and most need only be split."""
     words = []
     for name in (*entry.names, *entry.forenames, *entry.surnames, *entry.titles):
@@ -116,15 +116,15 @@ def _words_of_part(part: str) -> tuple[str, ...]:
 
 
 class PersonFits:
-    def __init__(self, entries: Iterable[RegisterEntry]) -> None:
-        self.vocabulary = NameVocabulary((entry, _words_in(entry)) for entry in entries)
+    def __init__(self, vocabulary: NameVocabulary) -> None:
+        self.vocabulary = vocabulary
         self.profile = cache(Profile.of)
         self._spellings: dict[str, list[str]] = defaultdict(list)
         for spelling, title in TITLES.items():
             self._spellings[title.word].append(spelling)
 
-    def of(self, wording: Wording, known: Container[int]) -> Fits:
-        """`known` has the `id()` of the entries that the collection names beyond doubt."""
+    def of(self, wording: Wording, known: Container[str]) -> Fits:
+        """`known` has the ids of the entries that the collection names beyond doubt."""
         name, role = wording.name, wording.role
         if name.is_several or is_initials(name) or (role and role.owner):
             return {}
@@ -148,7 +148,7 @@ class PersonFits:
         readings = self.vocabulary.readings(word, wording.languages, wording.has_stop)
         return dict.fromkeys(sorted(formal_names(word) - {word}), 0.0) | readings
 
-    def _of_title(self, title: Title, known: Container[int]) -> Fits:
+    def _of_title(self, title: Title, known: Container[str]) -> Fits:
         spellings = dict.fromkeys(self._spellings[title.word], 1.0)
         bearers = self.vocabulary.narrowed([spellings], known)
         profiles = ((entry, self.profile(entry)) for entry in bearers)

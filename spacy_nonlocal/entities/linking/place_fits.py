@@ -4,7 +4,7 @@ A name may be more than the register's (Berlin W., Linkstr. 25) or less (Ischl f
 """
 
 import re
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -80,7 +80,7 @@ def _split(name: str) -> tuple[list[Words], Words]:
     return heads, words_of_thing(rest) if rest else ()
 
 
-def _words_in(entry: RegisterEntry) -> Iterator[str]:
+def words_in(entry: RegisterEntry) -> Iterator[str]:
     for name in entry.names:
         for words in _split(name)[0]:
             yield from words
@@ -88,8 +88,8 @@ def _words_in(entry: RegisterEntry) -> Iterator[str]:
 
 
 class PlaceFits:
-    def __init__(self, entries: Iterable[RegisterEntry], register: Register) -> None:
-        self.vocabulary = NameVocabulary((entry, _words_in(entry)) for entry in entries)
+    def __init__(self, vocabulary: NameVocabulary, register: Register) -> None:
+        self.vocabulary = vocabulary
         self._register = register
         self._containers = {name for entry in register.entries for name in entry.within}
         self._outline = cache(self._make_outline)
@@ -117,7 +117,9 @@ class PlaceFits:
             if outer and outer.name in entry.within:
                 yield outer
 
-    def of(self, wording: Wording, known: Container[int]) -> Fits:
+    def of(self, wording: Wording, known: Container[str]) -> Fits:
+        if not self.vocabulary.bearers:
+            return {}
         words = wording.name.words[:_LONGEST]
         read = self.vocabulary.readings
         readings = [read(word, wording.languages, wording.has_stop) for word in words]
@@ -139,6 +141,8 @@ class PlaceFits:
             for first in (*(telling or readings), *numerals, *joined.values())
             for entry in self.vocabulary.narrowed([first, *telling], known)
         ]
+        if not entries:
+            return {}
         runs = {(at, at + 1): found for at, found in enumerate(readings)} | joined
         matches = {
             entry: max(
@@ -206,7 +210,7 @@ class PlaceFits:
         )
 
     def _find_towns(self, word: str) -> list[RegisterEntry]:
-        bearers = self.vocabulary.bearers.get(word, [])[:MOST_WEIGHED]
+        bearers = self.vocabulary.entries([word])[:MOST_WEIGHED]
         return [
             e for e in bearers if e.name in self._containers and (word,) in self._outline(e).names
         ]

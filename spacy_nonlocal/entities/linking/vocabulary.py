@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 
 from spacy_nonlocal.entities.grouping.given_names import GIVEN_NAMES
@@ -10,6 +10,7 @@ from spacy_nonlocal.entities.grouping.inflection import base_forms
 from spacy_nonlocal.entities.grouping.languages import Languages
 from spacy_nonlocal.entities.grouping.spellings import spelling_key, spelling_keys
 from spacy_nonlocal.entities.registers import RegisterEntry
+from spacy_nonlocal.mentions import Kind
 
 # How much less a word says for an entry than the entry's own word would.
 _RESPELT, _INFLECTED, _MAYBE_INFLECTED, _CUT, _SLIP = 0.4, 0.6, 0.3, 0.3, 0.2
@@ -20,13 +21,25 @@ MOST_WEIGHED = 150  # entries for one wording; of more, only those that the coll
 Readings = dict[str, float]
 
 
+def index_words(
+    entries: Sequence[RegisterEntry],
+    kind: Kind | None,
+    words_in: Callable[[RegisterEntry], Iterable[str]],
+    first: int = 0,
+) -> dict[str, list[int]]:
+    """For each word, the numbers of the entries of this kind, or of none, that bear it."""
+    numbers = defaultdict(list)
+    for number, entry in enumerate(entries, first):
+        for word in dict.fromkeys(words_in(entry)) if entry.kind in (kind, None) else ():
+            numbers[word].append(number)
+    return dict(numbers)
+
+
 class NameVocabulary:
-    def __init__(self, entries: Iterable[tuple[RegisterEntry, Iterable[str]]]) -> None:
-        self.bearers: dict[str, list[RegisterEntry]] = defaultdict(list)
-        for entry, words in entries:
-            for word in dict.fromkeys(words):
-                self.bearers[word].append(entry)
-        self.bearers = dict(self.bearers)
+    def __init__(
+        self, bearers: Mapping[str, Sequence[int]], entries: Sequence[RegisterEntry]
+    ) -> None:
+        self.bearers, self._entries = bearers, entries
         self._letters_after = cache(self._find_letters_after)
         self._readings: dict[object, Readings] = {}
 
@@ -100,13 +113,17 @@ class NameVocabulary:
                     yield from self._by_spelling.get(other, ())
 
     def entries(self, readings: Iterable[str]) -> list[RegisterEntry]:
-        return [entry for word in readings for entry in self.bearers.get(word, ())]
+        return [self._entries[number] for number in self._numbers(readings)]
 
-    def narrowed(self, words: list[Readings], known: Container[int]) -> list[RegisterEntry]:
+    def _numbers(self, readings: Iterable[str]) -> list[int]:
+        return [number for word in readings for number in self.bearers.get(word, ())]
+
+    def narrowed(self, words: list[Readings], known: Container[str]) -> list[RegisterEntry]:
         """The bearers of the first word. If they are many, those who bear another too."""
-        found = self.entries(words[0])
+        numbers = self._numbers(words[0])
         for readings in words[1:]:
-            if len(found) > MOST_WEIGHED:
-                others = {*map(id, self.entries(readings))}
-                found = [entry for entry in found if id(entry) in others] or found
-        return found if len(found) <= MOST_WEIGHED else [e for e in found if id(e) in known]
+            if len(numbers) > MOST_WEIGHED:
+                others = {*self._numbers(readings)}
+                numbers = [number for number in numbers if number in others] or numbers
+        found = [self._entries[number] for number in numbers]
+        return found if len(found) <= MOST_WEIGHED else [e for e in found if e.id in known]

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from spacy_nonlocal.entities.registers.ids import made_id
 from spacy_nonlocal.entities.registers.register import Register
+from spacy_nonlocal.entities.registers.shelf import Shelf
 from spacy_nonlocal.entities.registers.tables import entries_in_sheets, entries_in_text
 from spacy_nonlocal.entities.registers.tei_lists import entries_in_tei, too_many_entries
 from spacy_nonlocal.entities.registers.types import RegisterEntry
@@ -20,7 +22,7 @@ from spacy_nonlocal.formats.opening.streams import TextFile, open_bytes, open_te
 from spacy_nonlocal.formats.options import MAX_REGISTER_ENTRIES, ReadOptions
 from spacy_nonlocal.formats.reading import as_paths, suffix_of
 from spacy_nonlocal.formats.report import Reading, reporting, shown
-from spacy_nonlocal.utils.heap import seldom_collecting
+from spacy_nonlocal.utils.garbage import seldom_collecting
 
 GEONAMES = "geonames"
 RegisterPaths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
@@ -37,17 +39,29 @@ def read_registers(paths: RegisterPaths, strict: bool = False) -> Register:
     """Where two files have the same id for the same kind of thing, the earlier one holds."""
     given = as_paths(paths or ())
     files = register_files(given)
-    entries: dict[object, RegisterEntry] = {}
+    shelf = Shelf(files, strict)
     with reporting() as report:
-        reading = Reading(ReadOptions(strict=strict), False, report)
-        for rank, path in enumerate(files):
-            for place, entry in _with_ids(_entries_in(path, reading), path, reading):
-                entry = entry._replace(rank=rank) if rank else entry
-                first = entries.setdefault((entry.id, entry.kind), entry)
-                if first.names != entry.names:
-                    fault = "register entry whose id an earlier register or sheet has"
-                    reading.repair(fault, "left out", f"{place}: {shown(entry.id)}")
-    return Register(entries.values(), has_geonames=bool({*given} - {*files}))
+
+        def read() -> tuple[list[tuple[Any, ...]], dict[str, Any]]:
+            entries = _entries(files, Reading(ReadOptions(strict=strict), False, report))
+            return [*map(tuple, entries)], {part: dict(own) for part, own in vars(report).items()}
+
+        rows, said = shelf.fetch("entries", read)
+        for part, own in said.items():  # faults are told again each time
+            dict.update(getattr(report, part), own)
+    return Register(map(RegisterEntry._make, rows), bool({*given} - {*files}), shelf)
+
+
+def _entries(files: list[Path], reading: Reading) -> Iterable[RegisterEntry]:
+    entries: dict[object, RegisterEntry] = {}
+    for rank, path in enumerate(files):
+        for place, entry in _with_ids(_entries_in(path, reading), path, reading):
+            entry = entry._replace(rank=rank) if rank else entry
+            first = entries.setdefault((entry.id, entry.kind), entry)
+            if first.names != entry.names:
+                fault = "register entry whose id an earlier register or sheet has"
+                reading.repair(fault, "left out", f"{place}: {shown(entry.id)}")
+    return entries.values()
 
 
 def _entries_in(path: Path, reading: Reading) -> Iterator[tuple[str, RegisterEntry]]:
@@ -83,7 +97,7 @@ def _with_ids(
     known: dict[object, tuple[str, RegisterEntry]] = {}
     for place, entry in found:
         sheet = place.rpartition(",")[0]
-        key: object = (entry.id, sheet) if entry.id else tuple(entry)
+        key: object = (entry.id, sheet) if entry.id else entry
         earlier, other = known.setdefault(key, (place, entry))
         if other is not entry and other == entry:
             reading.repair("register entry that is there twice", "read once", place)

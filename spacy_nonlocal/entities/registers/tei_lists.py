@@ -253,10 +253,12 @@ def _pointers(element: Element) -> list[str]:
 
 
 def _pointed_to(element: Element) -> Iterator[str]:
-    for child in element.elements():
-        if pointers := child.get("ref") or child.get("key"):
-            yield from (each for each in _ids(pointers) if "/" not in each)
-        yield from _pointed_to(child)
+    waiting = element.children[::-1]
+    while waiting:
+        if isinstance(child := waiting.pop(), Element):
+            if child.attributes and (pointers := child.get("ref") or child.get("key")):
+                yield from (each for each in _ids(pointers) if "/" not in each)
+            waiting += child.children[::-1]
 
 
 def _distinct(values: Iterable[T | None]) -> tuple[T, ...]:

@@ -26,9 +26,6 @@ class RegisterEntry(NamedTuple):
     relatives: tuple[tuple[str, str], ...] = ()  # ("father", his id)
     rank: int = 0  # the number of registers that were given before its own
 
-    def __hash__(self) -> int:
-        return hash(self[0])  # linking looks entries up millions of times
-
     @property
     def name(self) -> str:
         return self.names[0] if self.names else self.id

@@ -44,8 +44,9 @@ class Element:
 
     def elements(self, *names: str) -> list["Element"]:
         """The children with one of these names, or all that are elements."""
-        found = (child for child in self.children if isinstance(child, Element))
-        return [child for child in found if not names or child.name in names]
+        return [
+            c for c in self.children if isinstance(c, Element) and (not names or c.name in names)
+        ]
 
     def find(self, *names: str) -> Iterator["Element"]:
         """The outermost descendants with one of these names."""

@@ -15,9 +15,10 @@ from spacy_nonlocal.errors import ModelError
 from spacy_nonlocal.recogniser.encoder.graph import build_graph, read_tensors
 from spacy_nonlocal.utils import files
 from spacy_nonlocal.utils.arrays import pieces
+from spacy_nonlocal.utils.files import CACHE_VARIABLE, cache_folder
 from spacy_nonlocal.utils.progress import tell
 
-FOLDER_VARIABLE, CACHE_VARIABLE = "SPACY_NONLOCAL_ENCODER", "SPACY_NONLOCAL_CACHE"
+FOLDER_VARIABLE = "SPACY_NONLOCAL_ENCODER"
 WEIGHTS, VOCABULARY = "model.safetensors", "vocab.txt"
 GRAPH, INPUT_VECTORS, _CHECKSUMS = "graph.onnx", "input_vectors.npy", "checksums.json"
 _FORM = 1  # raised whenever the same weights would give other vectors
@@ -48,12 +49,6 @@ PINNED = Checkpoint(
     heads=12,
     layers=[6, 8],
 )
-
-
-def cache_folder() -> Path:
-    if named := os.environ.get(CACHE_VARIABLE):
-        return Path(named).expanduser()
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "spacy-nonlocal"
 
 
 def prepared(checkpoint: Checkpoint) -> Path:
