@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -46,7 +45,6 @@ from spacy_nonlocal.utils.progress import track
 _ADDRESS = re.compile(r"https?://|urn:|\w+:[^/\s]+$")
 _NOT_IN_POINTER = re.compile(r"""[\s\x00-\x1f\x7f%#<>"\[\]{}|\\^`\ufffe\uffff]""")
 _LETTERS_IN_CHUNK = 300_000
-_RANGE = itemgetter("start", "end", "label")
 
 Details = dict[str, Any]
 Unpacked = tuple[str, list[Mention], Doc | Details]  # a text, its names, and the whole document
@@ -172,7 +170,9 @@ def _from_lines(chunk: bytes) -> Iterator[Unpacked]:
     for tagged in map(json.loads, chunk.splitlines()):
         spans = [
             Mention(
-                *_RANGE(span),
+                span["start"],
+                span["end"],
+                span["label"],
                 confidence=span.get("confidence"),
                 group=span.get("group", ""),
                 **(read_link(span) if span.get("kb_id", "NIL") != "NIL" else {}),

@@ -149,6 +149,22 @@ def test_a_stored_collection_takes_it_and_a_new_one_does_not_hold_it(stored, tex
     assert contents(tmp_path / "with") == contents(tmp_path / "without")
 
 
+def test_a_capital_makes_a_name_of_a_relative_or_of_a_title_that_someone_bears(english):
+    def people(more):
+        text = f"Ann Lee and John Keats came by the coach in the rain to the inn, with {more}."
+        return [name for name, label in found(english, text) if label == "PER"][2:]
+
+    assert people("my dear Father and the Duke") == ["Father", "Duke"]
+    assert people("my father and the duke") == people("the Bishop") == []
+    use_register(english, None)
+    assert people("my dear Father and the Duke") == []
+
+
+def test_no_capital_tells_where_every_noun_has_one(english):
+    text = "Ann Lee and John Keats came by the Coach in the rain to the Inn, with my Father."
+    assert ("Father", "PER") not in found(english, text)
+
+
 def test_it_serves_any_labels_by_their_kind(register):
     docs, renamed = corpus_docs("train")[:25], {"PER": "pers.ind", "LOC": "GPE"}
     for doc in docs:

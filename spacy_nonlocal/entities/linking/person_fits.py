@@ -98,7 +98,7 @@ def _parsed(name: str) -> PersonalName:
 
 def words_in(entry: RegisterEntry) -> list[str]:
     """Taking every name of a large register apart would be slow, and most need only be split."""
-    words = []
+    words: list[str] = []
     for name in (*entry.names, *entry.forenames, *entry.surnames, *entry.titles):
         parts = name.split()
         for at, part in enumerate(parts):
