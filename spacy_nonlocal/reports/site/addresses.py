@@ -42,4 +42,4 @@ def public_name(source: str) -> str:
 
 def page_address(path: str, number: int = 0) -> str:
     """The first page keeps its address when more follow."""
-    return f"{path}-page_{number + 1}.html" if number else f"{path}.html"
+    return f"{path}--{number + 1}.html" if number else f"{path}.html"

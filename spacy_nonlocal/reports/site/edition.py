@@ -60,7 +60,7 @@ class PublishedEntry:
         life = (
             f"{born}–{died}" if born and died else f"b. {born}" if born else died and f"d. {died}"
         )
-        gloss = life or ", ".join(known.within)
+        gloss = life or ", ".join(area for area in known.within if area not in self.entry.name)
         return f"probably {gloss}" if gloss and self.is_probable else gloss
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations, groupby
 from typing import Any, NamedTuple
 
+from spacy_nonlocal.entities.grouping.forms import tidy
 from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.reports.excerpts import in_context
 from spacy_nonlocal.reports.name_page import other_variants, sections_of
@@ -37,6 +38,11 @@ def write_alphabets(folder: SiteFolder, edition: Edition) -> None:
     for section in SECTIONS.values():
         own = [each for each in edition.entries if each.section is section]
         letters = sections_of([each.entry for each in own])
+        alike = Counter((each.entry.heading, each.gloss) for each in own)
+        glosses = [
+            each.gloss if alike[each.entry.heading, each.gloss] == 1 else _first_seen(edition, each)
+            for each in own
+        ]
         is_long = sum(map(len, letters.values())) > _LINES
         names, first = FileNames(), page_address(section.folder)
         anchors = {letter: names.claim("", letter.lower())[1:] for letter in letters}
@@ -50,10 +56,16 @@ def write_alphabets(folder: SiteFolder, edition: Edition) -> None:
                 "alphabet",
                 section=section,
                 entries=own,
+                glosses=glosses,
                 letters={k: lines for k, lines in letters.items() if page_of[k] == address},
                 anchors=anchors,
                 page_of=page_of,
             )
+
+
+def _first_seen(edition: Edition, each: PublishedEntry) -> str:
+    """For namesakes whom nothing else tells apart."""
+    return f"in {edition.text_of[edition.by_date(each.entry.mentions)[0].document_key].title}"
 
 
 def network_people(edition: Edition) -> list[int]:
@@ -120,7 +132,7 @@ def write_entry_pages(folder: SiteFolder, edition: Edition, pairs: PairAddresses
             "entry",
             mentions,
             each=each,
-            variants=other_variants(entry),
+            variants=_variants(each),
             other_names=[name for name in (known.names if known else ()) if name != entry.name],
             authorities=[
                 (_AUTHORITIES[scheme], AUTHORITY_ADDRESSES[scheme] + number)
@@ -135,6 +147,15 @@ def write_entry_pages(folder: SiteFolder, edition: Edition, pairs: PairAddresses
                 for other, count in companions[:_COMPANIONS]
             ],
         )
+
+
+def _variants(each: PublishedEntry) -> list[str]:
+    """One that only probable mentions have is marked, unless the whole entry is."""
+    variants = other_variants(each.entry)
+    if each.is_probable or not each.probable:
+        return variants
+    sure = tuple({tidy(m.text) for m in each.entry.mentions if m not in each.probable})
+    return [name if name.endswith(sure) else f"{name} (probably)" for name in variants]
 
 
 def _timeline(edition: Edition, path: str, mentions: list[Mention]) -> list[dict[str, Any]]:

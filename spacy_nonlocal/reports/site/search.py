@@ -31,7 +31,7 @@ def write_search(folder: SiteFolder, edition: Edition) -> None:
     for text in edition.texts:
         for number, part in enumerate(text.parts):
             title = f"{text.title}, part {number + 1}" if len(text.parts) > 1 else text.title
-            parts.append([position, part.address, title, text.date])
+            parts.append([position, part.address, title, text.date_beside_title])
             for start, end in part.paragraphs:
                 for word in map(folded, _word_pattern().findall(text.text, start, end)):
                     if word:

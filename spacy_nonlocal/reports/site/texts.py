@@ -51,6 +51,11 @@ class PublishedText:
         return False, self.when.latest if self.when.earliest == date.min else self.when.earliest
 
     @cached_property
+    def date_beside_title(self) -> str:
+        """Empty if the title gives it."""
+        return "" if set(self.date.split()) <= set(re.split(r"\W+", self.title)) else self.date
+
+    @cached_property
     def day(self) -> str:
         """Where it stands on a timeline, if its date is known to within a year."""
         is_close = self.when and (self.when.latest - self.when.earliest).days <= 366

@@ -6,6 +6,7 @@ from pathlib import Path
 from spacy_nonlocal.entities.grouping import Entry
 from spacy_nonlocal.entities.registers.geonames import credit_for
 from spacy_nonlocal.formats import Record
+from spacy_nonlocal.reports.name_page import filing_key
 from spacy_nonlocal.reports.site import entry_pages
 from spacy_nonlocal.reports.site.edition import SECTIONS, Edition
 from spacy_nonlocal.reports.site.folder import SiteFolder
@@ -44,6 +45,7 @@ def write_site(
         dated=dated if len({day["date"] for day in dated}) > 1 else [],
     )
     if located:
+        located.sort(key=lambda each: filing_key(each.entry.name))
         places = [entry_pages.as_place(each) for each in located]
         unlocated = sum(not each.has_point for each in own[SECTIONS["place"]])
         site.write_page("map.html", "map", places=places, unlocated=unlocated)

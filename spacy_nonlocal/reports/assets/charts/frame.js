@@ -1,6 +1,7 @@
 // What the charts share: a figure that follows its box, marks that take keys, and room for labels.
 
 const SVG = "http://www.w3.org/2000/svg";
+const NARROWEST = 200;
 const STEPS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = "12px system-ui, Helvetica, Arial, sans-serif";
@@ -72,7 +73,7 @@ export class Frame {
   /** Draw now, and again when the width changes, as when a hidden box is shown. */
   follow(draw) {
     const redraw = () => {
-      const width = Math.floor(this.figure.clientWidth) || this.width || 640;
+      const width = Math.max(NARROWEST, this.figure.clientWidth || this.width || 640);
       if (width === this.width) return;
       this.width = width;
       this.svg.replaceChildren();

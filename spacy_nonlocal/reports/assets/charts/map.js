@@ -16,8 +16,10 @@ import { feature, geoMercator, geoPath, select, zoom, zoomIdentity } from "./ven
 const WORLD = 4096; // its width in pixels at scale 1
 const CLOSEST = 1024; // the largest scale: streets
 const FITTED = 40; // the largest scale at the start: a county or two
+const ALONE = 4; // the scale for a single spot, with enough coast to know it by
 const CROWDED = 17; // pixels between dots
 const LISTED = 12; // a dot with more places than this is zoomed into, if that parts them
+const RANKS = [[0, 1], [1, 5], [5, 20], [20]];
 let background;
 
 /** Draw places `{name, latitude, longitude, count}`. Choosing one calls `onChoose(place)`. */
@@ -48,6 +50,13 @@ function projectionFor(places) {
   const pacific = places.every((place) => Math.abs(place.longitude) > 100);
   const projection = geoMercator().scale(WORLD / 2 / Math.PI);
   return projection.translate([WORLD / 2, WORLD / 2]).rotate([pacific ? 180 : 0, 0]);
+}
+
+/** Reading, for "Reading, Berkshire". A short remark at the end, such as "(probably)", stays. */
+function shortName(place) {
+  const remark = / \([^()]{1,10}\)$/.exec(place.name)?.[0] ?? "";
+  const name = place.name.slice(0, place.name.length - remark.length);
+  return shorten(name.split(",")[0] || name, 130) + remark;
 }
 
 function extentOf(points) {
@@ -85,6 +94,7 @@ class PlaceMap {
       .sort((a, b) => b.count - a.count)
       .map((place) => ({ place, ...this.project(place.latitude, place.longitude) }));
     this.current = this.points[0];
+    this.names = new Set(places.map((place) => place.name.split(/,| \(/)[0]));
     this.outlines = [];
     this.towns = [];
     this.frame = new Frame(
@@ -172,7 +182,7 @@ class PlaceMap {
     const [across, down] = extentOf(points);
     const { width } = this.frame;
     const fitting = Math.min((width - 100) / across.length, (this.height - 70) / down.length);
-    const scale = Math.max(0.06, Math.min(closest, fitting));
+    const scale = Math.max(0.06, Math.min(closest, Number.isFinite(fitting) ? fitting : ALONE));
     const view = zoomIdentity.translate(width / 2, this.height / 2).scale(scale);
     this.surface.call(this.zoom.transform, view.translate(-across.middle, -down.middle));
   }
@@ -237,24 +247,22 @@ class PlaceMap {
     // A mark under a finger must stay in the page, or the rest of the gesture is lost.
     this.dotLayer.replaceChildren(...this.dotLayer.querySelectorAll(".touched"));
     for (const kept of this.dotLayer.children) kept.setAttribute("display", "none");
-    const names = new Set();
-    for (const [rank, dot] of (shown.length ? shown : [stop]).entries()) {
-      const [cx, cy] = this.view.apply([dot.x, dot.y]);
-      const r = 3.5 + 10 * Math.sqrt(dot.count / most);
-      dot.circle = { cx, cy, r };
-      this.drawDot(dot);
-      if (rank < 25) room.taken.push([cx - r, cy - r, cx + r, cy + r]);
-      names.add(dot.points[0].place.name);
+    for (const dot of (shown.length ? [...shown] : [stop]).reverse()) this.drawDot(dot, most);
+    // A label may cover a dot of a later rank, so that the greatest places always have theirs.
+    for (const [from, to] of RANKS) {
+      const ranked = shown.slice(from, to);
+      for (const { cx, cy, r } of ranked.map((dot) => dot.circle)) {
+        room.taken.push([cx - r, cy - r, cx + r, cy + r]);
+      }
+      for (const dot of ranked.slice(0, 50)) this.label(dot, room);
     }
-    this.namesShown = names;
-    for (const dot of shown.slice(0, 60)) this.label(dot, room);
-    this.dotLayer.append(...[...this.dotLayer.children].reverse()); // labels over lesser dots
-    for (const { circle: c } of shown) room.taken.push([c.cx - 5, c.cy - 5, c.cx + 5, c.cy + 5]);
     this.frame.makeTabStop(stop.mark);
     if (focused) stop.mark.focus({ preventScroll: true });
   }
 
-  drawDot(dot) {
+  drawDot(dot, most) {
+    const [cx, cy] = this.view.apply([dot.x, dot.y]);
+    dot.circle = { cx, cy, r: 3.5 + 10 * Math.sqrt(dot.count / most) };
     const others = dot.points.length - 1;
     const rest = others ? ` and ${others} more ${others === 1 ? "place" : "places"}` : "";
     const name = `${dot.points[0].place.name}${rest}: ${mentions(dot.count)}`;
@@ -271,7 +279,7 @@ class PlaceMap {
 
   label(dot, room) {
     const others = dot.points.length - 1;
-    const text = shorten(dot.points[0].place.name, 130) + (others ? ` +${others}` : "");
+    const text = shortName(dot.points[0].place) + (others ? ` +${others}` : "");
     const width = textWidth(text) + 2;
     const { cx, cy, r } = dot.circle;
     const corner = [
@@ -288,7 +296,7 @@ class PlaceMap {
     this.townLayer.replaceChildren();
     const inSight = this.towns.filter((town) => this.onScreen(town)).slice(0, 40);
     let wanted = Math.round((this.frame.width * this.height) / 40000) + 2;
-    for (const town of inSight.filter(({ name }) => !this.namesShown.has(name))) {
+    for (const town of inSight.filter(({ name }) => !this.names.has(name))) {
       const { x, y } = this.onScreen(town);
       if (!room.claim([x - 10, y - 16, x + textWidth(town.name) + 14, y + 16])) continue;
       shape(this.townLayer, "circle", { cx: x, cy: y, r: 1.8 });

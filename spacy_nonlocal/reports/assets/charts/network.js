@@ -39,11 +39,11 @@ export function drawNetwork(box, people, pairs, onChoose) {
     "Left and right move between people, down and up between a person's lines. Enter chooses.",
   );
   frame.follow((width) => {
-    const most = Math.max(1, ...people.map((person) => person.count));
+    const most = Math.max(1, ...people.map((person) => person.count || 0));
     const nodes = people.map((person) => ({
       person,
-      radius: 4 + 11 * Math.sqrt(person.count / most),
-      label: shorten(person.name, width < 500 ? 104 : 150),
+      radius: 4 + 11 * Math.sqrt((person.count || 0) / most),
+      label: shorten(person.name, width < 500 ? 120 : 160),
       links: [],
     }));
     const links = linksOf(nodes, pairs);
@@ -76,7 +76,9 @@ function linksOf(nodes, pairs) {
 
 /** Give each node a place where its name covers no other, and return the height needed. */
 function layOut(nodes, links, width) {
-  const height = Math.round(Math.max(240, 120 + (nodes.length * AREA_OF_A_PERSON) / width));
+  const area = nodes.reduce((sum, n) => sum + textWidth(n.label) * (2 * n.radius + 20) * 2.4, 0);
+  const least = Math.min(520, 100 + 85 * Math.sqrt(nodes.length));
+  const height = Math.max(least, 120 + Math.max(area, nodes.length * AREA_OF_A_PERSON) / width);
   const shown = links.filter((link) => link.shown);
   const tall = Math.max(0.4, Math.min(2.5, height / width));
   forceSimulation(nodes)
@@ -102,10 +104,10 @@ function stretch(nodes, axis, length, margin) {
   }
 }
 
-/** Move a node along a spiral to the nearest free place. */
+/** Move a node along a spiral to the nearest free place. Below the rest there always is one. */
 function settle(node, room) {
-  const half = Math.min(Math.max(node.radius, textWidth(node.label) / 2) + 4, room.width / 2 - 4);
-  for (let turn = 0; turn < 20000; turn++) {
+  const half = Math.max(node.radius, textWidth(node.label) / 2) + 4;
+  for (let turn = 0; ; turn++) {
     const x = node.x + 3 * Math.sqrt(turn) * Math.cos(turn * 2.4);
     const y = node.y + 3 * Math.sqrt(turn) * Math.sin(turn * 2.4);
     if (room.claim([x - half, y - node.radius - 4, x + half, y + node.radius + LABEL_HEIGHT])) {

@@ -125,7 +125,7 @@ async function showPart(parent, { address, title, date }, query, fail) {
   const section = element(parent, "section", "quoted");
   const heading = element(section, "h3", "");
   link(heading, address, title).dir = "auto";
-  if (!title.includes(date)) element(heading, "small", "", ` ${date}`);
+  if (date) element(heading, "small", "", ` ${date}`);
   const page = new DOMParser().parseFromString(await (await load(address)).text(), "text/html");
   const article = page.getElementById("text");
   const text = article.textContent;
