@@ -192,3 +192,20 @@ def test_every_reader_gives_the_same_bytes_in_processes_and_on_dask(
     dates = [record["date"] for name, record in records.items() if name.startswith("letters.xml")]
     assert dates == ["1852-05-01", "1852-05-02", "1852-05-03"]
     assert records["box.mbox:1"]["spans"]
+
+    Path("r.csv").write_text("id,name,kind\nedwin,Edwin Marlock,person\nslate,Kelmouth,person\n")
+    Path("d.csv").write_text("name,label,ref\nUlverby,SHIP,boat\n")
+    options = "--no-collection", "--register", "r.csv", "--decisions", "d.csv"
+    for number, way in enumerate(ways):
+        run_command(
+            "tag",
+            model_path,
+            "in/box.mbox",
+            "in/letters.xml",
+            *options,
+            "-o",
+            f"{number}.csv",
+            *way,
+        )
+    alone, *shared = (Path(f"{number}.csv").read_bytes() for number in range(3))
+    assert shared == [alone, alone] and b'"edwin"' in alone and b'"PER","Kelmouth"' in alone
