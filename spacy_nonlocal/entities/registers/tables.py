@@ -33,6 +33,7 @@ _SEVERAL = re.compile(r"[;|\n]| / ")
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f]")
 _ESCAPED = re.compile("'+[=+\\-@＝＋－＠]")  # as our own tables keep a cell from being a formula
 _COUNT = re.compile(r" \(\d+\)$")  # as our own tables count a variant
+_IN_THOUSANDS = re.compile(r"\d{1,3}([,. ]\d{3})+")  # as a spreadsheet may show an id
 _NO_HEADER = (
     "a register needs a first row that names its columns, with `name` or `surname` among them"
 )
@@ -189,7 +190,8 @@ def _id(cell: str) -> str:
 
 
 def _authority(cell: str, scheme: str) -> tuple[str, str] | None:
-    found = authority(_id(cell), scheme)
+    digits = re.sub(r"\D", "", cell) if _IN_THOUSANDS.fullmatch(cell) else cell
+    found = authority(_id(digits), scheme)
     if found is None and not is_unknown(cell):
         raise ValueError(f"{shown(cell)} is not a {scheme} id")
     return found

@@ -8,6 +8,7 @@ from spacy_nonlocal.formats.report import shown
 
 _UNKNOWN = re.compile(r"(?i)[\W_]*|n/?a|nan|null|none|n\.? ?d\.?|[os]\. ?[dj]\.|un(known|bekannt)")
 _BEFORE_CHRIST = re.compile(r"(?i)\bB\.? ?C\b|BCE|\bv\. ?(Chr|u)\b|\bav\. ?J|\ba\. ?C\b")
+_LATEST = 2200
 _YEAR = re.compile(r"(?<!\d)\d{3,4}(?!\d)")
 _SEXES: dict[Literal["m", "f"], re.Pattern[str]] = {
     "m": re.compile(r"m|1|h|male|man|mann|männl\w*|masc\w*|maschi\w*|homme|hombre|м|муж\w*"),
@@ -28,7 +29,9 @@ def is_unknown(text: str) -> bool:
 def year_of(text: str) -> int | None:
     """From a date in any order: 1787-12-16, 16.12.1787, c. 1455, -0070 or 70 BC."""
     if found := re.match(r"(-?\d{1,4})(?:\.0)?$|(-?\d{4})-\d\d", text):
-        return int(found[1] or found[2])
+        if (year := int(found[1] or found[2])) > _LATEST:
+            raise ValueError(f"{shown(text)} is no year; a spreadsheet may have counted its days")
+        return year
     if is_unknown(text):
         return None
     if _BEFORE_CHRIST.search(text) and (numbers := re.findall(r"\d{1,4}", text)):

@@ -197,3 +197,10 @@ def test_made_ids_are_xml_ids_and_differ_as_the_names_do():
     ids = {made_id(name, "person") for name in names}
     assert len(ids) == len(names) > 200
     assert all(re.fullmatch(r"[a-z][a-z0-9-]{1,70}", each) for each in ids)
+
+
+def test_what_a_spreadsheet_makes_of_numbers(tmp_path):
+    (tmp_path / "r.csv").write_text('name,born,viaf\nOrla Venn,7305,"12,345,678"\n')
+    with pytest.warns(NonlocalWarning, match="line 2: '7305' is no year"):
+        [entry] = read_registers(tmp_path / "r.csv").entries
+    assert (entry.born, entry.authorities) == (None, (("viaf", "12345678"),))
