@@ -1,6 +1,6 @@
 """How much slower `tag` and `names` are with 10,000 decisions and a register of 100,000 entries.
 
-    python -m benchmarks.growth DATA [--text books|news] [--runs N] [--keep FOLDER]
+    python -m benchmarks.growth DATA [--text books|news] [--command tag|names] [--runs N]
 
 The decisions are about the names that `english` finds, the commonest among them, and are of every
 kind. The register has the entries of the text's own index that are named more than once, and
@@ -9,6 +9,7 @@ strangers with names from Faker's lists. Times are CPU seconds of whole commands
 
 import csv
 import json
+import os
 import random
 import statistics
 import tempfile
@@ -21,11 +22,12 @@ from xml.sax.saxutils import escape
 
 import srsly
 
-from benchmarks.commands import measure, print_table
+from benchmarks.commands import measure, note, print_table
 from benchmarks.runs import make_parser
 from spacy_nonlocal.entities.decisions import Decision
 from spacy_nonlocal.entities.decisions.matching import plain_name
 from spacy_nonlocal.recogniser.resources.gazetteers.packaged import fakers_names
+from spacy_nonlocal.utils import files
 
 Row = dict[str, Any]
 DECISIONS, ENTRIES, ARTICLES = 10_000, 100_000, 1_000
@@ -134,8 +136,7 @@ def prepare(data: Path, text: str, folder: Path) -> Path:
     if text == "news":
         articles = srsly.read_gzip_jsonl(data / "news" / "bbc.jsonl.gz")
         srsly.write_jsonl(source, islice(articles, ARTICLES))
-    if not (folder / "tagged.jsonl").exists():
-        measure("tag", "english", source, "-o", folder / "tagged.jsonl")
+    measure("tag", "english", source, "-o", folder / "tagged.jsonl")
     measure("names", folder / "tagged.jsonl", "-o", folder / "index.jsonl")
     with (folder / "index.jsonl").open(encoding="utf-8") as lines:
         index, rng = list(map(json.loads, lines)), random.Random(0)
@@ -147,22 +148,27 @@ def prepare(data: Path, text: str, folder: Path) -> Path:
     return source
 
 
-def report(data: Path, text: str, folder: Path, runs: int) -> Iterator[list[str]]:
+def report(data: Path, text: str, folder: Path, runs: int, verb: str) -> Iterator[list[str]]:
     source, decided = prepare(data, text, folder), ["--decisions", folder / "decisions.csv"]
     ways = {"neither": [], "decisions": decided}
     if text == "books":
-        ways["decisions and a CSV register"] = [*decided, "--register", folder / "register.csv"]
-        ways["decisions and a TEI register"] = [*decided, "--register", folder / "register.xml"]
-    for command in (["tag", "english", source], ["names", folder / "tagged.jsonl"]):
-        seconds = defaultdict(list)
-        for _ in range(runs):
-            for way, options in ways.items():
-                cost = measure(*command, *options, "-o", folder / "output.jsonl")
-                seconds[way].append(cost.cpu_seconds)
-        for way, own in seconds.items():
-            ratios = [one / other for one, other in zip(own, seconds["neither"])]
-            ratio = f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
-            yield [text, f"`{command[0]}`", way, f"{statistics.median(own):.1f}", ratio]
+        ways["both, CSV, first use"] = [*decided, "--register", folder / "register.csv"]
+        ways["both, TEI, first use"] = [*decided, "--register", folder / "register.xml"]
+        ways["both, TEI, used before"] = ways["both, TEI, first use"]
+    given = ["english", source] if verb == "tag" else [folder / "tagged.jsonl"]
+    os.environ[files.CACHE_VARIABLE] = str(folder / "cache")
+    seconds = defaultdict(list)
+    for _ in range(runs):
+        for way, options in ways.items():
+            if way.endswith("first use"):
+                files.remove(folder / "cache")
+            cost = measure(verb, *given, *options, "-o", folder / "output.jsonl")
+            seconds[way].append(cost.cpu_seconds)
+            note(f"{text}, {verb}, {way}: {cost.cpu_seconds:.1f} s")
+    for way, own in seconds.items():
+        ratios = [one / other for one, other in zip(own, seconds["neither"])]
+        ratio = f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+        yield [text, f"`{verb}`", way, f"{statistics.median(own):.1f}", ratio]
 
 
 if __name__ == "__main__":
@@ -170,13 +176,13 @@ if __name__ == "__main__":
     parser.add_argument("--text", action="append", choices=("books", "news"), help="default: both")
     parser.add_argument("--runs", type=int, default=5, help="of each command")
     parser.add_argument("--keep", type=Path, help="make the files here, or use those that are")
-    arguments = parser.parse_args()
+    parser.add_argument(
+        "--command", action="append", choices=("tag", "names"), help="default: both"
+    )
+    arguments, table = parser.parse_args(), list[list[str]]()
     with tempfile.TemporaryDirectory() as scratch:
-        table = [
-            row
-            for text in arguments.text or ("news", "books")
-            for row in report(
-                arguments.data, text, (arguments.keep or Path(scratch)) / text, arguments.runs
-            )
-        ]
+        for text in arguments.text or ("news", "books"):
+            folder = (arguments.keep or Path(scratch)) / text
+            for verb in arguments.command or ("tag", "names"):
+                table += report(arguments.data, text, folder, arguments.runs, verb)
     print_table(["Text", "Command", "With", "CPU seconds", "Times as long"], table)

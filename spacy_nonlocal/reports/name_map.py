@@ -37,6 +37,7 @@ def _has_point(entry: Entry) -> bool:
 
 def _feature(entry: Entry) -> dict[str, Any]:
     confidences = [link.confidence for link in entry.links]
+    within = entry.registered.within if entry.registered else ()
     return {
         "type": "Feature",
         "geometry": {"type": "Point", "coordinates": [entry.longitude, entry.latitude]},
@@ -44,7 +45,7 @@ def _feature(entry: Entry) -> dict[str, Any]:
             "id": entry.id or entry.new_id,
             "name": entry.name,
             "label": entry.label,
-            "within": ", ".join(entry.registered.within if entry.registered else ()),
+            "within": ", ".join(area for area in within if area != entry.name),
             "count": len(entry.mentions),
             "confidence": round(max(confidences), 3) if confidences else None,
             "first_date": entry.first_date,

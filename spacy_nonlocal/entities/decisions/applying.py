@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from spacy_nonlocal.entities.decisions.matching import has_piece, starts_sentence
@@ -53,11 +54,8 @@ def find_rulings(
     `mentions`, in order, tell where an occurrence is only part of a longer name.
     """
     page = _TaggedText(text, mentions)
-    claims = [
-        _claim(decisions, document, text, *at) for at in decisions.occurrences(document, text)
-    ]
     trimmed: list[Ruling] = []
-    for _, whole, ruling in sorted(filter(None, claims), key=lambda claim: claim.rank):
+    for _, whole, ruling in decisions.recall(_claims, document, text):
         if not ruling.label:
             ruling = ruling._replace(label=page.label_at(ruling.start, ruling.end))
         pointed_at = ruling.decision.start is not None
@@ -75,6 +73,11 @@ class _Claim(NamedTuple):
     rank: tuple[int, int]  # the narrowest decision goes first, and of equals the longest name
     whole: tuple[int, int]  # the name before and after its mending
     ruling: Ruling
+
+
+def _claims(decisions: Decisions, document: str, text: str) -> list[_Claim]:
+    found = (_claim(decisions, document, text, *at) for at in decisions.occurrences(document, text))
+    return sorted(filter(None, found), key=itemgetter(0))
 
 
 def _claim(decisions: Decisions, document: str, text: str, start: int, end: int) -> _Claim | None:

@@ -1,10 +1,10 @@
 """Decisions, and which of them holds at a mention."""
 
 import pickle
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import chain
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from spacy_nonlocal.entities.decisions.matching import NameFinder, finder_of, name_key
 from spacy_nonlocal.formats.report import shown
@@ -13,7 +13,8 @@ from spacy_nonlocal.utils import files
 NOT_A_NAME = "O"
 NO_ENTRY = "none"
 _SHORTEST_IN_CAPITALS = 4
-_LETTERS_REMEMBERED = 4_000_000
+_LETTERS_RECALLED = 8_000_000
+T = TypeVar("T")
 Scope = tuple[str, str, int | None]  # a name's key, a document or "", an offset or None
 SAYING = ("label", "becomes", "group", "ref")  # the other columns say what a row is about
 WhoColumn = Literal["group", "ref"]
@@ -74,9 +75,8 @@ class Decisions:
         self._by_scope: dict[Scope, Decision] = {}
         self._at_mentions: dict[str, dict[Scope, None]] = {}
         self._places = {row.scope: place for row, place in zip(self.rows, self.places)}
-        # One text is asked about by several steps in a row.
-        self._searched: dict[tuple[str, str], list[tuple[int, int]]] = {}
-        self._letters_searched = 0
+        self._recalled: dict[tuple[object, str, str], Any] = {}
+        self._letters_recalled = 0
         standing: dict[tuple[Scope, str], list[int]] = {}  # the rows that agree on a column
         for number, row in enumerate(self.rows):
             for column in SAYING:
@@ -198,11 +198,15 @@ class Decisions:
 
     def occurrences(self, document: str, text: str) -> list[tuple[int, int]]:
         """The ranges of a document's text that some row may be about, in order."""
-        if (found := self._searched.get((document, text))) is None:
-            if self._letters_searched > _LETTERS_REMEMBERED:
-                self._searched, self._letters_searched = {}, 0
-            self._searched[document, text] = found = self._search(document, text)
-            self._letters_searched += len(text) + 100
+        return self.recall(Decisions._search, document, text)
+
+    def recall(self, work: Callable[["Decisions", str, str], T], document: str, text: str) -> T:
+        """Several steps in a row ask the same about one text."""
+        if (found := self._recalled.get((work, document, text))) is None:
+            if self._letters_recalled > _LETTERS_RECALLED:
+                self._recalled, self._letters_recalled = {}, 0
+            self._recalled[work, document, text] = found = work(self, document, text)
+            self._letters_recalled += len(text) + 100
         return found
 
     def _search(self, document: str, text: str) -> list[tuple[int, int]]:
