@@ -1,7 +1,7 @@
 // The search page. It fetches only the pieces of the word index, and the texts, that it shows.
 import { element, mentions } from "../charts/frame.js";
 import { findPhrase } from "./phrases.js";
-import { fits, termsOf, wordsOf } from "./words.js";
+import { fits, folded, termsOf, wordsOf } from "./words.js";
 
 const NAMES_AT_ONCE = 12;
 const TEXTS_AT_ONCE = 10;
@@ -54,6 +54,8 @@ export async function search(results, query) {
 async function findNames(terms) {
   const found = [];
   for (const [address, about, count, ...forms] of await loadJson("names")) {
+    const all = folded(forms.join(" ")); // much quicker than finding the words of every name
+    if (!terms.every((term) => all.includes(term.word))) continue;
     const words = forms.map((form) => wordsOf(form).map(({ word }) => word));
     const formWith = (test) =>
       forms.find((_, n) => terms.every((term) => words[n].some((word) => test(term, word))));
@@ -68,10 +70,10 @@ async function findNames(terms) {
 async function findParts(terms) {
   const { parts, shards } = await loadJson("texts");
   const [first, ...rest] = await Promise.all(terms.map((term) => positionsOf(term, shards)));
-  const starts = [...first].filter((at) => rest.every((others, n) => others.has(at + n + 1)));
+  const starts = rest.reduce((kept, positions, n) => followed(kept, positions, n + 1), first);
   const counts = new Map();
   let number = 0;
-  for (const start of Uint32Array.from(starts).sort()) {
+  for (const start of starts) {
     while (parts[number + 1]?.[0] <= start) number++;
     counts.set(parts[number], (counts.get(parts[number]) ?? 0) + 1);
   }
@@ -82,15 +84,24 @@ async function positionsOf(term, firsts) {
   const own = firsts.findLastIndex((first) => first <= term.word);
   const numbers = [...firsts.keys()].filter((n) => n === own || fits(term, firsts[n]));
   const shards = await Promise.all(numbers.map((number) => loadJson(`words-${number}`)));
-  const positions = new Set();
+  const positions = [];
   for (const [, gaps] of shards.flat().filter(([word]) => fits(term, word))) {
     let position = 0;
     for (const gap of gaps) {
       position += gap;
-      positions.add(position);
+      positions.push(position);
     }
   }
-  return positions;
+  return Uint32Array.from(positions).sort();
+}
+
+/** The starts that have one of the positions at this distance after them. Both are in order. */
+function followed(starts, positions, distance) {
+  let next = 0;
+  return starts.filter((start) => {
+    while (positions[next] < start + distance) next++;
+    return positions[next] === start + distance;
+  });
 }
 
 /** Show the first items, with a button for more. */

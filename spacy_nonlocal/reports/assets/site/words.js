@@ -11,7 +11,8 @@ const WORD = new RegExp(`${LETTER}+(?:${MARK}${LETTER}*)*|${ANY}${MARK}*`, "gu")
 const IGNORED = new RegExp(`[\\u0300-\\u036f\\u0591-\\u05c7\\u0640\\u064b-\\u065f${UNSEEN}]`, "gu");
 const PLAIN = { ß: "ss", ς: "σ", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ı: "i" };
 
-function folded(word) {
+export function folded(word) {
+  if (!/[^ -~]/.test(word)) return word.toLowerCase();
   const bare = word.normalize("NFKD").toLowerCase().replace(IGNORED, "");
   return bare.replace(/[ßςæœøłđı]/g, (letter) => PLAIN[letter]);
 }
