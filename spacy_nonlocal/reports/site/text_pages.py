@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
-from markupsafe import Markup
-
 from spacy_nonlocal.mentions import Mention
 from spacy_nonlocal.reports.name_page import filing_key
 from spacy_nonlocal.reports.site.addresses import page_address
@@ -76,8 +74,8 @@ def _write_text(folder: SiteFolder, edition: Edition, text: PublishedText, **bes
 
 def _marked_up(
     edition: Edition, text: PublishedText, ranges: list[tuple[int, int]], mentions: list[Mention]
-) -> Iterator[tuple[int, Markup]]:
-    """Each paragraph's offset and HTML."""
+) -> Iterator[tuple[int, str]]:
+    """Each paragraph's offset and HTML, in which the text is escaped."""
     waiting = mentions[::-1]
     turns = [at for at in text.pages.starts[::-1] if ranges and ranges[0][0] <= at < ranges[-1][1]]
     for start, end in ranges:
@@ -98,7 +96,7 @@ def _marked_up(
                 html.append(_link(mention, name, edition.entry_of[mention]))
                 done += len(name)
         if paragraph := "".join(html).strip():
-            yield start, Markup(paragraph)
+            yield start, paragraph
 
 
 def _link(mention: Mention, words: str, entry: PublishedEntry) -> str:

@@ -34,8 +34,7 @@ if (results) {
   const { highlight } = await import("./phrases.js");
   highlight(text, asked.get("q"), Number(asked.get("n")));
 }
-for (const box of document.querySelectorAll("[data-chart]")) {
-  await CHARTS[box.dataset.chart](box, JSON.parse(box.firstElementChild.textContent));
-}
+const draw = (box) => CHARTS[box.dataset.chart](box, JSON.parse(box.firstElementChild.textContent));
+await Promise.all([...document.querySelectorAll("[data-chart]")].map(draw));
 // A chart has moved what is below it.
 if (!text) document.querySelector(":target")?.scrollIntoView();
