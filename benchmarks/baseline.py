@@ -26,9 +26,15 @@ def with_own_tokens(doc: Doc) -> Doc:
     return copy
 
 
-def peer_folder(data: Path, cache: Path) -> Path:
-    """Where it lies, trained now if the cache lacks it. No change to our code retrains it."""
-    config = init_config(lang="en", pipeline=["ner"], optimize="efficiency").to_str()
+def peer_folder(data: Path, cache: Path, steps: int | None = None) -> Path:
+    """Where it lies, trained now if the cache lacks it. No change to our code retrains it.
+
+    With `steps`, training stops after so many.
+    """
+    settings = init_config(lang="en", pipeline=["ner"], optimize="efficiency")
+    if steps is not None:
+        settings["training"].update(max_steps=steps, eval_frequency=steps)
+    config = settings.to_str()
 
     def train(folder: Path) -> None:
         (folder / "config.cfg").write_text(config, encoding="utf-8")
