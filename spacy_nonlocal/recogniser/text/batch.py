@@ -239,8 +239,9 @@ def _join_stops(
 ) -> tuple[Indices, Indices, WordNumbers]:
     """Make one word of "Capt" and ".", which then ends no sentence."""
     at = find_shortened(words, word, np.append(False, ~_any_between(parts, last[:-1], first[1:])))
-    head, stop = iob[first[at]], iob[first[at + 1]]
-    at = at[(stop == INSIDE) | ~(np.isin(head, (BEGIN, INSIDE)) | (stop == BEGIN))]
+    if len(at):
+        head, stop = iob[first[at]], iob[first[at + 1]]
+        at = at[(stop == INSIDE) | ~((head == BEGIN) | (head == INSIDE) | (stop == BEGIN))]
     if not len(at):
         return first, last, word
     word[at] = words.number([f"{words.texts[w]}." for w in word[at].tolist()])

@@ -1,12 +1,11 @@
 """Where a mark that touches a word must be cut from it, beyond what spaCy's rules cut."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from spacy_nonlocal.recogniser.text.spelling import APOSTROPHES, INVISIBLE, SUPERSCRIPTS
 
 _LONGEST_PIECE = 1000  # characters; spaCy's time is quadratic in an unbroken stretch of text
-_SOUGHT_ONE_BY_ONE = 20  # chunks; for more, one pass over the text is quicker
 _LETTER = rf"[^\W\d_{SUPERSCRIPTS}]"
 _ALNUM = rf"[^\W_{SUPERSCRIPTS}]"
 _DASHES = "—―‒⸺⸻"
@@ -56,38 +55,14 @@ _NEVER_BEFORE_PRONOUN = frozenset(["by", "of", "to", "with", "from", "for", "in"
 _DIVISIONS = frozenset(["act", "book", "canto", "chapter", "part", "scene", "section", "volume"])
 
 
-def find_cuts(
-    text: str, is_one_token: Callable[[str], bool], marked: Collection[str] | None = None
-) -> list[int]:
-    """The offsets at which to part marks from words. None of them is next to whitespace.
-
-    It saves time to give the text's `marked_chunks`.
-    """
-    chunks: Iterable[tuple[int, str]]
-    if marked is None or len(marked) > _SOUGHT_ONE_BY_ONE:
-        chunks = ((found.start(), found[0]) for found in _UNUSUAL_CHUNK.finditer(text))
-    else:
-        chunks = sorted((at, chunk) for chunk in marked for at in _places_of(chunk, text))
+def find_cuts(text: str, is_one_token: Callable[[str], bool]) -> list[int]:
+    """The offsets at which to part marks from words. None of them is next to whitespace."""
     cuts: list[int] = []
-    for start, chunk in chunks:
-        inner = _cuts_in(chunk)
+    for found in _UNUSUAL_CHUNK.finditer(text):
+        inner = _cuts_in(chunk := found[0])
         if inner and (len(chunk) > _LONGEST_PIECE or not is_one_token(chunk)):
-            cuts += [start + cut for cut in inner]
+            cuts += [found.start() + cut for cut in inner]
     return cuts
-
-
-def marked_chunks(chunks: Iterable[str]) -> set[str]:
-    """Those of these stretches between whitespace in which `find_cuts` may find any."""
-    return {chunk for chunk in _UNUSUAL_CHUNK.findall(" ".join(chunks)) if _cuts_in(chunk)}
-
-
-def _places_of(chunk: str, text: str) -> Iterator[int]:
-    """Where it stands with whitespace, or nothing, on both sides."""
-    end = 0
-    while (start := text.find(chunk, end)) >= 0:
-        end = start + len(chunk)
-        if not text[start - 1 : start].strip() and not text[end : end + 1].strip():
-            yield start
 
 
 def _cuts_in(chunk: str) -> list[int]:
@@ -113,10 +88,9 @@ def _is_inside_word(chunk: str, start: int, end: int) -> bool:
     return before.isalpha() and after.isalpha() and not (before.islower() and after.isupper())
 
 
-def with_usual_apostrophes(text: str) -> tuple[str, list[int]]:
-    """The text with ’ for each look-alike that serves as an apostrophe, and their offsets."""
-    places = [found.start() for found in _ODD_APOSTROPHE.finditer(text)]
-    return (_ODD_APOSTROPHE.sub("’", text) if places else text), places
+def with_usual_apostrophes(text: str) -> str:
+    """The text with ’ for each look-alike that serves as an apostrophe."""
+    return _ODD_APOSTROPHE.sub("’", text)
 
 
 def full_stops_after_i(text: str, stop_words: Collection[str]) -> Iterator[int]:

@@ -12,11 +12,18 @@ _CONFUSIONS = {
     "v": "y", "s": "a", "1": "l i", "0": "o", "li": "h", "ii": "n u", "rn": "m", "in": "m",
     "ni": "m", "il": "d", "tl": "d", "cl": "d", "vv": "w", "fl": "st sh", "ll": "st", "dt": "ct",
 }  # fmt: skip
-_PAIRS = [(read, printed) for read, all_ in _CONFUSIONS.items() for printed in all_.split()]
+_PRINTED = {read: printed.split() for read, printed in _CONFUSIONS.items()}
+# By a word's length, where each of its letters and pairs of letters starts and ends.
+_STRETCHES = [
+    [(at, at + size) for size in (1, 2) for at in range(length + 1 - size)]
+    for length in range(_LONGEST + 1)
+]
 
 
 def with_long_s(word: str) -> list[str]:
     """The word itself, and with an s for some of its fs. A last s was never long."""
+    if "f" not in word:
+        return [word]
     letters = [*("fs" if letter == "f" else letter for letter in word[:-1]), word[-1]]
     return ["".join(each) for each in islice(product(*letters), _MOST_LONG_S)]
 
@@ -27,10 +34,8 @@ def readings(word: str) -> Iterator[list[str]]:
         plain = with_long_s(word)
         yield plain[1:]
         yield [
-            each[:at] + printed + each[at + len(read) :]
+            each[:at] + printed + each[end:]
             for each in {plain[0], plain[-1]}
-            for read, printed in _PAIRS
-            if read in each
-            for at in range(len(each))
-            if each.startswith(read, at)
+            for at, end in _STRETCHES[len(each)]
+            for printed in _PRINTED.get(each[at:end], ())
         ]

@@ -1,33 +1,30 @@
 """Wrappers that fit a pipeline's tokenizer to raw text. Its rules and its files stay its own."""
 
 import re
-from collections.abc import Iterable, Iterator
-from itertools import filterfalse
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from spacy.attrs import IDX, LENGTH, NORM, ORTH
+from spacy.attrs import NORM
 from spacy.lang.en.stop_words import STOP_WORDS
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 
+from spacy_nonlocal.recogniser.text.chunk_tokens import ChunkTokens, Token
 from spacy_nonlocal.recogniser.text.marks import (
     find_cuts,
     full_stops_after_i,
-    marked_chunks,
     with_usual_apostrophes,
 )
 from spacy_nonlocal.utils.heap import release_heap
 from spacy_nonlocal.utils.locking import PIPELINE_LOCK
 
 _LEFT_ALONE = "spacy_nonlocal_own_tokenizer"  # a key of nlp.meta, which is saved with the model
-_SHORT_TEXT, _PIECE, _HUGE_TEXT = 400, 200_000, 1_000_000  # characters
-_SPLIT_AT_ONCE = re.compile(rf".{{1,{_PIECE}}}\S*", re.DOTALL)
+_PIECE, _HUGE_TEXT = 200_000, 1_000_000  # characters
 _SEAM = re.compile(r"\n(?=\S)|(?<=[a-z]) (?=[a-z])")  # no special case is likely to span one
-_CACHED_AT_ONCE = 32  # chunks
-_LONGEST_CACHED = 40  # characters
-_SPACY_CACHE, _CACHE = 10_000, 150_000  # chunks; one book would fill spaCy's
 _JAPANESE_PIECE = 12_000  # characters; Sudachi takes 49,149 bytes, and a character has up to four
 # Without the sentence starts, which would mark each piece as one sentence.
 _JAPANESE_ATTRIBUTES: list[int | str] = ["NORM", "TAG", "POS", "LEMMA", "MORPH"]
@@ -88,13 +85,13 @@ class RawTextTokenizer(_Wrapper):
     rule cannot see the neighbouring words.
     """
 
-    _plain: set[str]  # the chunks met so far that have no mark to cut; it only saves time
+    _chunks: ChunkTokens | None  # it only saves time
     # The pipeline's. A user's own rules are loaded into the language's tokenizer, once wrapped.
     _meta: dict[str, Any]
 
     def __init__(self, tokenizer: Any, meta: dict[str, Any] | None = None) -> None:
         super().__init__(tokenizer)
-        self.__dict__.update(_plain=set(), _meta={} if meta is None else meta)
+        self.__dict__.update(_chunks=None, _meta={} if meta is None else meta)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.__wrapped__, self._meta)
@@ -106,69 +103,51 @@ class RawTextTokenizer(_Wrapper):
             return tokenizer(text)
         if len(text) > _HUGE_TEXT:
             release_heap()
-        usual, respelt = with_usual_apostrophes(text)
-        cuts = find_cuts(usual, self._is_one_token, self._marked_chunks(usual))
-        if tokenizer.vocab.lang == "en":
-            cuts = sorted({*cuts, *full_stops_after_i(usual, STOP_WORDS)})
-        if not cuts and not respelt and len(text) <= _PIECE:
-            return tokenizer(text)
-        spaced = " ".join(usual[a:b] for a, b in zip([0, *cuts], [*cuts, len(text)]))
-        orth, norm, start, length = self._tokens(spaced)
-
-        added = np.array(cuts, dtype=np.int64) + np.arange(len(cuts))
-        starts, ends = (
-            at - np.searchsorted(added, at) for at in np.array([start, start + length], np.int64)
-        )
-        altered = ends - starts != length  # a special case with a space may span a cut
-        altered[np.searchsorted(ends, respelt, side="right")] = True
-        for i in np.flatnonzero(altered).tolist():
-            orth[i] = tokenizer.vocab.strings.add(text[starts[i] : ends[i]])
-        spaces = (np.append(starts[1:], len(text)) > ends).tolist()
+        orth, norm, space = self._columns(text)
         if len(text) > _HUGE_TEXT:
-            del spaced, start, length, starts, ends
             release_heap()
-        return Doc(tokenizer.vocab, orth, spaces).from_array([NORM], norm)
+        return Doc(tokenizer.vocab, orth.data, space.data).from_array([NORM], norm)
 
-    def _tokens(self, text: str) -> list[Any]:
-        """The tokens' texts, norms, offsets and lengths.
+    def add_special_case(self, string: str, substrings: Any) -> None:
+        self.__wrapped__.add_special_case(string, substrings)
+        self.__dict__["_chunks"] = None
 
-        A long text is cut where that changes nothing, as a growing Doc takes thrice its memory.
-        """
-        edges, parts = [0], []
+    def _columns(self, text: str) -> list[Any]:
+        """The tokens' texts, norms and spaces."""
+        chunks = self._chunks
+        if chunks is None or not chunks.is_current():
+            chunks = self.__dict__["_chunks"] = ChunkTokens(self.__wrapped__, self._cut)
+        stops, parts = [], []
+        if self.__wrapped__.vocab.lang == "en" and "I." in text:
+            stops = list(full_stops_after_i(with_usual_apostrophes(text), STOP_WORDS))
+        for start, end in pairwise(self._piece_bounds(text)):
+            cuts = (stop - start for stop in stops if start <= stop < end)
+            parts.append(chunks.tokens(text[start:end], cuts))
+        return [np.concatenate([part[name] for part in parts]) for name in ("orth", "norm", "space")]
+
+    def _piece_bounds(self, text: str) -> list[int]:
+        """A long text is cut where that changes nothing, as its chunks take much memory."""
+        edges = [0]
         if len(text) > _PIECE and not any(map(_SEAM.search, self.__wrapped__.rules or ())):
             while seam := _SEAM.search(text, edges[-1] + _PIECE):
                 edges.append(seam.end())
-        for start, end in zip(edges, [*edges[1:], len(text)]):
-            parts.append(self.__wrapped__(text[start:end]).to_array([ORTH, NORM, IDX, LENGTH]).T)
-            parts[-1][2] += np.uint64(start)
-        return [np.concatenate(column) for column in zip(*parts)]
+        return [*edges, len(text)]
 
-    def _marked_chunks(self, text: str) -> set[str] | None:
-        """The stretches between whitespace that may need a cut. The other new ones are cached."""
-        if len(text) <= _SHORT_TEXT:
-            return None
-        marked: set[str] = set()
-        in_memory_zone = getattr(self.__wrapped__.vocab, "in_memory_zone", False)
-        for part in _SPLIT_AT_ONCE.finditer(text):
-            new = set(filterfalse(self._plain.__contains__, part[0].split()))
-            marked |= marked_chunks(new)
-            if len(self._plain) < _CACHE and not in_memory_zone:
-                plain = sorted([chunk for chunk in new - marked if len(chunk) <= _LONGEST_CACHED])
-                self._plain.update(plain)
-                self._fill_cache(plain)
-        return marked
-
-    def _fill_cache(self, chunks: list[str]) -> None:
-        """spaCy caches nothing after a text's first special case, such as a line break.
-
-        So it is first shown the new chunks apart from those, which halves its time.
-        """
-        tokenizer, rules = self.__wrapped__, self.__wrapped__.rules or ()
-        if getattr(tokenizer, "max_cache_size", None) == _SPACY_CACHE:
-            tokenizer.max_cache_size = _CACHE
-        chunks = [chunk for chunk in chunks if chunk not in rules and _bare(chunk) not in rules]
-        for start in range(0, len(chunks), _CACHED_AT_ONCE):
-            tokenizer(" ".join(chunks[start : start + _CACHED_AT_ONCE]))
+    def _cut(self, text: str, more_cuts: Sequence[int]) -> list[Token]:
+        """What spaCy makes of the text with a space at each cut."""
+        tokenizer, usual = self.__wrapped__, with_usual_apostrophes(text)
+        cuts = sorted({*find_cuts(usual, self._is_one_token), *more_cuts})
+        spaced = " ".join(usual[a:b] for a, b in pairwise([0, *cuts, len(text)]))
+        added = [cut + number for number, cut in enumerate(cuts)]
+        tokens = []
+        for token in tokenizer(spaced):
+            # A special case with a space may span a cut.
+            start, end = (at - bisect_left(added, at) for at in (token.idx, token.idx + len(token)))
+            is_spaced = bool(token.whitespace_) and text.startswith(" ", end)
+            orth = tokenizer.vocab.strings.add(text[start:end])
+            is_own = orth != token.orth or token.norm != token.lex.norm
+            tokens.append((orth, token.norm * is_own, is_spaced))
+        return tokens
 
     def _is_one_token(self, chunk: str) -> bool:
         """Whether the tokenizer has been told how to treat this stretch of text."""

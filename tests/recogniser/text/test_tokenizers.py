@@ -14,7 +14,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from support import QUICK, corpus_docs
 
-from spacy_nonlocal.recogniser.text import tokenizers
+from spacy_nonlocal.recogniser.text import chunk_tokens, tokenizers
 
 STORED = Path(__file__).parents[2] / "stored" / "format-1" / "model"
 
@@ -239,16 +239,51 @@ def test_cutting_a_long_text_in_pieces_changes_nothing(monkeypatch, gap):
     assert [tokens(nlp, text) for nlp in (usual, with_phrase) for text in texts] == whole
 
 
-def test_remembering_the_plain_chunks_changes_nothing(monkeypatch):
-    chance = random.Random(0)
-    parts = ["Ada", "can't", "e.g.", "(", ")", "—", ",", "[4]", "¹", " ", " ", " ", "\n", "\xa0"]
-    texts = ["".join(chance.choices(parts, k=size)) for size in [12] * 200 + [400] * 3]
-    found = []
-    for short_text in (0, 10**6):
-        monkeypatch.setattr(tokenizers, "_SHORT_TEXT", short_text)
-        nlp = with_recogniser()
-        found.append([[token.text for token in nlp.make_doc(text)] for text in texts])
-    assert found[0] == found[1]
+def tokens_of(doc):
+    return [(token.text, token.norm_, token.whitespace_) for token in doc]
+
+
+def random_texts(rules, count):
+    """Special cases, whole and in halves, among words, marks and gaps."""
+    chance, rules = random.Random(0), sorted(rules)
+    marked = [rule for rule in rules if not rule.isalpha()]
+    words = ["Ada", "well", "NATO", "iOS", "km", "qq", "US", "I", "4", "Zoë", "www", "com"]
+    marks = [*"\"“(-.,;:!?)”'’$", "'s", "’s"]
+    gaps = [" "] * 9 + ["\n", "  ", " \n ", "\xa0", "\t"]
+
+    def piece():
+        rule, at = chance.choice(marked), chance.randrange(1, 4)
+        broken = f"{rule[:at]} {rule[at:]}"
+        kinds = [rules, [rule, broken], words, words, marks, marks, gaps, gaps]
+        return chance.choice(chance.choice(kinds))
+
+    return ["".join(piece() for _ in range(chance.randrange(14))) for _ in range(count)]
+
+
+@pytest.mark.parametrize("lang", ["en", "xx", "de", "es", "ru"])
+def test_with_no_marks_to_cut_the_tokens_are_just_spacys(lang, monkeypatch):
+    monkeypatch.setattr(tokenizers, "find_cuts", lambda *_: [])
+    monkeypatch.setattr(tokenizers, "full_stops_after_i", lambda *_: [])
+    monkeypatch.setattr(tokenizers, "with_usual_apostrophes", str)
+    monkeypatch.setattr(chunk_tokens, "_CACHED", 500)
+    own = spacy.blank(lang).tokenizer
+    own.add_special_case("Ada well", [{"ORTH": "Ada well", "NORM": "ada"}])
+    wrapped = tokenizers.RawTextTokenizer(own)
+    for text in [":) ) :))", "Ada well, Ada  well", *random_texts(own.rules, 1000)]:
+        assert tokens_of(wrapped(text)) == tokens_of(own(text)), repr(text)
+
+
+def test_a_rule_that_is_replaced_counts_at_once():
+    nlp = with_recogniser()
+    assert cut(nlp, "cannot") == "can not"
+    nlp.tokenizer.add_special_case("cannot", [{"ORTH": "cannot"}])
+    assert cut(nlp, "cannot") == "cannot"
+
+
+def test_words_first_met_in_a_memory_zone_are_read_after_it(english):
+    with english.memory_zone():
+        assert cut(english, "Quillfeather(s) Zorblat,") == "Quillfeather ( s ) Zorblat ,"
+    assert cut(english, "Quillfeather(s) Zorblat,") == "Quillfeather ( s ) Zorblat ,"
 
 
 class Sudachi:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from spacy_nonlocal.utils.arrays import (
     Indices,
     Mask,
     WordNumbers,
+    bounds_of,
     distinct,
     first_of_each,
     positions,
@@ -80,6 +81,8 @@ class ShortenedWords(Family):
         ands = _in_documents(batch, batch.folded == _AND)
         means_and = _ANDS_FOR_EACH * _in_documents(batch, in_prose) > ands
         at = positions(ampersand & means_and[batch.doc])
+        if not len(at):
+            return batch
         of_firm = np.isin(batch.shifted(batch.folded, 1)[at], _PARTNERS)
         return _read_as(batch, at[~of_firm], lambda _: "and")
 
@@ -103,6 +106,10 @@ class _WithCaseRatios(Family):
         return next((f for f in self._families if isinstance(f, CaseRatios) and f.fitted), None)
 
 
+class _Mendings(dict[str, str]):
+    """How each word that has been in question is read. It is attached to a word table."""
+
+
 class Misreadings(_WithCaseRatios):
     """Reads "Congrefs" and "tbe" as they were printed, in a document with many such slips."""
 
@@ -119,7 +126,10 @@ class Misreadings(_WithCaseRatios):
         assert self._ratios is not None
         lower = batch.has(LOWER)
         rare = self._ratios.frequency.keys(batch.words)[batch.word] < _COMMON
-        misread = self._mendable(batch, positions(lower & rare), _SHORTEST_WORD)
+        suspects = positions(lower & rare)
+        if len(suspects) < _FEWEST_MISREAD:
+            return batch
+        misread = self._mendable(batch, suspects, _SHORTEST_WORD)
         if len(misread) < _FEWEST_MISREAD:
             return batch
         different = misread[first_of_each(within(batch.doc[misread], batch.folded[misread]))]
@@ -130,7 +140,8 @@ class Misreadings(_WithCaseRatios):
         scanned[heads] = scanned[tails] = False
         strange = batch.has(CAPITAL) & ~batch.has(ALL_CAPITALS) & ~familiar[batch.word]
         names = self._mendable(batch, positions(scanned & strange), _SHORTEST_NAME)
-        batch = _read_as(batch, np.append(misread[scanned[misread]], names), self._mended)
+        at = np.append(misread[scanned[misread]], names)
+        batch = _read_as(batch, at, batch.words.attached(_Mendings).__getitem__)
         return _replaced(batch, heads, batch.words.number(wholes))
 
     def _find_split(
@@ -148,24 +159,28 @@ class Misreadings(_WithCaseRatios):
         return heads[known], tails[known], list(compress(wholes, known))
 
     def _mendable(self, batch: Batch, at: Indices, shortest: int) -> Indices:
-        forms, notes = batch.words.forms, batch.words.notes("misread")
         numbers, which = distinct(batch.word[at])
-        for number in numbers.tolist():
-            if number not in notes:
-                form = forms[number]
-                notes[number] = len(form) >= shortest and self._mended(form) != form
-        return at[np.array([notes[number] for number in numbers.tolist()], dtype=bool)[which]]
+        forms = [batch.words.forms[number] for number in numbers.tolist()]
+        mended = batch.words.attached(_Mendings)
+        mended |= self._mended([f for f in forms if len(f) >= shortest and f not in mended])
+        return at[np.array([len(f) >= shortest and mended[f] != f for f in forms], bool)[which]]
 
-    def _mended(self, form: str) -> str:
-        """Its commonest reading, if that is common, and far more so than the word itself."""
+    def _mended(self, forms: list[str]) -> dict[str, str]:
+        """Each one's commonest reading, if that is common, and far more so than the word itself."""
         assert self._ratios is not None
-        for candidates in readings(form):
-            if candidates:
-                candidates.sort()
-                own, *levels = self._ratios.frequencies_of([form, *candidates]).tolist()
-                if max(levels) >= max(_COMMON, own + 3):
-                    return candidates[levels.index(max(levels))]
-        return form
+        tries = [(form, each) for form in forms for each in readings(form) if each]
+        mended = dict(zip(forms, forms))
+        if not tries:
+            return mended
+        bounds = bounds_of([1 + len(candidates) for _, candidates in tries])
+        levels = self._ratios.frequencies_of(chain.from_iterable((f, *c) for f, c in tries))
+        own, best = levels[bounds[:-1]], np.maximum.reduceat(levels, bounds[:-1])
+        # Backwards, so that a word's first readings prevail.
+        for at in positions(best >= np.maximum(_COMMON, own + 3))[::-1].tolist():
+            form, candidates = tries[at]
+            is_best = levels[bounds[at] + 1 : bounds[at + 1]] == best[at]
+            mended[form] = min(compress(candidates, is_best))
+        return mended
 
 
 class CapitalHabits(_WithCaseRatios):
