@@ -34,7 +34,7 @@ from spacy_nonlocal.pipeline.decision_users import (
 from spacy_nonlocal.pipeline.indexing import wants_collection
 from spacy_nonlocal.pipeline.register_users import names_in, use_register
 from spacy_nonlocal.recogniser.collection.reader import Collection
-from spacy_nonlocal.recogniser.text.batch import Batch
+from spacy_nonlocal.recogniser.text.batch import BEGIN, Batch
 from spacy_nonlocal.recogniser.text.words import WordTable
 from spacy_nonlocal.utils import files
 from spacy_nonlocal.utils.chunking import in_chunks
@@ -77,8 +77,14 @@ class TagChunk:
         if self.form.suffix == ".conll":
             _mark_sentences([doc for doc in docs if not doc.has_annotation("SENT_START")])
         encoded = self.form.encode(zip((record for _, record in read), docs, strict=True))
-        entities = sum(len(doc.ents) for doc in docs)
+        entities = sum(map(_count_entities, docs))
         return Tagged(self.key, len(docs), entities, unscored, faults, encoded)
+
+
+def _count_entities(doc: Doc) -> int:
+    """`len(doc.ents)`, without making the spans."""
+    marks, labels = doc.to_array(["ENT_IOB", "ENT_TYPE"]).T
+    return int(np.count_nonzero(labels[marks == BEGIN]))
 
 
 def _drop_unsure(doc: Doc, threshold: float) -> int:

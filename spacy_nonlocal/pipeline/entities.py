@@ -1,15 +1,17 @@
 """Writing a batch's entities to its documents."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from spacy.attrs import ENT_IOB, ENT_TYPE
+from spacy.strings import get_string_id
 from spacy.tokens import Doc, Span
 
 from spacy_nonlocal.pipeline.extensions import note_confidence
-from spacy_nonlocal.recogniser.text.batch import BEGIN, INSIDE, OUTSIDE
+from spacy_nonlocal.recogniser.text.batch import BEGIN, INSIDE, OUTSIDE, Batch
 from spacy_nonlocal.recogniser.text.spans import PredictedSpans
-from spacy_nonlocal.utils.arrays import Indices, Mask, ranges
+from spacy_nonlocal.utils.arrays import Classes, Indices, Keys, Mask, ranges
 
 
 def write_entities(
@@ -17,39 +19,49 @@ def write_entities(
 ) -> None:
     """With `keep`, a document's own entities and blocked tokens stay; `found` avoids them."""
     batch, sure = found.batch, found.confidences >= threshold
-    starts, ends = found.starts[sure], found.ends[sure]
+    starts, ends, classes = found.starts[sure], found.ends[sure], found.classes[sure]
     firsts, lasts = batch.first_token[starts], batch.last_token[ends - 1]
-    names = [labels[number - 1] for number in found.classes[sure].tolist()]
-    confidences = found.confidences[sure].tolist()
-    bounds = starts.searchsorted(batch.doc_bounds).tolist()
-    for doc, low, high in zip(batch.docs, bounds, bounds[1:]):
-        first, last, own = firsts[low:high], lasts[low:high], names[low:high]
-        earlier = doc.to_array(ENT_IOB) % 2  # BEGIN and INSIDE are odd
-        if not np.count_nonzero(earlier):
-            _replace(doc, first, last, own)
-        elif keep:
-            _add_to_earlier(doc, list(zip(first.tolist(), (last + 1).tolist(), own)), earlier > 0)
+    names = [labels[number - 1] for number in classes.tolist()]
+    marks = _marks(batch, batch.doc[starts], firsts, lasts, classes, labels)
+    begins, stops = batch.characters_of(starts, ends)
+    entities = list(zip(begins.tolist(), stops.tolist(), names, found.confidences[sure].tolist()))
+    bounds = pairwise(starts.searchsorted(batch.doc_bounds).tolist())
+    for doc, (low, high), tokens in zip(batch.docs, bounds, pairwise(batch.token_bounds.tolist())):
+        earlier = doc.to_array(ENT_IOB) & 1  # BEGIN and INSIDE are odd
+        has_earlier = np.count_nonzero(earlier)
+        if has_earlier and keep:
+            spans = zip(firsts[low:high].tolist(), (lasts[low:high] + 1).tolist(), names[low:high])
+            _add_to_earlier(doc, list(spans), earlier > 0)
         else:
-            _forget_earlier(doc)
-            _replace(doc, first, last, own)
-        begins = [doc[at].idx for at in first.tolist()]
-        stops = [token.idx + len(token) for token in map(doc.__getitem__, last.tolist())]
+            if has_earlier:
+                _forget_earlier(doc)
+            for label in set(names[low:high]):
+                doc.vocab.strings.add(label)
+            # As `doc.set_ents` does, but with no span to make.
+            doc.from_array([ENT_IOB, ENT_TYPE], marks[:, slice(*tokens)].T)  # type: ignore[arg-type]
         user_data = doc.user_data
-        for entity in zip(begins, stops, own, confidences[low:high]):
+        for entity in entities[low:high]:
             note_confidence(user_data, *entity)
 
 
-def _replace(doc: Doc, first: Indices, last: Indices, labels: list[str]) -> None:
-    """As `doc.set_ents` does, but with no span to make, in a third of the time."""
-    marks = np.zeros((2, len(doc)), dtype=np.uint64)
+def _marks(
+    batch: Batch,
+    docs: Indices,
+    firsts: Indices,
+    lasts: Indices,
+    classes: Classes,
+    labels: Sequence[str],
+) -> Keys:
+    """(2, n_tokens): spaCy's ENT_IOB and ENT_TYPE for all the batch's tokens."""
+    marks = np.zeros((2, batch.token_bounds[-1]), dtype=np.uint64)
     marks[0] = OUTSIDE
-    if labels:
-        sizes = last + 1 - first
-        inside = ranges(first, sizes)
+    if len(docs):
+        starts, sizes = batch.token_bounds[docs] + firsts, lasts + 1 - firsts
+        inside, types = ranges(starts, sizes), np.array([*map(get_string_id, labels)], np.uint64)
         marks[0, inside] = INSIDE
-        marks[0, first] = BEGIN
-        marks[1, inside] = np.array([*map(doc.vocab.strings.add, labels)], np.uint64).repeat(sizes)
-    doc.from_array([ENT_IOB, ENT_TYPE], marks.T)  # type: ignore[arg-type]
+        marks[0, starts] = BEGIN
+        marks[1, inside] = types[classes - 1].repeat(sizes)
+    return marks
 
 
 def _add_to_earlier(doc: Doc, entities: list[tuple[int, int, str]], taken: Mask) -> None:

@@ -16,5 +16,7 @@ def link_key(start: int, end: int) -> Any:
 def link_of(span: Any) -> dict[str, Any] | None:
     """None if the span was not linked here, or has since got another id."""
     details = span.doc.user_data.get(link_key(span.start_char, span.end_char))
+    if not isinstance(details, dict):
+        return None
     kb_id = span[0].ent_kb_id_ if len(span) else ""
-    return details if isinstance(details, dict) and (details.get("id") or "") == kb_id else None
+    return details if (details.get("id") or "") == kb_id else None

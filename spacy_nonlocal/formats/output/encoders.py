@@ -19,7 +19,9 @@ _BREAKS = re.compile(r"[\t\r\n]")
 
 
 def confidence(span: Span) -> float | None:
-    value = span._.ner_confidence if span.has_extension("ner_confidence") else None
+    extension = span.get_extension("ner_confidence")
+    getter = extension and extension[2]  # `span._` would take several times as long
+    value = getter(span) if getter else extension and span._.ner_confidence
     return None if value is None else round(float(value), 6)
 
 
@@ -34,7 +36,8 @@ def decision_marks(span: Span) -> dict[str, Any]:
 
 def link_marks(span: Span) -> dict[str, Any]:
     """`kb_id`, the coordinates, and how sure the link is and why, as far as they are known."""
-    return marks_of_link(span.kb_id_, link_of(span) or {})
+    details = link_of(span)
+    return marks_of_link(span.kb_id_, details or {}) if details or span.kb_id else {}
 
 
 def marks_of_link(kb_id: str, details: dict[str, Any]) -> dict[str, Any]:

@@ -39,7 +39,8 @@ class Part(NamedTuple):
     def keys_at(self, rows: Indices | None) -> Keys:
         if self.choice is not None:
             rows = self.choice if rows is None else self.choice.take(rows)
-        return self.values if rows is None else self.values.take(rows)
+        # `take` would first copy the values, if they are a column of a table.
+        return self.values if rows is None else self.values[rows]
 
     def between(self, start: int, end: int) -> "Part":
         if self.choice is None:

@@ -9,6 +9,7 @@ from spacy_nonlocal.recogniser.features.base import FittedState
 from spacy_nonlocal.recogniser.learning.tags import encode
 from spacy_nonlocal.recogniser.text.batch import Batch
 from spacy_nonlocal.recogniser.text.spelling import keys_of
+from spacy_nonlocal.recogniser.text.words import MaskLevel
 from spacy_nonlocal.utils.arrays import (
     AnyArray,
     Indices,
@@ -26,6 +27,7 @@ from spacy_nonlocal.utils.arrays import (
 )
 
 LONGEST_PHRASE = 12
+_FEW_WORDS = 200  # for more, it pays to note which words may begin a phrase
 _INDEXED_BITS = 19  # the longest lists are asked only once about each word
 # By a phrase's size, its tags less four times its kind.
 _TAGS = {
@@ -82,10 +84,13 @@ class PhraseList:
         places = ("the start of", "the middle of", "the end of", "all of")
         return ("", *(f'{place} a listed "{kind}"' for kind in self.kinds for place in places))
 
-    def match(self, text: Batch, keys: Keys) -> Tags:
-        """BILOU tags for the listed phrases. The longest wins, and then the leftmost."""
+    def match(self, text: Batch, keys: Keys, masked_from: MaskLevel | None = None) -> Tags:
+        """BILOU tags for the listed phrases. The longest wins, and then the leftmost.
+
+        `keys` has one for each word of the table, and must always be of the same spelling.
+        """
         tags = np.zeros(len(text), dtype=np.int64)
-        for size, starts, kinds in reversed(list(self._candidates(text, keys))):
+        for size, starts, kinds in reversed(list(self._candidates(text, keys, masked_from))):
             # A longer phrase that overlaps this one covers its first word or its last.
             free = tags[starts] + tags[starts + (size - 1)] == 0
             starts, kinds = starts[free], kinds[free]
@@ -99,8 +104,18 @@ class PhraseList:
         """The values of the phrases with these keys, which begin at these words."""
         return self.values[keys]
 
-    def _candidates(self, text: Batch, keys: Keys) -> Iterable[tuple[int, Indices, Indices]]:
-        starts, so_far, size = np.arange(len(text)), keys, 1
+    def _candidates(
+        self, text: Batch, of_words: Keys, masked_from: MaskLevel | None
+    ) -> Iterable[tuple[int, Indices, Indices]]:
+        keys, size = of_words.take(text.word), 1
+        if masked_from is not None:
+            keys = text.words.unless_masked(keys, text.word, masked_from)
+        if len(text) > _FEW_WORDS:
+            opens = text.words.column(self, lambda new: self.values[of_words[new]] != 0)
+            starts = positions(opens.take(text.word))
+        else:
+            starts = np.arange(len(text))
+        so_far = keys[starts]
         while len(starts):
             values = self.look_up(text, starts, so_far)
             if len(whole := positions(values > 1)):

@@ -85,12 +85,12 @@ class Batch(Sentences):
         self, docs: Sequence[Doc], words: WordTable, joins: Joining = Joining.NONE
     ) -> None:
         self.docs = docs
-        self._token_bounds = bounds_of([len(doc) for doc in docs])
-        token_doc = narrowed(owners(self._token_bounds))
-        self._token_word, start, space, iob, offset = _read_tokens(docs, words)
+        self.token_bounds = bounds_of([len(doc) for doc in docs])
+        token_doc = narrowed(owners(self.token_bounds))
+        self._token_word, start, space, iob, self._offset = _read_tokens(docs, words)
         token_flags = words.flags[self._token_word]
         doc_edges = np.zeros(len(token_doc) + 1, dtype=bool)
-        doc_edges[self._token_bounds] = True
+        doc_edges[self.token_bounds] = True
         opens_doc, ends_doc = doc_edges[:-1], doc_edges[1:]
         aside = (token_flags & flag.SPACE).astype(bool)
         notes = find_footnote_marks(words, self._token_word, ~(space | ends_doc), ends_doc)
@@ -106,9 +106,9 @@ class Batch(Sentences):
 
         self.written = word  # stays when the words are respelt
         self.doc = token_doc[first]
-        self.doc_bounds = first.searchsorted(self._token_bounds)
-        self.first_token = narrowed(first - self._token_bounds[self.doc])
-        self.last_token = narrowed(last - self._token_bounds[self.doc])
+        self.doc_bounds = first.searchsorted(self.token_bounds)
+        self.first_token = narrowed(first - self.token_bounds[self.doc])
+        self.last_token = narrowed(last - self.token_bounds[self.doc])
         self.iob = iob[first]  # as earlier components left it
         self.spaced = space[last]
         same_doc = self.doc[1:] == self.doc[:-1]
@@ -118,7 +118,7 @@ class Batch(Sentences):
         starts = np.empty(len(word), dtype=bool)
         starts[1:] = _after_full_stop(flags, same_doc & ~self.spaced[:-1])
         if len(word) < len(token_doc):
-            breaks = find_layout_breaks(words, self._token_word, offset, ends_doc)
+            breaks = find_layout_breaks(words, self._token_word, self._offset, ends_doc)
             starts[1:] |= _any_between(breaks, last[:-1], first[1:])
         marked = token_doc[(start != 0) & ~opens_doc]
         if len(marked):
@@ -173,15 +173,15 @@ class Batch(Sentences):
     def respelt(self, word: WordNumbers) -> "Batch":
         """The same documents, read as other words."""
         other = Batch.__new__(Batch)
-        shared = "docs doc doc_bounds first_token last_token iob spaced _token_bounds _token_word"
+        shared = "docs doc doc_bounds first_token last_token iob spaced token_bounds written"
+        shared += " _token_word _offset"
         other.__dict__.update({name: self.__dict__[name] for name in shared.split()})
-        other.written = self.written
         Sentences.__init__(other, self.words, word, self.bounds)
         return other
 
     @cached_property
     def digests(self) -> Keys:
-        texts, bounds = self.words.texts, self._token_bounds.tolist()
+        texts, bounds = self.words.texts, self.token_bounds.tolist()
         letters = self.words.column(
             "letters", lambda new: np.array(list(map(_letters, texts[new])), dtype=object)
         )
@@ -216,6 +216,12 @@ class Batch(Sentences):
             int(low + np.searchsorted(self.last_token[low:high], start)),
             int(low + np.searchsorted(self.first_token[low:high], end)),
         )
+
+    def characters_of(self, starts: Indices, ends: Indices) -> tuple[Indices, Indices]:
+        """Where these ranges of words start and end in the texts of their documents."""
+        before = self.token_bounds[self.doc[starts]]
+        first, last = before + self.first_token[starts], before + self.last_token[ends - 1]
+        return self._offset[first], self._offset[last] + self.words.lengths[self._token_word[last]]
 
     def source(self, doc: int) -> str:
         return str(self.docs[doc].user_data.get("source", ""))

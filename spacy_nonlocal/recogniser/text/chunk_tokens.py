@@ -24,11 +24,11 @@ from spacy_nonlocal.utils.arrays import AnyArray, positions
 Token = tuple[int, int, bool]  # the keys of its text and of any norm of its own; if a space follows
 Cutter = Callable[[str, Sequence[int]], list[Token]]  # given a text, and more places to cut it
 
-# A token. `opens` and `ends` are the bits of `_Seams`, at the two ends of a chunk.
-_ROW = struct.Struct("=QQQ??Q")
-_FIELDS = {"opens": "u8", "orth": "u8", "norm": "u8", "space": "?", "is_last": "?", "ends": "u8"}
+# A token. The last three fields mark the ends of its chunk, two of them with `_Seams`' bits.
+_ROW = struct.Struct("=QQ??QQ")
+_FIELDS = {"orth": "u8", "norm": "u8", "space": "?", "is_last": "?", "opens": "u8", "ends": "u8"}
 _ROWS = np.dtype(list(_FIELDS.items()))
-_NUMBER = struct.Struct("=Q")
+_KEY = struct.Struct("=Q")
 
 _CHUNK = re.compile(r"\S+ ?|\s+")  # a word's first space is part of its token
 _CACHED, _LONGEST_CACHED = 150_000, 40  # chunks; characters
@@ -38,7 +38,7 @@ _PLAIN = re.compile(
     r"""(["“(]?)(?:([A-Za-z]{2,20})-)?([A-Za-z]{2,20})((?:['’]s)?[.,;:!?)"”]{0,3} ?)"""
 )
 _STAND_INS, _FIRST_STAND_IN = ("qq", "qQ", "Qq", "QQ"), "qqq"
-_STAND_IN_KEYS = {each: _NUMBER.pack(key_of(each)) for each in (*_STAND_INS, _FIRST_STAND_IN)}
+_STAND_IN_KEYS = {each: _KEY.pack(key_of(each)) for each in (*_STAND_INS, _FIRST_STAND_IN)}
 _PATTERNS = ("prefix_search", "suffix_search", "infix_finditer", "token_match", "url_match")
 
 
@@ -73,14 +73,11 @@ class ChunkTokens(dict[str, bytes]):
                 parts[at] = self[chunks[at]] if chunks[at] else b""
         cuts_within = _by_chunk(chunks, cuts)
         for at, places in cuts_within.items():
-            parts[at] = _packed(self._cut(chunks[at], places))
+            parts[at] = self._rows(chunks[at], places)
         return np.frombuffer(b"".join(parts), _ROWS) if len(spanned) or cuts_within else rows
 
     def __missing__(self, chunk: str) -> bytes:
-        rows = self._by_analogy(chunk) or _packed(self._cut(chunk, ()))
-        is_spaced = chunk[-1] == " " and chunk[-2:-1].strip()
-        opens, ends = self._seams.of(chunk[:-1] if is_spaced else chunk)
-        rows = opens + rows[_NUMBER.size : -_NUMBER.size] + ends
+        rows = self._by_analogy(chunk) or self._rows(chunk)
         if len(self) >= _CACHED:
             self.clear()
         # A memory zone takes its strings with it.
@@ -103,13 +100,16 @@ class ChunkTokens(dict[str, bytes]):
     def _replaced(self, rows: bytes, stand_in: str, word: str) -> bytes | None:
         """None unless the stand-in is a token by itself."""
         before, found, after = rows.partition(_STAND_IN_KEYS[stand_in])
-        return before + _NUMBER.pack(self._add_string(word)) + after if found else None
+        return before + _KEY.pack(self._add_string(word)) + after if found else None
 
-
-def _packed(tokens: list[Token]) -> bytes:
-    return b"".join(
-        [_ROW.pack(0, *token, at == len(tokens), 0) for at, token in enumerate(tokens, 1)]
-    )
+    def _rows(self, chunk: str, cuts: Sequence[int] = ()) -> bytes:
+        *tokens, last = self._cut(chunk, cuts)
+        opens, ends = self._seams.of(chunk[:-1] if last[2] else chunk)
+        rows = []
+        for token in tokens:
+            rows.append(_ROW.pack(*token, False, opens, 0))
+            opens = 0
+        return b"".join([*rows, _ROW.pack(*last, True, opens, ends)])
 
 
 def _by_chunk(chunks: list[str], cuts: Iterable[int]) -> dict[int, list[int]]:
@@ -137,10 +137,9 @@ class _Seams:
         for bits in (self._opens, self._ends):  # these may be read as the usual apostrophe
             bits |= {mark: bits.get(mark, 0) | bits.get("’", 0) for mark in APOSTROPHES}
 
-    def of(self, chunk: str) -> tuple[bytes, bytes]:
+    def of(self, chunk: str) -> tuple[int, int]:
         """One may span two chunks only if the first's `ends` and the next's `opens` share a bit."""
-        opens, ends = self._opens.get(chunk[0], 0), self._ends.get(chunk[-1], 0)
-        return _NUMBER.pack(opens), _NUMBER.pack(ends)
+        return self._opens.get(chunk[0], 0), self._ends.get(chunk[-1], 0)
 
 
 def _settings_of(tokenizer: Any) -> list[Any]:

@@ -31,7 +31,7 @@ def find_layout_breaks(
     last = np.flatnonzero(newline | ends_doc)
     first = np.append(0, last[:-1] + 1)
     continued = ~(breaks | ends_doc)[last]  # whether the next line is in the same paragraph
-    lengths = words.column("length", lambda new: np.array([len(t) for t in words.texts[new]]))
+    lengths = words.lengths
     width = offset[last] + lengths[word[last]] * ~newline[last] - offset[first]
 
     ends_item = _ends_item(flags, first, continued, width, np.roll(lengths[word[first]], -1))

@@ -123,7 +123,9 @@ class RawTextTokenizer(_Wrapper):
         for start, end in pairwise(self._piece_bounds(text)):
             cuts = (stop - start for stop in stops if start <= stop < end)
             parts.append(chunks.tokens(text[start:end], cuts))
-        return [np.concatenate([part[name] for part in parts]) for name in ("orth", "norm", "space")]
+        return [
+            np.concatenate([part[name] for part in parts]) for name in ("orth", "norm", "space")
+        ]
 
     def _piece_bounds(self, text: str) -> list[int]:
         """A long text is cut where that changes nothing, as its chunks take much memory."""

@@ -187,6 +187,11 @@ class WordTable:
         return self.keys("folded", str.lower)
 
     @property
+    def lengths(self) -> Integers:
+        """Of the texts, as they are written."""
+        return self.column("length", lambda new: np.array(list(map(len, self.texts[new]))))
+
+    @property
     def mask_level(self) -> Integers:
         return self.column("hidden", lambda new: np.array(self._mask_levels[new], dtype=np.uint8))
 

@@ -32,7 +32,7 @@ def test_the_longest_phrase_wins_and_then_the_leftmost(seed):
                     expected.append((at, at + size, kind))
                     taken.update(range(at, at + size))
     text, phrases = Sentences(words, words.number(flat), bounds), PhraseList(pack_phrases(listed))
-    found = zip(*decode(phrases.match(text, words.cased[text.word])))
+    found = zip(*decode(phrases.match(text, words.cased)))
     assert [(start, end, phrases.kinds[n - 1]) for start, end, n in found] == sorted(expected)
 
 

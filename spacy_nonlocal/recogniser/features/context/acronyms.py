@@ -29,8 +29,11 @@ def find_acronyms(batch: Batch) -> tuple[Indices, Indices, Indices]:
     linked = named | (batch.has(STOP_WORD) & batch.shifted(named, -1) & batch.shifted(named, 1))
     starts, ends = batch.runs_of(linked)
     starts, ends = starts[ends - starts > 1], ends[ends - starts > 1]
-    found = []
-    for start, end, doc in zip(starts.tolist(), ends.tolist(), batch.doc[starts].tolist()):
+    found, sought = [], {(doc, letters[0]) for doc, letters in wanted}
+    runs = starts, ends, batch.doc[starts], batch.word[starts]
+    for start, end, doc, first in zip(*(column.tolist() for column in runs)):
+        if (doc, forms[first][0]) not in sought:
+            continue
         initials = "".join([forms[word][0] for word in batch.word[start:end].tolist()])
         for letters in ("".join(filter(str.isupper, initials)), initials.upper()):
             found += [(at, start, end) for at in wanted.pop((doc, letters), ())]

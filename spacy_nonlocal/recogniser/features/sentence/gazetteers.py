@@ -63,11 +63,6 @@ def listed_part(context: Context) -> Part:
     return choice_part("it is", ("not a listed place", "a listed place"), listed)
 
 
-def _match(phrases: PhraseList, batch: Batch, keys: Keys) -> Tags:
-    visible = batch.words.unless_masked(keys[batch.word], batch.word, MaskLevel.EVERYTHING)
-    return phrases.match(batch, visible)
-
-
 def _matched(name: str, phrases: PhraseList, batch: Batch, tags: Tags) -> Iterable[Block]:
     rows = positions(tags)
     if len(rows):
@@ -127,7 +122,7 @@ class Places(_SingleWords):
         return dict.fromkeys((-2, -1, 1, 2), [self.kind])
 
     def listed_places(self, batch: Batch) -> Tags:
-        return _match(self.phrases, batch, _plain_keys(batch.words))
+        return self.phrases.match(batch, _plain_keys(batch.words), MaskLevel.EVERYTHING)
 
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
@@ -223,9 +218,10 @@ class Lexicons(Family):
         ]
 
     def features(self, context: Context) -> Iterable[Block]:
+        batch = context.batch
         for phrases in self.lists:
-            tags = _match(phrases, context.batch, _plain_keys(context.batch.words))
-            yield from _matched("lexicon", phrases, context.batch, tags)
+            tags = phrases.match(batch, _plain_keys(batch.words), MaskLevel.EVERYTHING)
+            yield from _matched("lexicon", phrases, batch, tags)
 
 
 class MajorityTags(Family):
@@ -244,7 +240,7 @@ class MajorityTags(Family):
     def features(self, context: Context) -> Iterable[Block]:
         if self.phrases.kinds:
             batch = context.batch
-            tags = _match(self.phrases, batch, batch.words.cased)
+            tags = self.phrases.match(batch, batch.words.cased, MaskLevel.EVERYTHING)
             if self.settings.unlabeled.tag_positions:
                 yield from _matched("majority-tag list", self.phrases, batch, tags)
             else:

@@ -68,8 +68,7 @@ class KnownNames(Family):
 
     def features(self, context: Context) -> Iterable[Block]:
         batch = context.batch
-        keys = batch.words.unless_masked(batch.folded, batch.word, MaskLevel.IDENTITY)
-        tags = self._phrases.match(batch, keys)
+        tags = self._phrases.match(batch, batch.words.folded, MaskLevel.IDENTITY)
         listed = choice_part("the training set's names:", self._phrases.tag_names, tags)
         yield conjunction(listed, rows=positions(tags))
 

@@ -159,11 +159,10 @@ class LexiconTests(Tests):
         return packaged + [("lexicon", phrases) for phrases in own]
 
     def tests(self, batch: Batch) -> Iterable[Part]:
-        visible = batch.words.mask_level < MaskLevel.EVERYTHING
-        keys = (batch.words.keys("plain", plain) * visible)[batch.word]
+        keys = batch.words.keys("plain", plain)
         yield choice_part("is a", ("", "stop word"), batch.has(STOP_WORD).astype(np.int64))
         for title, phrases in self.lists:
-            tags = phrases.match(batch, keys)
+            tags = phrases.match(batch, keys, MaskLevel.EVERYTHING)
             kinds = ("", *(f'"{kind}"' for kind in phrases.kinds))
             yield choice_part(f"is in the {title} as", kinds, class_of(tags))
             places = ("", "the middle", "the start", "the end", "all")

@@ -255,5 +255,5 @@ class TrainingNames(Family):
         return PhraseList(self.fitted)
 
     def features(self, context: Context) -> Iterable[Block]:
-        tags = self.phrases.match(context.batch, context.batch.words.cased[context.batch.word])
+        tags = self.phrases.match(context.batch, context.batch.words.cased)
         yield conjunction(choice_part("training names:", self.phrases.tag_names, tags))
