@@ -53,14 +53,11 @@ def peer_folder(data: Path, cache: Path, steps: int | None = None) -> Path:
     return stored(cache, "spacy_ner", key, train)
 
 
-def training_seconds(data: Path, cache: Path) -> float:
-    return training_cost(peer_folder(data, cache))["seconds"]
-
-
 def spacy_ner(data: Path, cache: Path) -> Language:
     return spacy.load(peer_folder(data, cache) / "model-best")
 
 
 if __name__ == "__main__":
     arguments = make_parser(__doc__).parse_args()
-    print(peer_folder(arguments.data, arguments.cache) / "model-best")
+    trained = peer_folder(arguments.data, arguments.cache)
+    print(f"{trained / 'model-best'}, trained in {training_cost(trained)['seconds']:.0f} s")

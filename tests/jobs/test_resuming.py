@@ -47,6 +47,14 @@ def test_index_carries_on(model_path, archive, undisturbed):
     assert contents("collection") == contents(undisturbed / "collection")
 
 
+def test_a_shard_whose_counts_were_cut_short_is_made_again(model_path, archive, undisturbed):
+    with stopping(WriteShard, 2):
+        run_command("index", model_path, archive, "-o", "collection", status=1)
+    next(Path("collection").glob("shards/*/counts/token_votes.values")).write_bytes(b"")
+    run_command("index", model_path, archive, "-o", "collection")
+    assert contents("collection") == contents(undisturbed / "collection")
+
+
 def test_tag_carries_on_through_both_passes(model_path, archive, expected):
     line = "tag", model_path, archive, "-o", "out.jsonl"
     Path("out.jsonl").write_text("earlier")

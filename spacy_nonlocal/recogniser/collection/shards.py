@@ -34,6 +34,7 @@ SHARDS, PASSAGES, COUNTS = "shards", "passages", "counts"
 # For the window scope: a table of each document's shard, first word and end, and a file of each
 # passage's first word, end and number, in text order, whose last row has the shard's length.
 POSITIONS, ORDER = "positions", "order"
+_SEAL = "seal"
 
 
 @dataclass(frozen=True)
@@ -134,8 +135,10 @@ def write_shard(
         write_index(scratch / PASSAGES, passages.take(order), *terms)
         if "window" in settings.scopes:
             tables[POSITIONS] = _write_order(scratch / PASSAGES / ORDER, name, parts, numbers)
-        write_tables(scratch / COUNTS, tables)
         files.sync(scratch)
+        # These many files last only until they are merged, so they are not pushed to the disk.
+        write_tables(scratch / COUNTS, tables)
+        (scratch / COUNTS / _SEAL).write_bytes(_seal_of(scratch / COUNTS))
         try:
             os.rename(scratch, target)
         except OSError:
@@ -143,6 +146,17 @@ def write_shard(
                 raise
     finally:
         files.remove(scratch)
+
+
+def has_whole_counts(shard: Path) -> bool:
+    """A loss of power may have cut short those of a shard that was not yet committed."""
+    seal = shard / COUNTS / _SEAL
+    return seal.is_file() and seal.read_bytes() == _seal_of(shard / COUNTS)
+
+
+def _seal_of(counts: Path) -> bytes:
+    tables = (path for path in counts.iterdir() if path.name != _SEAL)
+    return files.seal({path.name: files.checksum(path) for path in tables}).encode()
 
 
 def _write_order(path: Path, name: str, parts: Sequence[ShardPart], numbers: Indices) -> Table:

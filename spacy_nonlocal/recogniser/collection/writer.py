@@ -17,7 +17,13 @@ from spacy_nonlocal.recogniser.collection.manifest import (
     Manifest,
     refuse_links,
 )
-from spacy_nonlocal.recogniser.collection.shards import COUNTS, PASSAGES, SHARDS, sample_size
+from spacy_nonlocal.recogniser.collection.shards import (
+    COUNTS,
+    PASSAGES,
+    SHARDS,
+    has_whole_counts,
+    sample_size,
+)
 from spacy_nonlocal.recogniser.collection.tables import DOCUMENTS, merge_tables, open_tables
 from spacy_nonlocal.utils import files
 
@@ -94,6 +100,10 @@ class CollectionWriter:
         known.require(self._signature, self.folder)
         known.verify(self.folder)
         (self.folder / SHARDS).mkdir(exist_ok=True)
+        committed = set(known.shards)
+        for shard in list(self.folder.glob(f"{SHARDS}/{'?' * 15}")):
+            if shard.name not in committed and not has_whole_counts(shard):
+                discard(shard)
         self.manifest = known
         self._held = open_tables(self.folder / known.counts).get(DOCUMENTS)
 
