@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -95,7 +95,7 @@ def command_seconds(model: Path, texts: list[str], clock: Clock) -> float:
 
 
 def print_speeds(
-    title: str, texts: list[str], rows: dict[str, Callable[[], float]], repeats: int
+    title: str, texts: list[str], rows: Mapping[str, Callable[[], float]], repeats: int
 ) -> None:
     """The rows take turns, so that a slow spell falls on all of them. The first is spaCy's."""
     rounds = []

@@ -27,7 +27,7 @@ def write_entities(
     entities = list(zip(begins.tolist(), stops.tolist(), names, found.confidences[sure].tolist()))
     bounds = pairwise(starts.searchsorted(batch.doc_bounds).tolist())
     for doc, (low, high), tokens in zip(batch.docs, bounds, pairwise(batch.token_bounds.tolist())):
-        earlier = doc.to_array(ENT_IOB) & 1  # BEGIN and INSIDE are odd
+        earlier = doc.to_array(ENT_IOB) % 2  # BEGIN and INSIDE are odd
         has_earlier = np.count_nonzero(earlier)
         if has_earlier and keep:
             spans = zip(firsts[low:high].tolist(), (lasts[low:high] + 1).tolist(), names[low:high])

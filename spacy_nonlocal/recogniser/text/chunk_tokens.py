@@ -32,13 +32,14 @@ _KEY = struct.Struct("=Q")
 
 _CHUNK = re.compile(r"\S+ ?|\s+")  # a word's first space is part of its token
 _CACHED, _LONGEST_CACHED = 150_000, 40  # chunks; characters
-# Most new chunks are a word or two among common marks. Of such a word, spaCy's usual patterns
-# heed only the case of the last two letters, so the chunk is cut as one with a stand-in is.
-_PLAIN = re.compile(
-    r"""(["“(]?)(?:([A-Za-z]{2,20})-)?([A-Za-z]{2,20})((?:['’]s)?[.,;:!?)"”]{0,3} ?)"""
-)
-_STAND_INS, _FIRST_STAND_IN = ("qq", "qQ", "Qq", "QQ"), "qqq"
-_STAND_IN_KEYS = {each: _KEY.pack(key_of(each)) for each in (*_STAND_INS, _FIRST_STAND_IN)}
+# Most new chunks are a word or two, or a number, among common marks. spaCy's usual patterns heed
+# only the case of a word's last two letters, and no digit's value. So the chunk is cut as it is
+# with stand-ins, unless a special case has the word or the number.
+_END = r"""[.,;:!?)"”]{0,3} ?"""
+_WORDS = re.compile(rf"""(["“(]?)(?:([A-Za-z]{{2,20}})-)?([A-Za-z]{{2,20}})((?:['’]s)?{_END})""")
+_NUMBER = re.compile(rf"""(["“(]?[$£€]?)([0-9]{{1,9}}(?:[.,][0-9]{{1,9}})?(?:bn)?)([m%]?{_END})""")
+_DIGITS = re.compile("[0-9]+")
+_FOR_WORDS, _FOR_FIRST_WORD, _FOR_DIGITS = ("qq", "qQ", "Qq", "QQ"), "qqq", "777"
 _PATTERNS = ("prefix_search", "suffix_search", "infix_finditer", "token_match", "url_match")
 
 
@@ -50,10 +51,13 @@ class ChunkTokens(dict[str, bytes]):
         self._settings = _settings_of(tokenizer)
         self._seams = _Seams(tokenizer)
         self._add_string = tokenizer.vocab.strings.add
-        self._special_words = set(re.findall("[A-Za-z]+", " ".join(tokenizer.rules or ())))
-        is_free = self._special_words.isdisjoint(_STAND_IN_KEYS)
-        self._is_usual = is_free and _has_usual_patterns(tokenizer)
-        self._special_words.update(_STAND_IN_KEYS)
+        rules = tokenizer.rules or ()
+        self._special_words = set(re.findall("[A-Za-z]+", " ".join(rules)))
+        self._special_numbers = " ".join(filter(_DIGITS.search, rules))
+        stand_ins = {*_FOR_WORDS, _FOR_FIRST_WORD}
+        is_free = not stand_ins & self._special_words and _FOR_DIGITS not in self._special_numbers
+        self._has_analogies = is_free and _has_usual_patterns(tokenizer)
+        self._special_words |= stand_ins
 
     def is_current(self) -> bool:
         """It cannot see that a special case has been replaced by another."""
@@ -77,7 +81,8 @@ class ChunkTokens(dict[str, bytes]):
         return np.frombuffer(b"".join(parts), _ROWS) if len(spanned) or cuts_within else rows
 
     def __missing__(self, chunk: str) -> bytes:
-        rows = self._by_analogy(chunk) or self._rows(chunk)
+        alike = self._has_analogies and (self._like_words(chunk) or self._like_number(chunk))
+        rows = alike or self._rows(chunk)
         if len(self) >= _CACHED:
             self.clear()
         # A memory zone takes its strings with it.
@@ -85,22 +90,31 @@ class ChunkTokens(dict[str, bytes]):
             self[chunk] = rows
         return rows
 
-    def _by_analogy(self, chunk: str) -> bytes | None:
-        if not self._is_usual or (found := _PLAIN.fullmatch(chunk)) is None:
-            return None
+    def _like_words(self, chunk: str) -> bytes:
+        if (found := _WORDS.fullmatch(chunk)) is None:
+            return b""
         head, first, word, tail = found.groups()
         if word in self._special_words or first in self._special_words:
-            return None
-        stand_in = _STAND_INS[2 * word[-2].isupper() + word[-1].isupper()]
+            return b""
+        stand_in = _FOR_WORDS[2 * word[-2].isupper() + word[-1].isupper()]
         if first is None:
             return self._replaced(self[head + stand_in + tail], stand_in, word)
-        rows = self._replaced(self[f"{head}{_FIRST_STAND_IN}-{stand_in}{tail}"], stand_in, word)
-        return rows and self._replaced(rows, _FIRST_STAND_IN, first)
+        rows = self._replaced(self[f"{head}{_FOR_FIRST_WORD}-{stand_in}{tail}"], stand_in, word)
+        return self._replaced(rows, _FOR_FIRST_WORD, first)
 
-    def _replaced(self, rows: bytes, stand_in: str, word: str) -> bytes | None:
-        """None unless the stand-in is a token by itself."""
-        before, found, after = rows.partition(_STAND_IN_KEYS[stand_in])
-        return before + _KEY.pack(self._add_string(word)) + after if found else None
+    def _like_number(self, chunk: str) -> bytes:
+        if (found := _NUMBER.fullmatch(chunk)) is None:
+            return b""
+        head, number, tail = found.groups()
+        stand_in = _DIGITS.sub(_FOR_DIGITS, number)
+        if number == stand_in or number in self._special_numbers:
+            return b""
+        return self._replaced(self[head + stand_in + tail], stand_in, number)
+
+    def _replaced(self, rows: bytes, stand_in: str, word: str) -> bytes:
+        """Nothing, unless the stand-in is a token by itself."""
+        before, found, after = rows.partition(_KEY.pack(key_of(stand_in)))
+        return found and before + _KEY.pack(self._add_string(word)) + after
 
     def _rows(self, chunk: str, cuts: Sequence[int] = ()) -> bytes:
         *tokens, last = self._cut(chunk, cuts)

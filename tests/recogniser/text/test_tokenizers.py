@@ -248,6 +248,7 @@ def random_texts(rules, count):
     chance, rules = random.Random(0), sorted(rules)
     marked = [rule for rule in rules if not rule.isalpha()]
     words = ["Ada", "well", "NATO", "iOS", "km", "qq", "US", "I", "4", "Zoë", "www", "com"]
+    words += ["8", "0.0", "33", "450", "2.5bn", "1,200m", "17%"]
     marks = [*"\"“(-.,;:!?)”'’$", "'s", "’s"]
     gaps = [" "] * 9 + ["\n", "  ", " \n ", "\xa0", "\t"]
 
