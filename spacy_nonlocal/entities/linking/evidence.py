@@ -4,7 +4,7 @@ A wording is not its own evidence: a hundred doubtful Smiths do not make one sur
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cache
 
 from spacy_nonlocal.entities.grouping.titles import TITLES
@@ -41,7 +41,32 @@ class _Sightings:
             self._alone[key, next(iter(wordings))] += 1
 
     def besides(self, key: Hashable, wording: Hashable) -> int:
-        return self._all[key] and self._all[key] - self._alone[key, wording]
+        return (count := self._all.get(key, 0)) and count - self._alone.get((key, wording), 0)
+
+
+class _Nearby:
+    """The entries that one document names beyond doubt."""
+
+    def __init__(self) -> None:
+        self.ids: dict[str, RegisterEntry] = {}
+        self._pointed_to: dict[str, list[RegisterEntry]] = defaultdict(list)
+        self._squares: dict[Hashable, list[RegisterEntry]] = defaultdict(list)
+
+    def add(self, entry: RegisterEntry) -> None:
+        self.ids[entry.id] = entry
+        for ref in entry.related:
+            self._pointed_to[ref].append(entry)
+        if square := _square(entry):
+            self._squares[square].append(entry)
+
+    def neighbours(self, entry: RegisterEntry) -> list[RegisterEntry]:
+        """Those that the register ties to this entry, or that lie near it."""
+        others = [*filter(None, map(self.ids.get, entry.related))]
+        others += self._pointed_to.get(entry.id, ())[:3]
+        if self._squares and (square := _square(entry)):
+            for north, east in _AROUND:
+                others += self._squares.get((square[0] + north, square[1] + east), ())[:3]
+        return others
 
 
 class LinkEvidence:
@@ -62,20 +87,14 @@ class LinkEvidence:
                 if occasion.group is None:
                     self._parts[occasion.document, occasion.part].append(entry)
         self._sightings = _Sightings()
-        self._pointed_to: dict[tuple[DocumentKey, str], list[RegisterEntry]] = defaultdict(list)
-        self._ids: dict[tuple[DocumentKey, str], RegisterEntry] = {}
-        self._squares: dict[DocumentKey, dict[Hashable, list[RegisterEntry]]] = defaultdict(dict)
+        self._nearby: dict[DocumentKey, _Nearby] = defaultdict(_Nearby)
         for document, found in self.here.items():
+            nearby, pair = self._nearby[document], self._pair(document)
             for entry, wordings in found.items():
                 self._sightings.add(entry, wordings)
-                self._sightings.add((entry, self._pair(document)), wordings)
-                self._ids[document, entry.id] = entry
-                for ref in entry.related:
-                    self._pointed_to[document, ref].append(entry)
-                if square := _square(entry):
-                    self._squares[document].setdefault(square, []).append(entry)
-        self._noted = {ref for _, ref in (*self._ids, *self._pointed_to)}
-        self.known = {ref for _, ref in self._ids}
+                self._sightings.add((entry, pair), wordings)
+                nearby.add(entry)
+        self.known = {entry.id for found in self.here.values() for entry in found}
 
     def with_part(self, document: DocumentKey, part: str) -> list[RegisterEntry]:
         return self._parts.get((document, part), [])
@@ -84,22 +103,26 @@ class LinkEvidence:
         return self.with_part(document, "sender") + self.with_part(document, "recipient")
 
     def factors(self, occasion: Occasion, entry: RegisterEntry) -> list[Factor]:
-        is_tied = entry.related or entry.latitude is not None or entry.id in self._noted
-        return [*self._factors(occasion, entry)] if is_tied else []
-
-    def _factors(self, occasion: Occasion, entry: RegisterEntry) -> Iterator[Factor]:
         document, source = occasion.document, _source(occasion)
-        is_here = bool(self.here.get(document, {}).get(entry, set()) - {source})
-        part = next(
-            (p for p in ("sender", "recipient") if entry in self.with_part(document, p)), ""
-        )
+        nearby, factors = self._nearby[document], list[Factor]()
+        is_here, part = False, ""
+        if entry.id in nearby.ids:
+            is_here = bool(self.here[document].get(entry, set()) - {source})
+            parts = (p for p in ("sender", "recipient") if entry in self.with_part(document, p))
+            part = next(parts, "")
         if part and occasion.group is not None:
             odds = _ADDRESSED if occasion.part == part else _CORRESPONDENTS[part]
-            yield odds, f"is the {part}"
+            factors.append((odds, f"is the {part}"))
         elif is_here:
-            yield _IN_DOCUMENT, "is named more plainly in this document"
-        elif other := self._neighbour(document, entry, source):
-            yield _BESIDE, f"goes with {other.name}, named in this document"
+            factors.append((_IN_DOCUMENT, "is named more plainly in this document"))
+        else:
+            for other in nearby.neighbours(entry):
+                is_other = other.kind == entry.kind and other != entry
+                if is_other and self.here[document][other] != {source}:
+                    factors.append((_BESIDE, f"goes with {other.name}, named in this document"))
+                    break
+        if entry.id not in self.known:
+            return factors
         if others := self._sightings.besides(entry, source) - is_here:
             odds = 1 + _PER_DOCUMENT * min(others, _MOST_DOCUMENTS)
             if pair := self._pair(document):
@@ -107,22 +130,11 @@ class LinkEvidence:
                 odds *= 1 + _PER_LETTER_OF_PAIR * min(letters, _MOST_LETTERS_OF_PAIR)
             # The Lee of twenty letters is seldom the one whom a single letter names in full.
             share = min(1, _OUTNUMBERED * others / max(1, self._spread[source]))
-            yield odds**share, f"is named in {count_of(others, 'other document')}"
+            factors.append((odds**share, f"is named in {count_of(others, 'other document')}"))
         title = occasion.wording.name.title
         if title and self._titles[entry, _RIVALS.get(title.word)] > self._titles[entry, title.word]:
-            yield _RIVAL_TITLE, ""
-
-    def _neighbour(
-        self, document: DocumentKey, entry: RegisterEntry, source: Hashable
-    ) -> RegisterEntry | None:
-        """One in the document that the register ties to this entry, or that lies near it."""
-        others = [self._ids.get((document, ref)) for ref in entry.related]
-        others += self._pointed_to.get((document, entry.id), [])[:3]
-        if (square := _square(entry)) and (squares := self._squares.get(document)):
-            for north, east in _AROUND:
-                others += squares.get((square[0] + north, square[1] + east), ())[:3]
-        fitting = (other for other in others if other and other.kind == entry.kind)
-        return next((o for o in fitting if o != entry and self.here[document][o] != {source}), None)
+            factors.append((_RIVAL_TITLE, ""))
+        return factors
 
 
 def lifetime(occasion: Occasion, entry: RegisterEntry, when: DateRange) -> Factor:

@@ -239,8 +239,8 @@ class _Linker:
         kind, name, role, *_ = occasion.wording
         if kind != "person":
             return factors
-        if self._dates.get(occasion.document):
-            factors.append(self._lifetime(occasion, entry))
+        if when := self._dates.get(occasion.document):
+            factors.append(lifetime(occasion, entry, when))
         family = () if role or name.words[1:] else self._evidence.correspondents(occasion.document)
         if family and name.words[0] not in (surnames := self._people.profile(entry).surnames):
             for other in family:
