@@ -1,5 +1,6 @@
 """Finding the documents that are read differently now."""
 
+from bisect import bisect_left
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -21,10 +22,12 @@ def changed_texts(
     A file that cannot be read is passed over: the job that reads it next will say why.
     """
     today = Reading(replace(options, strict=False), False, on_error=lambda _: None)
-    names = {name[:end] for name in wanted for end in range(len(name) + 1)}
+    ids = sorted(wanted)
     for file in input_files(paths, today):
         suffix = suffix_of(file.path)
-        may_hold = suffix in _TABLES or (file.name in names and suffix not in _UNCHANGED)
+        at = bisect_left(ids, file.name)
+        is_named = at < len(ids) and ids[at].startswith(file.name)
+        may_hold = suffix in _TABLES or (is_named and suffix not in _UNCHANGED)
         if may_hold and file.path.is_file() and (texts := _texts(file, today, wanted)):
             earlier = _texts(file, replace(today, earlier=True), texts)
             yield from ((n, earlier[n], texts[n]) for n in earlier if earlier[n] != texts[n])
