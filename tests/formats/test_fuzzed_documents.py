@@ -169,6 +169,17 @@ def test_an_attachment_may_be_named_in_what_is_no_encoding(charset, write):
     assert texts(write("a.mbox", mailbox)) == texts(write("b.mbox", MAILBOX))
 
 
+def test_a_header_with_endless_parameters_is_reported_as_damaged(write):
+    report = Report()
+    found = texts(write("a.mbox", MAILBOX.replace("a%20b", ";" * 100_000)), report)
+    assert found == texts(write("b.mbox", MAILBOX)) and "damaged" in str(report)
+
+
+def test_a_cue_may_be_one_long_run_of_marks(write):
+    cues = "00:01,000 --> 00:02,000\n" + "'" * 300_000 + "\n\n00:02,000 --> 00:03,000\nAnn"
+    assert texts(write("a.srt", cues)) == ["'" * 300_000 + " Ann"]
+
+
 def test_damaged_dates():
     rng = random.Random(SEED)
     dates = ["May 3rd, 1852", "3-5 May 1852", "3.5.1852", "1852-05-03T10:15", "[c. 1850s?]"]

@@ -27,4 +27,4 @@ def attribute_of(tag: str, name: str) -> str:
 
 def with_attribute(tag: str, name: str, value: str) -> str:
     tag = re.sub(rf"""\s{name}\s*=\s*(["']).*?\1""", "", tag)
-    return re.sub(r"\s*(/?>)$", rf' {name}="{value}"\1', tag)
+    return re.sub(r"(?<!\s)\s*(/?>)$", rf' {name}="{value}"\1', tag)

@@ -86,7 +86,7 @@ def read_subtitles(file: TextFile, suffix: str, reading: Reading) -> list[Record
             flow.gap(Gap.PARAGRAPH)
         text = _run_on(text, last, following.text if following else "")
         # After a small word, a hyphen that ends a cue is a speaker breaking off.
-        broken_off = line.pause is not None and re.search(r"(?<!\w)([a-z']+|I)-$", last)
+        broken_off = line.pause is not None and re.search(r"(?<!\w)([a-z']+|I)-$", last[-80:])
         flow.gap(Gap.SPACE if broken_off else Gap.LINE)
         flow.add(text)
         last = line.text if text else ""

@@ -43,6 +43,7 @@ _DAMAGE = (
 _HEADERS = ("from", "to", "cc", "subject", "date")
 _HEAD_LINE = re.compile(r"^(?:([!-9;-~]+)[ \t]*:|[ \t])?", re.M)
 _ARMOUR = re.compile(r"-----BEGIN PGP MESSAGE-----|^begin [0-7]{3} \S.*\nM.{60}$", re.M)
+_MOST_PARAMETERS = 200
 _STUB = 400  # characters; so short a plain part may only point to the HTML
 _DELETED = re.compile("[0-9a-f]{3}[89a-f]")
 
@@ -59,9 +60,15 @@ def read_message(raw: str, name: str, place: str, reading: Reading) -> Iterator[
 
 
 class _MimePart(Message):
-    def get_param(self, param: str, failobj: Any = None, *others: Any, **named: Any) -> Any:
+    def get_param(
+        self, param: str, failobj: Any = None, header: str = "content-type", unquote: bool = True
+    ) -> Any:
+        # The library's time grows with the square of their number.
+        if str(self.get(header, "")).count(";") > _MOST_PARAMETERS:
+            self.defects.append(errors.InvalidHeaderDefect())
+            return failobj
         try:
-            value = super().get_param(param, failobj, *others, **named)
+            value = super().get_param(param, failobj, header, unquote)
         except TypeError:  # how the library fails on `name*0=a; name*=b`
             self.defects.append(errors.InvalidHeaderDefect())
             return failobj

@@ -141,7 +141,7 @@ class _AltoReader:
             content, kind, whole = _content(word), word.get("SUBS_TYPE"), word.get("SUBS_CONTENT")
             # Some programs mark only one of a broken word's two parts.
             if self._broken and not kind and i == 0 and self._broken[0] is self._last:
-                letters = re.sub(r"\W+$", "", content)
+                letters = re.sub(r"(?<!\W)\W+$", "", content)
                 kind = "HypPart2" if letters and self._broken[1].endswith(letters) else ""
             if kind == "HypPart2" and self._after_hyphen:
                 kind = ""

@@ -171,7 +171,7 @@ class Header:
                 side = recipients
             elif _FROM.search(before[-80:]):
                 side = senders
-            elif not re.fullmatch(r"[\s,&]*(and|und|et|y|e|en)?\s*", before):
+            elif not re.fullmatch(r"[\s,&]*((and|und|et|y|e|en)\s*)?", before):
                 side = [] if senders or recipients or unplaced else unplaced
             side.append(self._one(child))
             before = ""
