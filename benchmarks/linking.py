@@ -191,6 +191,7 @@ def scale(data: Path, editions: Iterable[str]) -> None:
             replace(r, source=f"{n}/{r.source}") for n in range(10) for r in without_refs(gold)
         ]
         costs = []
+        links_of(copies[: len(gold)], register)  # preparing the register is no part of the growth
         for times in (1, 10):
             letters = copies[: times * len(gold)]
             costs.append(cost(partial(links_of, letters, register)))
