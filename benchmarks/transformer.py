@@ -4,11 +4,13 @@
 
 It needs `torch` and `transformers`. Both go from raw BBC news to entities, in turns, and
 `multilingual` starts each turn freshly loaded, with nothing cached, and indexes the text first.
+The timing takes about 90 seconds, and needs an idle machine.
 """
 
 import os
 import statistics
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -83,26 +85,29 @@ def report_speed(data: Path, peer: Any) -> None:
     print_table(header, rows)
 
 
-def tagged_by_peer(peer: Any, gold: Doc) -> Doc:
+def tagged_by_peer(peer: Any, gold: list[Doc]) -> list[Doc]:
     """In the gold tokens and sentences, which is how the peer was trained."""
-    starts = [bool(token.is_sent_start) for token in gold]
-    doc = Doc(gold.vocab, [token.text for token in gold], sent_starts=starts)
-    sentences = sorted(doc.sents, key=len)
-    spans = (
-        sentence.char_span(
-            each["start"], each["end"], each["entity_group"], alignment_mode="expand"
-        )
-        for sentence, found in zip(sentences, peer([s.text for s in sentences], batch_size=8))
-        for each in found
-    )
-    doc.set_ents(spacy.util.filter_spans(filter(None, spans)))
-    return doc
+    docs = [
+        Doc(doc.vocab, [t.text for t in doc], sent_starts=[bool(t.is_sent_start) for t in doc])
+        for doc in gold
+    ]
+    sentences = [sentence for doc in docs for sentence in doc.sents]
+    sentences.sort(key=lambda sentence: len(peer.tokenizer.tokenize(sentence.text)))  # no padding
+    spans = defaultdict(list)
+    for sentence, found in zip(sentences, peer([s.text for s in sentences], batch_size=16)):
+        for each in found:
+            place = each["start"], each["end"], each["entity_group"]
+            spans[sentence.doc].append(sentence.char_span(*place, alignment_mode="expand"))
+    for doc in docs:
+        doc.set_ents(spacy.util.filter_spans(filter(None, spans[doc])))
+    return docs
 
 
 def report_scores(data: Path, peer: Any) -> None:
     rows = []
     for title, part, _ in english.ROWS:
-        pairs = [(tagged_by_peer(peer, gold), gold) for gold in gold_docs(data, part)]
+        gold = gold_docs(data, part)
+        pairs = zip(tagged_by_peer(peer, gold), gold, strict=True)
         rows.append([title, f"{exact_f1(pairs):.1f}"])
         note(" ".join(rows[-1]))
     print_table(["F1, `MISC` ignored", PEER], rows)

@@ -37,7 +37,14 @@ def build_graph(tensors: Mapping[str, Floats], layers: Sequence[int], heads: int
         state = graph.layer(state, f"encoder.layer.{number}", heads)
         if number + 1 in layers:
             outputs.append(state)
-    return graph.serialise("pieces", graph.node("Mean", *outputs))
+    width = len(tensors["embeddings.LayerNorm.bias"])
+    return graph.serialise(["pieces"], graph.node("Mean", *outputs), [1, "n", width])
+
+
+def product_graph() -> bytes:
+    """It multiplies two matrices."""
+    graph, inputs = _Graph({}), ["rows", "weights"]
+    return graph.serialise(inputs, graph.node("MatMul", *inputs), [None, None])
 
 
 class _Graph:
@@ -99,11 +106,11 @@ class _Graph:
         product = self.node("Mul", self._product(self.node("Div", rows, scales), name), scales)
         return self.node("Add", product, self.constant(self._tensors[f"{name}.bias"]))
 
-    def serialise(self, first: str, last: str) -> bytes:
-        helper, width = self._onnx.helper, len(self._tensors["embeddings.LayerNorm.bias"])
+    def serialise(self, inputs: list[str], output: str, shape: list[int | str | None]) -> bytes:
+        helper, kind = self._onnx.helper, self._onnx.TensorProto.FLOAT
         ends = (
-            [helper.make_tensor_value_info(name, self._onnx.TensorProto.FLOAT, [1, "n", width])]
-            for name in (first, last)
+            [helper.make_tensor_value_info(name, kind, shape) for name in names]
+            for names in (inputs, [output])
         )
         graph = helper.make_graph(self._nodes, "encoder", *ends, self._constants)
         sets = [helper.make_opsetid("", 17), helper.make_opsetid(_RUNTIME, 1)]

@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from thinc.backends import NumpyOps
 
 from spacy_nonlocal.recogniser.encoder.network import (
     Layer,
@@ -17,6 +16,7 @@ from spacy_nonlocal.recogniser.encoder.network import (
     log_softmax,
     new_network,
 )
+from spacy_nonlocal.recogniser.encoder.running import product
 from spacy_nonlocal.recogniser.features.base import FittedState
 from spacy_nonlocal.recogniser.features.training_data import TrainingData, split
 from spacy_nonlocal.recogniser.learning.tags import MISSING, may_open
@@ -29,7 +29,6 @@ RANGE = 10  # a tag's score is its log-probability plus this, and never below ze
 STEPS = 25  # in a unit of score; scores are kept as bytes
 _RATE = 2e-3
 _MANY_NAMES = 1000  # fewer move a trained head more slowly
-_gemm = NumpyOps().gemm  # on one thread, so that its rounding is always the same
 
 
 def as_scores(logits: Floats) -> Integers:
@@ -73,7 +72,7 @@ class Head:
     def scores(self, vectors: Floats, first: Mask) -> Integers:
         """(n_words, n_tags) for one window."""
         inputs = self.standardised(vectors)
-        each = [forward(network, inputs, first, _gemm)[-1] for network in self.members]
+        each = [forward(network, inputs, first, product)[-1] for network in self.members]
         return as_scores(np.mean(each, axis=0))
 
     def relabelled(self, parents: Classes) -> "Head":

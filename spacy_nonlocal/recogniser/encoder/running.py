@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from spacy_nonlocal.recogniser.encoder import fetching, memory
+from spacy_nonlocal.recogniser.encoder.graph import product_graph
 from spacy_nonlocal.recogniser.encoder.windows import Window, WordPieces
 from spacy_nonlocal.recogniser.learning.workers import count_threads
 from spacy_nonlocal.utils.arrays import Floats, bounds_of
@@ -23,6 +24,28 @@ def open_transformer(checkpoint: fetching.Checkpoint) -> "Transformer":
     return _open[place]
 
 
+def _session_of(graph: str | bytes) -> Any:
+    import onnxruntime
+
+    onnxruntime.disable_telemetry_events()
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_mem_pattern = False  # it would keep a plan for every length
+    # The graph is as it should be run. The runtime's fused normalisation is far slower.
+    options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
+    return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+
+
+@cache
+def _multiplier() -> Any:
+    return _session_of(product_graph())
+
+
+def product(rows: Floats, weights: Floats) -> Floats:
+    """On one thread, so that its rounding is always the same. NumPy's may use several."""
+    return _multiplier().run(None, {"rows": rows, "weights": weights})[0]
+
+
 class Transformer:
     """Each window is a run of its own on one thread, so no other text can change its vectors."""
 
@@ -35,16 +58,7 @@ class Transformer:
 
     @cached_property
     def _session(self) -> Any:
-        import onnxruntime
-
-        onnxruntime.disable_telemetry_events()
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_mem_pattern = False  # it would keep a plan for every length
-        # The graph is as it should be run. The runtime's fused normalisation is far slower.
-        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
-        graph = str(self._folder / fetching.GRAPH)
-        return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+        return _session_of(str(self._folder / fetching.GRAPH))
 
     def vectors(self, windows: Sequence[Window]) -> list[Floats]:
         """For each window (n_words, width) in float16, as they are kept."""
