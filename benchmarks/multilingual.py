@@ -1,6 +1,6 @@
 """F1 with no annotations: other languages, old newspapers, letters and English.
 
-    python -m benchmarks.multilingual DATA [--model MODEL]
+    python -m benchmarks.multilingual DATA [--model MODEL] [--part languages|letters|english]
 
 Each text is tagged whole, as one collection, and `MISC` is ignored. The first halves were used in
 development. Old newspapers and letters are scored by overlap. Most of the second half of the French
@@ -14,12 +14,12 @@ import spacy_nonlocal
 from benchmarks import editions, english, languages
 from benchmarks.commands import print_table
 from benchmarks.datasets import gold_docs
-from benchmarks.overlap import half
+from benchmarks.overlap import HALVES, half
 from benchmarks.runs import make_parser
 
 MODERN = "de-news-and-wikipedia", "es-news", "it-fiction", "it-news", "nl-news", "pt-news"
 OLD = "de-old-newspapers", "fr-old-newspapers", "sv-old-newspapers"
-HALVES = "first", "second"
+PARTS = "languages", "letters", "english"
 Scores = dict[str, list[float]]
 
 
@@ -41,12 +41,15 @@ def in_other_languages(data: Path, model: str) -> Scores:
         old[name] = [languages.by_overlap(part).scores()[0] for part in parts]
         marked = ([pair for pair in part if pair[1].ents] for part in parts)
         annotated[f"{name}, with names"] = [languages.by_overlap(m).scores()[0] for m in marked]
+    scores = with_mean(modern, "Mean of the modern") | with_mean(old, "Mean of the old")
+    return scores | with_mean(annotated, "Mean of the old, with names")
+
+
+def in_letters(data: Path, model: str) -> Scores:
     tagged = editions.tagged_letters(data, "schnitzler", model)
     pairs = list(zip(tagged, editions.gold_letters(data, "schnitzler"), strict=True))
-    letters = [editions.found(half(pairs, which)).scores()[0] for which in HALVES]
-    scores = with_mean(modern, "Mean of the modern") | with_mean(old, "Mean of the old")
-    scores |= with_mean(annotated, "Mean of the old, with names")
-    return scores | {editions.EDITIONS["schnitzler"]: letters}
+    scores = [editions.found(half(pairs, which)).scores()[0] for which in HALVES]
+    return {editions.EDITIONS["schnitzler"]: scores}
 
 
 def in_english(data: Path, models: list[str]) -> Scores:
@@ -65,7 +68,12 @@ def show(header: list[str], scores: Scores) -> None:
 if __name__ == "__main__":
     parser = make_parser(__doc__)
     parser.add_argument("--model", default="multilingual", help="another model to score")
-    arguments = parser.parse_args()
-    show(["Text", "First half", "Second half"], in_other_languages(arguments.data, arguments.model))
-    compared = ["english", arguments.model]
-    show(["Text", *compared], in_english(arguments.data, compared))
+    parser.add_argument("--part", action="append", choices=PARTS, help="by default, all three")
+    given = parser.parse_args()
+    for part in given.part or PARTS:
+        if part == "english":
+            compared = ["english", given.model]
+            show(["Text", *compared], in_english(given.data, compared))
+        else:
+            score = in_letters if part == "letters" else in_other_languages
+            show(["Text", "First half", "Second half", "All"], score(given.data, given.model))

@@ -96,7 +96,7 @@ class Adapting(Training):
     def __init__(self, nlp: Language, component: PrfNer) -> None:
         super().__init__(nlp)
         self._component = component
-        self.self_taught = False  # whether the examples are its own predictions
+        self.self_taught = False  # whether the examples are its own predictions, or its teacher's
 
     def train(self, examples: Sequence[Example], sources: Mapping[str, Any]) -> None:
         given = {key: _as_setting(paths) for key, paths in sources.items()}

@@ -80,6 +80,7 @@ def train_pipeline(
         fitting = Fitting(nlp, config_path, sourced)
         if teacher and (pupil := inherit_crf(nlp, teacher)):
             fitting = Adapting(nlp, pupil)
+            fitting.self_taught = True
     else:
         nlp, component = load_base(base, lang, assignments)
         check_model_output(output, paths if isinstance(base, Language) else [*paths, nlp.path])

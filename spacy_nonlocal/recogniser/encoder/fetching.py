@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import textwrap
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -155,7 +156,8 @@ def _download(checkpoint: Checkpoint, name: str, afresh: bool) -> Path:
             remedy = "It takes 714 MB. Make room, or name another folder in HF_HOME."
         else:
             remedy = "Check the connection and run the command again."
-        cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
+        first = error.__cause__ or error  # the client wraps it in advice of its own
+        cause = textwrap.shorten(str(first), 200).rstrip(".") or type(first).__name__
         raise ModelError(
             f"The encoder's {name} could not be downloaded from Hugging Face ({cause}). {remedy} "
             f"{_by_hand(checkpoint)}"

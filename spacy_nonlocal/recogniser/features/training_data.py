@@ -31,7 +31,7 @@ class TrainingData:
     cluster_paths: Mapping[str, str] = field(default_factory=dict)
     majority_tags: Mapping[tuple[str, ...], str] = field(default_factory=dict)
     word_profiles: dict[str, AnyArray] = field(default_factory=dict)
-    self_taught: bool = False  # whether the tags are those of the model that is being adapted
+    self_taught: bool = False  # whether the tags are those of the adapted model or its teacher
 
     @classmethod
     def of(

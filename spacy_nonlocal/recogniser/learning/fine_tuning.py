@@ -42,6 +42,11 @@ class Tuned(NamedTuple):
     mixing: Floats
     corrections: Weights
 
+    @classmethod
+    def unchanged(cls, start: Start) -> "Tuned":
+        keys, nothing = np.zeros(0, np.uint64), np.zeros((0, len(start.prior)), dtype=np.float32)
+        return cls(start.mixing, Weights.of(keys, nothing, start.prior, start.transitions))
+
     def applied_to(self, base: Weights) -> Weights:
         """One ordinary model. Both parts are linear in the same features."""
         own = self.corrections
@@ -65,9 +70,7 @@ class Sequences:
 def fine_tune(sequences: Sequences, start: Start, l2: Penalties, iterations: int) -> Tuned:
     """With no words to learn from, the start is the answer."""
     if not len(sequences.tags):
-        nothing = np.zeros((0, len(start.prior)), dtype=np.float32)
-        keys = sequences.feature_matrix.keys[:0]
-        return Tuned(start.mixing, Weights.of(keys, nothing, start.prior, start.transitions))
+        return Tuned.unchanged(start)
     start = _fit_mixing(sequences, start, l2)
     matrix, n_tags = sequences.feature_matrix.matrix, len(start.prior)
     counts = np.bincount(matrix.indices, minlength=matrix.shape[1])

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from spacy_nonlocal.recogniser.features.training_data import TrainingData
-from spacy_nonlocal.recogniser.learning.fine_tuning import Penalties, Sequences, fine_tune
+from spacy_nonlocal.recogniser.learning.fine_tuning import Penalties, Sequences, Tuned, fine_tune
 from spacy_nonlocal.recogniser.learning.linear import Weights
 from spacy_nonlocal.recogniser.learning.tags import MISSING, Labelling, class_of, may_open
 from spacy_nonlocal.recogniser.learning.workers import Workers
@@ -25,6 +25,8 @@ _STEPS_IN_PASS = 6  # of L-BFGS, for each of the settings' iterations
 _THINNED_FROM = 20_000  # words
 _FEW_NAMES = 100  # so few say more of their own page than of the collection
 _MOST_CAUTION = 10
+_PLENTY_OF_NAMES = 2500
+_UNTUNED_SHARE = 0.3  # of the base in a CRF that stands alone, and learns from a teacher's labels
 
 
 class AdaptingTrainer(StackingTrainer):
@@ -50,6 +52,9 @@ class AdaptingTrainer(StackingTrainer):
         self._has_new_labels = not set(plan.labels) <= set(base.labels)
         self._calibrates, self._fresh_share = False, 0.0
         self._caution = self._choose_caution()
+        is_plentiful = self._representative and len(self._names) >= _PLENTY_OF_NAMES
+        # Tuning takes five times as long, and an encoder has already brought what the base knows.
+        self._needs_no_tuning = is_plentiful and bool(self._expert or self._self_taught)
         if self._caution == _MOST_CAUTION:  # the base has learnt what augmentation teaches
             self.settings = replace(self.settings, hide_identity=0, hide_everything=0, add_titles=0)
 
@@ -70,11 +75,13 @@ class AdaptingTrainer(StackingTrainer):
     def fit(self, unlabeled_index: Path | None) -> Tagger:
         tagger = super().fit(unlabeled_index)
         # The base's own labels cannot show how often it is right.
-        if self._self_taught or not self._calibrates:
+        if (self._self_taught and self._expert) or not self._calibrates:
             tagger.calibration = self._base.calibration
         return tagger
 
     def submit(self, view: View, wanted: Mask, settings: TrainingSettings) -> "Future[Weights]":
+        if self._needs_no_tuning:
+            return self._untuned(super().submit(view, wanted, settings))
         share, sentence = self._fresh_share, self.batch.sentence
         fresh = super().submit(view, wanted, settings) if share else None
         wanted = wanted & np.isin(sentence, sentence[self.tags != MISSING])
@@ -91,6 +98,12 @@ class AdaptingTrainer(StackingTrainer):
             return _blend(tuned, fresh.result(), share) if fresh else tuned
 
         return _Deferred(finish)
+
+    def _untuned(self, fresh: "Future[Weights]") -> "Future[Weights]":
+        if self._expert:
+            return fresh
+        base = Tuned.unchanged(self._start).applied_to(self._base.weights)
+        return _Deferred(lambda: _blend(fresh.result(), base, _UNTUNED_SHARE))
 
     def _sequences(self, view: View, wanted: Mask) -> Sequences:
         rows = np.flatnonzero(wanted)

@@ -13,6 +13,7 @@ from support import CORPUS, QUICK_FLAGS, corpus_docs, run_command
 
 import spacy_nonlocal
 from spacy_nonlocal.recogniser.encoder import fetching
+from spacy_nonlocal.recogniser.training import adapting_trainer
 
 TEXTS = CORPUS / "unlabeled"
 
@@ -37,6 +38,18 @@ def test_annotations_with_other_labels_are_learnt_from_one_encoding(tiny_model, 
         assert database.execute("SELECT count(*) FROM kept").fetchone() == (0,)
     assert nlp.get_pipe("prf_ner").labels == ("body", "person", "place")
     assert f1(nlp, renamed(corpus_docs("test"))) > f1(spacy.load(tiny_model), corpus_docs("test"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("role", ["base", "teacher"])
+def test_plenty_of_names_are_learnt_without_slow_tuning(tiny_model, monkeypatch, role):
+    monkeypatch.setattr(adapting_trainer, "_PLENTY_OF_NAMES", 100)
+    monkeypatch.delattr(adapting_trainer, "fine_tune")
+    docs, test = corpus_docs("train"), corpus_docs("test")
+    settings = {"training": {"members": 1, "folds": 2}}
+    nlp = spacy_nonlocal.train(docs, settings=settings, **{role: tiny_model})
+    margin = 0 if role == "base" else 0.05
+    assert f1(nlp, test) > f1(spacy.load(tiny_model), test) - margin
 
 
 @pytest.mark.slow
