@@ -19,7 +19,7 @@ from spacy.tokenizer import Tokenizer
 from spacy.vocab import Vocab
 
 from spacy_nonlocal.recogniser.text.spelling import APOSTROPHES, key_of
-from spacy_nonlocal.utils.arrays import AnyArray, positions
+from spacy_nonlocal.utils.arrays import AnyArray, Indices, positions, run_bounds
 
 Token = tuple[int, int, bool]  # the keys of its text and of any norm of its own; if a space follows
 Cutter = Callable[[str, Sequence[int]], list[Token]]  # given a text, and more places to cut it
@@ -70,11 +70,9 @@ class ChunkTokens(dict[str, bytes]):
         rows = np.frombuffer(b"".join(parts), _ROWS)
         spanned = positions(rows["ends"][:-1] & rows["opens"][1:])
         if len(spanned):
-            joins_next = positions(rows["is_last"]).searchsorted(spanned).tolist()
-            for at in reversed(joins_next):
-                chunks[at], chunks[at + 1], parts[at + 1] = chunks[at] + chunks[at + 1], "", b""
-            for at in joins_next:
-                parts[at] = self[chunks[at]] if chunks[at] else b""
+            for run in _runs(positions(rows["is_last"]).searchsorted(spanned)):
+                whole, others = "".join(chunks[run]), run.stop - run.start - 1
+                chunks[run], parts[run] = [whole, *[""] * others], [self[whole], *[b""] * others]
         cuts_within = _by_chunk(chunks, cuts)
         for at, places in cuts_within.items():
             parts[at] = self._rows(chunks[at], places)
@@ -124,6 +122,13 @@ class ChunkTokens(dict[str, bytes]):
             rows.append(_ROW.pack(*token, False, opens, 0))
             opens = 0
         return b"".join([*rows, _ROW.pack(*last, True, opens, ends)])
+
+
+def _runs(joins_next: Indices) -> list[slice]:
+    """The chunks that stay together, given those that are joined to the next."""
+    bounds = run_bounds(joins_next - np.arange(len(joins_next)))
+    firsts, lasts = joins_next[bounds[:-1]], joins_next[bounds[1:] - 1] + 1
+    return list(map(slice, firsts.tolist(), (lasts + 1).tolist()))
 
 
 def _by_chunk(chunks: list[str], cuts: Iterable[int]) -> dict[int, list[int]]:
