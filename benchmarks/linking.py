@@ -146,13 +146,13 @@ def whole_way(data: Path, editions: Iterable[str], model: str) -> None:
             with output.open(encoding="utf-8") as lines:
                 pairs = list(zip(gold, map(json.loads, lines), strict=True))
         for part in PARTS:
-            found, unmarked = _carried_over(half(pairs, part))
+            found, unmarked = carried_over(half(pairs, part))
             rows.append([EDITIONS[edition], part, *scores(half(gold, part), found, register)])
             rows[-1].append(f"{unmarked:,}")
     print_table(["Text", "Half", *COLUMNS, "Links where the editors mark no name"], rows)
 
 
-def _carried_over(pairs: Sequence[tuple[Record, dict]]) -> tuple[Links, int]:
+def carried_over(pairs: Sequence[tuple[Record, dict]]) -> tuple[Links, int]:
     found: Links = {}
     unmarked = 0
     for letter, tagged in pairs:

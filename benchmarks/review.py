@@ -1,110 +1,136 @@
 """How long a user of `review` waits, with the 50 books.
 
-An answer is timed from its request until the next question has arrived, so that includes writing
-it to the disk. Meanwhile the server gathers each question's evidence, as it does for the page.
-The tagging is kept in the cache, and a second run measures a start that carries on.
+A change is timed from its request until the next view has arrived, so that includes writing it to
+the disk. Meanwhile the server gathers evidence and makes the index again, as it does for the page.
+At the end one letter is added to the books.
 """
 
-import json
 import statistics
-import subprocess
 import sys
+import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from http.client import HTTPConnection
-from urllib.parse import parse_qs, urlencode, urlsplit
+from contextlib import contextmanager
+from pathlib import Path
 
-from benchmarks.commands import books, command, print_table
-from benchmarks.results import made
+from benchmarks.commands import books, print_table
+from benchmarks.review_client import Client, reviewing
 from benchmarks.runs import make_parser
 
-TARGET_SECONDS = 0.2
-ANSWER = "Answer, and get the next question"
+TARGET_SECONDS = 0.3
+SEARCHES = "the", "and he said", "Mr. Darcy", "love", "a", "don't", "zzzz"
+LETTER = "My dear Elizabeth,\n\nWe reached Bath on Monday, and found Mr. Quist quite well.\n"
 
 
-class Client:
-    def __init__(self, address: str) -> None:
-        self._address = urlsplit(address)
+class Stopwatch:
+    def __init__(self) -> None:
         self.seconds: defaultdict[str, list[float]] = defaultdict(list)
-
-    def call(self, route: str, body: dict | None = None, **query: object) -> dict:
-        token = parse_qs(self._address.query)["token"][0]
-        headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
-        method, sent = ("GET", None) if body is None else ("POST", json.dumps(body))
-        with closing(HTTPConnection(self._address.netloc)) as connection:
-            connection.request(method, f"/api/{route}?{urlencode(query)}", sent, headers)
-            reply = json.load(connection.getresponse())
-        if "error" in reply:
-            sys.exit(reply["error"])
-        return reply
+        self.unlimited: set[str] = set()
 
     @contextmanager
-    def timing(self, step: str) -> Iterator[None]:
+    def __call__(self, step: str, limited: bool = True) -> Iterator[None]:
         start = time.perf_counter()
         yield
         self.seconds[step].append(time.perf_counter() - start)
+        if not limited:
+            self.unlimited.add(step)
 
 
-def place_of(question: dict) -> dict:
-    return {key: question["contexts"][0][key] for key in ("document", "start", "end")}
-
-
-def work_through(client: Client, answers: int) -> None:
-    client.call("lost", {"restore": False})
+def answer_questions(client: Client, timing: Stopwatch, answers: int) -> None:
     question = client.call("question")["question"]
     for number in range(answers):
-        place = place_of(question)
+        place = {key: question["contexts"][0][key] for key in ("document", "start", "end")}
         if number < 5:
-            with client.timing("Evidence, in the background"):
+            with timing("Evidence, in the background", limited=False):
                 while client.call("evidence", **place).get("pending"):
                     pass
         elif number % 10 == 0:
             client.call("evidence", **place)
-        with client.timing("Open a page"):
+        with timing("Open a page of a text"):
             client.call("page", document=place["document"], offset=place["start"])
-        with client.timing("Find a name"):
-            client.call("names", search=question["name"][:4], limit=20)
-        with client.timing(ANSWER):
+        if number % 10 == 0:
+            search(client, timing, question["name"][:4])
+        with timing("Answer, and get the next question"):
             client.call("answer", {**place, "label": question["suggested"]})
             question = client.call("question")["question"]
 
 
-def merge_entries(client: Client) -> None:
-    with client.timing("Group the index, in the background"):
-        while (index := client.call("entries"))["updating"]:
-            time.sleep(0.5)
-    keys = [entry["key"] for entry in index["entries"]]
-    for number in range(0, 10, 2):
-        with client.timing("Merge two of the largest entries"):
-            client.call("merge", {"keys": keys[number : number + 2], "name": f"Entry {number}"})
+def search(client: Client, timing: Stopwatch, words: str) -> None:
+    with timing("Search the names and the whole text"):
+        client.call("search", search=words, limit=20)
+        client.call("names", search=words, limit=5)
+        client.call("entries", search=words, limit=5)
+
+
+def browse(client: Client, timing: Stopwatch) -> None:
+    for words in SEARCHES:
+        search(client, timing, words)
+    for filters in ({}, {"label": "PER"}, {"doubtful": 1}, {"skip": 4_000}):
+        for route in ("entries", "documents", "decisions"):
+            with timing("List entries, documents or answers"):
+                client.call(route, **filters)
+    for route in ("map", "network") * 2:
+        with timing("The map or the network"):
+            client.call(route)
+    for entry in client.call("entries", limit=10)["entries"]:
+        with timing("Open one of the largest entries"):
+            client.call("entry", key=entry["key"])
+            client.call("mentions", key=entry["key"])
+
+
+def change_entries(client: Client, timing: Stopwatch) -> None:
+    entries = client.call("entries", limit=15)["entries"]
+    for number in range(0, 15, 3):
+        keys = [entry["key"] for entry in entries[number : number + 2]]
+        with timing("Merge two of the largest entries"):
+            change = client.call("merge", {"keys": keys, "name": f"Entry {number}"})["change"]
+            client.call("entries")
+        if len(forms := entries[number + 2]["forms"]) > 1:
+            with timing("Split one of them"):
+                change = client.call(
+                    "split", {"key": entries[number + 2]["key"], "form": forms[1][0]}
+                )["change"]
+                client.call("entries")
+    with timing("Undo that"):
+        client.call("undo", change)
+        client.call("entries")
 
 
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--model", default="english")
     parser.add_argument("--answers", type=int, default=500)
-    arguments = parser.parse_args()
-    decisions = made(arguments.data, arguments.cache, "review", lambda _: None) / "decisions.csv"
-    decisions.unlink(missing_ok=True)
-    line = command("review", arguments.model, *books(arguments.data), "--decisions", decisions)
-    start = time.perf_counter()
-    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            client = Client(server.stdout.readline().strip() or sys.exit("It did not start."))
-            client.seconds["Start"].append(time.perf_counter() - start)
-            work_through(client, arguments.answers)
-            merge_entries(client)
-        finally:
-            server.terminate()
+    given, timing = parser.parse_args(), Stopwatch()
+    with tempfile.TemporaryDirectory() as folder:
+        (letters := Path(folder, "letters")).mkdir()
+        (letters / "first.txt").write_text("My dear Sir,\n")
+        line = given.model, *books(given.data), letters, "--decisions", Path(folder, "d.csv")
+        start = time.perf_counter()
+        with reviewing(*line) as client:
+            print(f"The first start took {time.perf_counter() - start:.0f} s.")
+            with timing("Make the whole index, in the background", limited=False):
+                client.wait_for_index()
+            answer_questions(client, timing, given.answers)
+            client.wait_for_index()
+            browse(client, timing)
+            change_entries(client, timing)
+            client.wait_for_index()
+            (letters / "second.txt").write_text(LETTER)
+            with timing("Add a letter, in the background", limited=False):
+                client.call("refresh", {})
+                while client.call("collection")["status"]["refreshing"]:
+                    time.sleep(0.05)
+            size = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+            print(f"{client.call('collection')['mentions']:,} mentions take {size / 1e6:.0f} MB.")
     rows = [
         (step, len(times), *(f"{1000 * pick(times):,.0f}" for pick in (statistics.median, max)))
-        for step, times in client.seconds.items()
+        for step, times in timing.seconds.items()
     ]
     print_table(["Step", "Times", "Median, ms", "Slowest, ms"], rows)
-    if slow := sum(seconds >= TARGET_SECONDS for seconds in client.seconds[ANSWER]):
-        sys.exit(f"{slow} of the answers took {1000 * TARGET_SECONDS:.0f} ms or more.")
+    limited = (times for step, times in timing.seconds.items() if step not in timing.unlimited)
+    if slow := sum(seconds >= TARGET_SECONDS for times in limited for seconds in times):
+        sys.exit(f"{slow} steps took {1000 * TARGET_SECONDS:.0f} ms or more.")
 
 
 if __name__ == "__main__":

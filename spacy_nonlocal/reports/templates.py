@@ -44,28 +44,20 @@ def render(template: str, **values: Any) -> str:
 
 def write_page(path: Path, name: str, scripts: list[str], data: Any, **values: Any) -> None:
     """Write the page `name`, whose `scripts` find `data` in the element with the id "data"."""
-    page = page_bytes(name, scripts, data, **values)
-    with replacing(path) as scratch:
-        scratch.write_bytes(page)
-
-
-def page_bytes(
-    name: str, scripts: list[str], data: Any, connects: bool = False, **values: Any
-) -> bytes:
-    """With `connects`, the scripts may call the server that sent the page."""
     style = _asset("common.css") + _asset(f"{name}.css")
     script = "\n".join(map(_asset, ["common.js", *scripts]))
     policy = (
         f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
         "base-uri 'none'; form-action 'none'"
-    ) + ("; connect-src 'self'" if connects else "")
+    )
     # With no "<" in it, nothing in the data can end its element.
     payload = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     page = render(
         f"{name}.html", style=style, script=script, policy=policy, payload=payload, **values
     )
-    # A file name may hold a lone surrogate, and this spelling of one is valid JSON.
-    return page.encode("utf-8", "backslashreplace")
+    with replacing(path) as scratch:
+        # A file name may hold a lone surrogate, and this spelling of one is valid JSON.
+        scratch.write_bytes(page.encode("utf-8", "backslashreplace"))
 
 
 def _asset(name: str) -> str:

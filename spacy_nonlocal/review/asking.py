@@ -1,6 +1,5 @@
-"""The next question, and the rows of the table that an answer to one becomes."""
+"""The questions about labels, and the rows of the table that an answer to one becomes."""
 
-from collections.abc import Iterator
 from itertools import islice
 from typing import Annotated, Any, Literal
 
@@ -9,8 +8,8 @@ from pydantic import BaseModel, Field, StringConstraints
 from spacy_nonlocal.entities.decisions import NOT_A_NAME, Decision, Decisions, name_key, plain_name
 from spacy_nonlocal.entities.decisions.table import mended_range
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.review.contexts import context_of, varied_mentions
-from spacy_nonlocal.review.reading import decided_mentions
+from spacy_nonlocal.review.contexts import contexts_at, varied_mentions
+from spacy_nonlocal.review.reading import DecidedRange
 from spacy_nonlocal.review.store import Document, Specimen, Store, StoredQuestion
 
 LONGEST_NAME = 200
@@ -29,50 +28,32 @@ class Answer(Place):
 
     label: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)]
     scope: Literal["everywhere", "document", "mention"] = "everywhere"
-    becomes: Name = ""
+    becomes: Name = ""  # the name itself takes an earlier mending back
     marked: bool = False  # the user chose these very words, so it must hold there
-
-
-def open_questions(
-    store: Store, decisions: Decisions, skipped: list[str]
-) -> Iterator[StoredQuestion]:
-    """Those that were skipped come last."""
-    put_off = set(skipped)
-    for part in (
-        (question for question in store.questions() if question.key not in put_off),
-        filter(None, map(store.question, skipped)),
-    ):
-        yield from (question for question in part if not decisions.resolve(question.name))
 
 
 def show_question(
     store: Store, decisions: Decisions, question: StoredQuestion, contexts: int
 ) -> dict[str, Any]:
     samples = list(islice(varied_mentions(store, question), contexts + 1))
-    sources = {n: store.document(n).source for n in {sample.document for sample in samples}}
+    places = [(each.document, each.mention.start, each.mention.end) for each in samples[:contexts]]
 
-    def shown(sample: Specimen) -> dict[str, Any]:
-        mention, source = sample.mention, sources[sample.document]
-        return {
-            "document": sample.document,
-            "start": mention.start,
-            "end": mention.end,
-            "label": mention.label,
-            "confidence": mention.confidence,
-            "source": source,
-            "text": context_of(store, sample),
-            "decision": as_json(decisions.resolve(mention.text, source, mention.start)),
-        }
+    def shown(sample: Specimen, context: dict[str, Any]) -> dict[str, Any]:
+        mention, document = sample.mention, store.document(sample.document)
+        part = DecidedRange(store, decisions, document, mention.start, mention.end)
+        sure = {"label": mention.label, "confidence": mention.confidence}
+        return {**context, **sure, "decision": as_json(part.decision())}
 
     return {
         **question._asdict(),
+        "asks": "label",
         # "said" may be tagged once in a thousand times, and Enter must not then make it a name.
         "suggested": NOT_A_NAME if question.missed > 2 * question.tagged else question.label,
         "labels": list(store.label_counts(question.key).items()),
         "documents": store.count_documents(question.key),
         "decision": as_json(decisions.resolve(question.name)),
         "more": len(samples) > contexts,
-        "contexts": [shown(sample) for sample in samples[:contexts]],
+        "contexts": [*map(shown, samples, contexts_at(store, places))],
     }
 
 
@@ -81,7 +62,7 @@ def as_json(decision: Decision | None) -> dict[str, Any] | None:
 
 
 def rows_for(
-    store: Store, decisions: Decisions, answer: Answer
+    store: Store, decisions: Decisions, answer: Answer, with_editors: bool = False
 ) -> tuple[list[Decision], list[Decision]]:
     """The rows to add, and those to remove."""
     document = store.document(answer.document)
@@ -95,9 +76,11 @@ def rows_for(
     def row_for(scope: str) -> Decision:
         where = "" if scope == "everywhere" else document.source.strip()
         start = answer.start if scope == "mention" else None
-        old = decisions.row(name, where, start)  # which may have a group
-        return (old or Decision(name, "", where, start))._replace(
-            name=name, label=label, becomes=becomes
+        old = decisions.row(name, where, start) or Decision(name, "", where, start)
+        is_exact = answer.marked and scope == "mention"
+        stays_mended = not answer.becomes and label != NOT_A_NAME and not is_exact
+        return old._replace(
+            name=name, label=label, becomes=old.becomes if stays_mended else becomes
         )
 
     added = [row_for(answer.scope)]
@@ -105,18 +88,32 @@ def rows_for(
         raise InputError(f"That cannot be saved: {fault}.")
     if becomes and not _stands_around(store, added[0], answer):
         raise InputError(f"“{becomes}” does not stand at the chosen mention. Copy it from there.")
+    if answer.scope == "mention":
+        refuse_twins(store, document, answer.start, answer.end)
     if not answer.marked:
         return added, []
     removed = [row for row in decisions.rows if _is_in_the_way(row, document, answer)]
     after = Decisions(
         row for row in (*decisions.rows, *added) if row not in removed or row in added
     )
-    there = decided_mentions(store, after, document, answer.start, answer.end)
+    there = DecidedRange(store, after, document, answer.start, answer.end, with_editors).mentions()
     wanted = [] if label == NOT_A_NAME else [(answer.start, answer.end, label)]
     if [mention[:3] for mention in there] != wanted and answer.scope != "mention":
         # A wider row leaves a longer name alone, and a word that only opens a sentence.
+        refuse_twins(store, document, answer.start, answer.end)
         added.append(row_for("mention"))
     return added, removed
+
+
+def refuse_twins(store: Store, document: Document, start: int, end: int) -> None:
+    """A row names its document by id, so it cannot tell two that have one id apart."""
+    twins = store.by_source[document.source]
+    texts = store.texts([(twin.id, start, end) for twin in (document, *twins)])
+    if texts.count(texts[0]) > 2:
+        raise InputError(
+            f"Another document is also called “{document.source}”, and has these words at the same "
+            "place, so the answer would change both. Give the documents different ids."
+        )
 
 
 def _without_spaces(store: Store, answer: Answer) -> Answer:

@@ -1,11 +1,29 @@
 """Slow work in another process, where it cannot hold up an answer."""
 
+import os
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
+from itertools import count
+from typing import Any, Generic
 
 from spacy_nonlocal.jobs.executors import Processes
 from spacy_nonlocal.jobs.worker_pipeline import T, Task, WorkerPipeline
+
+_KEPT: dict[int, Any] = {}  # in a worker
+_NUMBERS = count()
+
+
+class Kept(Generic[T]):
+    """Stands in a task for a large value, which the worker was sent once."""
+
+    def __init__(self) -> None:
+        self.number = next(_NUMBERS)
+
+    @property
+    def value(self) -> T:
+        return _KEPT[self.number]
 
 
 class Background:
@@ -13,9 +31,29 @@ class Background:
 
     def __init__(self, process: Processes, queue: ThreadPoolExecutor) -> None:
         self._process, self._queue = process, queue
+        self._last: Future[Any] | None = None
 
     def submit(self, task: Task[T]) -> "Future[T]":
-        return self._queue.submit(lambda: next(self._process.map([task])))
+        self._last = outcome = self._queue.submit(lambda: next(self._process.map([task])))
+        return outcome
+
+    @property
+    def is_busy(self) -> bool:
+        return self._last is not None and not self._last.done()
+
+    def keep(self, value: T) -> Kept[T]:
+        kept = Kept[T]()
+        self.submit(partial(_keep, kept.number, value)).result()
+        return kept
+
+
+def _keep(number: int, value: object, _: WorkerPipeline) -> None:
+    _KEPT[number] = value
+
+
+def _give_way(_: WorkerPipeline) -> None:
+    if hasattr(os, "nice"):
+        os.nice(5)
 
 
 @contextmanager
@@ -24,6 +62,7 @@ def background(pipeline: WorkerPipeline) -> Iterator[Background]:
     process, queue = Processes(), ThreadPoolExecutor(1)
     try:
         process.start(pipeline, 1)
+        next(process.map([_give_way]))
         yield Background(process, queue)
     finally:
         queue.shutdown(wait=False, cancel_futures=True)

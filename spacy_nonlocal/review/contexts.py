@@ -1,13 +1,15 @@
 """Choosing the mentions of a name that together show most of the ways in which it is used."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from spacy_nonlocal.reports.excerpts import in_context
 from spacy_nonlocal.review.store import Specimen, Store, StoredQuestion
 
 SAMPLED = 200  # of each label
 _REACH = 200  # more characters than a context shows
+_ABOUT_DOCUMENT = ("source", "repeat", "title", "date", "sender", "recipient")
 
 
 def varied_mentions(store: Store, question: StoredQuestion) -> Iterator[Specimen]:
@@ -41,8 +43,13 @@ def _traits(sample: Specimen) -> list[tuple[str, object]]:
     ]
 
 
-def context_of(store: Store, sample: Specimen) -> tuple[str, str, str]:
-    """What stands before it, its own text, and what follows."""
-    start, end = sample.mention.start, sample.mention.end
-    low = max(0, start - _REACH)
-    return in_context(store.text(sample.document, low, end + _REACH), start - low, end - low)
+def contexts_at(store: Store, places: Sequence[tuple[int, int, int]]) -> list[dict[str, Any]]:
+    """For each document, start and end: its text, with what stands before it and after it."""
+    around = [(number, max(0, start - _REACH), end + _REACH) for number, start, end in places]
+    found = []
+    for (number, start, end), (_, low, _), text in zip(places, around, store.texts(around)):
+        document = store.document(number)
+        about = {name: getattr(document, name) for name in _ABOUT_DOCUMENT}
+        shown = in_context(text, start - low, end - low)
+        found.append({"document": number, "start": start, "end": end, "text": shown, **about})
+    return found

@@ -1,12 +1,13 @@
-"""Opening SQLite files, and searching their text."""
+"""Opening SQLite files, and the form in which their text is searched."""
 
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from pathlib import Path
 
+from spacy_nonlocal.entities.decisions.matching import PIECE, plain_name
 from spacy_nonlocal.entities.grouping.forms import fold
-from spacy_nonlocal.utils.terminal import printable
 
 
 @contextmanager
@@ -16,6 +17,17 @@ def transaction(path: Path, timeout: float = 20) -> Iterator[sqlite3.Connection]
         yield connection
 
 
+@lru_cache(maxsize=1 << 17)
+def search_word(piece: str) -> str:
+    """A piece of text without case, accents or a break across lines; "" if it is no word."""
+    return "".join(filter(str.isalnum, fold(plain_name(piece))))
+
+
 def searchable(text: str) -> str:
-    """Without case, accents or line breaks."""
-    return fold(printable(" ".join(text.split())))
+    return " ".join(filter(None, map(search_word, PIECE.findall(text))))
+
+
+def holding(column: str, search: str) -> tuple[str, list[str]]:
+    """A condition and its values: that a `searchable` column has every word of the search."""
+    words = searchable(search).split()[:20]
+    return " AND ".join(["1", *[f"instr({column}, ?)"] * len(words)]), words

@@ -1,6 +1,7 @@
 """The decisions file, which others may edit at any time, and the journal of what was put in it."""
 
 import threading
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,7 +30,10 @@ class DecisionsFile:
         self.path, self._encoding = path, encoding
         self.lock = threading.RLock()
         self._journal = journal = AnswerJournal(folder / "answers.sqlite")
-        self.skip, self.skipped = journal.skip, journal.skipped
+        self.skip, self.skipped, self.keys_for = journal.skip, journal.skipped, journal.keys_for
+        self.version = 0  # counts the changes, ours and other programs'
+        self._changed_in: dict[Scope, int] = {}
+        self._noticed = Decisions()
         self._table: SheetTable | None = None
         self._compared: tuple[Decisions, list[Difference]] | None = None
 
@@ -37,12 +41,24 @@ class DecisionsFile:
         """The file as it is now."""
         with self.lock:
             self._table = open_table(self.path, self._encoding, self._table)
-            return self._table.decisions
+            return self._notice(self._table.decisions)
+
+    def _notice(self, now: Decisions) -> Decisions:
+        if now is not self._noticed and now.rows != self._noticed.rows:
+            self.version += 1
+            changed = changed_rows(self._noticed, now)
+            self._changed_in |= dict.fromkeys((row.scope for row in changed), self.version)
+        self._noticed = now
+        return now
+
+    def _is_unseen(self, scope: Scope, seen: int | None) -> bool:
+        return seen is not None and self._changed_in.get(scope, 0) > seen
 
     @contextmanager
     def _editing(self) -> Iterator[SheetTable]:
         with self.lock, editing(self.path):
             table = open_table(self.path, self._encoding, self._table)
+            self._notice(table.decisions)
             self._table = self._compared = None
             yield table
 
@@ -51,19 +67,35 @@ class DecisionsFile:
         add: Sequence[Decision] = (),
         remove: Sequence[Decision] = (),
         about: Collection[str] = (),
+        seen: int | None = None,
     ) -> Change:
-        """`about` names the columns that the user chose, even if the file has them so already."""
+        """`about` names the columns that the user chose, even if the file has them so already.
+
+        `seen` is the version that the user had before her. No later change is overwritten, so a
+        request that is repeated or late, or comes from an older tab, does no harm.
+        """
         with self._editing() as table:
             wanted = table.rows_after(add, remove)
+            for scope, rows in wanted.items():
+                if self._is_unseen(scope, seen) and rows != (now := table.rows_of(scope)):
+                    self._table = table
+                    raise InputError(
+                        f"The answer about “{(rows or now)[0].name}” has changed since this was "
+                        "shown, perhaps in another tab. Nothing was changed. Look again."
+                    )
             entries = [self._journal.entry_for(*pair, about) for pair in _outcomes(table, wanted)]
             return self._save(table, wanted, entries)
 
-    def undo(self, change: Change) -> int:
+    def undo(self, change: Change, seen: int | None = None) -> int:
         """Rows that were edited since are left as they are. Returns how many those are."""
         after, before = _by_scope(change.added), _by_scope(change.removed)
         with self._editing() as table:
             scopes = after | before
-            wanted = {s: before.get(s, []) for s in scopes if table.rows_of(s) == after.get(s, [])}
+            wanted = {
+                scope: before.get(scope, [])
+                for scope in scopes
+                if table.rows_of(scope) == after.get(scope, []) and not self._is_unseen(scope, seen)
+            }
             entries = [self._journal.entry_for_undo(*pair) for pair in _outcomes(table, wanted)]
             self._save(table, wanted, entries)
             return len(scopes) - len(wanted)
@@ -72,6 +104,7 @@ class DecisionsFile:
         before = [row for scope in wanted for row in table.rows_of(scope)]
         table.put(wanted)
         self._table = save_table(table, self._journal.recording(entries)) if wanted else table
+        self._notice(self._table.decisions)
         return Change([row for rows in wanted.values() for row in rows], before)
 
     def move(self, starts: dict[Scope, int]) -> None:
@@ -107,6 +140,11 @@ class DecisionsFile:
             with self._journal.recording(kept):
                 self._compared = None
             return Change([], [])
+
+
+def changed_rows(old: Decisions, new: Decisions) -> list[Decision]:
+    """Those that one of them has more often than the other."""
+    return [row for row, _ in Counter(old.rows).items() ^ Counter(new.rows).items()]
 
 
 def key_of(differences: list[Difference]) -> str:

@@ -15,8 +15,9 @@ from spacy_nonlocal.pipeline.register_users import use_register
 from spacy_nonlocal.pipeline.replay import explainer
 from spacy_nonlocal.reports.excerpts import in_context
 from spacy_nonlocal.reports.explanations import Explanation
-from spacy_nonlocal.review.background import Background
+from spacy_nonlocal.review.background import Background, Kept
 from spacy_nonlocal.review.contexts import varied_mentions
+from spacy_nonlocal.review.preparing import Prepared
 from spacy_nonlocal.review.store import Store
 
 Where = tuple[int, int, int]  # a document, a start and an end
@@ -31,12 +32,12 @@ _PATIENCE = 0.5  # seconds, after which the page is told to ask again
 class _Explain:
     store: Store
     collection: Snapshot | None
-    register: RegisterNames | None
+    register: Kept[RegisterNames | None]
     where: Where
 
     def __call__(self, pipeline: WorkerPipeline) -> Found:
         pipeline.attach(self.collection)
-        use_register(pipeline.nlp, self.register, required=False)
+        use_register(pipeline.nlp, self.register.value, required=False)
         nlp, document = pipeline.nlp, self.where[0]
         if (explain := explainer(nlp)) is None:
             raise InputError("This model gives no evidence for its labels.")
@@ -70,6 +71,10 @@ class _Explain:
         return mentions
 
 
+def _let_go(pipeline: WorkerPipeline) -> None:
+    pipeline.attach(None)
+
+
 def _unless_missed(label: str) -> str:
     """A span without a label is explained as its likeliest one."""
     return "" if label == NOT_A_NAME else label
@@ -95,20 +100,29 @@ class EvidenceCache:
     """Nothing queues: the worker turns to whatever is asked for next once it is free."""
 
     def __init__(
-        self,
-        store: Store,
-        collection: Snapshot | None,
-        worker: Background,
-        register: RegisterNames | None = None,
+        self, prepared: Prepared, worker: Background, register: Kept[RegisterNames | None]
     ) -> None:
-        self._register = register
-        self._store, self._collection, self._worker = store, collection, worker
+        self._store, self._collection = prepared.store, prepared.collection
+        self._worker, self._register = worker, register
         self._lock = threading.Lock()
         self._found: Found = {}
+        self._is_paused = False
         self._running: tuple[Where, Future[Found]] | None = None
+
+    def use(self, prepared: Prepared | None) -> None:
+        """With None it lets go of the collection, which can then be made anew."""
+        with self._lock:
+            self._found.clear()
+            self._running, self._is_paused = None, prepared is None
+            if prepared:
+                self._store, self._collection = prepared.store, prepared.collection
+            else:
+                self._worker.submit(_let_go)
 
     def get(self, where: Where) -> dict[str, Any]:
         """The evidence, or `pending` if it is not ready, or a `note` of why there is none."""
+        if self._is_paused:
+            return {"note": "The reasons come back when the labels have been refreshed."}
         if running := self._advance(where):
             wait([running], _PATIENCE)
             self._advance(where)

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,11 +15,13 @@ from spacy_nonlocal.review.database import transaction
 from spacy_nonlocal.utils import files
 
 _LOCK_SECONDS = 20.0
+_KEYS = "123456789"
 _SCHEMA = """
     CREATE TABLE IF NOT EXISTS journal (
         id INTEGER PRIMARY KEY, time DEFAULT CURRENT_TIMESTAMP, kind, found, written, answer
     );
     CREATE TABLE IF NOT EXISTS skipped (key PRIMARY KEY);
+    CREATE TABLE IF NOT EXISTS label_keys (label PRIMARY KEY, key);
 """
 _INSERT = "INSERT INTO journal (kind, found, written, answer) VALUES (?, ?, ?, ?)"
 Kind = Literal["answer", "undo", "kept", "moved"]
@@ -54,7 +56,7 @@ class _History:
 
 
 class AnswerJournal:
-    """It is only added to. It also keeps the questions that were put off."""
+    """It is only added to. It also keeps the questions that were put off, and labels' keys."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -64,6 +66,7 @@ class AnswerJournal:
             try:
                 _take_over_answers(db)
                 query = "SELECT kind, found, written, answer FROM journal ORDER BY id"
+                self._keys = dict(db.execute("SELECT label, key FROM label_keys ORDER BY rowid"))
                 self._follow(JournalEntry(k, *map(_loads, rows)) for k, *rows in db.execute(query))
             except (ValueError, TypeError) as error:
                 raise sqlite3.DatabaseError(error) from None
@@ -159,6 +162,22 @@ class AnswerJournal:
             db.execute("DELETE FROM skipped WHERE key = ?", [key])
             if skipped:
                 db.execute("INSERT INTO skipped VALUES (?)", [key])
+
+    def keys_for(self, labels: Sequence[str]) -> dict[str, str]:
+        """The key of every label that was ever used, or "". One in use keeps its key for good."""
+        if new := [label for label in labels if label not in self._keys]:
+            for label in new:
+                owners = {key: owner for owner, key in self._keys.items()}
+                idle = [key for key in _KEYS if owners.get(key) not in labels]
+                key = min(idle, key=owners.__contains__, default="")
+                if key in owners and key:
+                    del self._keys[owners[key]]
+                self._keys[label] = key
+            # The keys hold for this run even if the disk is full.
+            with suppress(InputError), self._transaction() as db:
+                db.execute("DELETE FROM label_keys")
+                db.executemany("INSERT INTO label_keys VALUES (?, ?)", self._keys.items())
+        return dict(self._keys)
 
 
 def undecided(row: Decision) -> Decision:

@@ -1,21 +1,23 @@
-"""The hidden folder beside a decisions file, and tagging the input unless that is already done."""
+"""The hidden folder beside a decisions file, and tagging what is not yet tagged."""
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
+from itertools import count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from spacy_nonlocal import formats
 from spacy_nonlocal.entities.decisions.moving import find_moves
 from spacy_nonlocal.entities.linking.name_list import RegisterNames
-from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.formats import ReadOptions, Record
-from spacy_nonlocal.jobs.chunks import work_key
-from spacy_nonlocal.jobs.executors import Executor
-from spacy_nonlocal.jobs.indexing import make_own_collection
+from spacy_nonlocal.errors import CollectionError, InputError
+from spacy_nonlocal.formats import ReadOptions, Record, Report
+from spacy_nonlocal.jobs.executors import Executor, InProcess
+from spacy_nonlocal.jobs.indexing import add_to_collection, make_own_collection
+from spacy_nonlocal.jobs.name_index import keyed
 from spacy_nonlocal.jobs.source import Source
 from spacy_nonlocal.jobs.tagging import tag_to_output
 from spacy_nonlocal.jobs.worker_pipeline import Snapshot, WorkerPipeline
@@ -26,19 +28,19 @@ from spacy_nonlocal.recogniser.collection.manifest import Manifest
 from spacy_nonlocal.recogniser.collection.reader import Collection
 from spacy_nonlocal.recogniser.collection.writer import discard
 from spacy_nonlocal.review.decisions_file import DecisionsFile
-from spacy_nonlocal.review.store import LAYOUT, Store, write_store
+from spacy_nonlocal.review.store import About, Store, identity, write_store
 from spacy_nonlocal.utils import files
-from spacy_nonlocal.utils.progress import tell, track
+from spacy_nonlocal.utils.progress import count_of, tell, track
 
-_STORE = "mentions.sqlite"
+STORE, INDEX = "mentions.sqlite", "index.sqlite"
+_MOST_ADDED = 20_000_000  # characters, which are held in memory
+Repeated = tuple[Record, int]  # with the number of earlier documents that have its id
 
 
 @dataclass(frozen=True)
 class Prepared:
-    folder: Path
     store: Store
     collection: Snapshot | None  # the one with which the store was tagged
-    evidence: RegisterNames | None = None  # and the register
 
 
 def folder_for(decisions: Path) -> Path:
@@ -65,52 +67,131 @@ def locking(folder: Path, decisions: Path) -> Iterator[None]:
         lock.release()
 
 
-def prepare(
-    pipeline: WorkerPipeline,
-    executor: Executor,
-    source: Source,
-    folder: Path,
-    collection: Path | None,
-    no_collection: bool,
-    evidence: RegisterNames | None = None,
-) -> Prepared:
-    """The store is kept if the model, collection, register and documents are as they were."""
-    own = folder / "collection"
-    indexes = collection is None and not no_collection and wants_collection(pipeline.nlp)
-    given = files.seal(asdict(Manifest.read(collection))) if collection else indexes
-    collection = own if indexes else collection and collection.resolve()
-    source.watch_language(pipeline.nlp)
-    source.keep_streams(folder / "scratch")
-    context = repr((LAYOUT, pipeline.origin.fingerprint, given))
-    context += evidence.fingerprint if evidence else ""
-    fingerprint = work_key(context, track(source, "Reading", "documents"))
+class _Added(Source):
+    """Documents that have been read already."""
 
-    path, tagged = folder / _STORE, folder / "tagged.jsonl"
-    if path.exists():
+    def __init__(self, records: list[Record], skip_unreadable: bool) -> None:
+        super().__init__([], ReadOptions(), Report(), skip_unreadable)
+        self._records, self.total = records, len(records)
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(self._records)
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """What `review` was given."""
+
+    folder: Path
+    inputs: list[Path]
+    options: ReadOptions
+    skip_unreadable: bool
+    collection: Path | None
+    no_collection: bool
+
+    def source(self, report: Report) -> Source:
+        return Source(self.inputs, self.options, report, self.skip_unreadable)
+
+    @property
+    def can_be_read_again(self) -> bool:
+        return all(str(path) != "-" and (path.is_file() or path.is_dir()) for path in self.inputs)
+
+    def run(
+        self,
+        pipeline: WorkerPipeline,
+        executor: Executor,
+        source: Source,
+        evidence: RegisterNames | None,
+        target: Path,
+        everything: bool = False,
+    ) -> Prepared:
+        """Tag the documents that are new or changed. A store that differs is put at `target`."""
+        own, given = self.folder / "collection", self.collection
+        indexes = given is None and not self.no_collection and wants_collection(pipeline.nlp)
+        collection = own if indexes else given and given.resolve()
+        state = files.seal(asdict(Manifest.read(given))) if given else indexes
+        context = repr((pipeline.origin.fingerprint, state, evidence and evidence.fingerprint))
+        source.watch_language(pipeline.nlp)
+        source.keep_streams(self.folder / "scratch" / "streams")
+
+        earlier = self._earlier()
+        known, before = (earlier.identities(), earlier.about) if earlier else ({}, About())
+        numbers, added, is_tei = _numbered(source, known, before.last_id)
+        if earlier and before.context != context:
+            tell("The model, the collection or the register have changed, so all is tagged anew.")
+        if everything or before.context != context or not _opens(collection):
+            added = None
+        elif earlier and [*numbers] == [*known]:
+            tell("Carrying on with the earlier tagging.")
+            return Prepared(earlier, _snapshot(collection))
+        # Once most of the texts are new, the earlier labels had too little to go on.
+        if added is None or 2 * len(added) > len(numbers):
+            chosen: Iterable[Repeated] = _repeated(source)
+            earlier, outdated = None, 0
+            if indexes:
+                make_own_collection(pipeline, executor, source, own)
+            elif own.exists() and collection != own:
+                discard(own)
+        else:
+            tell(f"The texts have changed: {count_of(len(added))} to tag. Your decisions stay.")
+            chosen, source = added, _Added([each for each, _ in added], self.skip_unreadable)
+            is_other = indexes and numbers.keys() != known.keys()
+            outdated = len(numbers) - len(added) if is_other else before.outdated
+            if indexes and added:
+                add_to_collection(pipeline, executor, source, own, on_fault=lambda _: None)
+
+        labels = [
+            x for _, c in pipeline.nlp.pipeline if isinstance(c, Recogniser) for x in c.labels
+        ]
+        about = About(
+            context, max(before.last_id, *numbers.values()), outdated, is_tei, labels=labels
+        )
+        tagged = self.folder / "tagged.jsonl"
+        if source.total:
+            how = collection, collection is None, 0.0
+            tag_to_output(pipeline, executor, source, tagged, *how, evidence=evidence)
+        found = _with_mentions(chosen, tagged) if source.total else ()
+        choosing = track(found, "Choosing questions", "documents", source.total)
+        write_store(target, numbers, choosing, about, earlier)
+        files.remove(tagged)
+        return Prepared(Store(target), _snapshot(collection))
+
+    def _earlier(self) -> Store | None:
         try:
-            earlier = _opened(folder, collection)
+            if (self.folder / STORE).exists():
+                return Store(self.folder / STORE)
         except (sqlite3.DatabaseError, TypeError, ValueError) as error:
             why = f"The earlier tagging cannot be read ({error})"
-        else:
-            if earlier.store.about.fingerprint == fingerprint:
-                tell("Carrying on with the earlier tagging.")
-                return replace(earlier, evidence=evidence)
-            why = "The texts, the model, the collection or the register have changed"
-        tell(f"{why}, so the texts are tagged anew. Your decisions stay.")
-    for stale in (path, folder / "index.sqlite"):
-        files.remove(stale)
-    if indexes:
-        make_own_collection(pipeline, executor, source, own)
-    elif own.exists() and collection != own:
-        discard(own)
-    done = tag_to_output(
-        pipeline, executor, source, tagged, collection, collection is None, 0.0, evidence=evidence
-    )
-    found = track(_with_mentions(source, tagged), "Choosing questions", "documents", done.documents)
-    recognisers = [each for _, each in pipeline.nlp.pipeline if isinstance(each, Recogniser)]
-    write_store(path, fingerprint, found, [label for each in recognisers for label in each.labels])
-    files.remove(tagged)
-    return replace(_opened(folder, collection), evidence=evidence)
+            tell(f"{why}, so the texts are tagged anew. Your decisions stay.")
+        files.remove(self.folder / INDEX)  # whose documents have other numbers
+        return None
+
+    def run_again(
+        self, pipeline: WorkerPipeline, evidence: RegisterNames | None, everything: bool
+    ) -> Prepared:
+        """While the page is in use, so the store that it reads is left alone."""
+        with formats.reporting() as report:
+            source, target = self.source(report), self.folder / "scratch" / STORE
+            return self.run(pipeline, InProcess(pipeline), source, evidence, target, everything)
+
+
+def _repeated(records: Iterable[Record]) -> Iterator[Repeated]:
+    return ((record, repeat) for (_, repeat), record in keyed(records))
+
+
+def _numbered(
+    records: Iterable[Record], known: dict[str, int], last: int
+) -> tuple[dict[str, int], list[Repeated] | None, bool]:
+    """The ids by identity; the new documents, unless they are too many; whether all is TEI."""
+    numbers, free, size = {}, count(last + 1), 0
+    added, is_tei = [], True
+    for record, repeat in _repeated(track(records, "Reading", "documents")):
+        is_tei &= record.tei is not None
+        own = identity(record, repeat)
+        numbers[own] = known.get(own) or next(free)
+        if known and own not in known and (size := size + len(record.text)) <= _MOST_ADDED:
+            added.append((record, repeat))
+    return numbers, added if known and size <= _MOST_ADDED else None, is_tei
 
 
 def follow_mentions(file: DecisionsFile, inputs: list[Path], options: ReadOptions) -> None:
@@ -124,22 +205,31 @@ def follow_mentions(file: DecisionsFile, inputs: list[Path], options: ReadOption
         tell("\n".join(moves.notes))
 
 
-def _opened(folder: Path, collection: Path | None) -> Prepared:
+def _snapshot(collection: Path | None) -> Snapshot | None:
     opened = Collection.open(collection) if collection else None
-    snapshot = (opened.folder, opened.manifest) if opened else None
-    return Prepared(folder, Store(folder / _STORE), snapshot)
+    return (opened.folder, opened.manifest) if opened else None
 
 
-def _with_mentions(source: Source, tagged: Path) -> Iterator[tuple[Record, list[Mention]]]:
-    """The file has the source's documents in order, but for any that had to be skipped."""
-    records = iter(source)
+def _opens(collection: Path | None) -> bool:
+    """Our own may have been left half made. A fault in the user's is told when it is opened."""
+    try:
+        return collection is None or bool(Collection.open(collection).manifest.generation)
+    except CollectionError:
+        return False
+
+
+def _with_mentions(
+    chosen: Iterable[Repeated], tagged: Path
+) -> Iterator[tuple[Record, int, list[Mention]]]:
+    """The file has the documents in order, but for any that had to be skipped."""
+    waiting = iter(chosen)
     with tagged.open("rb") as lines:
         for line in map(json.loads, lines):
-            record = next((each for each in records if each.text == line["text"]), None)
-            if record is None:
+            found = next((each for each in waiting if each[0].text == line["text"]), None)
+            if found is None:
                 raise InputError("The input changed while it was tagged. Run the command again.")
             mentions = [
                 Mention(s["start"], s["end"], s["label"], s["text"], s.get("confidence"))
                 for s in line.get("spans", ())
             ]
-            yield record, mentions
+            yield *found, mentions

@@ -7,47 +7,55 @@ import re
 import secrets
 import sqlite3
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from flask import Flask, Response, abort, jsonify, request
+from flask import Flask, Response, abort, jsonify, request, send_from_directory
 from pydantic import ValidationError
 from waitress import create_server
 from werkzeug.exceptions import HTTPException
 
-from spacy_nonlocal.entities.decisions import NOT_A_NAME
+from spacy_nonlocal import reports
 from spacy_nonlocal.errors import InputError, NonlocalError
-from spacy_nonlocal.reports.templates import page_bytes
-from spacy_nonlocal.review.routes import Routes
+from spacy_nonlocal.review.index.moving import NameInUse
+from spacy_nonlocal.review.routes import blueprint
+from spacy_nonlocal.review.workbench import Workbench
 
 LOOPBACK = "127.0.0.1"
 # Any port, since a tunnel may have another at its near end.
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]{1,5})?")
 _HEADERS = {
     "Cache-Control": "no-store",
-    "Content-Security-Policy": "frame-ancestors 'none'",
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
+    "img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'",
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
-_PARTS = "shell evidence answers questions reader index decisions lost start"
+_PAGE, _SHARED = Path(__file__).with_name("page"), Path(reports.__file__).with_name("assets")
+# Windows takes these from its registry, where a script may be called plain text.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".json": "application/json"}
 _LARGEST_REQUEST = 1 << 24
 
 
-def make_app(routes: Routes, token: str) -> Flask:
+def make_app(bench: Workbench, token: str) -> Flask:
     app = Flask(__name__, static_folder=None)
-    app.register_blueprint(routes.blueprint())
-    about = routes.store.about
-    data = {"labels": [], "outside": NOT_A_NAME, "file": routes.file.path.name}
-    scripts = [f"review_{part}.js" for part in _PARTS.split()]
-    page = page_bytes("review", scripts, data, connects=True, omissions=[], about=about)
+    app.register_blueprint(blueprint(bench))
 
     @app.get("/")
     def home() -> bytes:
-        return page
+        return (_PAGE / "review.html").read_bytes()
+
+    @app.get("/static/<path:name>")
+    def asset(name: str) -> Response:
+        folder = _SHARED if name.startswith("charts/") or name == "common.css" else _PAGE
+        return send_from_directory(folder, name, mimetype=_TYPES.get(Path(name).suffix))
 
     @app.before_request
-    def refuse_strangers() -> None:
+    def refuse_strangers() -> tuple[bytes, int] | None:
         host = request.headers.get("Host", "")
         if not _OWN_HOST.fullmatch(host):
             abort(403, f"This server answers only to the names {LOOPBACK} and localhost.")
@@ -58,8 +66,14 @@ def make_app(routes: Routes, token: str) -> Flask:
         # No cookie holds it, because a browser would send that to every port of this machine.
         bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
         given = request.args.get("token", bearer)
-        if not hmac.compare_digest(given.encode("utf-8", "replace"), token.encode()):
-            abort(403, "The token is missing or old. Open the whole address that review printed.")
+        # The page's own files hold nothing of the user's, and a module's import can bear no token.
+        if request.endpoint == "asset" or hmac.compare_digest(
+            given.encode("utf-8", "replace"), token.encode()
+        ):
+            return None
+        if request.endpoint == "home":
+            return (_PAGE / "old_address.html").read_bytes(), 403
+        abort(403, "The token is missing or old. Open the whole address that review printed.")
 
     @app.after_request
     def protect(response: Response) -> Response:
@@ -82,23 +96,16 @@ def _refusal(error: Exception) -> tuple[Any, int]:
     else:
         message, status = f"A file could not be read or written: {error}", 500
     if request.path.startswith("/api/"):
-        return jsonify(error=message), status
+        more = {"namesakes": error.entries} if isinstance(error, NameInUse) else {}
+        return jsonify(error=message, **more), status
     return Response(message, mimetype="text/plain"), status
 
 
-def serve(routes: Routes, port: int, on_ready: Callable[[str], None]) -> None:
+def serve(bench: Workbench, port: int, on_ready: Callable[[str], None]) -> None:
     """Serve until interrupted. `on_ready` is given the address, which holds the token."""
     token = secrets.token_urlsafe(24)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    app = make_app(routes, token)
-    try:
-        server: Any = create_server(
-            app, host=LOOPBACK, port=port, threads=8, max_request_body_size=_LARGEST_REQUEST
-        )
-    except OSError as error:
-        raise InputError(
-            f"Port {port} cannot be used ({error.strerror}). Give another, or leave out --port."
-        ) from None
+    server = _listen(make_app(bench, token), port, bench.preparation.folder / "port")
     # Otherwise an answer now and then waits while all of spaCy and the model is searched.
     gc.collect()
     gc.freeze()
@@ -107,3 +114,25 @@ def serve(routes: Routes, port: int, on_ready: Callable[[str], None]) -> None:
         server.run()
     finally:
         server.close()
+
+
+def _listen(app: Flask, port: int, last_port: Path) -> Any:
+    """With no `port`, the last one is used again if it is free, so that bookmarks still work."""
+
+    def server_at(port: int) -> Any:
+        server: Any = create_server(
+            app, host=LOOPBACK, port=port, threads=8, max_request_body_size=_LARGEST_REQUEST
+        )
+        with suppress(OSError):
+            last_port.write_text(str(server.effective_port))
+        return server
+
+    if not port:
+        with suppress(OSError, ValueError, OverflowError):
+            return server_at(int(last_port.read_text()))
+    try:
+        return server_at(port)
+    except OSError as error:
+        raise InputError(
+            f"Port {port} cannot be used ({error.strerror}). Give another, or leave out --port."
+        ) from None

@@ -1,9 +1,13 @@
+import json
 from contextlib import contextmanager
 
 import pytest
 import spacy
-from reviewing import Review
+from browsers import HEIGHT, WIDTH, ChromiumWindow, FirefoxWindow, firefox
+from reviewing import LocalReview
+from tabs import Tab
 
+BROWSERS = ("chromium", "firefox")
 TEXTS = {
     "one.txt": "🙂 Mr. Bennet met Mrs. Bennet and Charlotte.\n\n🙂 They saw Charlotte sail in the "
     "zephyr queen to York. Dear Anna wrote for the New York Times, and Mary told Zorro so.",
@@ -38,118 +42,94 @@ def furnish():
     return furnish
 
 
-@pytest.fixture(scope="session")
-def running(tmp_path_factory, furnish):
-    with Review(furnish(tmp_path_factory.mktemp("review")), "model", "texts") as review:
+@pytest.fixture
+def review(tmp_path, furnish):
+    with LocalReview(furnish(tmp_path), "model", "texts") as review:
         yield review
 
 
-@pytest.fixture
-def review(running):
-    """The shared command, with no decision yet."""
-    running.file.unlink(missing_ok=True)
-    running.post("lost", restore=False)
-    yield running
-    assert "Traceback" not in running.told()
+def letter(sender, recipient, date, text):
+    return {"sender": sender, "recipient": recipient, "date": date, "text": text}
+
+
+LETTERS = {
+    "l1": letter("Ann Lee", "Ivo Pell", "1841-03-02", "Papa saw Mr. Crane in York. Zorro came."),
+    "l2": letter("Ann Lee", "Ivo Pell", "1843-07", "Papa and Zorro left Ely. Mr. Crane stays."),
+    "l3": letter("Ivo Pell", "Ann Lee", "1845", "Diego Vega met Mary Dunn at Ely, then Dunn sang."),
+    "l4": letter("Ivo Pell", "Mary Dunn", "1839-01-05", "Ann Lee, Zorro and Mary Dunn know York."),
+    "l5": letter("", "", "", "Near the café of Hugh Lee lies York, says Mr. Lee, and Mary agrees."),
+}
+PEOPLE = "Papa|Crane|Zorro|Diego Vega|Mary Dunn|Dunn|Ann Lee|Hugh Lee|Lee|Mary|Ely"
+CAST = {"PER": PEOPLE.split("|"), "LOC": ["York"]}
+REGISTER = """id,name,kind,born,died,latitude,longitude
+ann,Ann Lee,person,1820,1890,,
+hugh,Hugh Lee,person,1790,1860,,
+ivo,Ivo Pell,person,1815,1880,,
+abel,Abel Crane,person,1800,1870,,
+basil,Basil Crane,person,1802,1871,,
+york,York,place,,,53.96,-1.08
+ely,Ely,place,,,52.4,0.26
+"""
 
 
 @pytest.fixture
-def open_tab(browser):
-    """Any error, dialog or request to another server fails the test."""
-    trouble, tabs = [], []
+def letters(tmp_path, furnish):
+    """The arguments that review a correspondence with a register, in `tmp_path`."""
+    lines = (json.dumps({"id": name, **fields}) for name, fields in LETTERS.items())
+    furnish(tmp_path, {"letters.jsonl": "\n".join(lines)}, CAST)
+    (tmp_path / "register.csv").write_text(REGISTER)
+    return "model", "texts", "--register", "register.csv"
+
+
+@pytest.fixture
+def linked(tmp_path, letters):
+    with LocalReview(tmp_path, *letters) as review:
+        review.until_ready("entries")
+        yield review
+
+
+@pytest.fixture(scope="session")
+def downloads(tmp_path_factory):
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="module")
+def firefox_session(downloads):
+    with firefox(downloads) as session:
+        yield session
+
+
+@contextmanager
+def opening(new_window, downloads):
+    windows = []
 
     def open_tab(review):
-        own = review.address.partition("?")[0]
-        page = browser.new_page(viewport={"width": 1280, "height": 760})
-        page.set_default_timeout(90_000)
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("console", lambda line: "409" in line.text or trouble.append(line.text))
-        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda sent: own in sent.url or trouble.append(sent.url))
-        page.goto(review.address)
-        tabs.append(page)
-        return Tab(page)
+        windows.append(new_window(review))
+        return Tab(windows[-1], review, downloads)
 
     yield open_tab
-    for page in tabs:
-        page.close()
-    assert trouble == []
+    for window in windows:
+        window.close()
+    assert [each for window in windows for each in window.trouble] == []
 
 
-class Tab:
-    def __init__(self, page):
-        self.page = page
-        self.settle()
+@pytest.fixture
+def open_chromium(browser, downloads):
+    with browser.new_context(viewport={"width": WIDTH, "height": HEIGHT}) as context:
 
-    def settle(self):
-        self.page.wait_for_selector("body[aria-busy=false]")
+        def new_window(review):
+            return ChromiumWindow(context, review.address, downloads)
 
-    def press(self, *keys):
-        for key in keys:
-            self.page.keyboard.press(key)
-            self.settle()
-
-    def shows(self, selector, text):
-        self.page.locator(selector).filter(has_text=text).first.wait_for()
-        self.settle()
-
-    def go(self, view):
-        self.page.click(f"#views [value={view}]")
-
-    def find_name(self, name):
-        self.press("/")
-        self.page.keyboard.type(name)
-        self.press("Enter")
-        self.page.get_by_role("heading", name=name, exact=True).wait_for()
-        self.settle()
-
-    def reply(self, text):
-        self.page.fill("dialog input", text)
-        self.press("Enter")
-
-    def read(self, source):
-        with self._new_page():
-            self.go("reader")
-        self.page.fill("#document-search", source)
-        with self._new_page():
-            self.press("Enter")
-        self.shows("#source", source)
-
-    @contextmanager
-    def _new_page(self):
-        """The page may be the one already shown, and drawing it again would undo a selection."""
-        self.page.evaluate("document.querySelector('#text').replaceChildren()")
-        yield
-        self.page.wait_for_selector("#text article", state="attached")
-
-    def drag_over(self, words):
-        """Select text with the mouse, from inside its first letter to inside its last."""
-        left, right = self.page.evaluate(_ENDS_OF, words)
-        self.page.mouse.move(*left)
-        self.page.mouse.down()
-        self.page.mouse.move(*right, steps=3)
-        self.page.mouse.up()
-
-    def tick(self, entry):
-        self.page.get_by_role("checkbox", name=entry, exact=True).check()
-
-    def export(self, name, folder):
-        self.go("export")
-        with self.page.expect_download() as started:
-            self.page.click(f"button[value='{name}']")
-        started.value.save_as(folder / started.value.suggested_filename)
-        return folder / name
+        with opening(new_window, downloads) as open_tab:
+            yield open_tab
 
 
-_ENDS_OF = """words => {
-  const nodes = document.createTreeWalker(document.querySelector("article"), NodeFilter.SHOW_TEXT);
-  while (!nodes.nextNode().data.includes(words));
-  const node = nodes.currentNode, start = node.data.indexOf(words);
-  return [start + 1, start + words.length - 1].map((at) => {
-    const range = new Range();
-    range.setStart(node, at);
-    range.setEnd(node, at + 1);
-    const box = range.getBoundingClientRect();
-    return [box.left + 1, box.top + box.height / 2];
-  });
-}"""
+@pytest.fixture
+def open_firefox(firefox_session, downloads):
+    with opening(lambda _: FirefoxWindow(firefox_session), downloads) as open_tab:
+        yield open_tab
+
+
+@pytest.fixture(params=[pytest.param(each, marks=pytest.mark.slow) for each in BROWSERS])
+def open_tab(request):
+    return request.getfixturevalue(f"open_{request.param}")

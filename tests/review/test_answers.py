@@ -2,6 +2,7 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from reviewing import LocalReview
 
 from spacy_nonlocal.entities.decisions import likely_missed, rank_questions, read_decisions
 from spacy_nonlocal.mentions import Mention
@@ -153,3 +154,77 @@ def test_a_stale_save_is_noticed_whatever_it_undoes(review):
 
 def test_a_model_without_evidence_says_so(review):
     assert "gives no evidence" in review.until_ready("evidence", **_YORK)["note"]
+
+
+def test_a_mending_shows_only_where_it_holds_and_outlasts_a_new_label(review):
+    mrs = place_of(review, 1, "Mrs. Bennet")
+    place = {**mrs, "start": mrs["start"] + 5}
+    review.post("answer", **place, label="PER", becomes="Mrs. Bennet")
+    contexts = review.get("question", name="Bennet")["question"]["contexts"]
+    assert [each["start"] for each in contexts if each["decision"]] == [place["start"]]
+    review.answer("Bennet", "ORG")
+    assert review.rows() == [("Bennet", "ORG", "Mrs. Bennet")]
+    assert names_on(review, 1)[:2] == [("Bennet", "PER"), ("Mrs. Bennet", "ORG")]
+    review.answer("Bennet", "ORG", becomes="Bennet")
+    assert review.rows() == [("Bennet", "ORG")]
+
+
+def test_a_repeated_or_late_request_does_nothing_twice(review):
+    review.file.write_text("name,label\nMary,PER\nMary,PER\n")
+    seen = review.get("decisions")["status"]["version"]
+    removal = {"removed": [{"name": "Mary", "label": "PER"}], "seen": seen}
+    review.post("remove", **removal)
+    assert "has changed since" in review.post("remove", 409, **removal)["error"]
+    first = review.answer("York", "PER", seen=seen)
+    again = review.answer("York", "PER", seen=seen)
+    review.post("undo", **again["change"])
+    assert review.rows() == [("Mary", "PER"), ("York", "PER")]
+    assert "another tab" in review.answer("York", "ORG", 409, seen=seen)["error"]
+
+    undoing = {**first["change"], "seen": review.get("question")["status"]["version"]}
+    review.post("undo", **undoing)
+    review.answer("York", "PER", 409, seen=seen)
+    review.answer("York", "PER")
+    assert review.post("undo", **undoing)["edited"] == 1
+    assert review.rows() == [("Mary", "PER"), ("York", "PER")]
+
+
+def test_keys_stay_with_their_labels_also_after_a_restart(tmp_path, furnish):
+    def keys(review):
+        status = review.get("question")["status"]
+        return {label: key for label, key in status["keys"] if label in status["labels"]}
+
+    with LocalReview(furnish(tmp_path), "model", "texts") as review:
+        review.answer("Mary", "PER")
+        review.answer("York", "SHIP")
+        review.answer("Mary", "BOOK")
+        assert keys(review) == {"PER": "1", "LOC": "2", "ORG": "3", "SHIP": "4", "BOOK": "5"}
+        review.answer("York", "LOC")
+    with LocalReview(tmp_path, "model", "texts") as review:
+        assert keys(review) == {"PER": "1", "LOC": "2", "ORG": "3", "BOOK": "5"}
+        for label in "ABCDE":
+            review.answer("York", label)
+        # A key is given again only once there is no other, and its label is no longer used.
+        assert keys(review) == {"PER": "1", "LOC": "2", "ORG": "3", "BOOK": "5", "E": "4"}
+
+
+def test_a_row_that_matches_nothing_is_marked(review):
+    review.file.write_text("name,label,document\nYork,LOC,\nParis,LOC,\nYork,PER,lost.txt\n")
+    reply = review.until_ready("decisions")
+    assert ["matches nothing" in fault for fault in reply["faults"]] == [True, True, False]
+    assert [row["name"] for row in review.get("decisions", doubtful=1)["rows"]] == ["York", "Paris"]
+
+
+def test_documents_with_one_id_are_announced_and_never_changed_unasked(tmp_path, furnish):
+    lines = "\n".join(json.dumps({"id": "a", "text": f"York {n}, Mary."}) for n in (1, 22))
+    with LocalReview(furnish(tmp_path, {"in.jsonl": lines}), "model", "texts") as review:
+        assert "have one id" in review.told() and review.get("collection")["twins"] == ["a"]
+        assert "would change both" in review.answer("York", "PER", 409, scope="mention")["error"]
+        assert "all 2 documents" in review.answer("York", "PER", scope="document")["note"]
+        review.post("answer", **place_of(review, 2, "Mary"), label="SHIP", scope="mention")
+        assert [names_on(review, n)[1] for n in (1, 2)] == [("Mary", "PER"), ("Mary", "SHIP")]
+
+
+def test_a_name_is_found_with_a_title_and_without_stops(review):
+    assert review.get("names", search="Mr. Bennet")["names"][0]["name"] == "Bennet"
+    assert [entry["name"] for entry in review.entries(search="mrs bennet")] == ["Mrs. Bennet"]

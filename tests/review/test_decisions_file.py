@@ -10,7 +10,7 @@ from contextlib import closing
 
 import openpyxl
 import pytest
-from reviewing import Review
+from reviewing import LocalReview
 from support import ROOT
 
 from spacy_nonlocal import NonlocalError
@@ -215,12 +215,11 @@ def test_whatever_happens_each_answer_is_in_the_file_or_on_offer(tmp_path, seed)
     assert in_file() == answers and noticed
 
 
-@pytest.mark.slow
 def test_review_keeps_a_czech_file_and_says_first_what_it_cannot_hold(tmp_path, furnish):
     furnish(tmp_path, {"a.txt": "\ufeffDvořák met Ωmega."}, {"PER": ["Dvořák", "Ωmega"]})
     text = "sep=;\r\nname;label\r\nČapek;PER\r\n"
     (tmp_path / "decisions.csv").write_bytes(text.encode("cp1250"))
-    with Review(tmp_path, "model", "texts", "--encoding", "cp1250") as review:
+    with LocalReview(tmp_path, "model", "texts", "--encoding", "cp1250") as review:
         assert "is in cp1250" in review.told()
         review.answer("Dvořák", "PER")
         assert "CSV in UTF-8" in review.answer("Ωmega", "PER", 409)["error"]
@@ -231,7 +230,7 @@ def test_review_keeps_a_czech_file_and_says_first_what_it_cannot_hold(tmp_path, 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("localc"), reason="no LibreOffice Calc on PATH")
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
-def test_libreoffice_saves_between_answers(tmp_path, tmp_path_factory, kind):
+def test_libreoffice_saves_between_answers(tmp_path, tmp_path_factory, furnish, kind):
     profile = tmp_path_factory.getbasetemp() / "libreoffice"
     path = tmp_path / f"d.{kind}"
 
@@ -253,16 +252,21 @@ def test_libreoffice_saves_between_answers(tmp_path, tmp_path_factory, kind):
         book = openpyxl.load_workbook(path)
         book.create_sheet("count")["A1"] = '=COUNTIF(Decisions!B:B,"PER")'
         book.save(path)
-    file = DecisionsFile(path, tmp_path)
-    file.change(rows)
-    path.write_bytes(older := opened_and_saved())
-    assert file.read().rows == (ANN, *rows) and not file.lost()
-    file.change([BO, rows[0]._replace(group="Antonín", ref="ad")], remove=[rows[4]])
-    latest = file.read().rows
-    path.write_bytes(older)
-    assert {each.answer.name for each in file.lost()} == {"Bo", "Dvořák", "York"}
-    file.settle_lost(restore=True)
-    path.write_bytes(opened_and_saved())
-    assert set(read_decisions(path).rows) == set(latest) and not restarted(file).lost()
+    change_decisions(path, add=rows)
+    with LocalReview(furnish(tmp_path), "model", "texts", "--decisions", path.name) as review:
+        review.answer("Zorro", "PER")
+        path.write_bytes(older := opened_and_saved())
+        assert read_decisions(path).rows == (ANN, *rows, Decision("Zorro", "PER"))
+        assert review.answer("Mary", "PER")["status"]["lost"] == []
+        review.post("merge", keys=[review.entry("Diego Vega")["key"]], name="Antonín")
+        review.post("remove", removed=[rows[4]._asdict()])
+        latest = read_decisions(path).rows
+        path.write_bytes(older)
+        assert {*review.get("question")["status"]["lost"]} == {"Mary", "Diego Vega", "York"}
+        review.post("lost", restore=True)
+        path.write_bytes(opened_and_saved())
+    with LocalReview(tmp_path, "model", "texts", "--decisions", path.name) as review:
+        assert review.get("question")["status"]["lost"] == [] and review.entry("Antonín")
+    assert set(read_decisions(path).rows) == set(latest)
     if kind == "xlsx":
-        assert openpyxl.load_workbook(path, data_only=True)["count"]["A1"].value == 6
+        assert openpyxl.load_workbook(path, data_only=True)["count"]["A1"].value == 7

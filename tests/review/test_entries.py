@@ -2,13 +2,14 @@ import json
 import random
 
 import pytest
+from reviewing import LocalReview
 from support import run_command
 
 import spacy_nonlocal
 from spacy_nonlocal.entities.decisions import Decision, Decisions
 from spacy_nonlocal.entities.grouping import decided_group
 from spacy_nonlocal.mentions import Mention
-from spacy_nonlocal.review.regrouping import group_rows
+from spacy_nonlocal.review.index.planning import plan_rows
 
 
 def index(review, search=""):
@@ -19,14 +20,28 @@ def sizes(entries):
     return sorted((entry["name"], entry["count"]) for entry in entries)
 
 
-def test_a_merge_shows_at_once_and_lasts_and_can_be_undone(review):
+def test_a_merge_and_its_undoing_show_at_once_and_last(review):
     before = index(review)
     keys = [entry["key"] for entry in before if entry["name"] in ("Zorro", "Diego Vega")]
+    review.working.clear()
     change = review.post("merge", keys=keys, name="Don Diego")["change"]
-    assert sizes(review.get("entries", search="zorro")["entries"]) == [("Don Diego", 2)]
+    at_once = review.get("entries")
+    assert at_once["updating"] and len(at_once["entries"]) == len(before) - 1
+    review.working.set()
+    assert sizes(index(review)) == sizes(at_once["entries"])
     assert sizes(index(review, "zorro")) == [("Don Diego", 2)]
+    review.working.clear()
     review.post("undo", **change)
-    assert index(review) == before and review.rows() == []
+    assert review.get("entries")["entries"] == before and review.rows() == []
+
+
+def test_a_label_shows_at_once(review):
+    index(review)
+    review.working.clear()
+    review.answer("Charlotte", "PER")
+    review.answer("York", "O")
+    shown = {(each["name"], each["label"]) for each in review.get("entries")["entries"]}
+    assert ("Charlotte", "PER") in shown and not {("Charlotte", "LOC"), ("York", "LOC")} & shown
 
 
 def test_a_split_by_form_or_by_document(review):
@@ -42,10 +57,34 @@ def test_a_split_by_form_or_by_document(review):
     assert "no longer" in review.post("split", 409, key="gone", form="Jane")["error"]
 
 
-def test_a_name_that_another_group_has_does_not_merge_them(review):
-    for entry in index(review, "mary"):
-        review.post("merge", keys=[entry["key"]], name="Mary Lee")
-    assert sizes(index(review, "mary")) == [("Mary Lee", 1), ("Mary Lee (2)", 1)]
+def test_a_name_that_is_in_use_is_refused_with_the_entry_that_has_it(review):
+    zorro, york, diego = map(review.entry, ("Zorro", "York", "Diego Vega"))
+    refusal = review.post("merge", 409, keys=[zorro["key"]], name="Diego Vega")
+    assert [each["key"] for each in refusal["namesakes"]] == [diego["key"]]
+    review.post("merge", keys=[york["key"]], name="Jorvik")
+    assert "Another entry" in review.post("merge", 409, keys=[zorro["key"]], name="Jorvik")["error"]
+    late = review.post("merge", 409, keys=[york["key"]], names=["York"], name="Eboracum")
+    assert "is now under “Jorvik”" in late["error"] and len(review.rows()) == 1
+
+
+def test_the_tagged_export_has_the_group_of_a_name_with_a_title(review):
+    keys = [review.entry(name)["key"] for name in ("Mr. Bennet", "Zorro")]
+    review.post("merge", keys=keys, name="Zorro")
+    spans = json.loads(review.export("tagged.jsonl").splitlines()[0])["spans"]
+    assert [span.get("group") for span in spans if span["text"] == "Bennet"] == ["Zorro", None]
+
+
+@pytest.mark.parametrize("register", [[], ["--register", "r.csv"]])
+def test_renaming_someone_in_many_letters_takes_one_row(tmp_path, furnish, register):
+    texts = ["Diego Vega came.", "Mary Vega and Vega came.", *["Mr. Vega came."] * 30]
+    lines = (json.dumps({"sender": "Ann", "text": text}) for text in texts)
+    furnish(tmp_path, {"in.jsonl": "\n".join(lines)}, {"PER": ["Diego Vega", "Mary Vega", "Vega"]})
+    (tmp_path / "r.csv").write_text("name,sex\nDiego Vega,m\nMary Vega,f\n")
+    with LocalReview(tmp_path, "model", "texts", *register) as review:
+        before = review.entry("Diego Vega")
+        review.post("merge", keys=[before["key"]], name="The Fox")
+        assert review.entry("The Fox")["count"] == before["count"] > 30
+        assert len(review.rows()) == 1
 
 
 def test_the_exported_index_is_what_tag_and_names_give(review, tmp_path):
@@ -76,7 +115,7 @@ def test_rows_move_the_chosen_mentions_and_no_others(seed):
         chosen = [m for m in mentions if m.text in kinds and chance.random() < 0.9]
         wanted = {m: f"group {turn} {m.document == 'a'}" for m in chosen}
         before = Decisions(table.values())
-        rows = group_rows(before, wanted, {m: "other" for m in mentions if m not in wanted})
+        rows = plan_rows(before, "group", wanted, {m: "other" for m in mentions if m not in wanted})
         table |= {row.scope: row for row in rows}
         after = Decisions(table.values())
         for mention in mentions:
@@ -94,7 +133,7 @@ def test_a_frequent_name_needs_no_row_for_each_mention(places, rows_at_most):
     wanted = dict.fromkeys(mentions(0, 40, "PER"), "Walter Morel")
     wife, strays = mentions(1000, 30, "PER", "Mrs. "), mentions(2000, places, "LOC")
     others = dict.fromkeys(wife, "Gertrude Morel") | dict.fromkeys(strays, "Morel")
-    after = Decisions(group_rows(Decisions(), wanted, others))
+    after = Decisions(plan_rows(Decisions(), "group", wanted, others))
     assert len(after) <= rows_at_most
     assert {decided_group(after, m) for m in wanted} == {"Walter Morel"}
     assert {decided_group(after, m) for m in wife} <= {"", "Gertrude Morel"}

@@ -1,6 +1,6 @@
 import json
 
-from reviewing import Review
+from reviewing import LocalReview
 from support import run_command
 
 LETTER = """<TEI xmlns="http://www.tei-c.org/ns/1.0"><text><body>
@@ -13,7 +13,7 @@ def test_the_index_and_the_exports_have_the_links_that_tag_gives(tmp_path, furni
     (tmp_path / "r.csv").write_text("id,name,lat,lon\ndiego,Diego Vega,,\nyork,York,53.96,-1.08")
     (tmp_path / "decisions.csv").write_text("name,ref\nMary,none")
     given = "model", "texts", "--register", "r.csv", "--decisions", "decisions.csv"
-    with Review(tmp_path, *given) as review:
+    with LocalReview(tmp_path, *given) as review:
         shown = review.until_ready("entries")["entries"]
         review.answer("Mary", "PER")
         assert review.rows() == [("Mary", "none", "PER")]

@@ -7,20 +7,23 @@ import pytest
 from spacy_nonlocal.entities.decisions import Decision, Decisions, apply_decisions
 from spacy_nonlocal.formats import Record
 from spacy_nonlocal.mentions import Mention
-from spacy_nonlocal.review import store as stores
 from spacy_nonlocal.review.asking import show_question
 from spacy_nonlocal.review.contexts import varied_mentions
 from spacy_nonlocal.review.reading import show_page
+from spacy_nonlocal.review.store import About, DocumentFilter, Store, identity, writing
+from spacy_nonlocal.review.text_search import search_texts
 
 
 def stored(tmp_path, documents):
-    stores.write_store(tmp_path / "store", "", documents)
-    return stores.Store(tmp_path / "store")
+    numbers = {identity(record, 0): n for n, (record, _) in enumerate(documents, 1)}
+    tagged = ((record, 0, found) for record, found in documents)
+    writing.write_store(tmp_path / "store", numbers, tagged, About())
+    return Store(tmp_path / "store")
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_page_by_page_the_decisions_do_what_they_do_to_the_whole(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(stores, "PAGE_CHARACTERS", 150)
+    monkeypatch.setattr(writing, "PAGE_CHARACTERS", 150)
     chance = random.Random(seed)
     words = ["York", "New York", "Will", "Dear Anna", "Isle of Wight", "🙂", "so.", "a\0b", "\n\n"]
     text = " ".join(chance.choices(words, k=500)) + " will" * (seed % 2)
@@ -60,3 +63,35 @@ def test_a_word_that_is_seldom_tagged_is_not_suggested_as_a_name(tmp_path, times
     found = [Mention(3, 7, "PER", "said", 0.6)]
     store = stored(tmp_path, [(Record("he said so, " * times, "a"), found)])
     assert show_question(store, Decisions(), store.question("said"), 1)["suggested"] == suggested
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_search_finds_what_a_plain_scan_does(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(writing, "PAGE_CHARACTERS", 80)
+    chance = random.Random(seed)
+    spellings = {
+        "zurich": ["Zürich", "ZURICH", "Zu-\nrich"],
+        "to": ["to"],
+        "東": ["東"],
+        "or": ["OR"],
+    }
+    documents, expected = [], []
+    for name in "abc":
+        text = ""
+        for _ in range(60):
+            one, other = chance.choices([*spellings], k=2)
+            if (one, other) == ("or", "zurich"):
+                expected.append((name, len(text)))
+            text += chance.choice(spellings[one]) + chance.choice([" ", ", ", '" '])
+            text += chance.choice(spellings[other]) + " stop.\n\n"
+        documents.append((Record(text, name), []))
+    store, found, skip = stored(tmp_path, documents), [], 0
+    while skip is not None:
+        reply = search_texts(store, 'OR "zur', DocumentFilter(), skip, 2)
+        found, skip = (
+            found + [(hit["source"], hit["start"]) for hit in reply["hits"]],
+            reply["next"],
+        )
+    assert found == expected != []
+    assert search_texts(store, "東", DocumentFilter(), 0, 1)["documents"] == 3
+    assert search_texts(store, '"*', DocumentFilter(), 0, 1)["hits"] == []

@@ -1,79 +1,93 @@
 """The tutorial, step by step. SCREENSHOTS=docs/archive in the environment renews its pictures."""
 
-import csv
 import os
 import re
 import shlex
 import shutil
+import zipfile
 from pathlib import Path
 
-import pytest
-from openpyxl import load_workbook
 from reviewing import Review
 from support import CORPUS, run_command
 
 PAGE = (CORPUS.parent / "docs" / "archive" / "tutorial.md").read_text("utf-8")
 
 
-def check_index(rows):
-    variants = {(name, label): written for name, label, _, written, *_ in rows}
-    assert "; Albion (1)" in variants["Ulverby Albion", "ORG"]
-    assert "Thorle (1)" in variants["Oscar Thorle", "PER"].split("; ")
-    assert "Thorle (3)" in variants["Thorle", "LOC"].split("; ")
-    assert {name for name, label in variants if label == "SHIP"} == {"Curlew", "Kittiwake"}
+def check_site(folder):
+    pages = [path.read_text("utf-8") for path in folder.rglob("*.html")]
+
+    def page_of(name):
+        (page,) = [page for page in pages if f"<h1><bdi>{name}<" in page]
+        return page
+
+    assert all(words in page_of("Gaspero Bellandi") for words in ("Maestro", "15 mentions"))
+    assert "Papa" in page_of("Dr. Josiah Ashdown") and "Mr. Carbery" in page_of("Henry Carbery")
+    assert "SHIP" in page_of("Arabella")
 
 
-@pytest.mark.slow
-def test_from_a_folder_of_texts_to_a_corrected_index(open_tab, tmp_path, monkeypatch):
+def test_from_a_folder_of_letters_to_a_published_index(open_chromium, tmp_path, monkeypatch):
     pictures = Path(os.environ.get("SCREENSHOTS", tmp_path)).resolve()
-    shutil.copytree(CORPUS / "unlabeled", tmp_path / "corpus" / "unlabeled")
+    shutil.copytree(CORPUS / "letters", tmp_path / "corpus" / "letters")
+    shutil.copy(CORPUS / "letters-register.csv", tmp_path / "corpus")
     monkeypatch.chdir(tmp_path)
     start, *later = map(shlex.split, re.findall(r"^spacy-nonlocal (.*)", PAGE, re.MULTILINE))
 
     def picture(name):
         assert f"({name})" in PAGE
-        tab.page.screenshot(path=pictures / name)
+        tab.window.page.screenshot(path=pictures / name)
+
+    def skip_to(name):
+        for _ in range(10):
+            if tab.heading != name:
+                tab.press("s")
+        assert tab.heading == name
 
     with Review(tmp_path, *start[1:]) as review:
-        tab = open_tab(review)
-        tab.shows("#evidence", "Strongest clues")
+        review.entries()
+        tab = open_chromium(review)
+        tab.find_name("Arabella")
+        tab.shows(".evidence", "Strongest clues")
         picture("review-question.png")
-        first = review.get("question")["question"]["contexts"][0]
-        shown = tab.page.inner_text("#evidence")
-        assert abs(float(re.search(r"([\d.]+)% sure", shown)[1]) - 100 * first["confidence"]) < 0.06
-        tab.find_name("Ulverby Albion")
-        tab.press("3")
-        tab.find_name("Thorle")
-        tab.page.click(".contexts li:has-text('tour-final-stage.txt') p")
-        tab.press("d", "1", "2")
-        tab.find_name("Kittiwake")
+        sure = review.get("question", name="Arabella")["question"]["contexts"][0]["confidence"]
+        assert f"{int(100 * sure)}% sure" in tab.texts(".evidence")[0]
         tab.press("n")
         tab.reply("SHIP")
-        tab.shows("#question-answers", "5 SHIP")
+        tab.shows(".label", "5 SHIP")
 
-        tab.read("lindqvist")
-        tab.drag_over("Curlew")
-        tab.shows("#reader-answers", "“Curlew” is")
-        tab.press("5")
-        tab.page.click("article .decided:text-is('Curlew')")
-        tab.shows("#evidence", "Strongest clues")
+        review.entries()
+        tab.click(".sorts a", "Who is meant")
+        skip_to("Signor Bellandi")
+        tab.press("w")
+        tab.reply("Gaspero Bellandi")
+        skip_to("Mr. Carbery")
+        picture("review-who.png")
+        assert len(tab.texts(".choice", "Carbery")) == 2
+        tab.press(tab.texts(".choice", "Henry")[0][0])
+
+        review.entries()
+        tab.click("#views a", "Index")
+        assert "Papa" in tab.texts(".rows li", "Dr. Josiah Ashdown")[0]
+        tab.click("input", "Search the index")
+        tab.window.type("gaspero")
+        tab.shows("main", "2 entries")
+        tab.click("input", "Gaspero Bellandi")
+        tab.click("input", "Maestro Gaspero")
+        tab.click("button", "Merge")
+        tab.reply("Gaspero Bellandi")
+        review.entries()
+        tab.click(".rows a", "Gaspero Bellandi")
+        tab.shows(".chart-bar")
+        picture("review-entry.png")
+        tab.click(".context a")
+        tab.shows(".evidence", "Strongest clues")
         picture("review-reading.png")
 
-        tab.go("index")
-        tab.shows("#entries li:has(b:text-is('Edwin Sprake'))", "Mr Sprake")
-        tab.page.fill("#entry-search", "albion")
-        tab.page.wait_for_selector("#entries b:text-is('Edwin Sprake')", state="detached")
-        for box in tab.page.get_by_role("checkbox").all():
-            box.check()
-        picture("review-index.png")
-        tab.page.click("#merging button >> nth=0")
-        tab.shows("#message", "filed under")
-        workbook = load_workbook(tab.export("index.xlsx", tmp_path))
-        tab.page.close()  # or it would go on asking a server that has stopped
-    check_index(workbook["Names"].values)
+        with zipfile.ZipFile(tab.export("site.zip")) as archive:
+            archive.extractall("unpacked")
+        tab.window.visit("about:blank")  # or it would go on asking a server that has stopped
+    check_site(tmp_path / "unpacked" / "site")
 
     assert len(later) == 2
     for arguments in later:
         run_command(*arguments)
-    with open("index.csv", encoding="utf-8-sig") as stream:
-        check_index(csv.reader(stream))
+    check_site(tmp_path / "site")

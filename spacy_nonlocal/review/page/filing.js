@@ -1,0 +1,45 @@
+// Changes to the index, which may meet another entry of the same name.
+
+import { save } from "./changes.js";
+import { confirm } from "./dialogs.js";
+import { counted } from "./words.js";
+
+/** `retry(namesakes)` gives the request that files the names together with them. */
+async function offeringToJoin(path, body, summary, then, retry) {
+  try {
+    await save(path, body, summary, then);
+  } catch (error) {
+    const { namesakes } = error;
+    if (!namesakes) throw error;
+    const mentions = counted(
+      namesakes.reduce((sum, { count }) => sum + count, 0),
+      "mention",
+    );
+    const hint = `It has ${mentions}. If it is someone or something else, cancel and choose another name.`;
+    if (
+      await confirm(`There is already an entry “${namesakes[0].name}”`, hint, "They are the same")
+    ) {
+      await save(path, retry(namesakes), summary, then);
+    }
+  }
+}
+
+export function merge(entries, name, then) {
+  const body = (all) => ({
+    keys: all.map(({ key }) => key),
+    names: all.map((each) => each.name),
+    name,
+  });
+  const summary = `${entries.map((entry) => `“${entry.name}”`).join(" and ")} filed under “${name}”`;
+  return offeringToJoin("merge", body(entries), summary, then, (more) =>
+    body([...entries, ...more]),
+  );
+}
+
+/** `what` says which mentions, in words, and `chosen` comes from askForEntry. */
+export function fileUnder(path, body, what, chosen, then) {
+  if (!chosen) return;
+  const summary = `${what} filed under “${chosen.name}”`;
+  const retry = ([{ key, name }]) => ({ ...body, to: key, to_name: name });
+  return offeringToJoin(path, { ...body, ...chosen.to }, summary, then, retry);
+}
