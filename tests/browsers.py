@@ -20,7 +20,7 @@ class ChromiumWindow:
         page.on("console", lambda line: "status of 40" in line.text or trouble.append(line.text))
         page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
         page.on("request", lambda sent: own in sent.url or trouble.append(sent.url))
-        page.on("download", lambda file: file.save_as(downloads / file.suggested_filename))
+        page.on("download", lambda file: _save_whole(file, downloads))
         self.visit, self.reload, self.back = page.goto, page.reload, page.go_back
         self.press, self.type = page.keyboard.press, page.keyboard.type
 
@@ -42,6 +42,11 @@ class ChromiumWindow:
 
     def close(self):
         self.page.close()
+
+
+def _save_whole(download, folder):
+    download.save_as(part := folder / "download.part")
+    part.replace(folder / download.suggested_filename)
 
 
 class FirefoxWindow:
