@@ -18,6 +18,12 @@ _STRETCHES = [
     [(at, at + size) for size in (1, 2) for at in range(length + 1 - size)]
     for length in range(_LONGEST + 1)
 ]
+# Misreadings that frequencies do not reveal, since any few letters are common somewhere.
+_SMALL = {
+    "of": "ol oi ot cf ef uf", "in": "iu io ia ln", "by": "hy bv", "to": "lo te tc", "on": "ou",
+    "at": "ai nt", "the": "tho ihe lhe", "and": "aud nnd", "for": "lor", "are": "arc aro",
+}  # fmt: skip
+SMALL_WORDS = {read: printed for printed, all_ in _SMALL.items() for read in all_.split()}
 
 
 def with_long_s(word: str) -> list[str]:

@@ -56,7 +56,8 @@ def read(english, featuriser):
             SCANNED,
             "such persons must address the Congress near the Missouri - souri and Vicksburg burg",
         ),
-        ("One slip in tbe Congrefs is no habit", "One slip in tbe Congrefs is no habit"),
+        ("fuch perfons iu tbe county ol Kent", "such persons in the county of Kent"),
+        ("One slip ol tbe Congrefs is no habit", "One slip ol tbe Congrefs is no habit"),
     ],
 )
 def test_words_are_read_as_they_were_meant(read, written, meant):

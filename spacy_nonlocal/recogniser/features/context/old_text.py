@@ -12,7 +12,7 @@ from spacy_nonlocal.recogniser.features.conjunctions import choice_part, conjunc
 from spacy_nonlocal.recogniser.features.sentence.case_ratios import CaseRatios
 from spacy_nonlocal.recogniser.features.sentence.words import OUTLINE, setting_part
 from spacy_nonlocal.recogniser.text.batch import Batch, Joining
-from spacy_nonlocal.recogniser.text.misreadings import readings
+from spacy_nonlocal.recogniser.text.misreadings import SMALL_WORDS, readings
 from spacy_nonlocal.recogniser.text.shortened_words import usual_form
 from spacy_nonlocal.recogniser.text.spelling import keys_of
 from spacy_nonlocal.recogniser.text.words import ALL_CAPITALS, CAPITAL, LOWER, STOP_WORD, MaskLevel
@@ -30,6 +30,7 @@ from spacy_nonlocal.utils.arrays import (
 
 _AMPERSAND, _AND, _HYPHEN = keys_of(["&", "and", "-"])
 _PARTNERS = keys_of(["co", "co.", "company", "son", "sons", "bros", "bros."])
+_SMALL_KEYS = keys_of(SMALL_WORDS)
 _ANDS_FOR_EACH = 4  # a document with fewer ampersands keeps them for firms
 _MISREAD_SHARE = 0.01  # of a document's words in lower case
 _FEWEST_MISREAD = 3  # different ones
@@ -142,6 +143,8 @@ class Misreadings(_WithCaseRatios):
         names = self._mendable(batch, positions(scanned & strange), _SHORTEST_NAME)
         at = np.append(misread[scanned[misread]], names)
         batch = _read_as(batch, at, batch.words.attached(_Mendings).__getitem__)
+        small = positions(scanned & np.isin(batch.words.cased[batch.word], _SMALL_KEYS))
+        batch = _read_as(batch, small, SMALL_WORDS.__getitem__)
         return _replaced(batch, heads, batch.words.number(wholes))
 
     def _find_split(
