@@ -32,7 +32,7 @@ from spacy_nonlocal.recogniser.learning.workers import count_threads, limiting_p
 from spacy_nonlocal.utils.files import temporary_folder
 
 PEER = "dslim/bert-base-NER"
-ARTICLES, TURNS = 20, 3
+ARTICLES, TURNS = 10, 3
 
 
 def load_peer(cores: int) -> Any:
@@ -72,7 +72,7 @@ def report_speed(data: Path, peer: Any) -> None:
     records = list(read_texts([data / "news" / "bbc.jsonl.gz"]))[::100][:ARTICLES]
     texts, ways = [record.text for record in records], peer_ways(peer)
     peer(texts[0][:200])
-    trials = {name: timed(partial(way, texts[:4]))[1] for name, way in ways.items()}
+    trials = {name: timed(partial(way, texts[:2]))[1] for name, way in ways.items()}
     best = min(trials, key=trials.__getitem__)
     note(", ".join(f"{name}: {seconds:.1f} s" for name, seconds in trials.items()))
     turns = [(timed(partial(ways[best], texts)), time_ours(records)) for _ in range(TURNS)]
