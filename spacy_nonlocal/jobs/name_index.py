@@ -11,7 +11,7 @@ from spacy.training import Example
 
 from spacy_nonlocal import formats
 from spacy_nonlocal.entities.decisions import NO_ENTRY, Decisions, UnmatchedRows, apply_decisions
-from spacy_nonlocal.entities.grouping import CONTEXT, Entry, decided_group, decided_ref
+from spacy_nonlocal.entities.grouping import CONTEXT, DecidedWho, Entry
 from spacy_nonlocal.entities.linking import make_index
 from spacy_nonlocal.entities.registers import Register, RegisterPaths, read_registers
 from spacy_nonlocal.errors import InputError
@@ -89,32 +89,29 @@ def keyed(records: Iterable[Record]) -> Iterator[tuple[DocumentKey, Record]]:
 
 def mentions_of(record: Record, key: DocumentKey, decisions: Decisions) -> Iterator[Mention]:
     """A document's mentions as the index takes them, with all that the decisions say of them."""
-    text, pages = record.text, Pages(record.fields)
+    text, pages, (document, repeat) = record.text, Pages(record.fields), key
     spans = with_marked(record.spans or [], record.marked)
-    spans = [span._replace(text=text[span.start : span.end]) for span in spans]
     written = {span[:2]: span for span in spans}
-    for span in apply_decisions(decisions, key[0], text, spans) if decisions else spans:
-        before = text[max(0, span.start - CONTEXT) : span.start]
-        mention = Mention(
-            *span[:4],
-            decided=span.decided,
-            document=key[0],
-            repeat=key[1],
-            page=pages.at(span.start),
-            before=before,
-        )
-        old = written.get(span[:2], mention)
-        group = (span.group if span is not old else "") or decided_group(decisions, mention)
-        group = group or (old.group if old.label == span.label else "")
+    who = DecidedWho(decisions, document) if decisions.has_groups or decisions.has_refs else None
+    for span in apply_decisions(decisions, document, text, spans) if decisions else spans:
+        start, end, label = span[:3]
+        name, before = text[start:end], text[max(0, start - CONTEXT) : start]
+        said_group, said_ref = who.group_and_ref(name, start, before) if who else ("", "")
+        old = written.get((start, end)) or Mention(start, end, label)
+        group = (span.group if span is not old else "") or said_group
+        group = group or (old.group if old.label == label else "")
         ref, confidence = old.ref, old.ref_confidence
         # A decision overrules a link of ours, but not an editor's.
         if not ref or confidence is not None:
-            if decided := decided_ref(decisions, mention) or (span.ref if span.decided else ""):
+            if decided := said_ref or (span.ref if span.decided else ""):
                 ref, confidence = decided, 1.0
-            elif kind_of(old.label) != kind_of(span.label):
+            elif old.label != label and kind_of(old.label) != kind_of(label):
                 ref, confidence = "", None
         point = old.point if ref == old.ref else None
-        yield mention._replace(group=group, ref=ref, ref_confidence=confidence, point=point)
+        yield Mention(
+            start, end, label, name, None, span.decided, group, ref, confidence, point,
+            document, repeat, pages.at(start), before,
+        )  # fmt: skip
 
 
 def with_marked(found: list[Mention], marked: list[Mention]) -> list[Mention]:

@@ -37,13 +37,18 @@ def apply_decisions(
     """
     found = sorted(mention for mention in mentions if mention.label != NOT_A_NAME)
     rulings = find_rulings(decisions, document, text, found)
-    settled = _Ranges(rulings)
-    result = [mention for mention in found if not settled.overlapping(mention.start, mention.end)]
+    result = _unsettled(found, rulings)
     for start, end, label, decision in rulings:
         if label != NOT_A_NAME:
             group, ref = (decision.group, decision.ref) if decision.start is not None else ("", "")
             result.append(Mention(start, end, label, text[start:end], 1.0, True, group, ref))
     return sorted(result)
+
+
+def _unsettled(mentions: Iterable[Mention], rulings: Sequence[Ruling]) -> list[Mention]:
+    """The mentions that no ruling touches."""
+    settled, exact = _Ranges(rulings), {ruling[:2] for ruling in rulings}
+    return [m for m in mentions if m[:2] not in exact and not settled.overlapping(m.start, m.end)]
 
 
 def find_rulings(
@@ -55,29 +60,43 @@ def find_rulings(
     """
     page = _TaggedText(text, mentions)
     trimmed: list[Ruling] = []
-    for _, whole, ruling in decisions.recall(_claims, document, text):
-        if not ruling.label:
-            ruling = ruling._replace(label=page.label_at(ruling.start, ruling.end))
-        pointed_at = ruling.decision.start is not None
-        holds = ruling.label and (pointed_at or page.stands_alone(*whole, ruling))
-        if holds and page.settle(ruling) and whole != ruling[:2]:
-            for edge in ((whole[0], ruling.start), (ruling.end, whole[1])):
-                trimmed.append(Ruling(*edge, NOT_A_NAME, ruling.decision))
+    for _, _, _, _, low, high, ruling in _claims(decisions, document, text):
+        start, end, label, decision = ruling
+        if start >= end or not page.is_open(start, end):
+            continue
+        if not label:
+            ruling = ruling._replace(label=page.label_at(start, end))
+        if ruling.label and (decision.start is not None or page.stands_alone(low, high, ruling)):
+            page.settle(ruling)
+            if low != start or high != end:
+                edges = (low, start), (end, high)
+                trimmed += [Ruling(*edge, NOT_A_NAME, decision) for edge in edges]
     # What a mending cuts off is not a name, unless another decision has said that it is.
     for ruling in trimmed:
-        page.settle(ruling)
-    return sorted(page.rulings, key=lambda ruling: ruling.start)
+        if ruling.start < ruling.end and page.is_open(ruling.start, ruling.end):
+            page.settle(ruling)
+    return sorted(page.rulings, key=itemgetter(0))
 
 
-class _Claim(NamedTuple):
-    rank: tuple[int, int]  # the narrowest decision goes first, and of equals the longest name
-    whole: tuple[int, int]  # the name before and after its mending
-    ruling: Ruling
+# The narrowest decision goes first, of equals the longest name, and then the first occurrence.
+# After those four numbers come the range of the name before and after its mending, and the ruling.
+_Claim = tuple[int, int, int, int, int, int, Ruling]
 
 
 def _claims(decisions: Decisions, document: str, text: str) -> list[_Claim]:
-    found = (_claim(decisions, document, text, *at) for at in decisions.occurrences(document, text))
-    return sorted(filter(None, found), key=itemgetter(0))
+    claims: list[_Claim] = []
+    pointed_at = decisions.pointed_at(document)
+    for name, starts in decisions.wordings(document, text).items():
+        size, usual = len(name), decisions.resolve(name, document)
+        rank = -usual.narrowness if usual else 0
+        for start in starts:
+            end = start + size
+            if start in pointed_at or (usual and usual.becomes):
+                claims += filter(None, [_claim(decisions, document, text, start, end)])
+            elif usual:
+                ruling = Ruling(start, end, usual.label, usual)
+                claims.append((rank, -size, start, end, start, end, ruling))
+    return sorted(claims)
 
 
 def _claim(decisions: Decisions, document: str, text: str, start: int, end: int) -> _Claim | None:
@@ -92,8 +111,8 @@ def _claim(decisions: Decisions, document: str, text: str, start: int, end: int)
         elif not label:
             continue
         low, high = min(start, mended[0]), max(end, mended[1])
-        rank = -decision.narrowness, low - high
-        return _Claim(rank, (low, high), Ruling(*mended, label, decision))
+        ruling = Ruling(*mended, label, decision)
+        return -decision.narrowness, low - high, start, end, low, high, ruling
     return None
 
 
@@ -115,16 +134,12 @@ class _TaggedText:
         self._exact = {mention[:2] for mention in mentions}
         self._words: dict[str, bool] = {}
 
-    def _is_open(self, start: int, end: int) -> bool:
+    def is_open(self, start: int, end: int) -> bool:
         return self._settled.find(1, start, end) < 0
 
-    def settle(self, ruling: Ruling) -> bool:
-        """Take a ruling, unless an earlier one is in its way."""
-        start, end = ruling[:2]
-        if taken := start < end and self._is_open(start, end):
-            self._settled[start:end] = b"\1" * (end - start)
-            self.rulings.append(ruling)
-        return taken
+    def settle(self, ruling: Ruling) -> None:
+        self._settled[ruling.start : ruling.end] = b"\1" * (ruling.end - ruling.start)
+        self.rulings.append(ruling)
 
     def _overlapping(self, start: int, end: int) -> list[Mention]:
         return [self._mentions[at] for at in self._ranges.overlapping(start, end)]
@@ -140,9 +155,9 @@ class _TaggedText:
     def stands_alone(self, start: int, end: int, ruling: Ruling) -> bool:
         """Whether an occurrence is the name itself: no part of a longer one, nor another word."""
         text = self._text
-        if (start, end) in self._exact and self._is_open(start, end):
+        if (start, end) in self._exact and self.is_open(start, end):
             return True
-        if found := [m for m in self._overlapping(start, end) if self._is_open(m.start, m.end)]:
+        if found := [m for m in self._overlapping(start, end) if self.is_open(m.start, m.end)]:
             beyond = text[found[0].start : start], text[end : found[-1].end]
             return all(map(_TRIMMINGS.fullmatch, beyond))
         joined = _JOINED_BEFORE.finditer(text, max(0, start - 2), start + 1)

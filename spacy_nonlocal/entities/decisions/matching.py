@@ -37,6 +37,7 @@ def name_key(text: str) -> str:
     return " ".join(map(_plain_piece, PIECE.findall(text)))
 
 
+@lru_cache(maxsize=1 << 16)
 def _plain_piece(piece: str) -> str:
     return normalize(_BROKEN.sub("", piece) if "\n" in piece else piece)
 
@@ -75,16 +76,18 @@ class NameFinder:
 
     def find(self, text: str) -> Iterator[tuple[int, int, str]]:
         """The start, end and key of each occurrence, in order."""
+        keys, unfinished, beginnings = self._keys, self._unfinished, self._beginnings
         for low, high in self._stretches(text):
-            if (word := text[low:high]).isalpha() and word.isascii():
-                if word in self._unfinished:
-                    yield from self._going_on(text, word, low, high)
-                elif word in self._keys:
-                    yield low, high, word
+            if not ((word := text[low:high]).isalpha() and word.isascii()):
+                for piece in PIECE.finditer(text, low, high):
+                    if (key := _plain_piece(piece[0])) in beginnings:
+                        yield from self._going_on(text, key, *piece.span())
                 continue
-            for piece in PIECE.finditer(text, low, high):
-                if (key := _plain_piece(piece[0])) in self._beginnings:
-                    yield from self._going_on(text, key, *piece.span())
+            if word in keys:
+                yield low, high, word
+            if word in unfinished and (following := _NEXT_PIECE.match(text, high)):
+                if (key := f"{word} {_plain_piece(following[1])}") in beginnings:
+                    yield from self._going_on(text, key, low, following.end())
 
     def _stretches(self, text: str) -> Iterable[tuple[int, int]]:
         """Where a name may begin. No piece reaches beyond its stretch."""
@@ -108,6 +111,6 @@ class NameFinder:
             key, end = f"{key} {_plain_piece(piece[1])}", piece.end()
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1 << 12)
 def finder_of(key: str) -> NameFinder:
     return NameFinder([key])

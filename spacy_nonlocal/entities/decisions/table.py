@@ -1,10 +1,11 @@
 """Decisions, and which of them holds at a mention."""
 
 import pickle
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import chain
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple
 
 from spacy_nonlocal.entities.decisions.matching import NameFinder, finder_of, name_key
 from spacy_nonlocal.formats.report import shown
@@ -13,8 +14,8 @@ from spacy_nonlocal.utils import files
 NOT_A_NAME = "O"
 NO_ENTRY = "none"
 _SHORTEST_IN_CAPITALS = 4
-_LETTERS_RECALLED = 8_000_000
-T = TypeVar("T")
+_MOST_RECALLED = 1_000_000  # numbers, each of about 40 bytes
+Wordings = dict[str, list[int]]  # names as a text writes them, and where each starts
 Scope = tuple[str, str, int | None]  # a name's key, a document or "", an offset or None
 SAYING = ("label", "becomes", "group", "ref")  # the other columns say what a row is about
 WhoColumn = Literal["group", "ref"]
@@ -73,18 +74,21 @@ class Decisions:
         self.places = tuple(places) or tuple(f"row {n + 1}" for n in range(len(self.rows)))
         self.contradictions: list[str] = []
         self._by_scope: dict[Scope, Decision] = {}
-        self._at_mentions: dict[str, dict[Scope, None]] = {}
-        self._places = {row.scope: place for row, place in zip(self.rows, self.places)}
-        self._recalled: dict[tuple[object, str, str], Any] = {}
-        self._letters_recalled = 0
+        self._at_mentions: dict[str, dict[int, set[str]]] = {}  # keys, by document and offset
+        self._places: dict[Scope, str] = {}
+        self._recalled: dict[tuple[str, int, int], Wordings] = {}
+        self._size_recalled = 0
         standing: dict[tuple[Scope, str], list[int]] = {}  # the rows that agree on a column
-        for number, row in enumerate(self.rows):
+        for number, (row, place) in enumerate(zip(self.rows, self.places)):
+            scope = row.scope
             for column in SAYING:
                 if getattr(row, column):
-                    self._compare(standing.setdefault((row.scope, column), []), number, column)
-            self._by_scope[row.scope] = _merged(self._by_scope.get(row.scope, row), row)
+                    self._compare(standing.setdefault((scope, column), []), number, column)
+            self._places[scope] = place
+            self._by_scope[scope] = _merged(self._by_scope.get(scope, row), row)
             if row.start is not None:
-                self._at_mentions.setdefault(row.document, {})[row.scope] = None
+                starts = self._at_mentions.setdefault(row.document, {})
+                starts.setdefault(row.start, set()).add(scope[0])
 
     def _compare(self, standing: list[int], later: int, column: str) -> None:
         new = getattr(self.rows[later], column)
@@ -133,6 +137,10 @@ class Decisions:
             yield row
         if row := rows.get(("", None)):
             yield row
+
+    def pointed_at(self, document: str) -> Container[int]:
+        """The offsets that rows give. Elsewhere in a document, the same rows fit the same name."""
+        return self._at_mentions.get(document, ())
 
     @cached_property
     def _by_name(self) -> dict[str, dict[tuple[str, int | None], Decision]]:
@@ -198,23 +206,29 @@ class Decisions:
 
     def occurrences(self, document: str, text: str) -> list[tuple[int, int]]:
         """The ranges of a document's text that some row may be about, in order."""
-        return self.recall(Decisions._search, document, text)
+        found = self.wordings(document, text).items()
+        return sorted((start, start + len(name)) for name, starts in found for start in starts)
 
-    def recall(self, work: Callable[["Decisions", str, str], T], document: str, text: str) -> T:
-        """Several steps in a row ask the same about one text."""
-        if (found := self._recalled.get((work, document, text))) is None:
-            if self._letters_recalled > _LETTERS_RECALLED:
-                self._recalled, self._letters_recalled = {}, 0
-            self._recalled[work, document, text] = found = work(self, document, text)
-            self._letters_recalled += len(text) + 100
+    def wordings(self, document: str, text: str) -> Wordings:
+        """The same by name. Checking, tagging and linking all ask, and a text is searched once."""
+        key = document, len(text), hash(text)  # so that the text itself need not be kept
+        if (found := self._recalled.get(key)) is None:
+            if self._size_recalled > _MOST_RECALLED:
+                self._recalled, self._size_recalled = {}, 0
+            self._recalled[key] = found = self._search(document, text)
+            self._size_recalled += 10 + 5 * len(found) + sum(map(len, found.values()))
         return found
 
-    def _search(self, document: str, text: str) -> list[tuple[int, int]]:
-        found = {(start, end) for start, end, _ in self._finder.find(text)}
-        for key, _, start in self._at_mentions.get(document, ()):
-            if start is not None and text[start : start + 1].strip():
-                found.update((start, end) for _, end, _ in finder_of(key).find_at(text, start))
-        return sorted(found)
+    def _search(self, document: str, text: str) -> Wordings:
+        found = defaultdict(list)
+        for start, end, _ in self._finder.find(text):
+            found[text[start:end]].append(start)
+        for start, keys in self._at_mentions.get(document, {}).items():
+            for key in keys if text[start : start + 1].strip() else ():
+                for _, end, _ in finder_of(key).find_at(text, start):
+                    if start not in (starts := found[text[start:end]]):
+                        starts.append(start)
+        return dict(found)
 
 
 @lru_cache(maxsize=1)
@@ -227,42 +241,6 @@ def _merged(old: Decision, new: Decision) -> Decision:
     label = new.label or ("" if becomes and old.label == NOT_A_NAME else old.label)
     group, ref = new.group or old.group, new.ref or old.ref
     return new._replace(label=label, becomes=becomes, group=group, ref=ref)
-
-
-class UnmatchedRows:
-    """Is shown every document, and then tells which rows were about none of them."""
-
-    def __init__(self, decisions: Decisions) -> None:
-        self._decisions = decisions
-        self._waiting = {row.scope for row in decisions.rows}
-        self._documents = {row.document for row in decisions.rows} - {""}  # not yet seen
-
-    def see(self, document: str, text: str) -> None:
-        self._documents.discard(document)
-        for start, end in self._decisions.occurrences(document, text) if self._waiting else ():
-            for row in self._decisions.fitting(text[start:end], document, start):
-                scope = row.scope
-                if scope in self._waiting and (
-                    not row.becomes or mended_range(row, text, start, end)
-                ):
-                    self._waiting.remove(scope)
-
-    def messages(self) -> list[str]:
-        waiting = self._waiting
-        rows = zip(self._decisions.rows, self._decisions.places)
-        return [f"{place}: {self._why(row)}." for row, place in rows if row.scope in waiting]
-
-    def reasons(self) -> dict[Scope, str]:
-        rows = self._decisions.rows
-        return {row.scope: f"{self._why(row)}." for row in rows if row.scope in self._waiting}
-
-    def _why(self, row: Decision) -> str:
-        name = shown(row.name) + (f" as part of {shown(row.becomes)}" if row.becomes else "")
-        if row.document in self._documents:
-            return f"{name} matches nothing, as no document is called {shown(row.document)}"
-        if row.start is not None:
-            return f"{name} matches nothing at offset {row.start} of {shown(row.document)}"
-        return f"{name} matches nothing" + (f" in {shown(row.document)}" if row.document else "")
 
 
 def mended_range(row: Decision, text: str, start: int, end: int) -> tuple[int, int] | None:
