@@ -1,5 +1,6 @@
 """What index and tag share: their options, and how they start."""
 
+import atexit
 import gc
 import os
 import sys
@@ -50,6 +51,7 @@ def importing() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+        atexit.register(gc.freeze)  # nor at a large index, only to free it as the process ends
 
 
 @contextmanager

@@ -39,7 +39,6 @@ from spacy_nonlocal.pipeline.deciding import write_decisions
 from spacy_nonlocal.pipeline.extensions import set_link
 from spacy_nonlocal.reports.name_tables import link_details
 from spacy_nonlocal.utils.chunking import in_chunks
-from spacy_nonlocal.utils.garbage import seldom_collecting
 from spacy_nonlocal.utils.progress import track
 
 _ADDRESS = re.compile(r"https?://|urn:|\w+:[^/\s]+$")
@@ -47,6 +46,7 @@ _NOT_IN_POINTER = re.compile(r"""[\s\x00-\x1f\x7f%#<>"\[\]{}|\\^`\ufffe\uffff]""
 _LETTERS_IN_CHUNK = 300_000
 
 Details = dict[str, Any]
+Linked = tuple[Mention, Entry, Link]
 Unpacked = tuple[str, list[Mention], Doc | Details]  # a text, its names, and the whole document
 
 
@@ -58,7 +58,7 @@ class DocumentLinks:
     """An index, turned round so that each document's mentions can be looked up."""
 
     def __init__(self, entries: Iterable[Entry]) -> None:
-        self._found: dict[DocumentKey, list[tuple[Mention, Entry, Link]]] = defaultdict(list)
+        self._found: dict[DocumentKey, list[Linked]] = defaultdict(list)
         for entry in entries:
             for mention, link in zip(entry.mentions, entry.links):
                 self._found[mention.document_key].append((mention, entry, link))
@@ -66,25 +66,29 @@ class DocumentLinks:
             found.sort(key=lambda each: each[0].start)
         self._ends = {key: [each[0].end for each in own] for key, own in self._found.items()}
 
-    def _details(self, document: DocumentKey, start: int, end: int, label: str) -> Details | None:
+    def _linked(self, document: DocumentKey, start: int, end: int, label: str) -> Linked | None:
         """A name has the link of the mention that it overlaps, which may be an editor's."""
         at = bisect_right(self._ends.get(document, ()), start)
-        for mention, entry, link in self._found.get(document, [])[at : at + 1]:
-            if mention.start < end and kind_of(mention.label) == kind_of(label):
-                point = {"latitude": entry.latitude, "longitude": entry.longitude}
-                return {"id": entry.id, **point, **link_details(mention, link)}
+        for linked in self._found.get(document, [])[at : at + 1]:
+            if linked[0].start < end and kind_of(linked[0].label) == kind_of(label):
+                return linked
         return None
 
     def set_on(self, doc: Doc, document: DocumentKey) -> None:
         for span in doc.ents:
-            if details := self._details(document, span.start_char, span.end_char, span.label_):
-                set_link(span, details["id"] or "", details)
+            if linked := self._linked(document, span.start_char, span.end_char, span.label_):
+                set_link(span, linked[1].id or "", _details(*linked))
 
     def json_line(self, tagged: Details, document: DocumentKey) -> bytes:
+        marks: dict[object, Details] = {}  # the mentions of one wording share their link
         for span in tagged.get("spans", ()):
-            if details := self._details(document, span["start"], span["end"], span["label"]):
+            if linked := self._linked(document, span["start"], span["end"], span["label"]):
+                mention, entry, link = linked
+                key = id(entry), id(link), mention.ref, mention.ref_confidence
+                if key not in marks:
+                    marks[key] = marks_of_link(entry.id or "", _details(*linked))
                 span.pop("kb_id", None)
-                span |= marks_of_link(details["id"] or "", details)
+                span |= marks[key]
         return json_line(tagged)
 
     def tei_line(self, record: Record, document: DocumentKey) -> bytes:
@@ -99,6 +103,11 @@ class DocumentLinks:
             for mention, entry, link in self._found.get(document, ())
         ]
         return tei_output.linked_names_line(record, names)
+
+
+def _details(mention: Mention, entry: Entry, link: Link) -> Details:
+    point = {"latitude": entry.latitude, "longitude": entry.longitude}
+    return {"id": entry.id, **point, **link_details(mention, link)}
 
 
 def _pointers(entry: Entry) -> str:
@@ -143,9 +152,7 @@ def linked_chunks(
     """From waiting chunks to the output's, with links. Chunks and source are read twice."""
     unpack = _from_docbin if waiting_format(form).suffix == ".spacy" else _from_lines
     records = (record for _, record, _ in _with_records(map(unpack, chunks), source))
-    with seldom_collecting():
-        entries = entries_of(track(records, "Linking", "documents"), decisions, register)
-        links = DocumentLinks(entries)
+    links = DocumentLinks(entries_of(track(records, "Linking", "documents"), decisions, register))
 
     def encode(pairs: list[tuple[DocumentKey, Record, Any]]) -> bytes:
         if form.is_tei:

@@ -38,6 +38,7 @@ from spacy_nonlocal.recogniser.text.batch import BEGIN, Batch
 from spacy_nonlocal.recogniser.text.words import WordTable
 from spacy_nonlocal.utils import files
 from spacy_nonlocal.utils.chunking import in_chunks
+from spacy_nonlocal.utils.garbage import seldom_collecting
 
 LETTERS_IN_CHUNK = 300_000
 
@@ -158,6 +159,7 @@ def tag_to_output(
                 pass
             chunks = journal
         if links:
+            opened.enter_context(seldom_collecting())  # the index lasts until all is written
             given = register or Register(), decisions or Decisions()
             chunks = linked_chunks(journal or list(chunks), source, form, *given)
         use_decisions(pipeline.nlp, decisions, required=False)  # for a report's evidence

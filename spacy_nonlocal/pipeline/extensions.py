@@ -39,12 +39,9 @@ def note_confidence(
     user_data.pop(decision_key(start, end), None)
 
 
-def _decision_key(span: Span) -> Any:
-    return decision_key(span.start_char, span.end_char)
-
-
 def _get_decision(span: Span) -> tuple[bool, str | None]:
-    label, decided, group = span.doc.user_data.get(_decision_key(span)) or ("", False, "")
+    noted = span.doc.user_data.get(decision_key(span.start_char, span.end_char))
+    label, decided, group = noted or ("", False, "")
     return (decided, group or None) if label == _label(span) else (False, None)
 
 
@@ -57,7 +54,13 @@ def get_group(span: Span) -> str | None:
 
 
 def set_decision(span: Span, decided: bool, group: str) -> None:
-    span.doc.user_data[_decision_key(span)] = _label(span), decided, group
+    note_decision(span.doc.user_data, span.start_char, span.end_char, _label(span), decided, group)
+
+
+def note_decision(
+    user_data: dict[Any, Any], start: int, end: int, label: str, decided: bool, group: str
+) -> None:
+    user_data[decision_key(start, end)] = label, decided, group
 
 
 def set_link(span: Span, kb_id: str, details: dict[str, Any]) -> None:

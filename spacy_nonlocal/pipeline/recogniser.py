@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from spacy_nonlocal.entities.decisions import Decisions
 from spacy_nonlocal.errors import InputError, ModelError, NonlocalWarning
 from spacy_nonlocal.pipeline.base import BatchPipe
 from spacy_nonlocal.pipeline.callers import in_spacy_train, sourcing_pipeline
-from spacy_nonlocal.pipeline.deciding import write_decisions
+from spacy_nonlocal.pipeline.deciding import DecidedSpans, write_decisions
 from spacy_nonlocal.pipeline.entities import write_entities
 from spacy_nonlocal.pipeline.host import prepare_host
 from spacy_nonlocal.pipeline.indexing import attached, run_for_training
@@ -120,8 +121,9 @@ class Recogniser(BatchPipe):
         self.language_watch.see_docs(docs)
         write_entities(predictions, self.labels, not self.overwrite, self.threshold)
         if self.decisions:
-            for doc in docs:
-                write_decisions(self.decisions, doc)
+            texts = predictions.texts if isinstance(predictions, DecidedSpans) else repeat("")
+            for doc, text in zip(docs, texts):
+                write_decisions(self.decisions, doc, text)
 
     def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
         return get_ner_prf(examples)

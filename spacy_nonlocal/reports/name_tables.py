@@ -72,7 +72,7 @@ def as_row(entry: Entry) -> dict[str, Any]:
         "count": len(entry.mentions),
         "variants": list(entry.variants),
         "documents": list(dict.fromkeys(mention.document for mention in entry.mentions)),
-        "mentions": [_mention_object(*pair) for pair in zip_longest(entry.mentions, entry.links)],
+        "mentions": list(_mention_objects(entry)),
         **{field: getattr(entry, field) for field in (*_POINT_COLUMNS, "first_date", "last_date")},
         "new_id": entry.new_id or None,
     }
@@ -94,10 +94,14 @@ def link_details(mention: Mention, link: Link) -> dict[str, Any]:
     }
 
 
-def _mention_object(mention: Mention, link: Link | None) -> dict[str, Any]:
-    shown = ["document", "start", "end", "text", *(() if mention.page is None else ["page"])]
-    details = link_details(mention, link) if link else {}
-    return {field: getattr(mention, field) for field in shown} | details
+def _mention_objects(entry: Entry) -> Iterator[dict[str, Any]]:
+    for m, link in zip_longest(entry.mentions, entry.links):
+        shown = {"document": m.document, "start": m.start, "end": m.end, "text": m.text}
+        if m.page is not None:
+            shown["page"] = m.page
+        if link:
+            shown |= link_details(m, link)
+        yield shown
 
 
 @seldom_collecting()

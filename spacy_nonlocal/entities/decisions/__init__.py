@@ -6,14 +6,9 @@ Nothing here needs a model or a Doc.
 from spacy_nonlocal.entities.decisions.applying import apply_decisions
 from spacy_nonlocal.entities.decisions.matching import name_key, plain_name
 from spacy_nonlocal.entities.decisions.questions import Question, likely_missed, rank_questions
-from spacy_nonlocal.entities.decisions.table import (
-    NO_ENTRY,
-    NOT_A_NAME,
-    Decision,
-    Decisions,
-    UnmatchedRows,
-)
+from spacy_nonlocal.entities.decisions.table import NO_ENTRY, NOT_A_NAME, Decision, Decisions
 from spacy_nonlocal.entities.decisions.table_file import change_decisions, read_decisions
+from spacy_nonlocal.entities.decisions.unmatched import UnmatchedRows
 
 __all__ = [
     "NOT_A_NAME",

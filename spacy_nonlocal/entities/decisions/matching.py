@@ -85,9 +85,9 @@ class NameFinder:
                 continue
             if word in keys:
                 yield low, high, word
-            if word in unfinished and (following := _NEXT_PIECE.match(text, high)):
-                if (key := f"{word} {_plain_piece(following[1])}") in beginnings:
-                    yield from self._going_on(text, key, low, following.end())
+            following = word in unfinished and _NEXT_PIECE.match(text, high)
+            if following and (key := f"{word} {_plain_piece(following[1])}") in beginnings:
+                yield from self._going_on(text, key, low, following.end())
 
     def _stretches(self, text: str) -> Iterable[tuple[int, int]]:
         """Where a name may begin. No piece reaches beyond its stretch."""

@@ -26,6 +26,7 @@ class _Use:
     variant: str
     written: WrittenName | None = None  # for a person
     is_fullest: bool = False  # it has the name from which the shorter ones were recognised
+    decided: str = ""  # the group that a decision puts it in
 
 
 @dataclass(eq=False)
@@ -35,6 +36,7 @@ class _Group:
     # A person's names, with those that the metadata gives, and without Papa or Sir.
     forms: Counter[WrittenName] = field(default_factory=Counter)
     note: str = ""  # whose Papa it is
+    names: tuple[str, str] | None = None  # from `_names`, once its uses are final
 
     @property
     def label(self) -> str:
@@ -71,12 +73,13 @@ def group_mentions(
             found += _people(numbered, metadata or {}, languages)
         else:
             found += _things(numbered, languages)
-    final = _with_fixed_groups(found, groups) if groups else found
+    if groups:
+        for use in (use for group in found for use in group.uses):
+            use.decided = groups.get(use.mention, "")
+    final = _with_fixed_groups(found) if groups else found
     entries = [_entry(group) for group in final]
     _tell_namesakes_apart(entries, final)
-    _note_followings(
-        found, {use: e for g, e in zip(final, entries) for use in g.uses}, groups or {}
-    )
+    _note_followings(found, {use: e for g, e in zip(final, entries) for use in g.uses})
     return sorted(
         entries, key=lambda e: (-len(e.mentions), e.name, e.label, e.mentions[0].position)
     )
@@ -118,43 +121,48 @@ def _things(
     return list(found.values())
 
 
-def _with_fixed_groups(found: list[_Group], groups: Mapping[Mention, str]) -> list[_Group]:
+def _with_fixed_groups(found: list[_Group]) -> list[_Group]:
     fixed: dict[str, _Group] = {}
     free = []
     for group in found:
-        of_fullest = {groups.get(use.mention) for use in group.uses if use.is_fullest}
+        if not any(use.decided for use in group.uses):
+            free.append(group)
+            continue
+        of_fullest = {use.decided for use in group.uses if use.is_fullest}
         followed = of_fullest.pop() if len(of_fullest) == 1 else None
         rest = _Group(note=group.note)
         for use in group.uses:
-            name = groups.get(use.mention) or followed
-            (fixed.setdefault(name, _Group([], name)) if name else rest).uses.append(use)
+            if (name := use.decided or followed) and name not in fixed:
+                fixed[name] = _Group([], name)
+            (fixed[name] if name else rest).uses.append(use)
         if rest.uses:
             free.append(group if len(rest.uses) == len(group.uses) else rest)
     places = {name: (group.label, group.documents) for name, group in fixed.items()}
     kept = []
     for group in free:
-        name = _names(group)[0]
-        label, documents = places.get(name, (None, set()))
-        # A group named Mary does not take in the Mary of every other book.
-        is_known_anywhere = any(not u.written or u.written.name.is_full for u in group.uses)
-        if label == group.label and (is_known_anywhere or documents & group.documents):
+        name, _ = group.names = _names(group)
+        if name in places and _may_join(group, *places[name]):
             fixed[name].uses += group.uses
         else:
             kept.append(group)
     return [*fixed.values(), *kept]
 
 
-def _note_followings(
-    found: list[_Group], entry_of: Mapping[_Use, Entry], groups: Mapping[Mention, str]
-) -> None:
+def _may_join(group: _Group, label: str, documents: set[DocumentKey]) -> bool:
+    """A group named Mary does not take in the Mary of every other book."""
+    is_known_anywhere = any(not u.written or u.written.name.is_full for u in group.uses)
+    return label == group.label and (is_known_anywhere or bool(documents & group.documents))
+
+
+def _note_followings(found: list[_Group], entry_of: Mapping[_Use, Entry]) -> None:
     for group in found:
         fullest = [use for use in group.uses if use.is_fullest]
         if not 0 < len(fullest) < len(group.uses):
             continue
         entry = entry_of[fullest[0]]
         if all(entry_of[use] is entry for use in fullest):
-            rest = (u.mention for u in group.uses if not u.is_fullest and entry_of[u] is entry)
-            short = [mention for mention in rest if not (groups and mention in groups)]
+            rest = (use for use in group.uses if not use.is_fullest and entry_of[use] is entry)
+            short = [use.mention for use in rest if not use.decided]
             entry.followings.append(Following([use.mention for use in fullest], short))
 
 
@@ -177,7 +185,9 @@ def _names(group: _Group, with_title: bool = False) -> tuple[str, str]:
 def _entry(group: _Group) -> Entry:
     uses = sorted(group.uses, key=lambda use: use.position)
     variants = in_order(Counter(use.variant for use in uses))
-    return Entry(*_names(group), group.label, variants, [use.mention for use in uses])
+    return Entry(
+        *(group.names or _names(group)), group.label, variants, [use.mention for use in uses]
+    )
 
 
 def _tell_namesakes_apart(entries: list[Entry], groups: list[_Group]) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from operator import attrgetter
 
 from spacy_nonlocal.entities.grouping.types import CONTEXT
 from spacy_nonlocal.entities.grouping.word_lists import sections
@@ -48,7 +49,7 @@ def languages_of(mentions: Iterable[Mention]) -> dict[DocumentKey, Languages]:
 
 
 def _scores(mentions: list[Mention]) -> Counter[str]:
-    first = sorted(mentions, key=lambda mention: (mention.start, mention.before))[:_CONTEXTS]
+    first = sorted(mentions, key=attrgetter("start", "before"))[:_CONTEXTS]
     text = " ".join(mention.before[-CONTEXT:] for mention in first)
     start = " " if len(first[0].before) < CONTEXT else ""
     words = set(_WORD.findall(start + text.lower()))

@@ -64,8 +64,17 @@ def is_qualifier(word: str) -> bool:
 
 def titles_before(before: str) -> str:
     """The titles with which a text ends, as they are written there."""
-    last = before.rsplit(None, 1)
-    return _titles_at_end(before) if last and _may_end_in_title(last[-1]) else ""
+    last = before.rsplit(None, 2)
+    if not last or not _may_end_in_title(last[-1]):
+        return ""
+    if last[1:] and last[-1].rstrip(".").isalpha() and not _may_end_in_title(last[-2].rstrip("-")):
+        return _only_title(before[before.rindex(last[-1]) :])
+    return _titles_at_end(before)
+
+
+@lru_cache(maxsize=4096)
+def _only_title(ending: str) -> str:
+    return _titles_at_end(ending)
 
 
 @lru_cache(maxsize=1 << 16)

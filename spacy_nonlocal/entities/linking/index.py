@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from spacy_nonlocal.entities.grouping import CONTEXT, Entry, group_mentions
 from spacy_nonlocal.entities.grouping.forms import folded_words, in_order, tidy
@@ -49,9 +50,8 @@ def _obey_groups(entries: list[Entry], links: Links) -> dict[RegisterEntry, Entr
     totals = Counter(link.entry for link in links.values()) if decided else Counter()
     for number, group in enumerate(decided):
         own = [links[id(mention)] for mention in group.mentions]
-        votes: Counter[RegisterEntry] = Counter()
-        for link in [link for link in own if link.is_given] or own:
-            votes.update([link.entry] if link.entry else [])
+        voters = [link for link in own if link.is_given] or own
+        votes = Counter(link.entry for link in voters if link.entry)
         if votes:
             best = min(votes, key=lambda e: (group.name not in e.names, -votes[e], e.id))
             link = max((k for k in own if k.entry == best), key=lambda k: (k.confidence, k.reason))
@@ -101,17 +101,19 @@ def _regrouped(
 
 
 def _first(entry: Entry) -> tuple[str, int, int]:
-    return min(mention.position for mention in entry.mentions)
+    return min(map(attrgetter("document", "start", "end"), entry.mentions))
 
 
 def _linked_entry(entry: RegisterEntry, mentions: list[Mention], decided: Entry | None) -> Entry:
     labels = Counter(mention.label for mention in mentions)
     label = min(labels, key=lambda label: (-labels[label], label))
     is_person = kind_of(label) == "person"
+    written = Counter(
+        (titles_before(m.before[-CONTEXT:]) if is_person else "", m.text) for m in mentions
+    )
     variants: Counter[str] = Counter()
-    for mention in mentions:
-        titles = titles_before(mention.before[-CONTEXT:]) if is_person else ""
-        variants[f"{titles} {tidy(mention.text)}".strip()] += 1
+    for (titles, text), count in written.items():
+        variants[f"{titles} {tidy(text)}".strip()] += count
     variants = in_order(variants)
     name = decided.name if decided else entry.name if entry.names else next(iter(variants))
     return Entry(

@@ -1,6 +1,7 @@
 """What is linked: one wording in one document, for all the mentions that have it there."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -18,7 +19,9 @@ from spacy_nonlocal.formats.metadata import Metadata, Named
 from spacy_nonlocal.mentions import DocumentKey, Kind, Mention, kind_of
 
 Part = Literal["sender", "recipient", "place", ""]
+_Reading = tuple[str, SocialRole | None, Part]  # the first are the titles
 
+_PLAIN: _Reading = "", None, ""
 _STOP = re.compile(r"[^\W\d][.:]")
 _TEI_KINDS: dict[str, Kind] = {
     **dict.fromkeys(("forename", "surname"), "person"),
@@ -80,33 +83,39 @@ def occasions_of(
     """In an order that does not depend on that of the documents."""
     languages = languages_of(mentions)
     word = cache(wording_of)
-    last: dict[DocumentKey, int] = {}
-    for mention in mentions:
-        if linked_kind(mention.label) == "person":
-            last[mention.document_key] = max(mention.start, last.get(mention.document_key, 0))
+    kinds = {label: linked_kind(label) for label in {mention.label for mention in mentions}}
+    by_document = defaultdict(list)
+    for position, mention in enumerate(mentions):
+        by_document[mention.document, mention.repeat].append(position)
     found: dict[object, Occasion] = {}
-    for position, (mention, group) in enumerate(zip(mentions, groups)):
-        document, kind = mention.document_key, linked_kind(mention.label)
-        titles, role = "", None
-        part: Part = ""
-        if kind == "person":
-            titles = titles_before(mention.before[-CONTEXT:])
-            role = role_of(mention.text, mention.before, languages[document])
-            if is_greeted(mention, titles):
-                part = "recipient"
-            elif is_signed(mention) or (mention.start == last[document] and _opens_line(mention)):
-                part = "sender"
-        wording = word(kind, mention.text, titles, role, languages[document])
-        key = (document, wording, mention.ref, mention.ref_confidence, group, part)
-        if (occasion := found.get(key)) is None:
-            text = f"{titles} {mention.text}".lstrip()
-            found[key] = occasion = Occasion(document, wording, text, mention.ref, group, part)
-            occasion.ref_confidence = mention.ref_confidence
-            occasion.point = mention.point
-            occasion.is_untyped = mention.label in _UNTYPED
-        occasion.positions.append(position)
+    for document, positions in by_document.items():
+        own, spoken = [mentions[position] for position in positions], languages[document]
+        last = max((m.start for m in own if kinds[m.label] == "person"), default=0)
+        as_written: dict[object, Occasion] = {}  # whose keys are far quicker to compare
+        for position, mention in zip(positions, own):
+            text, kind, group = mention.text, kinds[mention.label], groups[position]
+            titles, role, part = _reading(mention, spoken, last) if kind == "person" else _PLAIN
+            given = mention.ref, mention.ref_confidence, group, part
+            if (occasion := as_written.get(key := (kind, text, titles, role, given))) is None:
+                wording = word(kind, text, titles, role, spoken)
+                shown = f"{titles} {text}".lstrip()
+                new = Occasion(document, wording, shown, mention.ref, group, part)
+                new.ref_confidence, new.point = mention.ref_confidence, mention.point
+                new.is_untyped = mention.label in _UNTYPED
+                as_written[key] = occasion = found.setdefault((document, wording, given), new)
+            occasion.positions.append(position)
     stated = [each for document in languages for each in _stated(document, metadata)]
     return sorted([*stated, *found.values()], key=lambda each: (each.document, each.text, each.ref))
+
+
+def _reading(mention: Mention, languages: Languages, last: int) -> _Reading:
+    """Of a person. `last` is where the document's last one starts."""
+    titles = titles_before(mention.before[-CONTEXT:])
+    role = role_of(mention.text, mention.before, languages)
+    if is_greeted(mention, titles):
+        return titles, role, "recipient"
+    is_sender = is_signed(mention) or (mention.start == last and _opens_line(mention))
+    return titles, role, "sender" if is_sender else ""
 
 
 def _opens_line(mention: Mention) -> bool:

@@ -27,10 +27,10 @@ def confidence(span: Span) -> float | None:
 
 def decision_marks(span: Span) -> dict[str, Any]:
     """`decided` and `group`, as far as a decision gave the mention either."""
-    noted = decision_key(span.start_char, span.end_char) in span.doc.user_data
-    if not noted or not span.has_extension("ner_decided"):
+    noted = span.doc.user_data.get(decision_key(span.start_char, span.end_char))
+    if not noted or noted[0] != span.label_ or not span.has_extension("ner_decided"):
         return {}
-    marks = {"decided": span._.ner_decided, "group": span._.ner_group}
+    marks = {"decided": noted[1], "group": noted[2]}  # `span._` would take several times as long
     return {name: value for name, value in marks.items() if value}
 
 

@@ -6,6 +6,7 @@ constants, chosen on development sets, and hold for any labels.
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -59,6 +60,8 @@ class ListedNames(Family):
     def __init__(self, settings: Settings, labels: Sequence[str], names: NameList) -> None:
         super().__init__(settings, labels, {})
         self._names = names
+        # For as long as a batch lasts, since decisions have it analysed again.
+        self._matches: WeakKeyDictionary[Batch, _Listed] = WeakKeyDictionary()
         kinds = [kind_of(label) for label in labels]
         self._of_label = np.array([[float(kind == own) for own in kinds] for kind in KINDS])
         self._of_label[KINDS.index("place")] += METONYMY * self._of_label[KINDS.index("body")]
@@ -124,22 +127,20 @@ class ListedNames(Family):
 
     def _fits(self, batch: Batch, starts: Indices, ends: Indices) -> Floats:
         """(n, n_labels). An entry of no kind fits every label alike."""
-        forms, spaced = batch.words.forms, batch.spaced
-        names = [
-            forms[batch.word[start]]
-            if end - start == 1
-            else "".join(forms[w] + " " * s for w, s in zip(words, spaced[start:end].tolist()))
-            for start, end in zip(starts.tolist(), ends.tolist())
-            for words in [batch.word[start:end].tolist()]
-        ]
-        fits = self._names.fits(names)
+        names, number = _written(batch, starts, ends)
+        fits = self._names.fits(names)[number]
         return np.maximum((fits[:, :-1, None] * self._of_label).max(axis=1), fits[:, -1:])
 
     def _listed(self, context: SecondStageContext) -> _Listed:
         return context.once("listed names", lambda: self._find(context))
 
     def _find(self, context: SecondStageContext) -> _Listed:
-        batch = context.batch
+        if (found := self._matches.get(context.batch)) is None:
+            self._matches[context.batch] = found = self._match(context.batch)
+        starts, ends, fits = found
+        return _Listed(starts, ends, fits * self._standing_out(context, starts, ends)[:, None])
+
+    def _match(self, batch: Batch) -> _Listed:
         starts, ends = np.concatenate([np.zeros((2, 0), np.int64), *_stretches(batch)], axis=1)
         fits = self._fits(batch, starts, ends)
         found, called = fits.max(axis=1) > 0, self._callings(batch)
@@ -147,8 +148,7 @@ class ListedNames(Family):
         person = CALLING * self._of_label[KINDS.index("person")]
         fits = np.vstack([fits[found], np.tile(person, (len(called), 1))])
         kept = _longest_first(starts, ends)
-        starts, ends, fits = starts[kept], ends[kept], fits[kept]
-        return _Listed(starts, ends, fits * self._standing_out(context, starts, ends)[:, None])
+        return _Listed(starts[kept], ends[kept], fits[kept])
 
     def _callings(self, batch: Batch) -> Indices:
         """The words that a capital makes a name of: the Queen, but not the Queen of Hearts."""
@@ -196,6 +196,26 @@ class ListedNames(Family):
         return np.where(is_distinct | several, 1, ORDINARY * marked)
 
 
+def _written(batch: Batch, starts: Indices, ends: Indices) -> tuple[list[str], Indices]:
+    """The different texts of these stretches, and the number of each one's."""
+    forms, sizes = batch.words.forms, ends - starts
+    number, texts = np.zeros(len(starts), dtype=np.int64), [""]
+    going = np.arange(len(starts))
+    # Each round adds a word, and makes one text for all the stretches that are alike so far.
+    for size in range(sizes.max(initial=0)):
+        going = going[sizes[going] > size]
+        at = starts[going] + size
+        spaced = batch.spaced[at] & (sizes[going] > 1)
+        steps, which = np.unique(
+            (number[going] * len(forms) + batch.word[at]) * 2 + spaced, return_inverse=True
+        )
+        number[going] = len(texts) + which
+        parts = (each.tolist() for each in (*np.divmod(steps // 2, len(forms)), steps % 2))
+        texts += [texts[before] + forms[word] + " " * space for before, word, space in zip(*parts)]
+    used, number = np.unique(number, return_inverse=True)
+    return [texts[each] for each in used.tolist()], number
+
+
 def _stretches(batch: Batch) -> Iterator[Indices]:
     """The starts and ends of all that could be a name: a word that stands out, and what follows."""
     words = batch.words
@@ -214,13 +234,14 @@ def _stretches(batch: Batch) -> Iterator[Indices]:
 
 def _longest_first(starts: Indices, ends: Indices) -> Indices:
     """Those that are left, in order, when each gives way to any longer one that overlaps it."""
-    taken: set[int] = set()
-    kept = []
-    for number in np.lexsort((starts, starts - ends)).tolist():
-        if taken.isdisjoint(own := range(starts[number], ends[number])):
-            taken.update(own)
+    taken, kept = bytearray(int(ends.max(initial=0))), []
+    order = np.lexsort((starts, starts - ends))
+    for number, start, end in zip(order.tolist(), starts[order].tolist(), ends[order].tolist()):
+        if taken.find(1, start, end) < 0:
+            taken[start:end] = b"\1" * (end - start)
             kept.append(number)
-    return np.array(sorted(kept, key=starts.__getitem__), dtype=np.int64)
+    chosen = np.array(kept, dtype=np.int64)
+    return chosen[starts[chosen].argsort()]
 
 
 def _inside_longer(starts: Indices, ends: Indices, lows: Indices, highs: Indices) -> Mask:

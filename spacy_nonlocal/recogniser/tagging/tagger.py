@@ -85,10 +85,15 @@ class Analysis:
     ) -> None:
         self.tagger, self.context, self.batch = tagger, context, context.batch
         self._collection = collection
-        self._kept: Floats | None = None  # see `_shared_scores`
+        self._kept: list[Floats] = []  # see `_shared_scores`
+        self._keeps_all = False
         self._carried: list[Floats] = []  # the last stage's columns, which `first` works out too
         self._fixed, self._fixed_tags = self._fixed_words(keep)
         self._undecided: Analysis | None = None  # the one that `fixing` made this from
+
+    def expect_fixing(self) -> None:
+        """Keep the scores that `fixing` would ask for again, even those of a long batch."""
+        self._keeps_all = not is_huge(self.batch)
 
     def fixing(self, starts: Indices, ends: Indices, classes: Classes) -> "Analysis":
         """The same batch with these ranges of words fixed too. Class 0 is outside any name."""
@@ -160,16 +165,19 @@ class Analysis:
 
         Those of an only slice are kept, since `fixing` would ask for the same again.
         """
-        if self._kept is not None:
-            yield self._kept[:, stage or slice(None)]
+        if self._kept:
+            yield from (scores[:, stage or slice(None)] for scores in self._kept)
             return
         scorer, blocks = Scorer(self.tagger.weights, stage), self._shared_blocks()
         self.context.make_room()
+        keeps, kept = stage is None and (self._keeps_all or len(self._slices) == 1), []
         for part in self._slices:
             scores = scorer.prior(part.end - part.start)
             self._add_scores(blocks, part, scores, scorer)
-            if stage is None and len(self._slices) == 1:
-                self._kept = scores
+            if keeps:
+                kept.append(scores)
+            if len(kept) == len(self._slices):
+                self._kept = kept
             yield scores
         del blocks
         self.context.make_room()

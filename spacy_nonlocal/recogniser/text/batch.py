@@ -212,9 +212,10 @@ class Batch(Sentences):
     def words_of(self, doc: int, start: int, end: int) -> tuple[int, int]:
         """The range of the words that tokens `start:end` of a document touch."""
         low, high = self.doc_bounds[doc : doc + 2]
+        token = self.first_token.dtype.type  # or NumPy would widen the whole array to search it
         return (
-            int(low + np.searchsorted(self.last_token[low:high], start)),
-            int(low + np.searchsorted(self.first_token[low:high], end)),
+            int(low + np.searchsorted(self.last_token[low:high], token(start))),
+            int(low + np.searchsorted(self.first_token[low:high], token(end))),
         )
 
     def characters_of(self, starts: Indices, ends: Indices) -> tuple[Indices, Indices]:
@@ -222,6 +223,17 @@ class Batch(Sentences):
         before = self.token_bounds[self.doc[starts]]
         first, last = before + self.first_token[starts], before + self.last_token[ends - 1]
         return self._offset[first], self._offset[last] + self.words.lengths[self._token_word[last]]
+
+    def text(self, doc: int) -> str:
+        """`Doc.text`, without making an object of each token."""
+        word = self._token_word[slice(*self.token_bounds[doc : doc + 2])]
+        texts = self.words.column(
+            "texts", lambda new: np.array(self.words.texts[new], dtype=object)
+        )
+        pieces = np.full((len(word), 2), "", dtype=object)
+        pieces[:, 0] = texts[word]
+        pieces[self.docs[doc].to_array(SPACY) > 0, 1] = " "
+        return "".join(pieces.ravel().tolist())
 
     def source(self, doc: int) -> str:
         return str(self.docs[doc].user_data.get("source", ""))
