@@ -24,7 +24,12 @@ def search_word(piece: str) -> str:
 
 
 def searchable(text: str) -> str:
-    return " ".join(filter(None, map(search_word, PIECE.findall(text))))
+    return " ".join(filter(None, map(_search_words, plain_name(text).split())))
+
+
+@lru_cache(maxsize=1 << 17)
+def _search_words(unspaced: str) -> str:
+    return " ".join(filter(None, map(search_word, PIECE.findall(unspaced))))
 
 
 def holding(column: str, search: str) -> tuple[str, list[str]]:

@@ -16,6 +16,7 @@ _LETTER = rf"[^\W_ʼʹ¹²³⁰-⁹{_UNSPACED}]"
 _LINE_END_HYPHEN = r"[-‐¬\u00ad]\r?\n[ \t]*(?=[^\W\d_A-ZÀ-Þ])"
 _WORD = rf"{_LETTER}+(?:(?:{_LINE_END_HYPHEN}|[{_MARKS}\u00ad\u200c\u200d]){_LETTER}*)*"
 PIECE = re.compile(rf"{_WORD}|\S")  # a word or one other character
+MAYBE_CAPITALISED = re.compile(rf"(?=[^\W\da-z])(?<!{_LETTER}){_WORD}")  # few of the pieces
 _NEXT_PIECE = re.compile(rf"[^\S\n]*\n?[^\S\n]*({_WORD}|\S)")  # not past a blank line
 _BROKEN = re.compile(rf"(?<=\w){_LINE_END_HYPHEN}")
 _WORD_GOES_ON = re.compile(_LINE_END_HYPHEN)

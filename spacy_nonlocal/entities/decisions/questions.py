@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from spacy_nonlocal.entities.decisions.matching import (
+    MAYBE_CAPITALISED,
     PIECE,
     NameFinder,
     name_key,
@@ -40,7 +41,7 @@ def likely_missed(text: str, mentions: Iterable[Mention]) -> list[Mention]:
     for mention in mentions:
         taken[mention.start : mention.end] = b"\1" * (mention.end - mention.start)
         keys.add(name_key(mention.text))
-    words = Counter(PIECE.findall(text))
+    words = set(PIECE.findall(" ".join({*text.split()})))
     repeats = sorted(NameFinder(keys).find(text), key=lambda found: found[0] - found[1])
     candidates = [(start, end, _TAGGED_ELSEWHERE) for start, end, _ in repeats]
     missed = []
@@ -55,7 +56,7 @@ def likely_missed(text: str, mentions: Iterable[Mention]) -> list[Mention]:
 
 def _capitalised_runs(text: str, taken: bytearray) -> Iterator[tuple[int, int, float]]:
     runs: list[list[int]] = []
-    for piece in PIECE.finditer(text):
+    for piece in MAYBE_CAPITALISED.finditer(text):
         start, end = piece.span()
         if text[start].isupper() and end - start > 1 and not piece[0].isupper():
             if runs and start - runs[-1][1] <= 2 and text[runs[-1][1] : start].isspace():
