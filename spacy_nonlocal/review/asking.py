@@ -15,6 +15,7 @@ from spacy_nonlocal.review.store import Document, Specimen, Store, StoredQuestio
 LONGEST_NAME = 200
 Number = Annotated[int, Field(ge=0, lt=2**40)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=10 * LONGEST_NAME)]
+Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)]
 
 
 class Place(BaseModel):
@@ -26,7 +27,7 @@ class Place(BaseModel):
 class Answer(Place):
     """A label for the words at a place, and how widely it holds."""
 
-    label: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)]
+    label: Label
     scope: Literal["everywhere", "document", "mention"] = "everywhere"
     becomes: Name = ""  # the name itself takes an earlier mending back
     marked: bool = False  # the user chose these very words, so it must hold there
@@ -70,7 +71,7 @@ def rows_for(
     name = plain_name(store.text(document.id, answer.start, answer.end))
     if answer.marked and len(name) > LONGEST_NAME:
         raise InputError(f"That is too long for a name. Select up to {LONGEST_NAME} characters.")
-    label = _known_spelling(answer.label, [NOT_A_NAME, *store.about.labels, *decisions.labels])
+    label = known_spelling(answer.label, store, decisions)
     becomes = "" if name_key(answer.becomes) == name_key(name) else plain_name(answer.becomes)
 
     def row_for(scope: str) -> Decision:
@@ -84,8 +85,7 @@ def rows_for(
         )
 
     added = [row_for(answer.scope)]
-    if fault := added[0].fault():
-        raise InputError(f"That cannot be saved: {fault}.")
+    refuse_faulty(added)
     if becomes and not _stands_around(store, added[0], answer):
         raise InputError(f"“{becomes}” does not stand at the chosen mention. Copy it from there.")
     if answer.scope == "mention":
@@ -103,6 +103,11 @@ def rows_for(
         refuse_twins(store, document, answer.start, answer.end)
         added.append(row_for("mention"))
     return added, removed
+
+
+def refuse_faulty(rows: list[Decision]) -> None:
+    for fault in filter(None, map(Decision.fault, rows)):
+        raise InputError(f"That cannot be saved: {fault}.")
 
 
 def refuse_twins(store: Store, document: Document, start: int, end: int) -> None:
@@ -124,8 +129,9 @@ def _without_spaces(store: Store, answer: Answer) -> Answer:
     return answer.model_copy(update={"start": start, "end": start + len(text.strip())})
 
 
-def _known_spelling(label: str, known: list[str]) -> str:
+def known_spelling(label: str, store: Store, decisions: Decisions) -> str:
     """A label that is typed as "per" is not meant as a new one."""
+    known = [NOT_A_NAME, *store.about.labels, *decisions.labels]
     same = [each for each in known if each.lower() == label.lower()]
     return label if label in same or not same else same[0]
 

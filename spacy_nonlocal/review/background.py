@@ -10,6 +10,7 @@ from typing import Any, Generic
 
 from spacy_nonlocal.jobs.executors import Processes
 from spacy_nonlocal.jobs.worker_pipeline import T, Task, WorkerPipeline
+from spacy_nonlocal.utils import files
 
 _KEPT: dict[int, Any] = {}  # in a worker
 _NUMBERS = count()
@@ -45,6 +46,15 @@ class Background:
         kept = Kept[T]()
         self.submit(partial(_keep, kept.number, value)).result()
         return kept
+
+
+def told(error: Exception) -> str:
+    """Why a task failed, for the page."""
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Close other programs."
+    if isinstance(error, OSError) and files.lacks_room(error):
+        return f"{error.filename or 'A file'} could not be written. Make room on its disk."
+    return str(error)
 
 
 def _keep(number: int, value: object, _: WorkerPipeline) -> None:

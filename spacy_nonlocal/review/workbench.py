@@ -8,13 +8,13 @@ from typing import Any
 from spacy_nonlocal.entities.decisions import NOT_A_NAME
 from spacy_nonlocal.entities.linking.name_list import RegisterNames
 from spacy_nonlocal.entities.registers import Register
-from spacy_nonlocal.errors import InputError, NonlocalError
+from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.jobs.linking import wants_links
 from spacy_nonlocal.jobs.worker_pipeline import WorkerPipeline
 from spacy_nonlocal.mentions import KINDS, kind_of
 from spacy_nonlocal.reports.templates import colours_in_order
 from spacy_nonlocal.review.asking import as_json
-from spacy_nonlocal.review.background import Background, Kept
+from spacy_nonlocal.review.background import Background, Kept, told
 from spacy_nonlocal.review.decisions_file import DecisionsFile, key_of
 from spacy_nonlocal.review.evidence import EvidenceCache
 from spacy_nonlocal.review.index.live import LiveIndex
@@ -85,8 +85,8 @@ class Workbench:
             outcome, self._refreshing = self._refreshing, None
             try:
                 self._use(outcome.result())
-            except (NonlocalError, OSError) as error:
-                self._refreshed = f"The documents could not be read again: {error}"
+            except Exception as error:  # the earlier tagging still serves
+                self._refreshed = f"The documents could not be read again: {told(error)}"
             finally:
                 self.evidence.use(self._prepared)
 

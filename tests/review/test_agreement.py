@@ -141,6 +141,32 @@ class RandomEditor:
         if self.act("split", key=entry["key"], document=source):
             self._expect(leaving, lambda new: new["count"] == len(leaving))
 
+    def identify(self):
+        entry = self.chance.choice(self.review.entries())
+        question = self.review.get("question", who=entry["key"], contexts=999)["question"]
+        scope, chosen = self.chance.choice(["everywhere", "mention"]), question["contexts"][0]
+        ref, name = self.chance.choice(["hugh", "abel", "york"]), f"New {self.chance.randrange(99)}"
+        options = [({"new": name}, "name", name)] + [({"ref": ref}, "id", ref)] * self._has_register
+        whither, field, value = self.chance.choice(options)
+        self.review.working.clear()
+        if self.act(
+            "identify", key=chosen["key"], places=question["places"], scope=scope, **whither
+        ):
+            meant = [chosen] if scope == "mention" else question["contexts"]
+            self._expect(meant, lambda entry: entry[field] == value)
+
+    def relabel(self):
+        def labels():
+            every = (m for entry in self.review.entries() for m in self._mentions(entry))
+            return {mention["key"]: mention["label"] for mention in every}
+
+        entry, before = self.chance.choice(self.review.entries()), labels()
+        every, label = self._mentions(entry), self.chance.choice(["PER", "LOC", "SHIP", "O"])
+        keys = [m["key"] for m in self.chance.sample(every, self.chance.randint(1, len(every)))]
+        assert self.act("move", key=entry["key"], mentions=keys, label=label)
+        after = labels()
+        assert {key: after.get(key, "O") for key in before} == before | dict.fromkeys(keys, label)
+
     def undo(self):
         if self.changes:
             self.review.post("undo", **self.changes.pop())
@@ -163,7 +189,7 @@ class RandomEditor:
         self.review = self._start()
 
     def step(self):
-        usual = [self.answer, self.merge, self.move] * 2
+        usual = [self.answer, self.merge, self.move] * 2 + [self.identify, self.relabel]
         self.chance.choice([*usual, self.split, self.undo, self.save_an_older_copy, self.restart])()
         self.review.working.set()
         if self.review.file.exists():

@@ -1,5 +1,7 @@
+import errno
 import json
 import random
+import time
 
 import pytest
 from reviewing import LocalReview
@@ -9,6 +11,7 @@ import spacy_nonlocal
 from spacy_nonlocal.entities.decisions import Decision, Decisions
 from spacy_nonlocal.entities.grouping import decided_group
 from spacy_nonlocal.mentions import Mention
+from spacy_nonlocal.review.index import live, making
 from spacy_nonlocal.review.index.planning import plan_rows
 
 
@@ -138,3 +141,52 @@ def test_a_frequent_name_needs_no_row_for_each_mention(places, rows_at_most):
     assert {decided_group(after, m) for m in wanted} == {"Walter Morel"}
     assert {decided_group(after, m) for m in wife} <= {"", "Gertrude Morel"}
     assert {decided_group(after, m) for m in strays} == {"Walter Morel" if places == 2 else ""}
+
+
+def test_short_forms_go_along_into_an_entry_of_another_kind(linked):
+    dunn, york = linked.entry("Mary Dunn"), linked.entry("York")
+    linked.post("move", key=york["key"], new="Old York")
+    linked.post("move", key=dunn["key"], to=york["key"])
+    assert linked.entry("Old York")["count"] == dunn["count"] + york["count"]
+
+
+def test_an_entry_that_has_grown_since_it_was_shown_is_not_changed(review):
+    zorro, vega = review.entry("Zorro"), review.entry("Diego Vega")
+    review.post("move", key=vega["key"], to=zorro["key"])
+    rows, key = review.rows(), zorro["key"]
+    refusal = review.post("move", 409, key=key, name="Zorro", count=1, new="Fox")
+    assert "gained or lost" in refusal["error"]
+    review.post("merge", 409, keys=[key], names=["Zorro"], counts=[1], name="Fox")
+    assert review.rows() == rows
+    assert review.post("move", key=key, count=2, new="Fox")["entry"]["count"] == 2
+
+
+@pytest.mark.parametrize("scope", ["everywhere", "mention"])
+def test_the_kind_of_a_mended_name_is_changed(review, scope):
+    review.answer("Dear Anna", "PER", becomes="Anna", scope=scope)
+    review.post("move", key=review.entry("Anna")["key"], label="LOC")
+    assert review.entry("Anna")["label"] == "LOC"
+    assert review.post("move", key=review.entry("Anna")["key"], label="O")["entry"] is None
+    assert review.entries(search="Anna") == []
+
+
+@pytest.mark.parametrize(
+    ("fault", "advice"),
+    [(OSError(errno.ENOSPC, "full", "index"), "Make room"), (MemoryError(), "not enough memory")],
+)
+def test_answers_are_saved_while_the_index_cannot_be_made(review, monkeypatch, fault, advice):
+    def fail(*_):
+        raise fault
+
+    key = review.entry("Zorro")["key"]
+    monkeypatch.setattr(live, "_RETRY_SECONDS", 0.2)
+    with monkeypatch.context() as patch:
+        patch.setattr(making, "write_index", fail)
+        review.post("merge", keys=[key], name="Fox")
+        while not (failure := review.get("entries")["status"]["failure"]):
+            time.sleep(0.01)
+        assert advice in failure
+        assert review.post("merge", keys=[key], name="Vixen")["entry"]["name"] == "Vixen"
+        time.sleep(0.05)
+        assert review.get("entries")["updating"]
+    assert review.until_ready("entries")["status"]["failure"] == ""

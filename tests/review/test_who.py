@@ -147,3 +147,43 @@ def test_tei_is_exported_with_the_answers_and_an_editors_link_stays(tmp_path, fu
         assert '<persName ref="#diego">Zorro<' in marked and 'ref="#may"' in marked
         (tmp_path / "texts" / "a.xml").write_text("<TEI><text><body><p>No.</p></body></text></TEI>")
         assert review.send("POST", "/api/export/edition.zip")[0] == 409
+
+
+def test_a_kind_given_to_a_question_about_who_is_meant_reaches_its_mentions_alone(linked):
+    question = linked.get("question", who=linked.entry("Mary Dunn")["key"])["question"]
+    assert len(question["forms"]) > 1
+    others = {e["name"]: e["count"] for e in linked.entries() if e["name"] != "Mary Dunn"}
+    identify(linked, question, label="O")
+    assert {entry["name"]: entry["count"] for entry in linked.entries()} == others
+
+    rest = identify(linked, ask(linked, "Mr. Crane"), ref="abel", scope="mention")["next"]
+    identify(linked, rest, label="SHIP")
+    cranes = [(e["label"], e["count"]) for e in linked.entries(search="crane")]
+    assert sorted(cranes) == [("PER", 1), ("SHIP", 1)]
+
+
+def test_someone_new_does_not_rename_those_who_were_answered_before(linked):
+    zorro = linked.entry("Zorro")
+    rest = identify(linked, ask(linked, "Zorro"), to=zorro["key"], scope="mention")["next"]
+    linked.entries()
+    identify(linked, rest, new="The Fox")
+    assert (linked.entry("Zorro")["count"], linked.entry("The Fox")["count"]) == (1, 2)
+
+
+def test_a_group_with_someone_new_in_it_is_not_torn_apart_by_the_register(linked):
+    linked.file.write_text("name,group,ref\nZorro,The Fox,none\nHugh Lee,The Fox,\n")
+    fox = linked.entry("The Fox")
+    assert fox["id"] is None and {"Zorro", "Hugh Lee"} <= dict(fox["forms"]).keys()
+
+
+def test_an_answer_about_one_document_says_nothing_of_letters_to_come(linked):
+    linked.post("split", key=linked.entry("Mary Dunn")["key"], document="l4")
+    linked.post("move", key=linked.entry("Ann Lee")["key"], document="l4", ref="ivo")
+    assert {row["document"] for row in linked.get("decisions")["rows"]} <= {"l3", "l4"}
+
+
+def test_what_is_split_off_does_not_take_the_rest_along(linked):
+    hugh = linked.entry("Hugh Lee")
+    leaving = dict(hugh["documents"])["l5"]
+    linked.post("split", key=hugh["key"], document="l5")
+    assert linked.entry("Hugh Lee (l5)")["count"] == leaving < hugh["count"]

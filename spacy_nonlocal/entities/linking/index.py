@@ -59,6 +59,11 @@ def _obey_groups(entries: list[Entry], links: Links) -> dict[RegisterEntry, Entr
             # A few mentions that were set apart do not take all the others with them.
             has_claim = link.is_given or is_named or 2 * votes[best] >= totals[best]
             claims.append(((not link.is_given, not is_named, number), has_claim, best, link))
+        elif any(link.is_given for link in own):
+            unlisted = Link(None, 1.0, "was decided to be one with a name that is no entry")
+            for mention, link in zip(group.mentions, own):
+                if mention.group and not link.is_given:
+                    links[id(mention)] = unlisted
     named: dict[RegisterEntry, Entry] = {}
     for (*_, number), has_claim, entry, link in sorted(claims, key=lambda claim: claim[0]):
         group = decided[number]

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import sqlite3
+import time
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -13,8 +14,8 @@ from typing import NamedTuple
 
 from spacy_nonlocal.entities.decisions import Decision, Decisions
 from spacy_nonlocal.entities.registers import Register
-from spacy_nonlocal.errors import InputError, NonlocalError
-from spacy_nonlocal.review.background import Background, Kept
+from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.review.background import Background, Kept, told
 from spacy_nonlocal.review.database import transaction
 from spacy_nonlocal.review.decisions_file import DecisionsFile, changed_rows
 from spacy_nonlocal.review.index.catching_up import catch_up, count_withdrawn
@@ -23,7 +24,8 @@ from spacy_nonlocal.review.index.members import IndexTables
 from spacy_nonlocal.review.store import Store
 from spacy_nonlocal.utils import files
 
-_KEPT = 3  # whole indexes, to which an undo can go back
+_KEPT = 6  # whole indexes, to which an undo can go back
+_RETRY_SECONDS = 10.0  # after a failure, since room may have been made on the disk
 _NEVER_WRITING = """
     PRAGMA journal_mode = MEMORY; PRAGMA temp_store = MEMORY; PRAGMA cache_spill = OFF;
     PRAGMA cache_size = -65536; BEGIN;
@@ -56,6 +58,7 @@ class LiveIndex:
         self._open: tuple[_Whole, sqlite3.Connection] | None = None
         self._shown = Decisions()
         self._failed: tuple[Decisions, str] | None = None
+        self._retry_at = 0.0
         self._store = store
         with suppress(sqlite3.DatabaseError, OSError, ValueError, TypeError):
             self._take_up_saved()
@@ -128,13 +131,19 @@ class LiveIndex:
             (whole, outcome), self._running = self._running, None
             try:
                 outcome.result()
-            except (NonlocalError, OSError) as error:
-                self._failed = whole.decisions, f"The index cannot be brought up to date: {error}"
+            except Exception as error:  # whatever it is, answers can still be saved
+                self._failed = (
+                    whole.decisions,
+                    f"The index cannot be brought up to date: {told(error)}",
+                )
+                self._retry_at = time.monotonic() + _RETRY_SECONDS
             else:
                 self._adopt(whole)
         if self._wholes and not (self._open and decisions is self._shown):
             self._show(decisions)
-        has_failed = self._failed and self._failed[0] is decisions
+        has_failed = (
+            self._failed and self._failed[0] is decisions and time.monotonic() < self._retry_at
+        )
         if self.is_updating and self._running is None and not has_failed:
             whole = _Whole(next(self._paths), self._made_from, decisions)
             task = MakeIndex(self._store, decisions, self._kept_register, whole.path)

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from itertools import count
 from typing import Any, NamedTuple
 
-from spacy_nonlocal.entities.decisions import NO_ENTRY, Decision, Decisions, name_key, plain_name
+from spacy_nonlocal.entities.decisions import NO_ENTRY, Decision, Decisions, plain_name
 from spacy_nonlocal.entities.decisions.table import WhoColumn
 from spacy_nonlocal.entities.grouping.forms import fold
 from spacy_nonlocal.errors import InputError
-from spacy_nonlocal.review.asking import refuse_twins
 from spacy_nonlocal.review.index.members import EntryRow, FiledMention, IndexTables
 from spacy_nonlocal.review.index.planning import last_word, plan_rows
+from spacy_nonlocal.review.index.relabelling import label_rows, refuse_twin_rows
 
 
 class Destination(NamedTuple):
@@ -60,7 +60,10 @@ def free_name(
 
 
 class Move:
-    """With `keeps_rest`, the same words elsewhere in a linked entry do not learn from this."""
+    """With `keeps_rest`, the same words elsewhere in a linked entry do not learn from this.
+
+    With `is_local`, the mentions were chosen by where they stand, so their rows name a document.
+    """
 
     def __init__(
         self,
@@ -69,8 +72,9 @@ class Move:
         members: list[FiledMention],
         to: Destination,
         keeps_rest: bool = True,
+        is_local: bool = False,
     ) -> None:
-        self._tables, self._decisions, self._to = tables, decisions, to
+        self._tables, self._decisions, self.to = tables, decisions, to
         self._wanted: dict[WhoColumn, dict[FiledMention, str]] = {"group": {}, "ref": {}}
         self._willing: dict[FiledMention, str] = {}
         self._rows: list[Decision] = []
@@ -78,7 +82,7 @@ class Move:
         self.kept_by_editor = len(members) - len(movable)
         if members and not movable:
             raise InputError("The file itself links these names. Change their `ref` there.")
-        self.members = movable
+        self.members, self._local = movable, movable if is_local else []
         by_entry: defaultdict[int, list[FiledMention]] = defaultdict(list)
         for member in movable:
             by_entry[member.entry].append(member)
@@ -87,7 +91,8 @@ class Move:
         if to.entry:
             self._name(to.entry)
         if to.label:
-            self._relabel([member for member in movable if member.label != to.label])
+            others = [member for member in movable if member.label != to.label]
+            self._rows += label_rows(tables, decisions, others, to.label)
 
     def _give_group(self, members: list[FiledMention], name: str) -> None:
         """Short forms need no row if all their fullest name gets one."""
@@ -95,7 +100,7 @@ class Move:
         self._willing |= {m: name for m in members if m.follows}
 
     def _leave(self, source: EntryRow, leaving: list[FiledMention], keeps_rest: bool) -> None:
-        to = self._to
+        to = self.to
         if to.ref or source.ref:
             unmarked = (member for member in leaving if not member.is_editors)
             self._wanted["ref"] |= dict.fromkeys(unmarked, to.ref or NO_ENTRY)
@@ -107,6 +112,8 @@ class Move:
         # A group has one link, so a part of one must leave it.
         if not to.is_linked or source.fixed_name:
             self._give_group(leaving, to.name)
+            if to.label:  # only people's names have short forms
+                self._wanted["group"] |= dict.fromkeys(leaving, to.name)
             left_behind = {m.following for m in rest if not m.follows}
             self._wanted["group"] |= {m: to.name for m in leaving if m.following in left_behind}
             lost = {m.following for m in leaving if not m.follows}
@@ -120,14 +127,14 @@ class Move:
             self._wanted["ref"] |= dict.fromkeys(same, source.ref)
 
     def _name_of_rest(self, source: EntryRow, rest: list[FiledMention]) -> str:
-        if source.fixed_name and source.fixed_name != self._to.name:
+        if source.fixed_name and source.fixed_name != self.to.name:
             return source.fixed_name
         forms = (form for form, _ in Counter(member.form for member in rest).most_common())
-        name = next((x for x in (source.name, *forms) if x != self._to.name), f"{source.name} (2)")
+        name = next((x for x in (source.name, *forms) if x != self.to.name), f"{source.name} (2)")
         return free_name(self._tables, name, rest, [source.id])
 
     def _name(self, entry: EntryRow) -> None:
-        name = self._to.name
+        name = self.to.name
         if entry.ref and name == entry.name:
             return
         own = self._tables.members("entry = ?", entry.id)
@@ -146,22 +153,6 @@ class Move:
                 row._replace(group=name, ref=row.ref if one.is_editors else entry.ref)
             )
 
-    def _relabel(self, members: list[FiledMention]) -> None:
-        chosen = {member.id for member in members}
-        near = self._tables.ending_in({member.word for member in members})
-        spared = [m for m in near if m.id not in chosen and m.label != self._to.label]
-        anywhere = {name_key(m.text) for m in spared}
-        here = {(name_key(m.text), m.document) for m in spared}
-        for member in members:
-            key, mention = name_key(member.text), self._tables.mention(member)
-            ruling = self._decisions.resolve(mention.text, mention.document, mention.start)
-            narrowness = (key in anywhere) + ((key, member.document) in here)
-            narrowness = max(narrowness, ruling.narrowness if ruling else 0)
-            where = mention.document * (narrowness > 0), mention.start if narrowness > 1 else None
-            name = plain_name(mention.text)
-            row = self._decisions.row(name, *where) or Decision(name, "", *where)
-            self._rows.append(row._replace(label=self._to.label))
-
     def rows(self) -> list[Decision]:
         added = {row.scope: row for row in self._rows}
         for column, wanted in self._wanted.items():
@@ -169,18 +160,13 @@ class Move:
                 earlier = (row for row in self._decisions.rows if row.scope not in added)
                 decisions = Decisions([*earlier, *added.values()]) if added else self._decisions
                 added |= {row.scope: row for row in self._planned(decisions, column, wanted)}
-        for row in added.values():
-            if (
-                row.start is not None
-                and len(twins := self._tables.store.by_source[row.document]) > 1
-            ):
-                refuse_twins(self._tables.store, twins[0], row.start, row.start + len(row.name))
+        refuse_twin_rows(self._tables, [*added.values()])
         return [*added.values()]
 
     def _planned(
         self, decisions: Decisions, column: WhoColumn, wanted: dict[FiledMention, str]
     ) -> list[Decision]:
-        tables, to = self._tables, self._to
+        tables, to = self._tables, self.to
         near = [m for m in tables.ending_in({last_word(m.text) for m in wanted}) if m not in wanted]
         names = {number: tables.entry(number).name for number in {m.entry for m in near}}
         willing = self._willing if column == "group" else {}
@@ -195,4 +181,5 @@ class Move:
             {tables.mention(m): value for m, value in wanted.items()},
             {tables.mention(m): names[m.entry] for m in near if m not in willing},
             {tables.mention(m): willing[m] for m in near if m in willing},
+            {*map(tables.mention, self._local)},
         )

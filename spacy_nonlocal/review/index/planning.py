@@ -1,7 +1,7 @@
 """Few rows of the table that give some mentions a group or a ref, and leave the others alone."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Set
 from functools import lru_cache
 
 from spacy_nonlocal.entities.decisions import Decision, Decisions, plain_name
@@ -37,11 +37,13 @@ def plan_rows(
     wanted: Mapping[Mention, str],
     others: Mapping[Mention, str],
     willing: Mapping[Mention, str] | None = None,
+    local: Set[Mention] = frozenset(),
 ) -> list[Decision]:
     """The rows to add, each as wide as is safe.
 
     `others` has the mentions that must stay where they are, with the names of their entries.
-    Those in `willing` may be given their value, but need not.
+    Those in `willing` may be given their value, but need not. Those in `local` say nothing
+    of other documents.
     """
     by_form: defaultdict[tuple[str, str], list[Mention]] = defaultdict(list)
     for mention, value in wanted.items():
@@ -51,7 +53,8 @@ def plan_rows(
     in_turn = sorted(by_form.items(), key=lambda item: (-len(item[0][0]), len(item[1])))
     for (form, value), mentions in in_turn:
         # A lone "Mary" of one document says nothing of documents that are added later.
-        if " " in form or len({mention.document for mention in mentions}) > 1:
+        is_general = " " in form or len({mention.document for mention in mentions}) > 1
+        if is_general and not local >= {*mentions}:
             plan.attempt(plan.row_for(form, value))
         for document, count in Counter(m.document for m in plan.astray(mentions)).items():
             plan.attempt(plan.row_for(form, value, document), count)

@@ -9,7 +9,7 @@ export function address(view, values = {}) {
 
 export function whereAmI() {
   const [, view, asked] = /^#?\/?([^?]*)\??(.*)/s.exec(location.hash);
-  return [view, Object.fromEntries(new URLSearchParams(asked))];
+  return [view || "questions", Object.fromEntries(new URLSearchParams(asked))];
 }
 
 /** Change what the address says of this view, with no step for Back. */

@@ -4,7 +4,7 @@ import { askForText } from "./dialogs.js";
 import { button, h, redraw } from "./dom.js";
 import { coloured } from "./parts.js";
 import { state } from "./server.js";
-import { kindOf, NOT_A_NAME } from "./words.js";
+import { kindOf, NOT_A_NAME, number } from "./words.js";
 
 const SCOPES = [
   ["e", "everywhere", "Everywhere", "everywhere"],
@@ -40,8 +40,11 @@ export class AnswerPanel {
     return button(text, action, classes, key);
   }
 
-  /** `first()` gives what stands above the labels. `extras` are a key, a caption and an action each. */
-  draw({ first = () => null, suggested = null, extras = [] }) {
+  /**
+   * `first()` gives what stands above the labels. `extras` are a key, a caption and an action each.
+   * `all` counts the mentions, if the widest answer is about these alone.
+   */
+  draw({ first = () => null, suggested = null, extras = [], all = 0 }) {
     this.keys = suggested ? { Enter: () => this.answer(suggested) } : {};
     const keyOf = new Map([...state.status.keys, [NOT_A_NAME, "0"]]);
     const labels = [...state.status.labels, NOT_A_NAME].map((label) => {
@@ -62,7 +65,8 @@ export class AnswerPanel {
         this.scope = scope;
         for (const each of scopes) each.ariaPressed = each === made;
       };
-      const made = this.control(key, caption, choose, ".scope");
+      const text = all && scope === "everywhere" ? `All ${number(all)}` : caption;
+      const made = this.control(key, text, choose, ".scope");
       made.ariaPressed = scope === this.scope;
       return made;
     });

@@ -59,9 +59,8 @@ export function undo() {
     const isElsewhere = hash !== location.hash;
     if (isElsewhere) history.pushState(null, "", hash);
     await (isElsewhere ? open() : refresh());
-    const left = reply.edited
-      ? ` Left ${counted(reply.edited, "row")} that had changed since.`
-      : "";
-    say(`Undone: ${summary}.${left}`);
+    if (!reply.edited) return say(`Undone: ${summary}.`);
+    const rows = counted(reply.edited, "row has", "rows have");
+    say(`Not wholly undone: ${summary}. ${rows} changed since, and stayed. See Answers.`, true);
   });
 }

@@ -1,9 +1,9 @@
 // Asking for a text, a yes, or an entry. Each resolves to null if the user thinks better of it.
 
 import { button, fill, h, prose } from "./dom.js";
-import { badge } from "./parts.js";
+import { badge, coloured } from "./parts.js";
 import { get, state } from "./server.js";
-import { counted, facts, joined } from "./words.js";
+import { counted, facts, joined, kindOf, NOT_A_NAME } from "./words.js";
 
 function ask(heading, build) {
   return new Promise((resolve) => {
@@ -68,13 +68,26 @@ export function confirm(heading, hint, yes) {
   ]);
 }
 
+/** Resolves to the part of a request that gives some names another kind. */
+export function askForKind(heading) {
+  return ask(heading, (finish) => {
+    const kinds = [...state.status.labels, NOT_A_NAME].map((label) =>
+      coloured(
+        button(kindOf(label), () => finish({ to: { label } }), ".label"),
+        label,
+      ),
+    );
+    return [[h("p.line", kinds), ending(finish)], () => {}];
+  });
+}
+
 /** Resolves to the part of a request that says where to file some names, and the name there. */
 export function askForEntry(heading, search, besides = null) {
   return ask(heading, (finish) => {
     const caption = state.collection.has_register
       ? "Search the register and the index"
       : "Search the index";
-    const input = h("input", { type: "search", value: search, dir: "auto", ariaLabel: caption });
+    const input = h("input", { type: "text", value: search, dir: "auto", ariaLabel: caption });
     const list = h("div.choices");
     const choice = (to, name, ...details) =>
       button([prose("b", name), " ", ...details], () => finish({ to, name }), ".choice");

@@ -3,7 +3,7 @@
 import { fill, h, prose } from "./dom.js";
 import { badge, coloured } from "./parts.js";
 import { get } from "./server.js";
-import { kindOf, percent } from "./words.js";
+import { kindOf, NOT_A_NAME, percent } from "./words.js";
 
 export class EvidencePane {
   element = h("aside.evidence", { ariaLabel: "Why it was marked" });
@@ -13,7 +13,8 @@ export class EvidencePane {
   async show(mention, otherwise = "") {
     this.mention = mention;
     if (!mention) return fill(this.element, h("p.hint", otherwise));
-    const say = (...parts) => fill(this.element, h("h3", "Why it was marked"), parts);
+    const heading = `Why it was ${mention.label === NOT_A_NAME ? "left unmarked" : "marked"}`;
+    const say = (...parts) => fill(this.element, h("h3", heading), parts);
     say(h("p.hint", "Reading the document again…"));
     const { document, start, end } = mention;
     while (this.mention === mention && this.element.isConnected) {
@@ -34,7 +35,7 @@ function reasons({ label, confidence, runner_up, local_label, passages, features
   return [
     h(
       "p",
-      "As a name, it reads as ",
+      "It reads as ",
       badge(label),
       `, ${percent(confidence)} sure. Next best: `,
       badge(runner_up),

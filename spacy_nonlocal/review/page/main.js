@@ -5,7 +5,7 @@ import { recallChanges, undo } from "./changes.js";
 import { byId } from "./dom.js";
 import { showNotices } from "./notices.js";
 import { get, onStatus, state, token } from "./server.js";
-import { currentView, isBusy, lookAgain, open, say, showViews } from "./shell.js";
+import { currentView, isBusy, lookAgain, open, say, showFault, showViews } from "./shell.js";
 import { decisions } from "./views/decisions.js";
 import { documents } from "./views/documents.js";
 import { entry } from "./views/entry.js";
@@ -58,7 +58,14 @@ byId("skip").addEventListener("click", () => byId("content").focus());
 addEventListener("focus", () => (currentView()?.isFixed?.() ? get("collection") : lookAgain()));
 
 localStorage.setItem("token", token);
-state.collection = await get("collection");
+while (!state.collection) {
+  state.collection = await get("collection").catch(async (error) => {
+    // Such as a faulty row in the table, which the user goes away to mend.
+    showFault(error);
+    document.body.ariaBusy = false;
+    await new Promise((resolve) => addEventListener("focus", resolve, { once: true }));
+  });
+}
 onStatus(showNotices);
 recallChanges();
 say(`Every answer is saved at once in ${state.collection.file}.`);

@@ -5,12 +5,21 @@ import { byId, fill, h } from "./dom.js";
 import { state } from "./server.js";
 
 const POLL_MILLISECONDS = 600;
+const AIMING_MILLISECONDS = 1000;
 let views = {};
 let view = null;
 let calls = 0;
 let timer = 0;
 let drawn = "";
 let working = 0;
+let pointed = -Infinity;
+
+addEventListener("pointermove", ({ target, movementX, movementY }) => {
+  if ((movementX || movementY) && target.closest?.("main")) pointed = performance.now();
+});
+
+/** Whether the user may be about to click on what is there now. */
+const isAiming = () => drawn !== "" && performance.now() - pointed < AIMING_MILLISECONDS;
 
 export const currentView = () => view;
 export const isBusy = () => working > 0;
@@ -56,9 +65,9 @@ export function open() {
   return busyWith(() => refresh().catch(showFault));
 }
 
-function showFault(error) {
-  if (!drawn) fill(byId("content"), h("p.scroll", { role: "alert" }, error.message));
-  throw error;
+export function showFault({ message }) {
+  if (drawn) say(message, true);
+  else fill(byId("content"), h("p.scroll", { role: "alert" }, message));
 }
 
 /** `unasked`: the user has done nothing, so nothing moves unless it has changed. */
@@ -70,9 +79,15 @@ export async function refresh(unasked = false) {
   const { status, updating, ...shown } = reply;
   const content = JSON.stringify([shown, status.labels]);
   const isHeld =
-    unasked && content !== drawn && (view.holdsStill?.() || document.querySelector("dialog"));
+    unasked &&
+    content !== drawn &&
+    (view.holdsStill?.() || isAiming() || document.querySelector("dialog"));
   if (!isHeld) {
     state.seen = status.version;
+    if (!view.element.isConnected) {
+      fill(byId("content"), view.element); // in place of a fault, which has been mended
+      say("");
+    }
     if (!unasked || content !== drawn) view.draw(reply);
     drawn = content;
     document.title = `${view.title} · Review names`;

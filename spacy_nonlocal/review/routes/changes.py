@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -9,11 +10,12 @@ from pydantic import Field
 from spacy_nonlocal.entities.decisions import NO_ENTRY, plain_name
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.mentions import kind_of
-from spacy_nonlocal.review.asking import Name, Number
+from spacy_nonlocal.review.asking import Label, Name, Number, known_spelling, refuse_faulty
 from spacy_nonlocal.review.index.browsing import name_entry
 from spacy_nonlocal.review.index.identifying import show_who
 from spacy_nonlocal.review.index.members import EntryRow, FiledMention, IndexTables
 from spacy_nonlocal.review.index.moving import Destination, Move, NameInUse, free_name, namesakes
+from spacy_nonlocal.review.index.relabelling import label_rows
 from spacy_nonlocal.review.routes.base import Action, Json, Routes
 from spacy_nonlocal.utils.progress import count_of
 from spacy_nonlocal.utils.terminal import printable
@@ -24,6 +26,7 @@ _CONTEXTS = 5
 class _Merge(Action):
     keys: Annotated[list[str], Field(min_length=1)]
     names: list[Name] = []  # as they were shown
+    counts: list[Number] = []  # of their mentions, likewise
     name: Annotated[Name, Field(min_length=1)]
 
 
@@ -32,17 +35,23 @@ class _Portion(Action):
 
     key: str
     name: Name | None = None  # as it was shown
+    count: Number | None = None  # of the mentions that are meant, likewise
     form: str | None = None
     document: str | None = None
     mentions: list[str] = []
 
+    @property
+    def is_local(self) -> bool:
+        return self.document is not None or bool(self.mentions)
+
 
 class _Whither(Action):
-    """One of these three."""
+    """One of these four."""
 
     ref: Name = ""  # of a register's entry
     to: Name = ""  # the key of an entry of the index
     new: Name = ""  # the name of a new entry
+    label: Label | None = None  # only their kind is changed
     to_name: Name | None = None  # as it was shown
 
 
@@ -66,13 +75,16 @@ class ChangeRoutes(Routes):
             entries = {
                 e.id: e for key in asked.keys for e in [tables.entry_at(key, shown.get(key))]
             }
+            for key, count in zip(asked.keys, asked.counts):
+                _refuse_unseen(entry := tables.entry_at(key), entry.mentions, count)
             name = plain_name(asked.name)
             main = max(entries.values(), key=lambda e: (bool(e.ref), e.name == name, e.mentions))
             members = [m for number in entries for m in tables.members("entry = ?", number)]
             if not (main.ref and main.name == name):
                 _refuse_namesakes(tables, name, members, [*entries])
             joining = [member for member in members if member.entry != main.id]
-            return self._move(asked, tables, joining, Destination(name, main.ref, main))
+            move = Move(tables, self.file.read(), joining, Destination(name, main.ref, main))
+            return self._move(asked, tables, move)
 
     def split(self, asked: _Portion) -> Json:
         with self.bench.index.ready_tables() as tables:
@@ -84,7 +96,8 @@ class ChangeRoutes(Routes):
                 name = f"{entry.name} ({printable(asked.document)})"
             own = [entry.id] if asked.form == entry.name and not entry.ref else []
             name = free_name(tables, name, members, own)
-            return self._move(asked, tables, members, Destination(name), among)
+            move = Move(tables, self.file.read(), members, Destination(name), True, asked.is_local)
+            return self._move(asked, tables, move, among)
 
     def move(self, asked: _Moving) -> Json:
         """File some or all of an entry under another, which may be the register's or a new one."""
@@ -92,8 +105,11 @@ class ChangeRoutes(Routes):
             entry, among, members = _chosen(tables, asked)
             if not members:
                 raise InputError(f"“{entry.name}” no longer has those mentions. Look again.")
-            to = self._destination(asked, tables, members, len(members) == entry.mentions)
-            return self._move(asked, tables, members, to, among)
+            if asked.label:
+                return self._relabel(asked, tables, members, asked.label, among)
+            to = self._destination(asked, tables, members)
+            move = Move(tables, self.file.read(), members, to, True, asked.is_local)
+            return self._move(asked, tables, move, among)
 
     def identify(self, asked: _Identifying) -> Json:
         """After an exception, `next` is the question about the rest."""
@@ -104,20 +120,27 @@ class ChangeRoutes(Routes):
                 raise InputError("That has been answered since it was asked. Look again.")
             here = [member for member in every if member.document == chosen.document]
             members = {"everywhere": every, "document": here, "mention": [chosen]}[asked.scope]
-            entry = tables.entry(members[0].entry)
-            is_whole = members is every and not entry.ref or len(members) == entry.mentions
-            to = self._destination(asked, tables, members, is_whole)
-            to = to._replace(ref=to.ref or NO_ENTRY)  # which settles the question
             rest = sorted({*every} - {*members})
             following = rest and show_who(tables, rest, self.bench.register, _CONTEXTS)
-            return {**self._move(asked, tables, members, to, keeps_rest=False), "next": following}
+            if asked.label:
+                return {**self._relabel(asked, tables, members, asked.label), "next": following}
+            to = self._destination(asked, tables, members, keeps_name=members is every)
+            to = to._replace(ref=to.ref or NO_ENTRY)  # which settles the question
+            move = Move(tables, self.file.read(), members, to, False, members is not every)
+            return {**self._move(asked, tables, move), "next": following}
 
     def _destination(
-        self, asked: _Whither, tables: IndexTables, members: list[FiledMention], is_whole: bool
+        self,
+        asked: _Whither,
+        tables: IndexTables,
+        members: list[FiledMention],
+        keeps_name: bool = False,
     ) -> Destination:
-        """`is_whole`: the mentions stand for all of their entry."""
+        """`keeps_name`: given the name that their entry has, the mentions stay in it."""
         source = tables.entry(members[0].entry)
+        is_whole = sum(member.entry == source.id for member in members) == source.mentions
         if name := plain_name(asked.new):
+            is_whole |= keeps_name and name == source.name and not source.ref
             _refuse_namesakes(tables, name, members, [source.id] * is_whole)
             return Destination(name, entry=source if is_whole and not source.ref else None)
         if asked.to:
@@ -137,27 +160,41 @@ class ChangeRoutes(Routes):
         return Destination(is_whole and source.fixed_name or listed.name, listed.id, None, label)
 
     def _move(
+        self, asked: Action, tables: IndexTables, move: Move, among: Sequence[FiledMention] = ()
+    ) -> Json:
+        there = move.to.entry
+        moved = move.members or tables.members("entry = ? LIMIT 1", there and there.id)
+        reply = self.save(asked, move.rows())
+        if move.kept_by_editor:
+            kept = count_of(move.kept_by_editor, "mention")
+            reply["note"] = f"The files themselves link {kept}, which stayed."
+        return reply | self._outcome(tables, moved, among)
+
+    def _relabel(
         self,
         asked: Action,
         tables: IndexTables,
         members: list[FiledMention],
-        to: Destination,
+        label: str,
         among: Sequence[FiledMention] = (),
-        keeps_rest: bool = True,
     ) -> Json:
-        move = Move(tables, self.file.read(), members, to, keeps_rest)
-        staying = tables.key_of_entry(to.entry.id) if to.entry else None
-        first = move.members[0] if move.members else None
-        key = tables.key_of(first.document, first.start) if first else staying
-        reply = self.save(asked, move.rows())
-        # The page goes on with what is left behind.
-        left = min({*among} - {*move.members}, default=None)
-        reply["rest"] = left and tables.key_of(left.document, left.start)
-        if move.kept_by_editor:
-            kept = count_of(move.kept_by_editor, "mention")
-            reply["note"] = f"The files themselves link {kept}, which stayed."
-        with self.bench.index.ready_tables() as after:
-            return {**reply, "entry": name_entry(after, after.entry_at(key or ""))}
+        decisions = self.file.read()
+        label = known_spelling(label, tables.store, decisions)
+        rows = label_rows(tables, decisions, members, label)
+        refuse_faulty(rows)
+        return self.save(asked, rows, about=["label"]) | self._outcome(tables, members, among)
+
+    def _outcome(
+        self, tables: IndexTables, moved: list[FiledMention], among: Sequence[FiledMention]
+    ) -> Json:
+        """The entry that now has the mentions, if any has, and a key to those left behind."""
+        left = min({*among} - {*moved}, default=None)
+        rest, entry = left and tables.key_of(left.document, left.start), None
+        # The change is saved, so nothing may now make it look refused.
+        with suppress(InputError), self.bench.index.ready_tables() as after:
+            key = after.key_of(moved[0].document, moved[0].start)
+            entry = name_entry(after, after.entry_at(key))
+        return {"rest": rest, "entry": entry}
 
 
 def _chosen(
@@ -174,7 +211,17 @@ def _chosen(
     if asked.mentions:
         single = {*map(tables.member_at, asked.mentions)}
         members = [member for member in members if member in single]
+    _refuse_unseen(entry, len(members), asked.count)
     return entry, every, members
+
+
+def _refuse_unseen(entry: EntryRow, count: int, shown: int | None) -> None:
+    """The index is made again in the background, and may since have filed others here."""
+    if shown not in (None, count):
+        raise InputError(
+            f"“{entry.name}” has gained or lost mentions since it was shown. Nothing was changed. "
+            "Look again."
+        )
 
 
 def _refuse_namesakes(

@@ -3,7 +3,7 @@
 import { address, entryAddress, entryValues, restate } from "../addresses.js";
 import { save } from "../changes.js";
 import { drawTimeline } from "../charts/timeline.js";
-import { askForEntry, askForText } from "../dialogs.js";
+import { askForEntry, askForKind, askForText } from "../dialogs.js";
 import { button, h, named, prose, redraw } from "../dom.js";
 import { fileUnder, merge } from "../filing.js";
 import {
@@ -18,6 +18,7 @@ import {
   waiting,
 } from "../parts.js";
 import { get, state } from "../server.js";
+import { open } from "../shell.js";
 import { counted, extent, facts, joined, number, percent } from "../words.js";
 
 const PARTS_AT_ONCE = 6;
@@ -81,13 +82,15 @@ class EntryPage {
       ),
       pager(this.values, total),
     );
+    // A tick that cannot be seen could neither be checked nor taken back.
+    this.ticked = new Set(mentions.map(({ key }) => key).filter((key) => this.ticked.has(key)));
     this.drawBar();
     if (!this.isShown && Object.keys(this.values).length > 2) this.about.lastChild.scrollIntoView();
     this.isShown = true;
   }
 
   heading() {
-    const { name, label, count, document_count, registered, id, candidates, text } = this.entry;
+    const { name, label, count, document_count, registered, id, candidates } = this.entry;
     const links = registered?.authorities.map(([scheme, code]) => `${scheme} ${code}`) ?? [];
     const point = this.entry.latitude !== null && `${this.entry.latitude}, ${this.entry.longitude}`;
     const unlinked = id
@@ -117,7 +120,7 @@ class EntryPage {
         button(state.collection.has_register ? "Link or merge" : "Merge", () =>
           this.askAndMove({}, `“${name}”`, name),
         ),
-        h("a", { href: address("questions", { name: text }) }, "Change its kind"),
+        button("Change its kind", () => this.changeKind({}, `“${name}”`)),
       ),
     ];
   }
@@ -214,6 +217,7 @@ class EntryPage {
       this.bar,
       move,
       button("Split off", () => this.split({ mentions }, what)),
+      button("Change the kind", () => this.changeKind({ mentions }, what)),
       prose("span", what),
     );
   }
@@ -223,7 +227,10 @@ class EntryPage {
     return ({ entry, rest }) => {
       this.ticked.clear();
       for (const name of ["form", "source", "skip", "id"]) delete this.values[name];
-      this.values.key = (Object.keys(part).length && rest) || entry.key;
+      this.values.key = (Object.keys(part).length && rest) || entry?.key;
+      if (this.values.key) return;
+      history.pushState(null, "", address("index"));
+      return open();
     };
   }
 
@@ -232,14 +239,26 @@ class EntryPage {
     if (name && name !== this.entry.name) await merge([this.entry], name, this.after({}));
   }
 
+  /** Names the mentions as they were shown, so that no others can be moved. */
+  request(part) {
+    const { key, name, count, forms, documents } = this.entry;
+    const sum = (counts, wanted) =>
+      wanted && counts.reduce((total, [each, n]) => total + (each === wanted ? n : 0), 0);
+    const meant = part.mentions?.length ?? sum(forms, part.form) ?? sum(documents, part.document);
+    return { key, name, count: meant ?? count, ...part };
+  }
+
   split(part, what) {
-    const { key, name } = this.entry;
     return save(
       "split",
-      { key, name, ...part },
+      this.request(part),
       `${what} is now an entry of its own`,
       this.after(part),
     );
+  }
+
+  async changeKind(part, what) {
+    return this.move(part, what, await askForKind(`Change the kind of ${what}`));
   }
 
   async askAndMove(part, what, search) {
@@ -247,8 +266,7 @@ class EntryPage {
   }
 
   move(part, what, chosen) {
-    const { key, name } = this.entry;
-    return fileUnder("move", { key, name, ...part }, what, chosen, this.after(part));
+    return fileUnder("move", this.request(part), what, chosen, this.after(part));
   }
 }
 

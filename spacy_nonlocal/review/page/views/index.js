@@ -50,7 +50,12 @@ export function index(values) {
         "File under this name:",
         entries[0].name,
       );
-      if (name) await merge(entries, name, () => ticked.clear());
+      try {
+        if (name) await merge(entries, name, () => ticked.clear());
+      } catch (error) {
+        clear(); // those that are out of sight may no longer be what was ticked
+        throw error;
+      }
     };
     const clear = () => {
       ticked.clear();
@@ -93,6 +98,7 @@ export function index(values) {
     ),
     load: () => get("entries", { ...values, limit: PAGE_SIZE }),
     draw({ entries, total, updating }) {
+      for (const entry of entries) if (ticked.has(entry.key)) ticked.set(entry.key, entry);
       const isFirst = !total && updating;
       const count = h("p.hint", `${counted(total, "entry", "entries")}, the most mentioned first.`);
       redraw(

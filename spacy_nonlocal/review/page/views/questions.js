@@ -14,6 +14,7 @@ import { described, extent, facts, joined, kindOf, NOT_A_NAME, number, percent }
 
 const CONTEXTS_AT_ONCE = 5;
 const CANDIDATE_KEYS = "hjkl";
+const LIKELY = 0.5; // enough for Enter, which is pressed out of habit
 const SORTS = [
   ["", "All questions"],
   ["label", "What kind of name"],
@@ -114,7 +115,8 @@ class Questions {
       h("p.hint.keyboard", "↑ and ↓ choose a mention, and r opens it in its document."),
     );
     const skip = ["s", "Skip", () => this.skip()];
-    if (isWho) this.panel.draw({ first: () => this.candidates(), extras: [skip] });
+    if (isWho)
+      this.panel.draw({ first: () => this.candidates(), extras: [skip], all: question.count });
     else {
       const suggested = question.decision?.label || question.suggested;
       this.panel.draw({ suggested, extras: [["b", "Wrong words", () => this.mend()], skip] });
@@ -185,19 +187,21 @@ class Questions {
     const offered = candidates.map((each, at) => {
       const about = joined(facts(each), each.reason, `${percent(each.confidence)} likely`);
       const choose = () => this.identify({ to: { ref: each.ref }, name: each.name });
+      const isSuggested = !at && each.confidence >= LIKELY;
       const made = this.panel.control(
         CANDIDATE_KEYS[at],
-        [prose("b", each.name), !at && [" ", h("kbd", "Enter")], " ", h("small", about)],
+        [prose("b", each.name), isSuggested && [" ", h("kbd", "Enter")], " ", h("small", about)],
         choose,
         ".choice",
       );
-      if (!at) {
+      if (isSuggested) {
         this.panel.keys.Enter = choose;
         made.classList.add("suggested");
       }
       return made;
     });
-    const find = async () => this.identify(await askForEntry(`“${name}” is`, name));
+    const find = async () =>
+      this.identify(await askForEntry(`“${name}” is`, name, { key: this.question.entry.key }));
     const isNew = async () => {
       const given = await askForText(
         "A new entry",
@@ -247,14 +251,15 @@ class Questions {
   }
 
   giveLabel(label, scope, words) {
+    // The same words elsewhere may be someone else, whom this question has not shown.
+    if (this.question.asks === "who") return this.identify({ to: { label } });
     const { document, start, end, text } = this.context;
     const becomes = label === NOT_A_NAME ? "" : this.becomes;
     const summary = `“${text[1]}”${becomes ? `, in full “${becomes}”` : ""}: ${words}`;
-    const isLabel = this.question.asks === "label";
     return save("answer", { document, start, end, label, scope, becomes }, summary, () => {
       [this.becomes, this.panel.scope] = ["", "everywhere"];
       // After an exception, the rest of the name's mentions still want an answer.
-      if (scope === "everywhere" || !isLabel) this.next();
+      if (scope === "everywhere") this.next();
     });
   }
 
