@@ -9,9 +9,13 @@ from spacy_nonlocal.entities.grouping.given_names import FORMAL_NAMES, GIVEN_NAM
 from spacy_nonlocal.entities.grouping.name_order import PARTICLE, SAINT, is_patronymic
 from spacy_nonlocal.entities.grouping.personal_names import PersonalName, WrittenName, parse_name
 from spacy_nonlocal.entities.grouping.suffixes import split_suffix
-from spacy_nonlocal.entities.grouping.titles import Title, goes_with_given_name
+from spacy_nonlocal.entities.grouping.titles import Title, goes_with_given_name, title_of
 
 _FINAL_STOP = re.compile(r"(?<=[^\W\d_]{4})[.:]$")
+_PEER = re.compile(
+    r"(?P<own>[^,]+), (?P<rank>(?:\d+\w*\.? )?(?P<title>\w+)(?P<of> of| de| von)?) (?P<seat>[^,]+)"
+)
+_NO_PEERS = "sir|dame|king|queen|emperor|empress|tsar|sultan|pope"
 
 
 def name_person(forms: Mapping[WrittenName, int], with_title: bool = False) -> tuple[str, str]:
@@ -138,9 +142,26 @@ def _is_prefix(key: str, is_first: bool) -> bool:
     return bool(PARTICLE.fullmatch(key) or SAINT.fullmatch(key)) or key in ("mac", "mc")
 
 
+def _heading_of_peer(name: str) -> str:
+    """Alexander Baring, 1st Baron Ashburton is under Ashburton. Any other name gives ""."""
+    if not (found := _PEER.fullmatch(name)) or not (title := title_of(found["title"])):
+        return ""
+    own, seat = parse_name(found["own"]).name, found["seat"]
+    if title.kind != "noble" or re.fullmatch(_NO_PEERS, title.word) or own.suffix:
+        return ""
+    if found["of"]:  # Anne, Duchess of Brittany has no surname, and is known as Anne
+        is_peer = len(own.words) > 1
+    else:  # Russell, Lord John is filed already
+        is_given = is_given_name(fold(seat.split()[0]))
+        is_peer = is_given_name(own.words[0]) and (len(own.words) > 1 or not is_given)
+    return f"{seat}, {found['own']}, {found['rank']}" if is_peer else ""
+
+
 def heading_of_group(name: str) -> str:
     """The heading for a name that a user chose, which may end in a note in brackets."""
     name, bracket, note = name.partition(" (")
+    if filed := _heading_of_peer(name):
+        return filed + bracket + note
     form = parse_name(name)
     if form.name.is_several or name != f"{form.title} {form.proper}".strip():
         return name + bracket + note

@@ -31,6 +31,7 @@ from spacy_nonlocal.entities.registers import RegisterEntry
 _WHOLE_NAME, _SHORTENED_NAME, _INITIALS_AND_SURNAME = 80.0, 40.0, 15.0
 _SURNAME, _ONLY_NAME, _GIVEN_NAME, _INITIALS, _INITIAL, _TITLE = 7.0, 7.0, 0.15, 0.1, 0.02, 0.2
 _OTHER_SURNAME = 0.4  # one that the preferred name does not have
+_NOT_THE_BEARER = 0.1
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]|,? *\d{3,4} ?[-–].*")
 _PARTICLE = re.compile(r"(?i)\b(d(?=['’])|(?:van|de|du|l[ae])(?= ))['’]? ?(\w+)$")
 _NO_FIT = Fit(0.0, "")
@@ -142,7 +143,15 @@ class PersonFits:
             fit = self.fit(name, words, entry)
             if fit.odds > fits.get(entry, _NO_FIT).odds:
                 fits[entry] = fit
-        return fits
+        return self._with_title_first(name.title, fits) if name.title else fits
+
+    def _with_title_first(self, title: Title, fits: Fits) -> Fits:
+        """Where the register has a Dr. Lee, no other Lee is likely to be called so."""
+        bearers = {entry for entry in fits if title in self.profile(entry).titles}
+        best = max(fits, key=lambda entry: fits[entry].odds, default=None)
+        if best not in bearers or title.kind not in ("office", "rank", "noble"):
+            return fits
+        return {e: fit if e in bearers else fit.times(_NOT_THE_BEARER) for e, fit in fits.items()}
 
     def _readings(self, word: str, wording: Wording) -> Readings:
         readings = self.vocabulary.readings(word, wording.languages, wording.has_stop)

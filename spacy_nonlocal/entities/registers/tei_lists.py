@@ -35,6 +35,7 @@ _ENTRY = re.compile(rf"<(?:\w+:)?(?:{'|'.join(_KINDS)})[\s/>]")
 _NAMES = ("persName", "placeName", "orgName", "geogName", "name", "addName")
 _AREAS = ("settlement", "district", "region", "country", "bloc")  # from the smallest
 _NO_PART_OF_NAME = ("note", "idno", "location", "date", "desc")
+_POINTERS = dict.fromkeys(("ref", "sameAs", "corresp", "source"))
 _PREFERRED = re.compile(r"(?i)main|pref(erred)?|reg(ular\w*)?|standard|primary|index|display")
 # The `type` of a name that is only one part of one, as a name before marriage may be.
 _ONLY_SURNAME = re.compile(r"(?i)sur_?name|nachname|maiden|married|family")
@@ -104,8 +105,9 @@ class _ListItem:
         self._children: dict[str, list[Element]] = defaultdict(list)
         for child in element.elements():
             self._children["names" if child.name in _NAMES else child.name].append(child)
-        self._children["names"].sort(key=lambda name: not _PREFERRED.fullmatch(name.get("type")))
-        self._parts: dict[str, list[str]] = defaultdict(list)
+        if len(names := self._children["names"]) > 1:
+            names.sort(key=lambda name: not _PREFERRED.fullmatch(name.get("type")))
+        self._parts: dict[str, list[str]] = {"forename": [], "surname": [], "roleName": []}
 
     def entry(self) -> RegisterEntry | None:
         element, kind = self._element, _KINDS[self._element.name]
@@ -120,15 +122,17 @@ class _ListItem:
             return None
         if not names:
             self._reading.note("only a ref can link to a register entry with no name", self._place)
-        pointers = [p for each in (element, *self._children["names"]) for p in _pointers(each)]
-        ids = [authority(pointer) for pointer in pointers] + [
-            authority(each.text(), each.get("subtype") or each.get("type"))
-            for each in self._children["idno"]
-        ]
-        own_ids = (each.text() for each in self._children["idno"] if each.get("type") == OWN_ID)
+        ids, own_ids = [], []
+        for each in (element, *self._children["names"]):
+            if not _POINTERS.keys().isdisjoint(each.attributes):
+                ids += [*map(authority, " ".join(map(each.get, _POINTERS)).split())]
+        for each in self._children.get("idno", ()):
+            ids.append(authority(text := each.text(), each.get("subtype") or each.get("type")))
+            if each.get("type") == OWN_ID:
+                own_ids.append(text)
         latitude, longitude = self._point() if kind == "place" else (None, None)
         return RegisterEntry(
-            next(own_ids, "").strip() or element.get("id").strip(),
+            "".join(own_ids[:1]).strip() or element.get("id").strip(),
             _distinct(names),
             kind,
             self._year("birth"),
@@ -145,6 +149,8 @@ class _ListItem:
         )
 
     def _of_person(self, name: Element) -> list[str]:
+        if not name.attributes and name is not self._element and (only := _only_text(name)):
+            return [only]
         parts: dict[str, list[str]] = defaultdict(list)
         for part in name.elements():
             parts[part.name].append(_words(part))
@@ -169,8 +175,8 @@ class _ListItem:
         return [" ".join(each.split()) for each in whole] + parts["addName"]
 
     def _keep(self, parts: dict[str, list[str]]) -> None:
-        for part, words in parts.items():
-            self._parts[part] += words
+        for part, words in self._parts.items():
+            words += parts.get(part, ())
 
     def _of_place_or_body(self) -> list[str]:
         names, addresses = [], []
@@ -199,15 +205,20 @@ class _ListItem:
             outer = outer.parent
 
     def _sex(self) -> Literal["m", "f", ""]:
-        stated = self._children["sex"] + self._children["gender"]
-        values = [self._element.get("sex"), self._element.get("gender")]
-        values += [text for each in stated for text in (each.get("value"), each.text())]
-        return next((sex for value in values if value and (sex := sex_in(value))), "")
+        for value in (self._element.get("sex"), self._element.get("gender")):
+            if value and (sex := sex_in(value)):
+                return sex
+        for each in (*self._children.get("sex", ()), *self._children.get("gender", ())):
+            if sex := sex_in(each.get("value")) or sex_in(each.text()):
+                return sex
+        return ""
 
     def _year(self, event: str) -> int | None:
         """Of a range, the end that makes the life longest."""
         ends = ("notBefore", "from") if event == "birth" else ("notAfter", "to")
-        for holder in self._children[event]:
+        for holder in self._children.get(event, ()):
+            if value := holder.get("when"):
+                return self._read(year_of, value)
             for each in (holder, *holder.elements("date")):
                 stated = (each.get(a) for a in ("when", "when-iso", *ends, f"{ends[0]}-iso"))
                 if value := next(filter(None, stated), ""):
@@ -234,7 +245,17 @@ class _ListItem:
             return None
 
 
+def _only_text(element: Element) -> str:
+    """Its words if it holds one text and nothing else, as most do."""
+    children = element.children
+    if len(children) == 1 and isinstance(only := children[0], Text):
+        return " ".join(only.value.split())
+    return ""
+
+
 def _words(element: Element) -> str:
+    if only := _only_text(element):
+        return only
     pieces = []
     after_element = False
     for child in element.children:
@@ -246,20 +267,16 @@ def _words(element: Element) -> str:
     return " ".join("".join(pieces).split())
 
 
-def _pointers(element: Element) -> list[str]:
-    if not element.attributes:
-        return []
-    return " ".join(map(element.get, ("ref", "sameAs", "corresp", "source"))).split()
-
-
-def _pointed_to(element: Element) -> Iterator[str]:
-    waiting = element.children[::-1]
+def _pointed_to(element: Element) -> list[str]:
+    found, waiting = [], element.children[::-1]
     while waiting:
         if isinstance(child := waiting.pop(), Element):
-            if child.attributes and (pointers := child.get("ref") or child.get("key")):
-                yield from (each for each in _ids(pointers) if "/" not in each)
+            said = child.attributes
+            if said and (pointers := said.get("ref") or said.get("key")):
+                found += [each for each in _ids(pointers) if "/" not in each]
             waiting += child.children[::-1]
+    return found
 
 
 def _distinct(values: Iterable[T | None]) -> tuple[T, ...]:
-    return tuple(dict.fromkeys(filter(None, values)))
+    return tuple(dict.fromkeys(filter(None, values))) if values else ()

@@ -15,6 +15,8 @@ _SEXES: dict[Literal["m", "f"], re.Pattern[str]] = {
     "f": re.compile(r"f|2|w|v|female|woman|frau|weibl\w*|f[eé]m\w*|mujer|vrouw|kvinna|ж|жен\w*"),
 }
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,2}(?!\d))?"
+_DECIMAL = re.compile(r"-?[0-9]{1,3}\.[0-9]{1,20}")
+_PLAIN_POINT = re.compile(rf"({_DECIMAL.pattern}),? ({_DECIMAL.pattern})")
 _ANGLE = re.compile(
     rf"([NSEW])? ?({_NUMBER}) ?(?:°(?: ?({_NUMBER}) ?['′’](?: ?({_NUMBER}) ?(?:[\"″”]|''))?)?)?"
     r"(?(1)|(?: ?([NSEWO]))?)"
@@ -67,6 +69,8 @@ def sex_in(text: str) -> Literal["m", "f", ""]:
 
 def point_of(text: str) -> tuple[float, float] | None:
     """Latitude and longitude: 48.2, 16.4 or 48,2 16,4 or 48°12′N 16°22′E or POINT(16.4 48.2)."""
+    if plain := _PLAIN_POINT.fullmatch(text):
+        return point_from(*plain.groups())
     text = " ".join(text.replace("−", "-").split())
     if is_unknown(text):
         return None
@@ -91,6 +95,8 @@ def point_from(latitude: str, longitude: str) -> tuple[float, float] | None:
 
 
 def _degrees(text: str, what: str, most: int) -> float:
+    if _DECIMAL.fullmatch(text) and abs(float(text)) <= most:
+        return float(text)
     if found := _ANGLE.fullmatch(text.replace("−", "-").strip()):
         parts = [abs(float(part.replace(",", "."))) for part in found.groups("0")[1:4]]
         degrees, side = parts[0] + parts[1] / 60 + parts[2] / 3600, found[1] or found[5] or ""

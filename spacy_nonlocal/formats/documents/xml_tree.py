@@ -178,10 +178,13 @@ class _Builder:
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         prefix, colon, name = name.rpartition(":")
-        local = {key.rpartition(":")[2]: value for key, value in attributes.items()}
-        start = self._position(sum(map(len, local.values())))
-        element = Element(name, prefix + colon, local, self._open[-1], start)
-        self._open[-1].children.append(element)
+        parent, characters = self._open[-1], 0
+        if attributes:
+            attributes = {key.rpartition(":")[2]: value for key, value in attributes.items()}
+            characters = len("".join(attributes.values()))
+        start = self._position(characters)
+        element = Element(name, prefix + colon, attributes, parent, start, 0, [])
+        parent.children.append(element)
         self._open.append(element)
 
     def _end(self, name: str) -> None:

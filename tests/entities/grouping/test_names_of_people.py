@@ -198,3 +198,21 @@ def test_a_span_with_a_wrong_edge_does_not_rename_someone():
 def test_places_are_respelt_between_documents_but_not_within_one():
     assert pattern(collection({"a": "[Carlsbad]", "b": "[Karlsbad]"}, "LOC")) == "aa"
     assert pattern(collection({"a": "[Carlsbad], [Karlsbad]"}, "LOC")) == "ab"
+
+
+@pytest.mark.parametrize(
+    "name, heading",
+    [
+        ("George Gordon, Lord Byron", "Byron, George Gordon, Lord"),
+        ("Alexander Baring, Baron Ashburton", "Ashburton, Alexander Baring, Baron"),
+        ("Arthur Wellesley, 1st Duke of Wellington", "Wellington, Arthur Wellesley, 1st Duke of"),
+        ("Alfred, Lord Tennyson (poet)", "Tennyson, Alfred, Lord (poet)"),
+        ("Russell, Lord John", "Russell, Lord John"),
+        ("Lloyd George, Sir David", "Lloyd George, Sir David"),
+        ("Mary, Queen of Scots", "Mary, Queen of Scots"),
+    ],
+)
+def test_a_peer_is_filed_under_the_name_in_the_title(name, heading):
+    mentions = mentions_in("[Somebody]")
+    (entry,) = group_mentions(mentions, {mentions[0]: name})
+    assert entry.heading == heading

@@ -280,3 +280,11 @@ def test_the_details_go_with_the_id(register):
     assert doc.ents[0]._.ner_link["latitude"] == 53.96
     doc.ents = [Span(doc, doc.ents[0].start, doc.ents[0].end, "LOC", kb_id="other")]
     assert doc.ents[0]._.ner_link is None
+
+
+def test_a_title_goes_to_its_bearer_however_well_known_a_namesake_is(tmp_path):
+    path = tmp_path / "people.csv"
+    path.write_text("id,name,kind\nson,Edmund Venn,person\nfather,Dr. Josiah Venn,person\n")
+    docs = [doc_of(f"[Edmund Venn] came on day {day}.") for day in range(30)]
+    docs.append(doc_of("[Edmund Venn] is well. My compliments to Dr. [Venn]."))
+    assert [span.kb_id_ for span in spacy_nonlocal.link(docs, path)[-1].ents] == ["son", "father"]
