@@ -1,6 +1,7 @@
 """How much slower `tag` and `names` are with 10,000 decisions and a register of 100,000 entries.
 
     python -m benchmarks.growth DATA [--text books|news] [--command tag|names] [--runs N]
+                                     [--way decisions|csv|tei|again]
 
 The decisions are about the names that `english` finds, the commonest among them, and are of every
 kind. The register has the entries of the text's own index that are named more than once, and
@@ -14,7 +15,7 @@ import random
 import statistics
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,12 @@ KINDS = {"PER": "person", "LOC": "place", "ORG": "org"}
 # Per cent of the decisions.
 SHARES = {"label": 45, "no name": 10, "document": 15, "mention": 15, "becomes": 5, "group": 5}
 SHARES["ref"] = 100 - sum(SHARES.values())
+WAYS = {
+    "decisions": ("decisions", ""),
+    "csv": ("both, CSV, first use", "register.csv"),
+    "tei": ("both, TEI, first use", "register.xml"),
+    "again": ("both, TEI, used before", "register.xml"),
+}
 COLUMNS = ["id", "name", "other names", "kind", "sex", "born", "died", "lat", "lon", "viaf"]
 
 
@@ -148,13 +155,14 @@ def prepare(data: Path, text: str, folder: Path) -> Path:
     return source
 
 
-def report(data: Path, text: str, folder: Path, runs: int, verb: str) -> Iterator[list[str]]:
+def report(
+    data: Path, text: str, folder: Path, runs: int, verb: str, wanted: Container[str]
+) -> Iterator[list[str]]:
     source, decided = prepare(data, text, folder), ["--decisions", folder / "decisions.csv"]
-    ways = {"neither": [], "decisions": decided}
-    if text == "books":
-        ways["both, CSV, first use"] = [*decided, "--register", folder / "register.csv"]
-        ways["both, TEI, first use"] = [*decided, "--register", folder / "register.xml"]
-        ways["both, TEI, used before"] = ways["both, TEI, first use"]
+    ways: dict[str, list[Any]] = {"neither": []}
+    for key, (way, register) in WAYS.items():
+        if key in wanted and (text == "books" or not register):
+            ways[way] = [*decided, "--register", folder / register] if register else decided
     given = ["english", source] if verb == "tag" else [folder / "tagged.jsonl"]
     os.environ[files.CACHE_VARIABLE] = str(folder / "cache")
     seconds = defaultdict(list)
@@ -179,10 +187,12 @@ if __name__ == "__main__":
     parser.add_argument(
         "--command", action="append", choices=("tag", "names"), help="default: both"
     )
+    parser.add_argument("--way", action="append", choices=WAYS, help="again follows tei")
     arguments, table = parser.parse_args(), list[list[str]]()
+    wanted = arguments.way or WAYS
     with tempfile.TemporaryDirectory() as scratch:
         for text in arguments.text or ("news", "books"):
             folder = (arguments.keep or Path(scratch)) / text
             for verb in arguments.command or ("tag", "names"):
-                table += report(arguments.data, text, folder, arguments.runs, verb)
+                table += report(arguments.data, text, folder, arguments.runs, verb, wanted)
     print_table(["Text", "Command", "With", "CPU seconds", "Times as long"], table)

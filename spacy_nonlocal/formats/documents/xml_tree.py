@@ -232,17 +232,24 @@ class _Streamer(_Builder):
         super().__init__(data, place, reading, 0)
         self._parser.buffer_text = True
         self._names, self._take = names, take
-        self._begun: list[tuple[str, int]] = []
+        self._begun: list[tuple[str, int, int]] = []
+        self._held: list[Element] = []  # all that is in the elements which have begun
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         super()._start(name, attributes)
-        if self._open[-1].name in self._names:
-            self._begun.append((self._line(), self._nodes))
+        if (element := self._open[-1]).name in self._names:
+            self._begun.append((self._line(), self._nodes, len(self._held)))
+        if self._begun:
+            self._held.append(element)
 
     def _end(self, name: str) -> None:
         element = self._open.pop()
         if element.name in self._names:
-            place, self._nodes = self._begun.pop()
+            place, self._nodes, first = self._begun.pop()
             self._take(element, place)
+            # Children point back to their parents, so only the garbage collector would free them.
+            for each in self._held[first:]:
+                each.children.clear()
+            del self._held[first:]
             if len(self._open) > 1:
                 self._open[-1].children.pop()
