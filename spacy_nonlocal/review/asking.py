@@ -1,5 +1,6 @@
 """The questions about labels, and the rows of the table that an answer to one becomes."""
 
+from collections.abc import Sequence
 from itertools import islice
 from typing import Annotated, Any, Literal
 
@@ -75,7 +76,7 @@ def rows_for(
     becomes = "" if name_key(answer.becomes) == name_key(name) else plain_name(answer.becomes)
 
     def row_for(scope: str) -> Decision:
-        where = "" if scope == "everywhere" else document.source.strip()
+        where = "" if scope == "everywhere" else document.source
         start = answer.start if scope == "mention" else None
         old = decisions.row(name, where, start) or Decision(name, "", where, start)
         is_exact = answer.marked and scope == "mention"
@@ -105,9 +106,14 @@ def rows_for(
     return added, removed
 
 
-def refuse_faulty(rows: list[Decision]) -> None:
+def refuse_faulty(rows: Sequence[Decision]) -> None:
     for fault in filter(None, map(Decision.fault, rows)):
         raise InputError(f"That cannot be saved: {fault}.")
+    for source in (row.document for row in rows if row.document != row.document.strip()):
+        raise InputError(
+            f"The id “{source}” begins or ends with a space, which the table cannot hold. Take "
+            "that out of the document's id, or answer for every document."
+        )
 
 
 def refuse_twins(store: Store, document: Document, start: int, end: int) -> None:

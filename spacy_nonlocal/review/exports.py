@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import starmap
 from pathlib import Path
 
 from spacy.tokens import Doc
@@ -74,10 +75,12 @@ class Export:
         formats.output_format(self.path).check(record for _, record in read)
         if [identity(record, key[1]) for key, record in read] != [*self.store.identities()]:
             raise InputError("The files have changed. Look for new documents, under Documents.")
-        links = DocumentLinks(self._entries())
         pairs = zip(read, self.store.records())
-        lines = (links.tei_line(replace(new, spans=old.spans), key) for (key, new), old in pairs)
-        write_chunks(self.path, lines)
+        tagged = ((replace(new, spans=old.spans), key) for (key, new), old in pairs)
+        if wants_links(self.register.value, self.decisions):
+            write_chunks(self.path, starmap(DocumentLinks(self._entries()).tei_line, tagged))
+        else:
+            formats.write_documents(self.path, ((r, self._doc(r, key)) for r, key in tagged))
 
     def _pairs(self) -> Iterator[tuple[Record, Doc]]:
         is_linked = wants_links(self.register.value, self.decisions)

@@ -228,3 +228,11 @@ def test_documents_with_one_id_are_announced_and_never_changed_unasked(tmp_path,
 def test_a_name_is_found_with_a_title_and_without_stops(review):
     assert review.get("names", search="Mr. Bennet")["names"][0]["name"] == "Bennet"
     assert [entry["name"] for entry in review.entries(search="mrs bennet")] == ["Mrs. Bennet"]
+
+
+def test_an_answer_that_would_never_match_its_document_is_refused(tmp_path, furnish):
+    furnish(tmp_path, {"a.jsonl": '{"id": "a ", "text": "Mary met Zorro."}'})
+    with LocalReview(tmp_path, "model", "texts") as review:
+        assert "ends with a space" in review.answer("Mary", "LOC", 409, scope="document")["error"]
+        review.post("move", 409, key=review.entry("Zorro")["key"], new="Fox")
+        assert not review.file.exists()

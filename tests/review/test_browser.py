@@ -1,6 +1,7 @@
 """The page in Chromium and in Firefox."""
 
 import csv
+import time
 
 from reviewing import LocalReview
 from support import run_command
@@ -107,9 +108,14 @@ def test_entries_are_merged_moved_renamed_and_exported(review, open_tab):
     tab.reply("Jane Bennet")
     tab.click(".choice", "Jane Bennet")
     tab.shows(".sheet", "2 mentions in 2 documents")
+    tab.open_entry("Mr. Bennet")
+    tab.click("button", "Change its kind")
+    tab.click("dialog button", "not a name")
+    tab.shows("main", "the most mentioned first")
     with tab.export("index.csv").open(encoding="utf-8-sig") as stream:
         counts = {row["name"]: row["count"] for row in csv.DictReader(stream)}
     assert [counts[name] for name in ("Don Diego", "Jane Bennet")] == ["2", "1"]
+    assert "Mr. Bennet" not in counts
 
 
 def test_a_second_tab_and_a_spreadsheet_lose_nothing(review, open_tab):
@@ -217,6 +223,43 @@ def test_a_bookmark_works_in_the_next_run(tmp_path, letters, open_chromium):
         tab.window.visit(review.address.replace(review.token, "an-old-one") + "#/entry?id=york")
         tab.window.page.wait_for_url(f"**{review.token}**")
         tab.shows(".sheet h2", "York")
+
+
+def test_the_page_says_what_is_wrong_with_the_table_and_goes_on_once_it_is_mended(
+    review, open_chromium
+):
+    def mend():
+        review.file.write_text("name,label\nZorro,O\n")
+        tab.window.run("() => dispatchEvent(new Event('focus'))")
+
+    review.entries()
+    review.file.write_text("name,label\nZorro,0\n")
+    tab = open_chromium(review)
+    tab.shows("main", "the label is a zero")
+    mend()
+    tab.shows(".question h2")
+    review.file.write_text("name,label\nZorro,0\n")
+    tab.go("index")
+    tab.shows("main", "the label is a zero")
+    mend()
+    tab.shows(".rows a", "Diego Vega")
+
+
+def test_nothing_is_redrawn_under_a_moving_pointer(review, open_chromium):
+    review.entries()
+    tab = open_chromium(review)
+    tab.go("index")
+    tab.shows(".rows a", "Zorro")
+    page = tab.window.page
+    page.clock.install()
+    page.clock.pause_at(time.time() + 60)
+    page.mouse.move(200, 300, steps=2)
+    review.answer("Zorro", "O")
+    tab.window.run("() => dispatchEvent(new Event('focus'))")
+    tab.until(lambda: tab.texts("#decided") == ["1"], "not asked again")
+    assert tab.texts(".rows a", "Zorro")
+    page.clock.resume()
+    tab.until(lambda: not tab.texts(".rows a", "Zorro"), "never redrawn")
 
 
 def test_any_document_can_be_reached_and_a_new_one_is_offered(

@@ -1,4 +1,6 @@
+import io
 import json
+import zipfile
 
 from reviewing import LocalReview
 from support import run_command
@@ -24,3 +26,14 @@ def test_the_index_and_the_exports_have_the_links_that_tag_gives(tmp_path, furni
     monkeypatch.chdir(tmp_path)
     tagged = run_command("tag", *given, "-o", "-").out.splitlines()
     assert [*map(json.loads, exported)] == [*map(json.loads, tagged)]
+
+
+def test_tei_is_marked_as_tag_marks_it_where_nothing_is_linked(tmp_path, furnish, monkeypatch):
+    furnish(tmp_path, {"a.xml": LETTER.format('<persName ref="#diego">Zorro</persName>')})
+    with LocalReview(tmp_path, "model", "texts") as review:
+        review.answer("Mary", "LOC")
+        exported = review.export("edition.zip")
+    assert b"<placeName>Mary<" in zipfile.ZipFile(io.BytesIO(exported)).read("a.xml")
+    monkeypatch.chdir(tmp_path)
+    run_command("tag", "model", "texts", "--decisions", "decisions.csv", "-o", "tagged.zip")
+    assert exported == (tmp_path / "tagged.zip").read_bytes()

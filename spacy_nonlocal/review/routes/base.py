@@ -8,7 +8,7 @@ from flask import Blueprint, request
 from pydantic import BaseModel, Field, StringConstraints
 
 from spacy_nonlocal.entities.decisions import Decision
-from spacy_nonlocal.review.asking import Name, Number, as_json
+from spacy_nonlocal.review.asking import Name, Number, as_json, refuse_faulty
 from spacy_nonlocal.review.decisions_file import Change
 from spacy_nonlocal.review.store import DocumentFilter
 from spacy_nonlocal.review.workbench import Workbench
@@ -73,6 +73,7 @@ class Routes:
         removed: Sequence[Decision] = (),
         about: Collection[str] = (),
     ) -> Json:
+        refuse_faulty(added)
         return changed(self.file.change(added, removed, about, asked.seen))
 
 

@@ -10,7 +10,7 @@ from pydantic import Field
 from spacy_nonlocal.entities.decisions import NO_ENTRY, plain_name
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.mentions import kind_of
-from spacy_nonlocal.review.asking import Label, Name, Number, known_spelling, refuse_faulty
+from spacy_nonlocal.review.asking import Label, Name, Number, known_spelling
 from spacy_nonlocal.review.index.browsing import name_entry
 from spacy_nonlocal.review.index.identifying import show_who
 from spacy_nonlocal.review.index.members import EntryRow, FiledMention, IndexTables
@@ -181,7 +181,6 @@ class ChangeRoutes(Routes):
         decisions = self.file.read()
         label = known_spelling(label, tables.store, decisions)
         rows = label_rows(tables, decisions, members, label)
-        refuse_faulty(rows)
         return self.save(asked, rows, about=["label"]) | self._outcome(tables, members, among)
 
     def _outcome(
