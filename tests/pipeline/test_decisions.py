@@ -15,6 +15,8 @@ from spacy_nonlocal import (
     use_collection,
     use_decisions,
 )
+from spacy_nonlocal.recogniser.tagging import tagger
+from spacy_nonlocal.utils import arrays
 
 SHORT_FORM = "The road ends in Ostrel Vantry. It rained in Ostrel Vantry. We thought of Vantry."
 
@@ -137,3 +139,20 @@ def test_a_group_that_names_someone_with_a_title_reaches_only_him(nlp, tmp_path)
         ("Bennet", "Her father"),
         ("Bennet", None),
     ]
+
+
+def test_offsets_hold_after_odd_spacing_and_broken_words(nlp, decide):
+    decide("sea horse,SHIP")
+    texts = ["", "  A ﬁne\tcap-\ntain,\u00a0Capt.  Lee¹ 😀 \n\n took the sea  horse. ", " "]
+    found = [[e.text for e in doc.ents if e._.ner_decided] for doc in nlp.pipe(texts)]
+    assert found == [[], ["sea  horse"], []]
+
+
+@pytest.mark.parametrize("long", [10, 60])
+def test_a_long_document_is_decided_as_a_short_one_is(nlp, decide, monkeypatch, long):
+    decide("Ostrel Vantry,ORG")
+    text = " ".join([SHORT_FORM] * 4)
+    whole = [(e.start, e.label_, e._.ner_confidence) for e in nlp(text).ents]
+    monkeypatch.setattr(arrays, "LONG", long)
+    monkeypatch.setattr(tagger, "WORDS_IN_SLICE", 20)
+    assert [(e.start, e.label_, e._.ner_confidence) for e in nlp(text).ents] == whole
