@@ -103,6 +103,11 @@ def rows_for(
         # A wider row leaves a longer name alone, and a word that only opens a sentence.
         refuse_twins(store, document, answer.start, answer.end)
         added.append(row_for("mention"))
+    # Who is meant there was another answer, which this one does not take back.
+    here = name_key(name), document.source, answer.start
+    if all(row.scope != here for row in added):
+        filed = (row for row in removed if row.scope == here and (row.group or row.ref))
+        added += [row._replace(label="", becomes="") for row in filed]
     return added, removed
 
 

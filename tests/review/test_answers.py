@@ -236,3 +236,10 @@ def test_an_answer_that_would_never_match_its_document_is_refused(tmp_path, furn
         assert "ends with a space" in review.answer("Mary", "LOC", 409, scope="document")["error"]
         review.post("move", 409, key=review.entry("Zorro")["key"], new="Fox")
         assert not review.file.exists()
+
+
+def test_a_wide_answer_in_the_text_leaves_a_mention_where_it_was_filed(review):
+    start = review.get("question", name="Zorro")["question"]["contexts"][0]["start"]
+    review.file.write_text(f"name,label,document,start,group\nZorro,ORG,one.txt,{start},The Fox\n")
+    review.answer("Zorro", "PER", marked=True)
+    assert review.entry("The Fox")["label"] == "PER"

@@ -94,7 +94,7 @@ def test_entries_are_merged_moved_renamed_and_exported(review, open_tab):
     tab.go("index")
     tab.click("input", "Zorro")
     tab.click("input", "Diego Vega")
-    tab.click("button", "Merge")
+    tab.press("m")
     tab.reply("Don Diego")
     tab.shows(".rows a", "Don Diego")
     tab.open_entry("Mrs. Bennet")
@@ -186,8 +186,8 @@ def test_who_is_meant_is_answered_and_a_name_marked_by_keyboard_alone(linked, op
     tab.shows(".answers", "“the café”")
     tab.press("2")
     assert linked.rows()[-1] == ("the café", "LOC")
-    tab.tab_to("York")
-    tab.press("i")
+    tab.tab_to("Hugh Lee")
+    tab.press("m", "0", "Tab", "i")  # which goes on from the name that is gone
     tab.shows(".sheet h2", "York")
 
 
@@ -203,6 +203,10 @@ def test_every_view_has_an_address_and_the_charts_lead_to_mentions(linked, open_
     tab.shows("article [aria-current]", "Diego Vega")
     tab.window.back()
     tab.shows(".sheet h2", "Diego Vega")
+    tab.click(".context a", "l3")
+    tab.shows("article")
+    tab.window.back()
+    tab.shows(".context a:focus", "l3")
     tab.window.back()
     tab.shows("main", "3 entries")
 

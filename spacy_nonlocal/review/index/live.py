@@ -105,7 +105,7 @@ class LiveIndex:
 
     @property
     def failure(self) -> str:
-        return self._failed[1] if self._failed else ""
+        return self._failed[1] if self._failed and self.is_updating else ""
 
     def begin(self) -> None:
         with self._file.lock:

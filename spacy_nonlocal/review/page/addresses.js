@@ -13,7 +13,8 @@ export function whereAmI() {
 }
 
 /** Change what the address says of this view, with no step for Back. */
-export const restate = (values) => history.replaceState(null, "", address(whereAmI()[0], values));
+export const restate = (values) =>
+  history.replaceState(history.state, "", address(whereAmI()[0], values));
 
 export const entryValues = ({ id, new_id, key }) => ({ id: id ?? new_id, key });
 export const entryAddress = (entry, more) => address("entry", { ...entryValues(entry), ...more });

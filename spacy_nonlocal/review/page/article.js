@@ -53,6 +53,15 @@ export class Article {
     return [...this.names].find(([, piece]) => piece.start === start)?.[0];
   }
 
+  /** Let Tab go on from an offset, without choosing the name that comes next. */
+  focusBefore(start) {
+    const stop = h("span", { tabIndex: -1 });
+    const [next] = [...this.names].find(([, piece]) => piece.start > start) ?? [];
+    if (next) next.before(stop);
+    else this.element.lastChild.append(stop);
+    stop.focus({ preventScroll: true });
+  }
+
   /** The selected text, grown to whole words and without the spaces around it. */
   selection() {
     const selected = getSelection();

@@ -28,13 +28,15 @@ export function button(text, onClick, classes = "", key = "") {
 
 export const named = (ariaLabel, made) => Object.assign(made, { ariaLabel });
 
-/** Redraw a box, and give the focus back to what has the same text or name. */
+/** Redraw a box. What was unfolded stays so, and what has the same text or name gets the focus. */
 export function redraw(box, ...children) {
   const nameOf = (each) => `${each.tagName} ${each.ariaLabel ?? each.textContent}`;
   const focused = box.contains(document.activeElement) && nameOf(document.activeElement);
+  const unfolded = [...box.querySelectorAll("details")].map((each) => each.open);
   fill(box, children);
+  for (const [at, each] of box.querySelectorAll("details").entries()) each.open = unfolded[at];
   if (!focused) return;
-  const controls = [...box.querySelectorAll("a, button, input, [tabindex]")];
+  const controls = [...box.querySelectorAll("a, button, input, summary, [tabindex]")];
   (controls.find((each) => nameOf(each) === focused) ?? byId("content")).focus({
     preventScroll: true,
   });

@@ -13,6 +13,8 @@ let timer = 0;
 let drawn = "";
 let working = 0;
 let pointed = -Infinity;
+let visit = null; // names this step of the browser's history
+const left = new Map(); // for each step, how far it was scrolled and which link was followed
 
 addEventListener("pointermove", ({ target, movementX, movementY }) => {
   if ((movementX || movementY) && target.closest?.("main")) pointed = performance.now();
@@ -51,6 +53,12 @@ export function showViews(all) {
 }
 
 export function open() {
+  left.set(visit, [
+    byId("content").querySelector(".scroll")?.scrollTop,
+    document.activeElement.href,
+  ]);
+  visit = history.state ?? Math.random();
+  history.replaceState(visit, "");
   const [asked, values] = whereAmI();
   const name = Object.hasOwn(views, asked) ? asked : "questions";
   byId("search").value = name === "search" ? (values.search ?? "") : "";
@@ -62,7 +70,17 @@ export function open() {
   if (document.querySelector("footer.failed")) say("");
   document.querySelector("dialog")?.close();
   fill(byId("content"), view.element).focus();
-  return busyWith(() => refresh().catch(showFault));
+  const [opened, place] = [view, left.get(visit)];
+  return busyWith(async () => {
+    await refresh().catch(showFault);
+    if (place && view === opened) comeBackTo(...place);
+  });
+}
+
+function comeBackTo(top, href) {
+  const links = [...view.element.querySelectorAll("a")];
+  links.find((link) => link.href === href)?.focus({ preventScroll: true });
+  view.element.querySelector(".scroll")?.scrollTo({ top });
 }
 
 export function showFault({ message }) {

@@ -43,6 +43,8 @@ class EntryPage {
     );
   }
 
+  keys = () => ({ m: () => this.bar.querySelector(".main")?.click() });
+
   async load() {
     const reply = await get("entry", { id: this.values.id, key: this.values.key });
     if (!reply.entry) return reply;
@@ -212,6 +214,7 @@ class EntryPage {
       "Move to another entry",
       () => this.askAndMove({ mentions }, what, ""),
       ".main",
+      "m",
     );
     redraw(
       this.bar,

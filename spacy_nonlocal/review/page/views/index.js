@@ -64,7 +64,7 @@ export function index(values) {
     };
     redraw(
       bar,
-      button(action, change, ".main"),
+      button(action, change, ".main", "m"),
       button("Untick all", clear),
       prose("span", entries.map(({ name }) => name).join(" + ")),
     );
@@ -86,6 +86,7 @@ export function index(values) {
 
   return {
     title: "Index",
+    keys: () => ({ m: () => bar.querySelector(".main")?.click() }),
     element: h(
       "section",
       filters(

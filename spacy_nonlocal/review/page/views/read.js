@@ -75,6 +75,7 @@ class Reader {
 
   draw(page) {
     const isFirst = !this.page;
+    const { marked } = this;
     const focused = this.article?.names.get(document.activeElement);
     [this.page, this.title, this.article] = [page, page.title || page.source, new Article(page)];
     restate(Object.assign(this.values, { source: page.source }));
@@ -82,7 +83,9 @@ class Reader {
     fill(this.text, this.article.element);
     this.mark(null);
     const { offset, end } = this.values;
-    if (focused) this.article.markAt(focused.start)?.focus();
+    const again = focused && this.article.markAt(focused.start);
+    if (again) again.focus();
+    else if (focused ?? marked) this.article.focusBefore((focused ?? marked).start);
     if (!isFirst || offset === undefined) return;
     const mark = this.article.markAt(Number(offset));
     if (
