@@ -22,7 +22,7 @@ def check_site(folder):
 
     assert all(words in page_of("Gaspero Bellandi") for words in ("Maestro", "15 mentions"))
     assert "Papa" in page_of("Dr. Josiah Ashdown") and "Mr. Carbery" in page_of("Henry Carbery")
-    assert "SHIP" in page_of("Arabella")
+    assert "other/ship-arabella.html" in page_of("Arabella")
 
 
 def test_from_a_folder_of_letters_to_a_published_index(open_chromium, tmp_path, monkeypatch):

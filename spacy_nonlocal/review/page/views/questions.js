@@ -14,7 +14,7 @@ import { described, extent, facts, joined, kindOf, NOT_A_NAME, number, percent }
 
 const CONTEXTS_AT_ONCE = 5;
 const CANDIDATE_KEYS = "hjkl";
-const LIKELY = 0.5; // enough for Enter, which is pressed out of habit
+const LIKELY = 0.5; // Enter needs more than this, since it is pressed out of habit
 const SORTS = [
   ["", "All questions"],
   ["label", "What kind of name"],
@@ -187,7 +187,7 @@ class Questions {
     const offered = candidates.map((each, at) => {
       const about = joined(facts(each), each.reason, `${percent(each.confidence)} likely`);
       const choose = () => this.identify({ to: { ref: each.ref }, name: each.name });
-      const isSuggested = !at && each.confidence >= LIKELY;
+      const isSuggested = !at && each.confidence > LIKELY;
       const made = this.panel.control(
         CANDIDATE_KEYS[at],
         [prose("b", each.name), isSuggested && [" ", h("kbd", "Enter")], " ", h("small", about)],
