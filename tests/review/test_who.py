@@ -187,3 +187,16 @@ def test_what_is_split_off_does_not_take_the_rest_along(linked):
     leaving = dict(hugh["documents"])["l5"]
     linked.post("split", key=hugh["key"], document="l5")
     assert linked.entry("Hugh Lee (l5)")["count"] == leaving < hugh["count"]
+
+
+def test_a_renamed_entry_keeps_its_name_whichever_mention_leaves(linked):
+    linked.post("merge", keys=[linked.entry("York")["key"]], name="Eboracum")
+    (row,) = linked.get("decisions")["rows"]
+    linked.post("split", key=linked.entry("Eboracum")["key"], document=row["document"])
+    rest = linked.entry("Eboracum")
+    assert (rest["id"], rest["count"]) == ("york", 2)
+
+
+def test_someone_new_does_not_give_his_name_to_an_entry_that_a_short_form_is_linked_to(linked):
+    linked.file.write_text("name,group,ref\nMary Dunn,A singer,none\nDunn,,ivo\n")
+    assert linked.entry("A singer")["id"] is None and linked.entry("Ivo Pell")["id"] == "ivo"

@@ -50,7 +50,9 @@ def _obey_groups(entries: list[Entry], links: Links) -> dict[RegisterEntry, Entr
     totals = Counter(link.entry for link in links.values()) if decided else Counter()
     for number, group in enumerate(decided):
         own = [links[id(mention)] for mention in group.mentions]
-        voters = [link for link in own if link.is_given] or own
+        # A short form that was drawn to the group does not outvote those who were put in it.
+        put = [link for m, link in zip(group.mentions, own) if m.group and link.is_given]
+        voters = put or [link for link in own if link.is_given] or own
         votes = Counter(link.entry for link in voters if link.entry)
         if votes:
             best = min(votes, key=lambda e: (group.name not in e.names, -votes[e], e.id))

@@ -121,6 +121,9 @@ class Move:
             is_renamed = source.fixed_name == to.name  # those who leave take its name with them
             if orphans := [m for m in rest if is_renamed or (m.follows and m.following in lost)]:
                 self._wanted["group"] |= dict.fromkeys(orphans, self._name_of_rest(source, rest))
+        takes_name = source.fixed_name not in ("", to.name) and not any(m.fixed_name for m in rest)
+        if source.ref and rest and takes_name:
+            self._name_linked(rest, source.fixed_name, source.ref)
         if keeps_rest and source.ref:
             forms = {fold(member.form) for member in leaving}
             same = (m for m in rest if fold(m.form) in forms and not m.is_editors)
@@ -143,15 +146,16 @@ class Move:
         elif grouped := [member for member in own if member.fixed_name]:
             self._give_group(grouped, name)
         else:
-            # One mention with both a group and a ref names the whole of a linked entry.
-            forms = Counter(member.form for member in own)
-            one = max(own, key=lambda m: (m.is_editors, bool(m.ref), forms[m.form], -m.id))
-            source = self._tables.store.document(one.document).source
-            where = plain_name(one.text), source, one.start
-            row = self._decisions.row(*where) or Decision(where[0], "", *where[1:])
-            self._rows.append(
-                row._replace(group=name, ref=row.ref if one.is_editors else entry.ref)
-            )
+            self._name_linked(own, name, entry.ref)
+
+    def _name_linked(self, own: list[FiledMention], name: str, ref: str) -> None:
+        """One mention with both a group and a ref names the whole of a linked entry."""
+        forms = Counter(member.form for member in own)
+        one = max(own, key=lambda m: (m.is_editors, bool(m.ref), forms[m.form], -m.id))
+        source = self._tables.store.document(one.document).source
+        where = plain_name(one.text), source, one.start
+        row = self._decisions.row(*where) or Decision(where[0], "", *where[1:])
+        self._rows.append(row._replace(group=name, ref=row.ref if one.is_editors else ref))
 
     def rows(self) -> list[Decision]:
         added = {row.scope: row for row in self._rows}
