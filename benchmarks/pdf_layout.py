@@ -11,11 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import pdfplumber
 import pypdfium2
-from pdfminer.high_level import extract_text
-from pdfminer.layout import LAParams
-from pdftext.extraction import plain_text_output
 
 from spacy_nonlocal.formats import Report, read_texts
 
@@ -27,21 +23,26 @@ def ours(path: str) -> str:
     return "".join(record.text for record in read_texts(Path(path), report=Report()))
 
 
-def plumbed(path: str, **settings: bool) -> str:
-    with pdfplumber.open(path) as document:
-        return "\n".join(page.extract_text(**settings) for page in document.pages)
+def readers() -> dict[str, list[Reader]]:
+    """A library gets a case right if any of its settings does, and is timed with the fastest."""
+    import pdfplumber
+    from pdfminer.high_level import extract_text
+    from pdfminer.layout import LAParams
+    from pdftext.extraction import plain_text_output
 
+    def plumbed(path: str, **settings: bool) -> str:
+        with pdfplumber.open(path) as document:
+            return "\n".join(page.extract_text(**settings) for page in document.pages)
 
-# A library gets a case right if any of its settings does, and is timed with the fastest.
-READERS: dict[str, list[Reader]] = {
-    "spacy_nonlocal": [ours],
-    "pdfminer.six": [
-        partial(extract_text, laparams=LAParams(boxes_flow=flow, all_texts=True))
-        for flow in (0.5, None)
-    ],
-    "pdfplumber": [partial(plumbed, use_text_flow=flow) for flow in (False, True)],
-    "pdftext": [partial(plain_text_output, sort=sort) for sort in (False, True)],
-}
+    return {
+        "spacy_nonlocal": [ours],
+        "pdfminer.six": [
+            partial(extract_text, laparams=LAParams(boxes_flow=flow, all_texts=True))
+            for flow in (0.5, None)
+        ],
+        "pdfplumber": [partial(plumbed, use_text_flow=flow) for flow in (False, True)],
+        "pdftext": [partial(plain_text_output, sort=sort) for sort in (False, True)],
+    }
 
 
 def is_right(text: str, case: dict[str, list[str]]) -> bool:
@@ -67,7 +68,7 @@ def main() -> None:
     cases = {name: case for name, case in expected.items() if name.startswith("pdf-")}
     pages = sum(len(pypdfium2.PdfDocument(path)) for path in paths)
     print(f"{pages} pages\n\n| Reader | Cases right | Pages a second | Which |\n|---|---|---|---|")
-    for reader, settings in READERS.items():
+    for reader, settings in readers().items():
         right = [
             name[4:-4]
             for name, case in cases.items()

@@ -1,7 +1,7 @@
 """Slow work in another process, where it cannot hold up an answer."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
@@ -34,8 +34,9 @@ class Background:
         self._process, self._queue = process, queue
         self._last: Future[Any] | None = None
 
-    def submit(self, task: Task[T]) -> "Future[T]":
-        self._last = outcome = self._queue.submit(lambda: next(self._process.map([task])))
+    def submit(self, task: Task[T], then: Callable[[T], Any] = lambda done: done) -> "Future[Any]":
+        """`then` runs in this process, also in the background."""
+        self._last = outcome = self._queue.submit(lambda: then(next(self._process.map([task]))))
         return outcome
 
     @property

@@ -38,6 +38,18 @@ def test_a_merge_and_its_undoing_show_at_once_and_last(review):
     assert review.get("entries")["entries"] == before and review.rows() == []
 
 
+def test_several_changes_are_undone_step_by_step_before_the_index_is_made_again(review):
+    shown, changes = [index(review)], []
+    review.working.clear()
+    for number, entry in enumerate(shown[0][:3]):
+        changes.append(review.post("merge", keys=[entry["key"]], name=f"No. {number}")["change"])
+        shown.append(review.get("entries", limit=1000)["entries"])
+    for change in reversed(changes):
+        assert shown.pop() != shown[-1]
+        review.post("undo", **change)
+        assert review.get("entries", limit=1000)["entries"] == shown[-1]
+
+
 def test_a_label_shows_at_once(review):
     index(review)
     review.working.clear()

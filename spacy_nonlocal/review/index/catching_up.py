@@ -48,7 +48,9 @@ def catch_up(
     alike: defaultdict[object, list[FiledMention]] = defaultdict(list)
     for m in tables.ending_in(words):
         start = m.start if m.start in placed else None
-        alike[m.entry, m.document, start, m.text, m.titles, m.label, m.is_editors].append(m)
+        alike[
+            m.entry, m.document, start, m.text, m.titles, m.label, m.is_editors, m.fixed_name
+        ].append(m)
     moves = _Moves(tables, register)
     for members in alike.values():
         mention = tables.mention(members[0])
@@ -81,7 +83,9 @@ class _Moves:
         label = now.label or first.label
         entry = self._entry_for(first, label, was, now)
         self._touched.add(entry)
-        changes: dict[str, object] = {"entry": entry, "label": label, "fixed_name": now.group}
+        # A column that is set, even to what it was, has its indexes written again.
+        own = {"entry": entry, "label": label, "fixed_name": now.group}
+        changes = {k: v for k, v in own.items() if k == "label" or v != getattr(first, k)}
         if now.label:
             changes |= {"decided": True, "confidence": 1.0}
         if now.ref != was.ref:
