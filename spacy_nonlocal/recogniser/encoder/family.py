@@ -25,6 +25,7 @@ from spacy_nonlocal.utils.files import temporary_folder
 from spacy_nonlocal.utils.progress import track_sized
 
 WEIGHTS = 0.65, 0.35  # of the head's scores and of the CRF's
+_SELF_TAUGHT_WEIGHTS = 0.75, 0.25  # that CRF has learnt from the head, and so adds less to it
 _HELD_OUT = f"{TRAINING_ONLY}held out"
 _PLACES = "the start of", "the middle of", "the end of", "the whole of"
 _WINDOWS_FOR_A_THREAD = 24  # between writes to the disk: about a second's work
@@ -69,7 +70,8 @@ class Encoder(Family):
         head = self._head.relabelled(parents)
         if data.self_taught:  # it would only grow surer of its mistakes
             kept = Encoder(self.settings, data.labels, self.fitted | head.pack())
-            return kept.fitted | {_HELD_OUT: kept._scores(data.batch)}
+            weights = np.array(_SELF_TAUGHT_WEIGHTS)
+            return kept.fitted | {"weights": weights, _HELD_OUT: kept._scores(data.batch)}
         fitted = _fitted(self._checkpoint, data, lambda _: head, adapting=True)
         return fitted | {"scripts": np.union1d(fitted["scripts"], self.fitted["scripts"])}
 

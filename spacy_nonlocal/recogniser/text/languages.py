@@ -30,19 +30,31 @@ def warn_of_other_language(nlp: Language, docs: Sequence[Doc]) -> None:
     unspaced = [lang for script, lang in _UNSPACED.items() if share_of(scripts, [script]) > 0.1]
     if scripts.total() < _FEWEST_LETTERS or nlp.lang in unspaced[:1]:
         return
-    words = Counter({word: n for word, n in words.items() if len(word) > 1 and word.isalpha()})
+    words = _without_marks(words)
     own_share = share_of(words, stop_words)
     if share_of(scripts, _UNSPACED) > 0.5:
         _warn(nlp, unspaced[0])
     elif stop_words and own_share < _MANY_STOP_WORDS:
-        share, likeliest = max(
-            (share_of(words, stops), lang) for lang, stops in stop_lists().items()
-        )
+        share, likeliest = _likeliest(words)
         plain = words.total() >= _FEWEST_WORDS and share > max(
             _MANY_STOP_WORDS, _MUCH_MORE * own_share
         )
         if plain or share_of(scripts, count_scripts(stop_words)) < _SOME_LETTERS:
             _warn(nlp, likeliest if plain else None)
+
+
+def language_of(docs: Sequence[Doc]) -> str:
+    """The language whose stop words are commonest in the text, or "xx" if none are common."""
+    share, lang = _likeliest(_without_marks(Counter(word.lower() for word in _sample(docs))))
+    return lang if share > _MANY_STOP_WORDS else "xx"
+
+
+def _without_marks(words: Counter[str]) -> Counter[str]:
+    return Counter({word: n for word, n in words.items() if len(word) > 1 and word.isalpha()})
+
+
+def _likeliest(words: Counter[str]) -> tuple[float, str]:
+    return max((share_of(words, stops), lang) for lang, stops in stop_lists().items())
 
 
 def _warn(nlp: Language, likeliest: str | None) -> None:

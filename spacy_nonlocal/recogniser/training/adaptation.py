@@ -9,6 +9,8 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_nonlocal.errors import InputError
+from spacy_nonlocal.recogniser.features.base import FittedState
+from spacy_nonlocal.recogniser.features.training_data import TrainingData
 from spacy_nonlocal.recogniser.learning.gold_tags import labels_in
 from spacy_nonlocal.recogniser.learning.tags import MISSING, encode
 from spacy_nonlocal.recogniser.resources.gazetteers import packaged
@@ -19,12 +21,16 @@ from spacy_nonlocal.recogniser.tagging.model import Model
 from spacy_nonlocal.recogniser.tagging.registry import FAMILIES
 from spacy_nonlocal.recogniser.tagging.tagger import Tagger
 from spacy_nonlocal.recogniser.text.batch import in_groups
+from spacy_nonlocal.recogniser.text.languages import language_of
 from spacy_nonlocal.recogniser.text.spelling import seen_name_keys
 from spacy_nonlocal.recogniser.training.adapted_labels import LabelPlan
-from spacy_nonlocal.recogniser.training.adapting_trainer import AdaptingTrainer
+from spacy_nonlocal.recogniser.training.adapting_trainer import AdaptingTrainer, has_plenty_of_names
 from spacy_nonlocal.recogniser.training.train import fit_stages, training_data, with_clusters
 from spacy_nonlocal.utils.arrays import Tags
 from spacy_nonlocal.utils.progress import tell
+
+# Their lists are of a language or of a training set, and so may not suit another text.
+_PARTICULAR = ("case_ratios", "cue_words", "known_names", "known_words")
 
 
 def adapt_model(
@@ -57,14 +63,24 @@ def adapt_model(
     unlabeled = sources.unlabeled if sources.unlabeled and has_enough(sources.unlabeled()) else None
     if unlabeled and not data.cluster_paths and not _has_clusters(old):
         data = with_clusters(data, settings, unlabeled())
-    if not data.cluster_paths and data.lang not in (base.lang, "en"):  # a pupil of one language
-        data = replace(data, cluster_paths=_packaged_paths(data.lang))
+    afresh = self_taught and has_plenty_of_names(data)
+    lang = language_of(docs) if afresh and data.lang == "xx" else data.lang
+    if not data.cluster_paths and lang not in (base.lang, "en"):
+        data = replace(data, cluster_paths=_packaged_paths(lang))
     fitted = {name: family.refit(data, plan.parents) for name, family in old.families.items()}
+    if afresh:
+        fitted |= _own_lists(old, replace(data, lang=lang))
     featuriser = Featuriser(settings, plan.labels, fitted, old.words.stop_words)
     trainer = partial(AdaptingTrainer, base=base.tagger, plan=plan)
     tagger = fit_stages(featuriser, data, unlabeled, trainer)
     seen = seen_name_keys(entity.text for doc in references for entity in doc.ents)
     return Model(tagger, data.lang, np.union1d(base.seen_names, seen))
+
+
+def _own_lists(old: Featuriser, data: TrainingData) -> dict[str, FittedState]:
+    """The lists of this text and its language. Where the language has none, the base's stay."""
+    lists = {name: old.families[name].fit(data) for name in _PARTICULAR if name in old.families}
+    return {name: own for name, own in lists.items() if len(own.get("keys", ()))}
 
 
 def _packaged_paths(lang: str) -> dict[str, str]:

@@ -26,7 +26,14 @@ _THINNED_FROM = 20_000  # words
 _FEW_NAMES = 100  # so few say more of their own page than of the collection
 _MOST_CAUTION = 10
 _PLENTY_OF_NAMES = 2500
-_UNTUNED_SHARE = 0.3  # of the base in a CRF that stands alone, and learns from a teacher's labels
+_UNTUNED_SHARE = 0.3  # of the base in a CRF that learns from a model's labels
+
+
+def has_plenty_of_names(data: TrainingData) -> bool:
+    """Enough, and mostly in whole sentences, for a CRF to be trained from nothing."""
+    names = (data.tags > 0) & may_open(data.tags)
+    complete = in_complete_sentence(data.batch, data.tags)[names]
+    return bool(len(complete) >= _PLENTY_OF_NAMES and 2 * complete.sum() > len(complete))
 
 
 class AdaptingTrainer(StackingTrainer):
@@ -52,9 +59,9 @@ class AdaptingTrainer(StackingTrainer):
         self._has_new_labels = not set(plan.labels) <= set(base.labels)
         self._calibrates, self._fresh_share = False, 0.0
         self._caution = self._choose_caution()
-        is_plentiful = self._representative and len(self._names) >= _PLENTY_OF_NAMES
         # Tuning takes five times as long, and an encoder has already brought what the base knows.
-        self._needs_no_tuning = is_plentiful and bool(self._expert or self._self_taught)
+        may_skip_tuning = bool(self._expert or self._self_taught)
+        self._needs_no_tuning = may_skip_tuning and has_plenty_of_names(data)
         if self._caution == _MOST_CAUTION:  # the base has learnt what augmentation teaches
             self.settings = replace(self.settings, hide_identity=0, hide_everything=0, add_titles=0)
 
@@ -74,10 +81,15 @@ class AdaptingTrainer(StackingTrainer):
 
     def fit(self, unlabeled_index: Path | None) -> Tagger:
         tagger = super().fit(unlabeled_index)
-        # The base's own labels cannot show how often it is right.
-        if (self._self_taught and self._expert) or not self._calibrates:
+        if not self._calibrates:
             tagger.calibration = self._base.calibration
         return tagger
+
+    def _left_out(self, member: int, members: int) -> tuple[Mask, bool]:
+        # The base's own labels cannot show how often it is right, or how many names there are.
+        if self._self_taught and self._expert:
+            return np.zeros(len(self.batch), dtype=bool), False
+        return super()._left_out(member, members)
 
     def submit(self, view: View, wanted: Mask, settings: TrainingSettings) -> "Future[Weights]":
         if self._needs_no_tuning:
@@ -100,7 +112,7 @@ class AdaptingTrainer(StackingTrainer):
         return _Deferred(finish)
 
     def _untuned(self, fresh: "Future[Weights]") -> "Future[Weights]":
-        if self._expert:
+        if not self._self_taught:
             return fresh
         base = Tuned.unchanged(self._start).applied_to(self._base.weights)
         return _Deferred(lambda: _blend(fresh.result(), base, _UNTUNED_SHARE))

@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 import spacy
 from spacy.tokens import Span
-from support import CORPUS, QUICK_FLAGS, corpus_docs, run_command
+from support import CORPUS, QUICK_FLAGS, corpus_docs, run_command, train
 
 import spacy_nonlocal
 from spacy_nonlocal.recogniser.encoder import fetching
+from spacy_nonlocal.recogniser.resources.gazetteers import packaged
 from spacy_nonlocal.recogniser.training import adapting_trainer
 
 TEXTS = CORPUS / "unlabeled"
@@ -50,6 +51,22 @@ def test_plenty_of_names_are_learnt_without_slow_tuning(tiny_model, monkeypatch,
     nlp = spacy_nonlocal.train(docs, settings=settings, **{role: tiny_model})
     margin = 0 if role == "base" else 0.05
     assert f1(nlp, test) > f1(spacy.load(tiny_model), test) - margin
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("plenty", [1, 10_000])
+def test_plenty_of_plain_text_brings_the_lists_of_its_own_language(monkeypatch, plenty):
+    monkeypatch.setattr(adapting_trainer, "_PLENTY_OF_NAMES", plenty)
+    settings = {"features": ["words", "cue_words", "encoder"], "training": {"members": 1}}
+    base = train(corpus_docs("train")[:8], settings, lang="xx")
+    known = corpus_docs("train")[0].text  # so that the base is sure to find some names
+    Path("brief.txt").write_text(known + " Dann ist sie mit ihm nach Wien gefahren." * 200)
+    mine = spacy_nonlocal.train("brief.txt", base=base)
+    before, after = (nlp.get_pipe("prf_ner").trained_model.tagger for nlp in (base, mine))
+    titles = [tagger.featuriser.families["cue_words"].titles() for tagger in (before, after)]
+    german = [word for word, kind in packaged.cue_words("de").items() if kind == "title"]
+    assert titles[0] != german and titles[1] == (german if plenty == 1 else titles[0])
+    assert mine.lang == "xx" and after.calibration == before.calibration
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ from spacy.tokens import Doc
 from support import QUICK, corpus_docs, train
 
 from spacy_nonlocal.errors import NonlocalWarning
-from spacy_nonlocal.recogniser.text.languages import warn_of_other_language
+from spacy_nonlocal.recogniser.text.languages import language_of, warn_of_other_language
 
 CHINESE = " ".join("王明昨天在北京见了他的老朋友。")
 JAPANESE = "田中 さん は 昨日 東京 で 友だち に 会い まし た 。"
@@ -47,3 +47,10 @@ def test_the_right_language_and_text_with_no_stop_words_pass(recwarn):
     for lang, sentence in [("zh", CHINESE), ("de", GERMAN), ("xx", RUSSIAN), ("en", TABLE)]:
         warn_of_other_language(spacy.blank(lang), docs_of(sentence))
     assert not [each for each in recwarn if each.category is NonlocalWarning]
+
+
+@pytest.mark.parametrize(
+    ("sentence", "lang"), [(GERMAN, "de"), (SPANISH, "es"), (RUSSIAN, "ru"), (TABLE, "xx")]
+)
+def test_the_language_of_a_text_is_told_by_its_stop_words(sentence, lang):
+    assert language_of(docs_of(sentence)) == lang
