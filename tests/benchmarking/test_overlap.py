@@ -1,7 +1,11 @@
 import pytest
+from support import ROOT
 
-from benchmarks.editions import Letter, found
-from benchmarks.overlap import Overlap, half
+# The benchmarks are not installed, and the package is still to be taken from where it is.
+with pytest.MonkeyPatch.context() as patch:
+    patch.syspath_prepend(ROOT)
+    from benchmarks.editions import Letter, found
+    from benchmarks.overlap import Overlap, half
 
 
 def test_each_side_is_counted_on_its_own_and_only_for_the_scored_labels():
