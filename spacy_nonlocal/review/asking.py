@@ -78,7 +78,7 @@ def rows_for(
     def row_for(scope: str) -> Decision:
         where = "" if scope == "everywhere" else document.source
         start = answer.start if scope == "mention" else None
-        old = decisions.row(name, where, start) or Decision(name, "", where, start)
+        old = decisions.row_or_blank(name, where, start)
         is_exact = answer.marked and scope == "mention"
         stays_mended = not answer.becomes and label != NOT_A_NAME and not is_exact
         return old._replace(

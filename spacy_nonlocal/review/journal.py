@@ -186,7 +186,7 @@ def undecided(row: Decision) -> Decision:
 
 def row_in(decisions: Decisions, like: Decision) -> Decision:
     """What all the rows with that scope come to."""
-    return decisions.row(like.name, like.document, like.start) or undecided(like)
+    return decisions.row_or_blank(like.name, like.document, like.start)
 
 
 def _said(row: Decision) -> list[str]:

@@ -1,13 +1,13 @@
 """Which question comes next: the one whose answer should mend most, of either kind."""
 
 from spacy_nonlocal.entities.decisions import Decisions
+from spacy_nonlocal.entities.linking.linker import LINKED
 from spacy_nonlocal.review.index.identifying import WhoQuestion, who_questions
 from spacy_nonlocal.review.index.members import IndexTables
 from spacy_nonlocal.review.index.planning import last_word
 from spacy_nonlocal.review.store import Store, StoredQuestion
 
 AnyQuestion = StoredQuestion | WhoQuestion
-_VOUCHING = 0.6
 _MISSED = 0.25  # errors for each time that a linked name was left unmarked
 
 
@@ -40,7 +40,7 @@ def _gain(question: StoredQuestion, tables: IndexTables | None) -> float:
     if tables is None:
         return question.gain
     query = "SELECT count(*) FROM members WHERE word = ? AND text = ? AND link_confidence >= ?"
-    values = last_word(question.name), question.name, _VOUCHING
+    values = last_word(question.name), question.name, LINKED
     (linked,) = tables.db.execute(query, values).fetchone()
     doubted = 1 - min(linked, question.tagged) / max(1, question.tagged)
     return (

@@ -125,6 +125,10 @@ class Decisions:
         """The decision with exactly this scope."""
         return self._by_scope.get((name_key(name), document, start))
 
+    def row_or_blank(self, name: str, document: str = "", start: int | None = None) -> Decision:
+        """Where there is none with this scope, one that says nothing yet."""
+        return self.row(name, document, start) or Decision(name, "", document, start)
+
     def place_of(self, decision: Decision) -> str:
         return self._places[decision.scope]
 

@@ -8,9 +8,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from spacy_nonlocal.entities.decisions import NO_ENTRY, Decisions, UnmatchedRows, plain_name
+from spacy_nonlocal.entities.decisions import NO_ENTRY, Decisions, UnmatchedRows
 from spacy_nonlocal.entities.grouping import Entry
-from spacy_nonlocal.entities.grouping.forms import without_possessive
 from spacy_nonlocal.entities.grouping.titles import titles_before
 from spacy_nonlocal.entities.registers import Link, Register
 from spacy_nonlocal.formats import Record
@@ -22,7 +21,7 @@ from spacy_nonlocal.reports.name_network import passages_of
 from spacy_nonlocal.review.background import Kept
 from spacy_nonlocal.review.database import searchable, transaction
 from spacy_nonlocal.review.index.doubt import is_doubtful, link_doubt
-from spacy_nonlocal.review.index.planning import last_word
+from spacy_nonlocal.review.index.planning import last_word, titled_form
 from spacy_nonlocal.review.store import Store
 from spacy_nonlocal.utils import files
 
@@ -138,7 +137,7 @@ def sum_up(db: sqlite3.Connection, entry: int) -> None:
 
 @lru_cache(maxsize=1 << 16)
 def _written(text: str, titles: str) -> tuple[str, str, str, str]:
-    return text, titles, plain_name(f"{titles} {without_possessive(text)}"), last_word(text)
+    return text, titles, titled_form(titles, text), last_word(text)
 
 
 def _members(

@@ -10,7 +10,7 @@ from spacy_nonlocal.entities.decisions.table import WhoColumn
 from spacy_nonlocal.entities.grouping.forms import fold
 from spacy_nonlocal.errors import InputError
 from spacy_nonlocal.review.index.members import EntryRow, FiledMention, IndexTables
-from spacy_nonlocal.review.index.planning import last_word, plan_rows
+from spacy_nonlocal.review.index.planning import plan_rows
 from spacy_nonlocal.review.index.relabelling import label_rows, refuse_twin_rows
 
 
@@ -154,7 +154,7 @@ class Move:
         one = max(own, key=lambda m: (m.is_editors, bool(m.ref), forms[m.form], -m.id))
         source = self._tables.store.document(one.document).source
         where = plain_name(one.text), source, one.start
-        row = self._decisions.row(*where) or Decision(where[0], "", *where[1:])
+        row = self._decisions.row_or_blank(*where)
         self._rows.append(row._replace(group=name, ref=row.ref if one.is_editors else ref))
 
     def rows(self) -> list[Decision]:
@@ -171,7 +171,7 @@ class Move:
         self, decisions: Decisions, column: WhoColumn, wanted: dict[FiledMention, str]
     ) -> list[Decision]:
         tables, to = self._tables, self.to
-        near = [m for m in tables.ending_in({last_word(m.text) for m in wanted}) if m not in wanted]
+        near = [m for m in tables.ending_in({m.word for m in wanted}) if m not in wanted]
         names = {number: tables.entry(number).name for number in {m.entry for m in near}}
         willing = self._willing if column == "group" else {}
         if column == "ref":  # an editor's link is deaf to rows, and the destination's own agree

@@ -17,12 +17,12 @@ _DECIDED = {"group": decided_group, "ref": decided_ref}
 
 def form_of(mention: Mention) -> str:
     """The name by which a row picks it out: with its title, and without a possessive."""
-    return _form(mention.before, mention.text)
+    return titled_form(titles_before(mention.before), mention.text)
 
 
 @lru_cache(maxsize=1 << 14)
-def _form(before: str, text: str) -> str:
-    return plain_name(f"{titles_before(before)} {without_possessive(text)}")
+def titled_form(titles: str, text: str) -> str:
+    return plain_name(f"{titles} {without_possessive(text)}")
 
 
 @lru_cache(maxsize=1 << 16)
@@ -83,13 +83,13 @@ class _Plan:
         self.added: dict[Scope, Decision] = {}
         own_rows = {scope[1:] for rows in self._rows.values() for scope in rows}
         # Rows treat mentions of one kind alike, so the first of each stands for the rest.
-        self._alike: defaultdict[object, list[Mention]] = defaultdict(list)
+        by_kind: defaultdict[object, list[Mention]] = defaultdict(list)
         self._kinds: defaultdict[str, dict[Mention, list[Mention]]] = defaultdict(dict)
         self._first_like: dict[Mention, Mention] = {}
         for m in (*others, *wanted):
             start = m.start if (m.document, m.start) in own_rows else None
             kind = m.document, start, m.text, m.label, form_of(m), wanted.get(m), others.get(m)
-            (alike := self._alike[kind]).append(m)
+            (alike := by_kind[kind]).append(m)
             self._first_like[m] = alike[0]
             self._kinds[m.document][alike[0]] = alike
         self._values = self._values_with([], self._kinds)
@@ -103,7 +103,7 @@ class _Plan:
         return {first: _DECIDED[self._column](decisions, first) for first in firsts}
 
     def row_for(self, name: str, value: str, where: str = "", start: int | None = None) -> Decision:
-        old = self._decisions.row(name, where, start) or Decision(name, "", where, start)
+        old = self._decisions.row_or_blank(name, where, start)
         return old._replace(group=value) if self._column == "group" else old._replace(ref=value)
 
     def _take(self, rows: list[Decision], moved: Mapping[Mention, str]) -> None:

@@ -26,7 +26,7 @@ def label_rows(
         narrowness = max(2 if at_one else words in anywhere, ruling.narrowness if ruling else 0)
         where = mention.document * (narrowness > 0), mention.start if narrowness > 1 else None
         own = [row for row in mendings if _mends(row, mention)] if at_one else []
-        for row in own or [decisions.row(name, *where) or Decision(name, "", *where)]:
+        for row in own or [decisions.row_or_blank(name, *where)]:
             rows[row.scope] = row._replace(label=label, becomes=row.becomes * (label != NOT_A_NAME))
     refuse_twin_rows(tables, [*rows.values()])
     return [*rows.values()]
